@@ -1,0 +1,81 @@
+import type { Codec } from "../Codec.js"
+import type { Emitter } from "../internal/compiler/Emitter.js"
+import { around, define, nodeOf } from "../internal/node.js"
+
+const inOrder = <A>(label: string, lsb: boolean, codec: Codec<A>): Codec<A> => {
+  const inner = nodeOf(codec, label)
+  const emit = <T>(g: Emitter, body: () => T): T => {
+    if (g.lsb === lsb) return body()
+    g.toByte()
+    g.lsb = lsb
+    const result = body()
+    g.toByte()
+    g.lsb = !lsb
+    return result
+  }
+  return define({
+    ...around(inner),
+    label: `${label}(${inner.label})`,
+    shape: { kind: "Order", inner, lsb },
+    // Up to seven bits of padding on each side, unless the order stays the same.
+    extent: { min: inner.min, max: inner.max + 14, phase: undefined },
+    reader: (engine) => {
+      const read = engine.reader(inner)
+      return (r) => {
+        if (r.lsb === lsb) return read(r)
+        r.skipToByte()
+        r.lsb = lsb
+        try {
+          const value = read(r)
+          r.skipToByte()
+          return value
+        } finally {
+          r.lsb = !lsb
+        }
+      }
+    },
+    writer: (engine) => {
+      const write = engine.writer(inner)
+      return (w, value) => {
+        if (w.lsb === lsb) return write(w, value)
+        w.padToByte()
+        w.lsb = lsb
+        try {
+          write(w, value)
+          w.padToByte()
+        } finally {
+          w.lsb = !lsb
+        }
+      }
+    },
+    emitRead: (g) => emit(g, () => g.read(inner)),
+    emitWrite: (g, value) => emit(g, () => g.write(inner, value))
+  })
+}
+
+/**
+ * Fills each byte from its least significant bit, as DEFLATE, GIF and Vorbis do, and makes numbers little-endian. A change
+ * of bit order starts on a byte boundary and ends on the next one, with padding where needed.
+ *
+ * @example
+ * ```ts
+ * import * as Codec from "effect-bitcodec"
+ *
+ * const Word = Codec.lsbFirst(Codec.struct({ low: Codec.uint(20), high: Codec.uint(12) }))
+ * Codec.decodeSync(Word)(Uint8Array.of(0xbc, 0x0a, 0xf0, 0xde)) // => { low: 0xabc, high: 0xdef }
+ * ```
+ */
+export const lsbFirst = <A>(codec: Codec<A>): Codec<A> => inOrder("lsbFirst", true, codec)
+
+/**
+ * Goes back to the default bit order, the most significant bit first, inside `lsbFirst`.
+ *
+ * @example
+ * ```ts
+ * import * as Codec from "effect-bitcodec"
+ *
+ * const Mixed = Codec.lsbFirst(Codec.sequence([Codec.uint(16), Codec.msbFirst(Codec.uint(16))]))
+ * Codec.encodeSync(Mixed)([1, 1]) // => Uint8Array.of(1, 0, 0, 1)
+ * ```
+ */
+export const msbFirst = <A>(codec: Codec<A>): Codec<A> => inOrder("msbFirst", false, codec)

@@ -1,0 +1,84 @@
+import type { Codec, Ref } from "../Codec.js"
+import { itemOf, requireBoundedItem } from "../internal/array/items.js"
+import { loopNode } from "../internal/array/loop.js"
+import { requireFunctions } from "../internal/definition.js"
+import { asCodec, nodeOf } from "../internal/node.js"
+import { Cell, Computed, isRef } from "../internal/refs.js"
+
+/**
+ * Items that depend on those before them. A state starts as `initial`, which may be a Ref. Until it is `done`, an item is
+ * read or written with a Ref to the state, and `next` gives the state after it. Decoding and encoding run the same steps,
+ * so `next` must return a new state and leave the old one as it is.
+ *
+ * @example
+ * ```ts
+ * import * as Codec from "effect-bitcodec"
+ *
+ * // Runs that must add up to exactly 6: each takes only the bits that what is left needs.
+ * const Runs = Codec.loop({
+ *   initial: 6,
+ *   item: (left) => Codec.uint(Codec.compute([left], (n) => 32 - Math.clz32(n))),
+ *   next: (left, run) => left - run,
+ *   done: (left) => left <= 0
+ * })
+ * Codec.encodeSync(Runs)([3, 2, 1]) // => Uint8Array.of(0b011_10_1_00)
+ * ```
+ */
+export const loop = <S, A>(options: {
+  readonly initial: Ref<S> | S
+  readonly item: Codec<A> | ((state: Ref<S>) => Codec<A>)
+  readonly next: (state: S, item: A) => NoInfer<S>
+  readonly done: (state: S) => boolean
+}): Codec<Array<A>> => {
+  const { initial, next, done } = options
+  requireFunctions("loop", { next, done })
+  const { item, cell } = itemOf("loop", options.item, "state")
+  requireBoundedItem("loop", item)
+  const start = isRef(initial) ? initial : new Computed([], () => initial)
+  return asCodec(
+    loopNode(
+      "loop",
+      {
+        kind: "Loop",
+        item,
+        state: cell ?? new Cell("state"),
+        initial: start,
+        next: next as never,
+        done: done as never
+      },
+      0
+    )
+  )
+}
+
+/**
+ * Items up to and including the first for which `isLast` is true.
+ *
+ * @example
+ * ```ts
+ * import * as Codec from "effect-bitcodec"
+ *
+ * const Lacing = Codec.arrayUntil(Codec.uint(8), (size) => size < 255)
+ * Codec.decodeSync(Lacing)(Uint8Array.of(255, 255, 7)) // => [255, 255, 7]
+ * ```
+ */
+export const arrayUntil = <A>(item: Codec<A>, isLast: (item: A) => boolean): Codec<Array<A>> => {
+  const node = nodeOf(item, "arrayUntil")
+  requireFunctions("arrayUntil", { isLast })
+  requireBoundedItem("arrayUntil", node)
+  const next = (_: unknown, value: unknown): boolean => isLast(value as A)
+  return asCodec(
+    loopNode(
+      "arrayUntil",
+      {
+        kind: "Loop",
+        item: node,
+        state: new Cell("done"),
+        initial: new Computed([], () => false),
+        next,
+        done: Boolean
+      },
+      1
+    )
+  )
+}

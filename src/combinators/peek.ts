@@ -1,0 +1,65 @@
+import type { Codec } from "../Codec.js"
+import { sameValue } from "../internal/equal.js"
+import { exactly } from "../internal/extent.js"
+import { interpreter } from "../internal/interpreter.js"
+import { define, nodeOf } from "../internal/node.js"
+import { saveCells, withCells } from "../internal/refs.js"
+import { chargeReread } from "../internal/reread.js"
+import { show } from "../internal/show.js"
+import { verifyLater } from "../internal/verify.js"
+
+/**
+ * Looks ahead: decodes `codec` and goes back to where it started. `map` can reduce what it saw, to a flag for example.
+ * Encoding writes nothing, and fails if the data that follows would not give the value back.
+ *
+ * @example
+ * ```ts
+ * import * as Codec from "effect-bitcodec"
+ *
+ * // A zero byte ends the record, and any other starts a name.
+ * const Entry = Codec.struct({
+ *   name: Codec.optional(Codec.string(2), Codec.peek(Codec.uint(8), (next) => next !== 0)),
+ *   end: Codec.magic([0])
+ * })
+ * Codec.decodeSync(Entry)(Uint8Array.of(0)).name._tag // => "None"
+ * Codec.decodeSync(Entry)(Uint8Array.of(0x68, 0x69, 0)).name._tag // => "Some"
+ * ```
+ */
+export const peek: {
+  <A>(codec: Codec<A>): Codec<A>
+  <A, B>(codec: Codec<A>, map: (value: A) => B): Codec<B>
+} = (codec: Codec<unknown>, given?: (value: unknown) => unknown): Codec<unknown> => {
+  const inner = nodeOf(codec, "peek")
+  const map = given ?? ((value: unknown): unknown => value)
+  const isVoid = inner.isVoid && given === undefined
+  return define({
+    label: `peek(${inner.label})`,
+    shape: { kind: "Peek", inner, map },
+    extent: exactly(0),
+    children: [inner],
+    takesRest: "never",
+    defers: true,
+    isVoid,
+    reader: (engine) => {
+      const read = engine.reader(inner)
+      return (r) => {
+        const { position, reach } = r
+        const value = read(r)
+        // A short look costs no more than the field that follows it.
+        if (inner.max > 1024) chargeReread(r, position, Math.max(r.position, r.reach))
+        r.seek(position)
+        r.reach = reach
+        return map(value)
+      }
+    },
+    writer: () => (w, value) => {
+      const cells = saveCells(inner.free)
+      verifyLater(w, (r) => {
+        const seen = map(withCells(inner.free, cells, () => interpreter.reader(inner)(r)))
+        return isVoid || sameValue(seen, value)
+          ? undefined
+          : `the data that follows reads as ${show(seen)}, not ${show(value)}`
+      })
+    }
+  })
+}

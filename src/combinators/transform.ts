@@ -1,0 +1,178 @@
+import { dual } from "effect/Function"
+import type * as Result from "effect/Result"
+import type { Arbitrary } from "effect/Arbitrary"
+import type { Codec } from "../Codec.js"
+import { requireFunctions } from "../internal/definition.js"
+import { type Failure, invalid } from "../internal/failure.js"
+import { mappedNode } from "../internal/mapped.js"
+import { around, asCodec, define, nodeOf } from "../internal/node.js"
+import { show } from "../internal/show.js"
+
+interface Mappings {
+  readonly decode: (value: unknown) => unknown
+  readonly encode: (value: unknown) => unknown
+}
+
+const mapping =
+  (where: string, fallible: boolean) =>
+  (self: unknown, { decode, encode }: Mappings): Codec<unknown> => {
+    const inner = nodeOf(self, where)
+    requireFunctions(where, { decode, encode })
+    return asCodec(mappedNode(inner.label, inner, decode, encode, fallible))
+  }
+
+/**
+ * Changes a codec's value with two pure functions, each of which undoes the other.
+ *
+ * @example
+ * ```ts
+ * import * as Codec from "effect-bitcodec"
+ *
+ * const Seconds = Codec.uint(32).pipe(
+ *   Codec.transform({ decode: (seconds) => new Date(seconds * 1000), encode: (date) => date.getTime() / 1000 })
+ * )
+ * Codec.decodeSync(Seconds)(Uint8Array.of(0, 0, 0, 60)) // => new Date("1970-01-01T00:01:00Z")
+ * ```
+ */
+export const transform: {
+  <A, B>(mappings: {
+    readonly decode: (value: A) => B
+    readonly encode: (value: B) => NoInfer<A>
+  }): (self: Codec<A>) => Codec<B>
+  <A, B>(
+    self: Codec<A>,
+    mappings: { readonly decode: (value: A) => B; readonly encode: (value: B) => NoInfer<A> }
+  ): Codec<B>
+} = /* @__PURE__ */ dual(2, /* @__PURE__ */ mapping("transform", false))
+
+interface FallibleMappings<A, B> {
+  readonly decode: (value: A) => Result.Result<B, unknown>
+  readonly encode: (value: B) => Result.Result<NoInfer<A>, unknown>
+}
+
+/**
+ * `transform` with functions that return a `Result`. A failure, which is a message or an error, becomes an
+ * `InvalidValue`.
+ *
+ * @example
+ * ```ts
+ * import * as Result from "effect/Result"
+ * import * as Codec from "effect-bitcodec"
+ *
+ * const Digit = Codec.transformOrFail(Codec.string(1), {
+ *   decode: (text) => (/\d/.test(text) ? Result.succeed(Number(text)) : Result.fail("not a digit")),
+ *   encode: (digit) => Result.succeed(String(digit))
+ * })
+ * Codec.decodeSync(Digit)(Uint8Array.of(0x37)) // => 7
+ * Codec.decodeSync(Digit)(Uint8Array.of(0x78)) // => throws "not a digit"
+ * ```
+ */
+export const transformOrFail: {
+  <A, B>(mappings: FallibleMappings<A, B>): (self: Codec<A>) => Codec<B>
+  <A, B>(self: Codec<A>, mappings: FallibleMappings<A, B>): Codec<B>
+} = /* @__PURE__ */ dual(2, /* @__PURE__ */ mapping("transformOrFail", true))
+
+type Message<A> = string | ((value: A) => string)
+
+const refined = (self: unknown, predicate: (value: unknown) => boolean, message: Message<unknown>): Codec<unknown> => {
+  const inner = nodeOf(self, "refine")
+  requireFunctions("refine", { predicate })
+  const rejected = (value: unknown): Failure => {
+    if (typeof message === "function") return invalid(message(value))
+    return invalid(message ?? `${show(value)} is not allowed here`)
+  }
+  const check = (value: unknown): unknown => {
+    if (predicate(value)) return value
+    throw rejected(value)
+  }
+  // Encoding asks the inner codec first, so that the predicate sees only values of its type.
+  return define({
+    ...around(inner),
+    label: inner.label,
+    shape: { kind: "Mapped", inner, decode: check },
+    reader: (engine) => {
+      const read = engine.reader(inner)
+      return (r) => check(read(r))
+    },
+    writer: (engine) => {
+      const write = engine.writer(inner)
+      return (w, value) => {
+        write(w, value)
+        check(value)
+      }
+    },
+    emitRead: (g) => {
+      const value = g.read(inner)
+      g.flush()
+      g.failIf(`!${g.apply(predicate, value)}`, g.apply(rejected, value))
+      return value
+    },
+    emitWrite: (g, value) => {
+      g.write(inner, value)
+      g.failIf(`!${g.apply(predicate, value)}`, g.apply(rejected, value))
+    }
+  })
+}
+
+/**
+ * Allows only values that pass a test, in both directions. Others are an `InvalidValue` with `message`, which may be a
+ * function of the value. A type guard narrows the type.
+ *
+ * @example
+ * ```ts
+ * import * as Codec from "effect-bitcodec"
+ *
+ * const Month = Codec.uint(8).pipe(Codec.refine((n) => n >= 1 && n <= 12, (n) => `there is no month ${n}`))
+ * Codec.decodeSync(Month)(Uint8Array.of(13)) // => throws "there is no month 13"
+ * ```
+ */
+export const refine: {
+  <A, B extends A>(guard: (value: A) => value is B, message: Message<A>): (self: Codec<A>) => Codec<B>
+  <A>(predicate: (value: A) => boolean, message: Message<A>): (self: Codec<A>) => Codec<A>
+  <A, B extends A>(self: Codec<A>, guard: (value: A) => value is B, message: Message<A>): Codec<B>
+  <A>(self: Codec<A>, predicate: (value: A) => boolean, message: Message<A>): Codec<A>
+} = /* @__PURE__ */ dual((args) => typeof args[0] !== "function", refined)
+
+/**
+ * What `annotate` can say about a codec. None of it changes the bytes.
+ *
+ * @example
+ * ```ts
+ * import * as Codec from "effect-bitcodec"
+ *
+ * const notes: Codec.Annotations<number> = { title: "port" }
+ * String(Codec.annotate(Codec.uint(16), notes)) // => "port"
+ * ```
+ */
+export interface Annotations<A> {
+  /** Replaces the codec's name in the inspector and in `describe`. */
+  readonly title?: string | undefined
+  /** Goes into the table of `describe`. */
+  readonly description?: string | undefined
+  /** The values that `arbitrary` uses for this codec. */
+  readonly arbitrary?: Arbitrary<A> | undefined
+}
+
+/**
+ * Attaches documentation, or a generator of values, to a codec.
+ *
+ * @example
+ * ```ts
+ * import { describe } from "effect-bitcodec/inspect"
+ * import * as Codec from "effect-bitcodec"
+ *
+ * const Header = Codec.struct({ ttl: Codec.uint(8).pipe(Codec.annotate({ description: "Hops left" })) })
+ * describe(Header).includes("Hops left") // => true
+ * ```
+ */
+export const annotate: {
+  <C extends Codec<unknown>>(annotations: Annotations<NoInfer<C["Type"]>>): (self: C) => C
+  <C extends Codec<unknown>>(self: C, annotations: Annotations<NoInfer<C["Type"]>>): C
+} = /* @__PURE__ */ dual(2, (self: unknown, annotations: Annotations<unknown>): Codec<unknown> => {
+  const { spec } = nodeOf(self, "annotate")
+  return define({
+    ...spec,
+    label: annotations.title ?? spec.label,
+    annotations: { ...spec.annotations, ...annotations }
+  })
+})

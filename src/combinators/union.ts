@@ -1,0 +1,212 @@
+import type { Codec, Ref } from "../Codec.js"
+import type { Emitter } from "../internal/compiler/Emitter.js"
+import { emitSourceRead, emitSourceWrite } from "../internal/compiler/source.js"
+import { mistake } from "../internal/definition.js"
+import { eitherOf, inSequence } from "../internal/extent.js"
+import { expected, Failure, invalid } from "../internal/failure.js"
+import { requireEncodable } from "../internal/known.js"
+import { mappedNode } from "../internal/mapped.js"
+import { define, Node, nodeOf } from "../internal/node.js"
+import type { Case, Shape, UnionShape } from "../internal/shape.js"
+import { show } from "../internal/show.js"
+import { disagrees, sourceExtent, sourceOf, sourceReader, sourceWriter, withSource } from "../internal/source.js"
+import { structNode } from "../internal/struct/node.js"
+import type { Plain } from "./struct.js"
+
+type Tagged = { readonly _tag?: unknown; readonly tag?: unknown } | null | undefined
+
+/** The shape that gives a node its kind of value, below wrappers that pass it through. */
+const coreOf = ({ shape }: Node): Shape =>
+  ["Region", "Order", "Checksummed", "Pointer", "Enclosed"].includes(shape.kind)
+    ? coreOf((shape as { inner: Node }).inner)
+    : shape
+
+const requireRecord = (name: string, codec: unknown, reserved: ReadonlyArray<string>): Node => {
+  const where = `union case "${name}"`
+  const node = nodeOf(codec, where)
+  const core = coreOf(node)
+  if (core.kind === "Struct" && !core.tuple) {
+    const taken = core.fields.find(({ key }) => reserved.includes(`${key}`))
+    if (taken !== undefined) throw mistake(where, `the union itself sets "${taken.key}". Rename the field`)
+  } else if (!node.isVoid && !["Mapped", "Suspend", "Dynamic"].includes(core.kind)) {
+    throw mistake(
+      where,
+      `a case needs fields to put _tag beside, but is ${node.label}. Wrap it, as in struct({ value: … })`
+    )
+  }
+  return node
+}
+
+/** A struct gets `_tag` in its own literal. Anything else is copied to add it. */
+const withTag = (name: string, node: Node): Node => {
+  if (node.shape.kind !== "Struct") {
+    return mappedNode(
+      node.label,
+      node,
+      (value) => ({ _tag: name, ...(value as object) }),
+      (value) => (node.isVoid ? undefined : value),
+      false
+    )
+  }
+  const { spec } = structNode("union", { ...node.shape, caseName: name })
+  return new Node({ ...spec, label: node.label, annotations: node.spec.annotations })
+}
+
+const unknownTag = (tag: unknown): Failure => new Failure({ _tag: "UnknownTag", tag })
+
+const unionOf = (shape: UnionShape): Codec<never> => {
+  const { tag: source, cases, fallback } = shape
+  const nodes = [...cases.map((entry) => entry.node), ...(fallback === undefined ? [] : [fallback])]
+  const byTag = new Map(cases.map(({ tag }, k) => [tag, k]))
+  const byName = new Map<unknown, number>(cases.map(({ name }, k) => [name, k]))
+  if (fallback !== undefined) byName.set("Unknown", cases.length)
+  const mismatch = disagrees(source)
+  const unknownName = (value: Tagged): Failure =>
+    typeof value === "object" && value !== null
+      ? expected(`_tag to be one of ${[...byName.keys()].map(show).join(", ")}`, value._tag)
+      : expected("an object", value)
+  const fallbackTag = (value: Tagged): unknown => {
+    const known = byTag.get(value!.tag)
+    if (known === undefined) return value!.tag
+    throw invalid(`the tag ${show(value!.tag)} belongs to ${cases[known].name}, so it cannot be written as Unknown`)
+  }
+  const caseOf = (value: Tagged): number => {
+    const k = byName.get(value?._tag)
+    if (k === undefined) throw unknownName(value)
+    return k
+  }
+  const tagOf = (value: unknown): unknown => cases[caseOf(value as Tagged)]?.tag ?? fallbackTag(value as Tagged)
+  const asUnknown = (tag: unknown, value: unknown): unknown => ({ _tag: "Unknown", tag, ...(value as object) })
+  const arms = (
+    g: Emitter,
+    on: string,
+    keyOf: (entry: Case) => unknown,
+    body: (entry: Case) => void,
+    otherwise: () => void
+  ): void => {
+    g.flush()
+    g.line(`switch (${on}) {`)
+    g.branches([
+      ...cases.map((entry) => [`case ${g.literal(keyOf(entry))}:`, () => body(entry), "break"] as const),
+      ["default:", otherwise]
+    ])
+    g.line("}")
+  }
+  return define({
+    ...withSource(source, nodes, tagOf),
+    ...(nodes.every((node) => node.takesRest === "always") && { takesRest: "always" }),
+    label: "union",
+    shape,
+    extent: inSequence([sourceExtent(source), eitherOf(nodes)]),
+    reader: (engine) => {
+      const readTag = sourceReader(source, engine, "tag")
+      const reads = nodes.map((node) => engine.reader(node))
+      return (r) => {
+        const tag = readTag(r)
+        const k = byTag.get(tag)
+        if (k !== undefined) return reads[k](r)
+        if (fallback === undefined) throw unknownTag(tag)
+        return asUnknown(tag, reads[cases.length](r))
+      }
+    },
+    writer: (engine) => {
+      const writeTag = sourceWriter(source, engine, mismatch)
+      const writes = nodes.map((node) => engine.writer(node))
+      return (w, value) => {
+        const k = caseOf(value as Tagged)
+        writeTag(w, k < cases.length ? cases[k].tag : fallbackTag(value as Tagged))
+        writes[k](w, k === cases.length && fallback!.isVoid ? undefined : value)
+      }
+    },
+    emitRead: (g) => {
+      const tag = emitSourceRead(g, source)
+      const result = g.variable()
+      const assign = (value: string): void => g.line(`${result} = ${value}`)
+      arms(
+        g,
+        tag,
+        (entry) => entry.tag,
+        (entry) => assign(g.read(entry.node)),
+        () =>
+          fallback === undefined
+            ? g.failNow(g.apply(unknownTag, tag))
+            : assign(g.apply(asUnknown, tag, g.read(fallback)))
+      )
+      return result
+    },
+    emitWrite: (g, value) => {
+      const write = (tag: string, node: Node): void => {
+        emitSourceWrite(g, source, tag, mismatch)
+        g.write(node, node.isVoid ? "undefined" : value)
+      }
+      const name = g.value(`${value}?._tag`)
+      arms(
+        g,
+        name,
+        (entry) => entry.name,
+        (entry) => write(g.value(g.literal(entry.tag)), entry.node),
+        () => {
+          if (fallback === undefined) return g.failNow(g.apply(unknownName, value))
+          g.failIf(`${name} !== "Unknown"`, g.apply(unknownName, value))
+          write(g.attempt(g.apply(fallbackTag, value)), fallback)
+        }
+      )
+    }
+  })
+}
+
+type Tag = number | bigint | string | boolean
+type CaseCodec = Codec<object | void>
+type Cases<T> = { readonly [name: string]: readonly [tag: T, fields: CaseCodec] }
+type With<Head, C extends CaseCodec> = C extends Codec<void> ? Plain<Head> : Plain<Head & C["Type"]>
+type CaseValue<C extends Cases<unknown>> = {
+  [K in keyof C]: With<{ _tag: `${K & (string | number)}` }, C[K][1]>
+}[keyof C]
+
+/**
+ * One of several cases, chosen by a tag, as a union on `_tag`. The tag is a codec, stored just before the case, or a Ref.
+ * A tag with no case is an `UnknownTag`, unless `fallback` reads it as `{ _tag: "Unknown", tag, … }`.
+ *
+ * @example
+ * ```ts
+ * import * as Codec from "effect-bitcodec"
+ *
+ * const Shape = Codec.union(Codec.uint(8), {
+ *   Dot: [0, Codec.struct({})],
+ *   Circle: [1, Codec.struct({ radius: Codec.uint(8) })]
+ * })
+ * Codec.decodeSync(Shape)(Uint8Array.of(1, 5)) // => { _tag: "Circle", radius: 5 }
+ * Codec.decodeSync(Shape)(Uint8Array.of(2)) // => throws "unknown tag 2"
+ * ```
+ */
+export const union: {
+  <T extends Tag, const C extends Cases<NoInfer<T>>>(tag: Codec<T> | Ref<T>, cases: C): Codec<CaseValue<C>>
+  <T extends Tag, const C extends Cases<NoInfer<T>>, F extends CaseCodec>(
+    tag: Codec<T> | Ref<T>,
+    cases: C,
+    options: { readonly fallback: F }
+  ): Codec<CaseValue<C> | With<{ _tag: "Unknown"; tag: T }, F>>
+} = (tag: unknown, given: Cases<unknown>, options?: { readonly fallback?: unknown }): Codec<never> => {
+  const names = new Map<unknown, string>()
+  const cases = Object.entries(given).map(([name, entry]): Case => {
+    if (!Array.isArray(entry) || Object(entry[0]) === entry[0] || entry[0] == null || Number.isNaN(entry[0])) {
+      throw mistake(
+        `union case "${name}"`,
+        "expected [tag, codec], where the tag is a number, a bigint, a string or a boolean"
+      )
+    }
+    if (names.has(entry[0]))
+      throw mistake("union", `"${names.get(entry[0])}" and "${name}" both have the tag ${show(entry[0])}`)
+    names.set(entry[0], name)
+    return { name, tag: entry[0], node: withTag(name, requireRecord(name, entry[1], ["_tag"])) }
+  })
+  const fallback =
+    options?.fallback === undefined ? undefined : requireRecord("Unknown", options.fallback, ["_tag", "tag"])
+  if (fallback === undefined && cases.length === 0) throw mistake("union", "it needs at least one case")
+  if (fallback !== undefined && Object.hasOwn(given, "Unknown"))
+    throw mistake("union", '"Unknown" is the name of the fallback. Rename the case')
+  const source = sourceOf(tag, "union's tag", cases[0]?.tag ?? 0)
+  if (source.kind === "Stored")
+    for (const entry of cases) requireEncodable("union", `the tag of "${entry.name}"`, source.node, entry.tag)
+  return unionOf({ kind: "Union", tag: source, cases, fallback })
+}

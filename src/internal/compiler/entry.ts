@@ -1,0 +1,70 @@
+import { type Failure, isFailure } from "../failure.js"
+import type { ResolvedLimits } from "../limits.js"
+import type { Engine, Node } from "../node.js"
+import { Reader } from "../Reader.js"
+import { allocate } from "../Writer.js"
+import { link } from "./compile.js"
+import type { Emitter } from "./Emitter.js"
+import { ReadEmitter } from "./ReadEmitter.js"
+import { WriteEmitter } from "./WriteEmitter.js"
+
+// Whole runners as one function each. A small codec then runs with no cursor object and fails without unwinding.
+
+/** How a runner hands over its outcome. */
+export interface Outcome {
+  readonly succeed: ((value: unknown) => unknown) | undefined
+  readonly fail: (failure: Failure) => unknown
+}
+
+export type Runner = (input: unknown) => unknown
+
+const exitBy = (outcome: Outcome): ((g: Emitter, thrown: string) => string) => {
+  const fail = (thrown: unknown): unknown => {
+    if (isFailure(thrown)) return outcome.fail(thrown)
+    throw thrown
+  }
+  return (g, thrown) => `return ${g.apply(fail, thrown)}`
+}
+
+const success = (g: Emitter, outcome: Outcome, value: string): string =>
+  `return ${outcome.succeed === undefined ? value : g.apply(outcome.succeed, value)}`
+
+/** `general` is the same runner for input that is not a plain `Uint8Array`. */
+export const compileDecoder = (
+  node: Node,
+  engine: Engine,
+  outcome: Outcome,
+  rejectTrailing: boolean,
+  limits: ResolvedLimits,
+  general: Runner
+): Runner => {
+  const exit = exitBy(outcome)
+  const g = new ReadEmitter(engine, false, 0, exit)
+  g.cursor = `(r ??= new ${g.apply(Reader, "u", g.constant(limits))})`
+  g.limits = limits
+  g.base = ""
+  const value = g.read(node)
+  g.flush()
+  if (rejectTrailing) {
+    g.line(`if (i + ((${g.bit} + 7) >> 3) < end) { ${g.handOver()}; const e = r.leftover(); if (e) ${exit(g, "e")} }`)
+  }
+  const check = `if (!(u instanceof ${g.constant(Uint8Array)})) return ${g.apply(general, "u")}`
+  return link(
+    g,
+    `(u) {\n${check}\nconst end = u.length\nlet r, i = 0, b = 0\n${g.body()}\n${success(g, outcome, value)}\n}`
+  )
+}
+
+/** An encoder that fills an array of exactly `bits`, if `node` can be written without a `Writer`. */
+export const compileFixedEncoder = (node: Node, engine: Engine, outcome: Outcome, bits: number): Runner | undefined => {
+  const g = new WriteEmitter(engine, false, 0, exitBy(outcome))
+  g.presized = true
+  const length = `${Math.ceil(bits / 8)}`
+  g.line(
+    `const u = ${bits < 2 ** 24 ? `new ${g.constant(Uint8Array)}(${length})` : g.attempt(g.apply(allocate, length))}`
+  )
+  g.write(node, "value")
+  g.flush()
+  if (g.usesCursor) return undefined
+  return link(g, `(value) {\nlet i = 0, b = 0\n${g.body()}\n${success(g, outcome, "u")}\n}`)
+}

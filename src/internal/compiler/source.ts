@@ -1,0 +1,31 @@
+import { lengthMismatch } from "../failure.js"
+import { domainOf } from "../node.js"
+import type { Source } from "../shape.js"
+import { badSize, isSize, type Mismatch } from "../source.js"
+import type { ReadEmitter } from "./ReadEmitter.js"
+import type { WriteEmitter } from "./WriteEmitter.js"
+
+export const emitSourceRead = (g: ReadEmitter, source: Source): string => {
+  if (source.kind === "Stored") return g.read(source.node)
+  return source.kind === "Constant" ? `${source.value}` : g.value(g.ref(source.ref))
+}
+
+export const emitSizeRead = (g: ReadEmitter, source: Source): string => {
+  const size = emitSourceRead(g, source)
+  g.flush()
+  const domain = source.kind === "Stored" ? domainOf(source.node) : undefined
+  const valid = source.kind === "Constant" || (domain?.kind === "Integer" && domain.min >= 0)
+  if (!valid) g.failIf(`!${g.apply(isSize, size)}`, g.apply(badSize, size))
+  return size
+}
+
+export const emitSourceWrite = (
+  g: WriteEmitter,
+  source: Source,
+  actual: string,
+  mismatch: Mismatch = lengthMismatch
+): void => {
+  if (source.kind === "Stored") return g.write(source.node, actual)
+  const stored = source.kind === "Constant" ? `${source.value}` : g.value(g.ref(source.ref))
+  g.failIf(`${stored} !== ${actual}`, g.apply(mismatch, stored, actual))
+}

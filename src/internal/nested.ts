@@ -1,0 +1,32 @@
+import { limitExceeded } from "./failure.js"
+import { overLimit } from "./limits.js"
+import type { Reader } from "./Reader.js"
+import { type Cell, outOfScope, UNSET } from "./refs.js"
+import type { Writer } from "./Writer.js"
+
+/** Below this depth, a stack overflow is the fault of a callback and stays a defect. */
+const DEEP = 32
+
+const isStackOverflow = (thrown: unknown): boolean =>
+  thrown instanceof Error && /call stack|too much recursion/i.test(thrown.message)
+
+/** Runs a codec that was not known at definition, one level deeper. `free` are the cells that it reads. */
+export const nested = <C extends Reader | Writer>(
+  cursor: C,
+  free: ReadonlyArray<Cell>,
+  run: (cursor: C, value: unknown) => unknown,
+  value?: unknown
+): unknown => {
+  for (const cell of free) if (cell.value === UNSET) throw outOfScope(cell)
+  if (cursor.depth >= cursor.limits.maxDepth) throw overLimit(cursor.limits, "maxDepth", "levels of nesting")
+  cursor.depth++
+  try {
+    return run(cursor, value)
+  } catch (thrown) {
+    if (cursor.depth > DEEP && isStackOverflow(thrown))
+      throw limitExceeded("engine", "the nesting is too deep for the call stack")
+    throw thrown
+  } finally {
+    cursor.depth--
+  }
+}

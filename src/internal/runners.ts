@@ -1,0 +1,163 @@
+import { inputBytes } from "./bits.js"
+import { sizeBound } from "./bounds.js"
+import { canCompile } from "./compiler/compile.js"
+import { CALL_WORK, engineFor, HOT } from "./compiler/engines.js"
+import { compileDecoder, compileFixedEncoder, type Outcome, type Runner } from "./compiler/entry.js"
+import { requireOneOf } from "./definition.js"
+import { expected, isFailure, locate } from "./failure.js"
+import { type Limits, type ResolvedLimits, resolveLimits } from "./limits.js"
+import { type Node, nodeOf, type Write } from "./node.js"
+import { writeScope } from "./passes.js"
+import { Reader } from "./Reader.js"
+import { outOfScope } from "./refs.js"
+import { allocate, Writer } from "./Writer.js"
+
+export interface RunOptions {
+  readonly compile?: boolean | undefined
+  readonly trailing?: "reject" | "ignore" | undefined
+  readonly limits?: Limits | undefined
+}
+
+/** The node of a codec that is complete enough to run. */
+export const rootOf = (codec: unknown, where: string): Node => {
+  const node = nodeOf(codec, where)
+  if (node.free.length > 0) throw outOfScope(node.free[0])
+  return node
+}
+
+/** Builds a runner once for each codec and set of options. */
+export const cachedRunner = <F>(
+  codec: unknown,
+  options: RunOptions | undefined,
+  name: string,
+  build: (node: Node, options: RunOptions) => F
+): F => {
+  const node = rootOf(codec, name)
+  if (options === undefined) return node.once(name, () => build(node, {}))
+  requireOneOf(name, "compile", options.compile, [true, false])
+  requireOneOf(name, "trailing", options.trailing, ["reject", "ignore"])
+  const limits = options.limits && Object.values(resolveLimits(options.limits))
+  return node.once(`${name} ${options.compile} ${options.trailing} ${limits}`, () => build(node, options))
+}
+
+/** Runs `general` until the codec has earned its compilation, and from then on what `specialise` gives. */
+const tieredRunner = (
+  compile: boolean | undefined,
+  general: Runner,
+  workOf: (input: unknown) => number,
+  specialise: () => Runner | undefined
+): Runner => {
+  if (compile === false) return general
+  const fastest = (): Runner => (canCompile() && specialise()) || general
+  if (compile === true) return fastest()
+  let work = 0
+  let run: Runner = (input) => {
+    work += CALL_WORK + workOf(input)
+    return work < HOT ? general(input) : (run = fastest())(input)
+  }
+  return (input) => run(input)
+}
+
+export const makeDecoder = (node: Node, options: RunOptions, outcome: Outcome): Runner => {
+  const engine = engineFor(options.compile)
+  const limits = resolveLimits(options.limits)
+  const rejectTrailing = options.trailing !== "ignore"
+  const read = engine.reader(node)
+  const general: Runner = (input) => {
+    const bytes = inputBytes(input)
+    if (bytes === undefined) return outcome.fail(expected("a Uint8Array or an ArrayBuffer", input))
+    const r = new Reader(bytes, limits)
+    let value: unknown
+    try {
+      value = read(r)
+    } catch (thrown) {
+      if (isFailure(thrown)) return outcome.fail(locate(thrown, 0))
+      throw thrown
+    }
+    const leftover = rejectTrailing ? r.leftover() : undefined
+    if (leftover !== undefined) return outcome.fail(leftover)
+    return outcome.succeed === undefined ? value : outcome.succeed(value)
+  }
+  if (node.spec.emitRead === undefined) return general
+  return tieredRunner(
+    options.compile,
+    general,
+    (input) => Math.min((input as Uint8Array | undefined)?.length ?? 0, node.max / 8),
+    () => compileDecoder(node, engine, outcome, rejectTrailing, limits, general)
+  )
+}
+
+/** The largest scratch buffer that is kept between calls. */
+const KEEP_BYTES = 1_048_576
+
+/** Taken for the length of an encode, so that a callback that encodes gets a writer of its own. */
+let idleWriter: Writer | undefined
+
+/** Encodes into the scratch buffer, and returns what `finish` takes from it. */
+const withScratch = <A>(
+  node: Node,
+  write: Write,
+  limits: ResolvedLimits,
+  value: unknown,
+  finish: (w: Writer) => A
+): A => {
+  const w = idleWriter ?? new Writer(new Uint8Array(1024), limits)
+  idleWriter = undefined
+  w.limits = limits
+  try {
+    writeScope(w, write, value, node.defers || node.opaque, true)
+    return finish(w)
+  } finally {
+    w.index = w.bit = w.high = w.nextGuess = 0
+    w.lsb = w.overwriting = false
+    w.cache = undefined
+    if (w.guesses.length > 0) w.guesses = []
+    if (w.bytes.length <= KEEP_BYTES && (w.spare?.length ?? 0) <= KEEP_BYTES) idleWriter = w
+  }
+}
+
+const copyOut = ({ bytes, index, bit }: Writer): Uint8Array => {
+  const length = bit === 0 ? index : index + 1
+  const copy = allocate(length)
+  // A view costs more than copying a few bytes by hand.
+  if (length > 48) copy.set(bytes.subarray(0, length))
+  else for (let k = 0; k < length; k++) copy[k] = bytes[k]
+  return copy
+}
+
+/** A runner that encodes and returns what `finish` takes from the writer. */
+export const makeWriting = (
+  node: Node,
+  options: RunOptions,
+  outcome: Outcome,
+  finish: (w: Writer) => unknown
+): Runner => {
+  const limits = resolveLimits(options.limits)
+  const write = engineFor(options.compile).writer(node)
+  return (value) => {
+    let result: unknown
+    try {
+      result = withScratch(node, write, limits, value, finish)
+    } catch (thrown) {
+      if (isFailure(thrown)) return outcome.fail(thrown)
+      throw thrown
+    }
+    return outcome.succeed === undefined ? result : outcome.succeed(result)
+  }
+}
+
+export const makeEncoder = (node: Node, options: RunOptions, outcome: Outcome): Runner => {
+  const general = makeWriting(node, options, outcome, copyOut)
+  if (node.spec.emitWrite === undefined || node.max === Infinity) return general
+  return tieredRunner(
+    options.compile,
+    general,
+    () => node.min / 8,
+    () => {
+      const bits = sizeBound(node, "min")
+      return bits === sizeBound(node, "max")
+        ? compileFixedEncoder(node, engineFor(options.compile), outcome, bits)
+        : undefined
+    }
+  )
+}

@@ -1,0 +1,48 @@
+import { trace } from "../failure.js"
+import type { Engine, Read } from "../node.js"
+import { restoreCells, saveCells } from "../refs.js"
+import { isVisible, type Layout } from "./fields.js"
+
+type Value = Record<string | number, unknown>
+
+interface Progress {
+  readonly next: number
+  readonly value: Value
+  readonly cells: ReadonlyArray<unknown>
+}
+
+export const structReader = (layout: Layout, engine: Engine): Read => {
+  const { fields, tuple, caseName } = layout
+  const reads = fields.map(({ node, key }) => engine.reader(node, { field: key }))
+  const keys = fields.map((field) => (isVisible(field) ? field.key : undefined))
+  const cells = fields.flatMap((field) => field.cells)
+  // Copying a template gives each value its final shape at once, and makes `__proto__` a key like any other.
+  const template = Object.fromEntries([
+    ...(caseName === undefined ? [] : [["_tag", caseName]]),
+    ...layout.visible.map(({ key }) => [key, undefined])
+  ])
+  return (r) => {
+    const begin = r.position
+    const outer = cells.length === 0 ? undefined : saveCells(cells)
+    const progress = r.resume?.take<Progress>(layout, r)
+    if (progress !== undefined) restoreCells(cells, progress.cells)
+    const value: Value = progress?.value ?? (tuple ? [] : { ...template })
+    let next = progress?.next ?? 0
+    let start = begin
+    try {
+      for (; next < reads.length; next++) {
+        start = r.position
+        const item = reads[next](r)
+        const key = keys[next]
+        if (key !== undefined) value[key] = item
+        if (outer !== undefined) for (const cell of fields[next].cells) cell.value = item
+      }
+      return value
+    } catch (thrown) {
+      r.resume?.save(thrown, layout, begin, start, { next, value, cells: saveCells(cells) } satisfies Progress)
+      throw trace(thrown, [fields[next].key], start)
+    } finally {
+      if (outer !== undefined) restoreCells(cells, outer)
+    }
+  }
+}

@@ -1,0 +1,28 @@
+import type { Codec, Size } from "../Codec.js"
+import { isBytes, viewOf } from "../internal/bits.js"
+import { expected } from "../internal/failure.js"
+import { type Content, payload } from "../internal/payload.js"
+
+const raw: Content<Uint8Array> = {
+  decode: viewOf,
+  measure: (value) => {
+    if (isBytes(value)) return value.length
+    throw expected("a Uint8Array", value)
+  },
+  encode: (value, bytes, start, length) => {
+    if (length > 0) bytes.set(value, start)
+  }
+}
+
+/**
+ * Raw bytes: `size` of them, or the rest of the region. On a byte boundary the decoded value is a view of the input.
+ *
+ * @example
+ * ```ts
+ * import * as Codec from "effect-bitcodec"
+ *
+ * Codec.encodeSync(Codec.bytes(Codec.uint(8)))(Uint8Array.of(7, 8)) // => Uint8Array.of(2, 7, 8)
+ * Codec.decodeSync(Codec.bytes())(Uint8Array.of(7, 8)) // => Uint8Array.of(7, 8)
+ * ```
+ */
+export const bytes = (size?: Size): Codec<Uint8Array> => payload("bytes", size, undefined, raw)

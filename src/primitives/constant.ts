@@ -1,0 +1,98 @@
+import type { Codec } from "../Codec.js"
+import { isBytes } from "../internal/bits.js"
+import { mistake } from "../internal/definition.js"
+import { sameValue } from "../internal/equal.js"
+import { exactly } from "../internal/extent.js"
+import { expected, type Failure, invalid } from "../internal/failure.js"
+import { readBack, requireEncodable } from "../internal/known.js"
+import { around, define, leaf, nodeOf } from "../internal/node.js"
+import { show, toHex } from "../internal/show.js"
+
+/**
+ * Bytes that must be there, such as a file's signature. Text stands for its UTF-8 bytes. The value is void, so it
+ * vanishes from a struct or a sequence.
+ *
+ * @example
+ * ```ts
+ * import * as Codec from "effect-bitcodec"
+ *
+ * const Gif = Codec.struct({ signature: Codec.magic("GIF"), version: Codec.string(3) })
+ * Codec.decodeSync(Gif)(new TextEncoder().encode("GIF89a")) // => { version: "89a" }
+ * ```
+ */
+export const magic = (bytesOrText: Uint8Array | ReadonlyArray<number> | string): Codec<void> => {
+  const given: unknown = typeof bytesOrText === "string" ? new TextEncoder().encode(bytesOrText) : bytesOrText
+  if (!isBytes(given) && !(Array.isArray(given) && given.every((byte) => (byte & 255) === byte))) {
+    throw mistake("magic", `expected text or bytes from 0 to 255, got ${show(bytesOrText)}`)
+  }
+  const bytes = Uint8Array.from(given)
+  const width = bytes.length * 8
+  const hex = (some: Uint8Array): string => `${toHex(some.subarray(0, 32))}${some.length > 32 ? " …" : ""}`
+  return leaf({
+    label: `magic(${typeof bytesOrText === "string" ? show(bytesOrText) : hex(bytes)})`,
+    extent: exactly(width),
+    isVoid: true,
+    read: (r) => {
+      // A wrong byte is reported even where the input is too short: more of it could not help.
+      const start = r.position
+      const present = Math.min(bytes.length, Math.floor(r.remaining / 8))
+      for (let k = 0; k < present; k++) {
+        const byte = r.bits(8)
+        if (byte !== bytes[k]) throw invalid(`expected ${hex(bytes)}, but byte ${k} is ${toHex(Uint8Array.of(byte))}`)
+      }
+      if (present === bytes.length) return undefined
+      r.seek(start)
+      const failure = r.short(width)
+      failure.missing = Math.min(failure.missing, 1)
+      throw failure
+    },
+    write: (w) => w.put(bytes),
+    emitWrite: bytes.length > 32 ? undefined : (g) => bytes.forEach((byte) => g.bits(`${byte}`, 8))
+  })
+}
+
+/**
+ * A field that always holds `value`. Any other is an `InvalidValue`. It is void, so it vanishes from a struct or a
+ * sequence.
+ *
+ * @example
+ * ```ts
+ * import * as Codec from "effect-bitcodec"
+ *
+ * const Header = Codec.struct({ version: Codec.constant(Codec.uint(4), 4), length: Codec.uint(4) })
+ * Codec.encodeSync(Header)({ length: 5 }) // => Uint8Array.of(0x45)
+ * Codec.decodeSync(Header)(Uint8Array.of(0x65)) // => throws "version at byte 0, bit 0: expected 4, got 6"
+ * ```
+ */
+export const constant = <A>(codec: Codec<A>, value: NoInfer<A>): Codec<void> => {
+  const inner = nodeOf(codec, "constant")
+  requireEncodable("constant", "the value", inner, value)
+  // A codec that rounds could never read back the value as given, so what it does read back is what must be there.
+  const stored = readBack(inner, value)
+  const wrong = (found: unknown): Failure => expected(show(stored), found)
+  return define({
+    ...around(inner),
+    isVoid: true,
+    label: `constant(${inner.label}, ${show(value)})`,
+    shape: { kind: "Constant", inner },
+    reader: (engine) => {
+      const read = engine.reader(inner)
+      return (r) => {
+        const found = read(r)
+        if (!sameValue(found, stored)) throw wrong(found)
+      }
+    },
+    writer: (engine) => {
+      const write = engine.writer(inner)
+      return (w) => write(w, value)
+    },
+    emitRead: (g) => {
+      const found = g.read(inner)
+      const wanted = g.literal(stored)
+      g.flush()
+      g.failIf(`${found} !== ${wanted} && !${g.apply(sameValue, found, wanted)}`, g.apply(wrong, found))
+      return "undefined"
+    },
+    emitWrite: (g) => g.write(inner, g.value(g.literal(value)))
+  })
+}

@@ -1,0 +1,113 @@
+import { asDecodeError, type BitReader } from "./BitReader.js"
+import { asEncodeError, type BitWriter, copyBits } from "./BitWriter.js"
+import type { Codec } from "./Codec.js"
+import { engineFor } from "./internal/compiler/engines.js"
+import { interpreter } from "./internal/interpreter.js"
+import { resolveLimits } from "./internal/limits.js"
+import type { Write } from "./internal/node.js"
+import { holding, writeScope } from "./internal/passes.js"
+import { writeApart } from "./internal/region.js"
+import { cachedRunner } from "./internal/runners.js"
+import { Writer } from "./internal/Writer.js"
+import type { EncodeOptions } from "./run.js"
+
+/**
+ * Decodes one value at a reader's position and moves past it. On a `DecodeError` the reader stays where it was.
+ *
+ * @example
+ * ```ts
+ * import * as Codec from "effect-bitcodec"
+ *
+ * const reader = new Codec.BitReader(Uint8Array.of(0b1_0000001, 0b0_0000000))
+ * reader.readBit() // => 1
+ * Codec.read(Codec.varint)(reader) // => 2
+ * reader.position // => 9
+ * ```
+ */
+export const read = <A>(codec: Codec<A>, options?: EncodeOptions): ((reader: BitReader) => A) =>
+  cachedRunner(codec, options, "read", (node, given) => {
+    const readNode = engineFor(given.compile).reader(node)
+    const ownLimits = given.limits && resolveLimits(given.limits)
+    return ({ state: r }: BitReader): A => {
+      const { index, bit, lsb, limits } = r
+      // Inside `make` this is part of a larger run, whose budgets go on.
+      if (r.depth === 0) {
+        r.emptyItems = r.rereadBytes = r.tunnelBytes = 0
+        r.cache = undefined
+      }
+      r.limits = ownLimits ?? limits
+      try {
+        return readNode(r) as A
+      } catch (thrown) {
+        r.index = index
+        r.bit = bit
+        r.lsb = lsb
+        throw asDecodeError(thrown, r.position)
+      } finally {
+        r.limits = limits
+      }
+    }
+  })
+
+/** Fails as the interpreter would in what is left of a fixed buffer, which names the field that does not fit. */
+const overflowFixed = (w: Writer, write: Write, value: unknown): void => {
+  const rest = new Writer(new Uint8Array(w.bytes.length - w.index), w.limits)
+  Object.assign(rest, {
+    fixed: true,
+    bit: w.bit,
+    base: w.position - w.bit,
+    lsb: w.lsb,
+    origin: w.origin,
+    anchor: w.anchor
+  })
+  writeScope(rest, write, value, true, false)
+}
+
+/**
+ * Encodes one value at a writer's position, with no padding after it. On an `EncodeError` the writer stays as it was,
+ * unless a sink has already taken part of the value.
+ *
+ * @example
+ * ```ts
+ * import * as Codec from "effect-bitcodec"
+ *
+ * const writer = new Codec.BitWriter()
+ * writer.writeBit(1)
+ * Codec.write(Codec.varint)(writer, 2)
+ * writer.toBitString() // => "10000001 0"
+ * ```
+ */
+export const write = <A>(codec: Codec<A>, options?: EncodeOptions): ((writer: BitWriter, value: A) => void) =>
+  cachedRunner(codec, options, "write", (node, given) => {
+    const writeNode = engineFor(given.compile).writer(node)
+    const ownLimits = given.limits && resolveLimits(given.limits)
+    const append: Write = (w, value) => writeScope(w, writeNode, value, node.defers || node.opaque, false)
+    // Compiled code only appends, and may write past a field. So bits that must survive are met only by the copy.
+    const overwrite: Write = (w, value) => {
+      const { position } = w
+      const { bytes, end } = writeApart(w, append, value, position)
+      if (w.fixed && end > w.bytes.length * 8) overflowFixed(w, interpreter.writer(node), value)
+      copyBits(w, bytes, position % 8, end - position)
+    }
+    return ({ state: w }: BitWriter, value: A): void => {
+      const { position, lsb, limits } = w
+      if (w.depth === 0) {
+        w.guesses.length = w.nextGuess = 0
+        w.cache = undefined
+      }
+      if (!w.fixed && position >= w.high) w.overwriting = false
+      const appends = !w.fixed && !w.overwriting
+      w.limits = ownLimits ?? limits
+      try {
+        if (!appends) overwrite(w, value)
+        else if (node.defers) holding(w, () => append(w, value))
+        else append(w, value)
+      } catch (thrown) {
+        w.lsb = lsb
+        if (appends && position >= w.base) w.truncate(position)
+        throw asEncodeError(thrown)
+      } finally {
+        w.limits = limits
+      }
+    }
+  })
