@@ -34,7 +34,7 @@ export const readLastItems = (r: Reader, { item, index }: ArrayShape, read: Read
 export const emptyItem = (): Failure => invalid("the item takes no bits, so an array with no count would lose it")
 
 /** Ends an array of `count` items, unless the padding after it would read back as one more. */
-export const sealItems = (w: Writer, { item, index }: ArrayShape, count: number): void => {
+export const sealItems = (w: Writer, { item, index }: Pick<ArrayShape, "item" | "index">, count: number): void => {
   w.seal()
   if (w.bit === 0 || 8 - w.bit < item.min || w.drafts > 0) return
   const r = new Reader(new Uint8Array(1), w.limits)

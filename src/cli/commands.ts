@@ -1,0 +1,112 @@
+import { basename, resolve } from "node:path"
+import { inspect, toHtml, toText } from "../inspect/index.js"
+import { decodeUserText } from "../internal/userText.js"
+import { decodeSync, encodeSync } from "../run.js"
+import { type Definition, generate, parse, VlcdefError } from "../vlcdef/index.js"
+import { directiveChecks } from "../vlcdef/directives.js"
+import { isStandardOutput, readInput, writeOutput } from "./io.js"
+import { fromJson, toJson } from "./json.js"
+import { loadCodec } from "./loadCodec.js"
+
+export class UsageError extends Error {}
+
+export type Flags = { readonly [name: string]: string | undefined }
+
+export interface Command {
+  readonly arguments: ReadonlyArray<string>
+  readonly flags: ReadonlyArray<string>
+  readonly run: (args: ReadonlyArray<string>, flags: Flags) => Promise<void>
+}
+
+const trailingOf = (flags: Flags): "reject" | "ignore" => {
+  const { trailing = "reject" } = flags
+  if (trailing === "reject" || trailing === "ignore") return trailing
+  throw new UsageError("--trailing takes reject or ignore")
+}
+
+const maxItemsOf = ({ "max-items": given = "8" }: Flags): number => {
+  if (given === "all" || /^\d{1,15}$/.test(given)) return given === "all" ? Infinity : Number(given)
+  throw new UsageError("--max-items takes a whole number, or all")
+}
+
+const parseJson = (bytes: Uint8Array, path: string): unknown => {
+  try {
+    return JSON.parse(decodeUserText(bytes, true))
+  } catch (error) {
+    throw new Error(`${path === "-" ? "standard input" : path} is not JSON: ${(error as Error).message}`, {
+      cause: error
+    })
+  }
+}
+
+const parseTable = (bytes: Uint8Array, path: string): Definition => {
+  try {
+    return parse(bytes)
+  } catch (error) {
+    throw error instanceof VlcdefError ? new Error(`${path}: ${error.message}`) : error
+  }
+}
+
+/** `block-type.vlcdef` gives `BlockType`. */
+const classNameFor = (path: string): string | undefined => {
+  const words = basename(path)
+    .replace(/\.[^.]*$/, "")
+    .split(/[^\p{L}\p{N}]+/u)
+  const name = words.map((word) => word.charAt(0).toUpperCase() + word.slice(1)).join("")
+  return directiveChecks.class(name) === undefined ? name : undefined
+}
+
+export const commands: Readonly<Record<string, Command>> = {
+  inspect: {
+    arguments: ["MODULE#EXPORT", "FILE"],
+    flags: ["output", "html", "max-items", "trailing"],
+    run: async ([reference, file], flags) => {
+      const { output, html } = flags
+      const maxItems = maxItemsOf(flags)
+      const inspection = inspect(await loadCodec(reference), { trailing: trailingOf(flags) })(await readInput(file))
+      if (html !== undefined)
+        await writeOutput(html, toHtml(inspection, { title: file === "-" ? "standard input" : basename(file) }))
+      if (html === undefined || output !== undefined) {
+        const color = isStandardOutput(output) && process.stdout.isTTY === true && process.stdout.hasColors()
+        await writeOutput(output, `${toText({ ...inspection, error: undefined }, { maxItems, color })}\n`)
+      }
+      if (inspection.error !== undefined) throw inspection.error
+    }
+  },
+  decode: {
+    arguments: ["MODULE#EXPORT", "FILE"],
+    flags: ["output", "trailing"],
+    run: async ([reference, file], flags) => {
+      const value = decodeSync(await loadCodec(reference), { trailing: trailingOf(flags) })(await readInput(file))
+      await writeOutput(flags["output"], `${JSON.stringify(toJson(value), null, 2)}\n`)
+    }
+  },
+  encode: {
+    arguments: ["MODULE#EXPORT", "FILE"],
+    flags: ["output"],
+    run: async ([reference, file], { output }) => {
+      if (isStandardOutput(output) && process.stdout.isTTY)
+        throw new UsageError("the output is binary: redirect it, or use -o OUT")
+      const encode = encodeSync(await loadCodec(reference))
+      await writeOutput(output, encode(fromJson(parseJson(await readInput(file), file))))
+    }
+  },
+  vlcgen: {
+    arguments: ["IN.vlcdef", "[OUT.ts]"],
+    flags: ["output", "reader-import", "writer-import"],
+    run: async ([input, positional], flags) => {
+      if (positional !== undefined && flags["output"] !== undefined) throw new UsageError("give OUT.ts or -o, not both")
+      const output = positional ?? flags["output"]
+      if (!isStandardOutput(output) && resolve(output) === resolve(input))
+        throw new UsageError("the output would replace the table")
+      const definition = parseTable(await readInput(input), input)
+      const source = generate({
+        ...definition,
+        class: definition.class ?? classNameFor(input),
+        readerImport: flags["reader-import"] ?? definition.readerImport,
+        writerImport: flags["writer-import"] ?? definition.writerImport
+      })
+      await writeOutput(output, source)
+    }
+  }
+}

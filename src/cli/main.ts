@@ -1,0 +1,74 @@
+import { createRequire } from "node:module"
+import { parseArgs } from "node:util"
+import { printable } from "../internal/show.js"
+import { commands, type Flags, UsageError } from "./commands.js"
+import { writeOutput } from "./io.js"
+
+const help = `Usage:
+  bitcodec inspect MODULE#EXPORT FILE   show which bits became which field
+  bitcodec decode MODULE#EXPORT FILE    decode FILE to JSON
+  bitcodec encode MODULE#EXPORT FILE    encode the JSON in FILE
+  bitcodec vlcgen IN.vlcdef [OUT.ts]    generate TypeScript for a prefix code (also: vlcgen IN OUT)
+
+MODULE is a JavaScript or TypeScript file that exports the codec. A FILE of - is standard input.
+
+Options:
+  -o, --output OUT         write to OUT in place of standard output
+  --html OUT               inspect: write a page in place of the text
+  --max-items N|all        inspect: how many items of an array to show (8)
+  --trailing reject|ignore inspect, decode: what to do with bytes left over (reject)
+  --reader-import MODULE   vlcgen: import the reader's type from MODULE
+  --writer-import MODULE   vlcgen: import the writer's type from MODULE
+  -h, --help               show this text
+  -v, --version            show the version
+
+Exit codes: 0 for success, 1 for bad data or a file that cannot be used, 2 for a wrong command line.
+`
+
+const parseCommandLine = (args: Array<string>): { readonly positionals: Array<string>; readonly values: Flags } => {
+  const text = { type: "string" } as const
+  const options = {
+    ...Object.fromEntries(Object.values(commands).flatMap(({ flags }) => flags.map((flag) => [flag, text]))),
+    output: { ...text, short: "o" },
+    help: { type: "boolean", short: "h" },
+    version: { type: "boolean", short: "v" }
+  } as const
+  try {
+    const { positionals, values } = parseArgs({ args, options, allowPositionals: true })
+    return { positionals, values: values as Flags }
+  } catch (error) {
+    throw new UsageError((error as Error).message.split(/\.\s/)[0])
+  }
+}
+
+const run = async (args: Array<string>): Promise<void> => {
+  const { positionals, values } = parseCommandLine(args)
+  if (values["help"]) return writeOutput("-", help)
+  if (values["version"])
+    return writeOutput("-", `${createRequire(import.meta.url)("effect-bitcodec/package.json").version}\n`)
+  const [name, ...rest] = positionals
+  if (name === undefined || !Object.hasOwn(commands, name)) {
+    throw new UsageError(
+      `${name === undefined ? "no command" : `unknown command "${name}"`}: use ${Object.keys(commands).join(", ")}`
+    )
+  }
+  const command = commands[name]
+  const least = command.arguments.filter((argument) => !argument.startsWith("[")).length
+  if (rest.length < least || rest.length > command.arguments.length)
+    throw new UsageError(`${name} takes ${command.arguments.join(" ")}`)
+  const stray = Object.keys(values).find((flag) => !command.flags.includes(flag))
+  if (stray !== undefined) throw new UsageError(`${name} has no option --${stray}`)
+  return command.run(rest, values)
+}
+
+export const main = async (program: string, args: Array<string>): Promise<void> => {
+  try {
+    await run(args)
+  } catch (error) {
+    const usage = error instanceof UsageError
+    const message = (error instanceof Error ? error.message : String(error)).replace(/\s*\n\s*/g, " ")
+    process.stderr.on("error", () => {})
+    process.stderr.write(`${program}: ${printable(message)}${usage ? ` (see ${program} --help)` : ""}\n`)
+    process.exitCode = usage ? 2 : 1
+  }
+}

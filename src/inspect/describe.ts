@@ -1,0 +1,119 @@
+import type { Codec } from "../Codec.js"
+import { type Node, nodeOf } from "../internal/node.js"
+import type { Source } from "../internal/shape.js"
+import { printable, show } from "../internal/show.js"
+import { sourceExtent } from "../internal/source.js"
+
+const cell = (text: string): string => printable(text.replace(/\s+/g, " ")).replace(/[\\|<`*]/g, "\\$&")
+
+const bitsText = ({ min, max }: Pick<Node, "min" | "max">): string =>
+  min === max ? `${min}` : max === Infinity ? `${min} or more` : `${min} to ${max}`
+
+const sourceText = (source: Source): string =>
+  source.kind === "Constant"
+    ? `${source.value}`
+    : source.kind === "Ref"
+      ? source.ref.name
+      : `${source.node.label} in front`
+
+/** What a node's own shape says about it. */
+const noteOf = ({ shape }: Node): string | undefined => {
+  switch (shape.kind) {
+    case "Payload":
+      return shape.size === "nul"
+        ? "ends with a zero"
+        : shape.size === undefined
+          ? "to the end of the region"
+          : `bytes: ${sourceText(shape.size)}`
+    case "Array":
+      return shape.count === undefined ? "to the end of the region" : `count: ${sourceText(shape.count)}`
+    case "Region":
+      return `bytes: ${sourceText(shape.size)}${shape.adjust === 0 ? "" : `, which stores their number ${shape.adjust > 0 ? "plus" : "minus"} ${Math.abs(shape.adjust)}`}`
+    case "Optional":
+      return `flag: ${sourceText(shape.flag)}`
+    case "When":
+      return `only if ${shape.condition.name}${shape.otherwise === undefined ? "" : `, otherwise ${show(shape.otherwise)}`}`
+    case "Union":
+      return `tag: ${sourceText(shape.tag)}`
+    case "Pointer":
+      return `offset: ${sourceText(shape.offset)}`
+    case "Terminated":
+      return `ends with ${shape.terminator.label}`
+    case "Enumeration":
+      return [...shape.valueOf].map(([name, value]) => `${show(value)} = ${name}`).join(", ")
+    case "Suspend":
+      return "recursive"
+    default:
+      return undefined
+  }
+}
+
+const after = (offset: number | undefined, { min, max }: Pick<Node, "min" | "max">): number | undefined =>
+  offset !== undefined && min === max ? offset + min : undefined
+
+/**
+ * A codec's layout as a Markdown table, so that a protocol's documentation comes from its codec. Offsets are in bits, and
+ * given where they are always the same. `annotate` adds titles and descriptions.
+ *
+ * @example
+ * ```ts
+ * import { describe } from "effect-bitcodec/inspect"
+ * import * as Codec from "effect-bitcodec"
+ *
+ * const Header = Codec.struct({ version: Codec.uint(4), length: Codec.uint(12) })
+ * describe(Header).split("\n")[3] // => "| length | 4 | 12 | uint(12) |  |"
+ * ```
+ */
+export const describe = (codec: Codec<unknown>): string => {
+  const lines = ["| Field | Offset | Bits | Codec | Notes |", "| --- | --: | --: | --- | --- |"]
+  const visit = (node: Node, path: string, offset: number | undefined, lead?: string): void => {
+    // Wrappers share a row with what they wrap.
+    const chain = [node]
+    let start = offset
+    for (
+      let { shape } = node;
+      "inner" in shape && !["Enumeration", "Constant", "Peek"].includes(shape.kind);
+      shape = shape.inner.shape
+    ) {
+      chain.push(shape.inner)
+      if (shape.kind === "Region") start = after(start, sourceExtent(shape.size))
+      else if (shape.kind === "Optional") start = after(start, sourceExtent(shape.flag))
+      else if (shape.kind === "Pointer" || shape.kind === "Enclosed" || (shape.kind === "Order" && start! % 8 !== 0))
+        start = undefined
+    }
+    const { shape } = chain.at(-1)!
+    const labels = chain.map(({ label }) => label).filter((label, k, all) => k === 0 || !all[k - 1].includes(label))
+    const notes = new Set(
+      [lead, ...chain.map((link) => link.spec.annotations?.description), ...chain.map(noteOf)].filter(Boolean)
+    )
+    if (path !== "" || shape.kind !== "Struct" || notes.size > 0) {
+      lines.push(
+        `| ${cell(path || "(whole)")} | ${offset ?? ""} | ${bitsText(node)} | ${cell(labels.join(" of "))} | ${cell([...notes].join("; "))} |`
+      )
+    }
+    const child = (key: string | number): string =>
+      typeof key === "number" ? `${path}[${key}]` : path === "" ? key : `${path}.${key}`
+    if (shape.kind === "Struct") {
+      for (const field of shape.fields) {
+        visit(field.node, child(field.key), start, field.derived && "derived")
+        const inner = field.node.shape
+        start =
+          inner.kind === "Align" && start !== undefined && inner.boundary <= 8
+            ? Math.ceil(start / inner.boundary) * inner.boundary
+            : after(start, field.node)
+      }
+    } else if (shape.kind === "Union") {
+      start = after(start, sourceExtent(shape.tag))
+      for (const entry of shape.cases) visit(entry.node, `${path}(${entry.name})`, start, `tag ${show(entry.tag)}`)
+      if (shape.fallback !== undefined) visit(shape.fallback, `${path}(Unknown)`, start, "any other tag")
+    } else if ("item" in shape) {
+      visit(shape.item, `${path}[]`, undefined)
+    }
+    for (const { shape: link } of chain.toReversed()) {
+      if (link.kind === "Checksummed" && link.sum !== undefined)
+        visit(link.sum, child(link.name), undefined, "checksum")
+    }
+  }
+  visit(nodeOf(codec, "describe"), "", 0)
+  return lines.join("\n")
+}

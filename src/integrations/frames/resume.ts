@@ -1,0 +1,52 @@
+import { isFixed } from "../../internal/extent.js"
+import { isFailure } from "../../internal/failure.js"
+import { makeEngine } from "../../internal/interpreter.js"
+import type { Engine } from "../../internal/node.js"
+import type { Reader, Resume } from "../../internal/Reader.js"
+
+interface Saved {
+  readonly owner: object
+  readonly start: number
+  readonly position: number
+  readonly state: unknown
+}
+
+/** The reads that were under way when the input ran out. They unwind innermost first and go on outermost first. */
+export class ResumeStack implements Resume {
+  private waiting: Array<Saved> = []
+  private saved: Array<Saved> = []
+
+  /** Call before each attempt. */
+  rewind(): void {
+    this.waiting = this.saved
+    this.saved = []
+  }
+
+  take<S>(owner: object, r: Reader): S | undefined {
+    const top = this.waiting.at(-1)
+    if (top === undefined || !r.open || top.owner !== owner || top.start !== r.position) return undefined
+    this.waiting.pop()
+    r.seek(top.position)
+    return top.state as S
+  }
+
+  save(thrown: unknown, owner: object, start: number, position: number, state: unknown): void {
+    if (isFailure(thrown) && thrown.missing > 0) this.saved.push({ owner, start, position, state })
+  }
+}
+
+const engines = new WeakMap<Engine, Engine>()
+
+/** Interprets what may have to stop halfway, and leaves complete regions and fields of fixed size to `fast`. */
+export const resumable = (fast: Engine): Engine => {
+  let engine = engines.get(fast)
+  if (engine !== undefined) return engine
+  engine = makeEngine((node, self) => {
+    const whole = fast.reader(node)
+    if (isFixed(node) && !node.defers) return whole
+    const partial = node.spec.reader(self)
+    return (r) => (r.open ? partial(r) : whole(r))
+  }, fast.writer)
+  engines.set(fast, engine)
+  return engine
+}

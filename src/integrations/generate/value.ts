@@ -1,0 +1,139 @@
+import * as Arbitrary from "effect/Arbitrary"
+import * as Effect from "effect/Effect"
+import * as Option from "effect/Option"
+import { mistake } from "../../internal/definition.js"
+import type { Node } from "../../internal/node.js"
+import type { Shape, Source, UnionShape } from "../../internal/shape.js"
+import { showPath } from "../../internal/show.js"
+import { arrayOf, loopOf, structOf, terminatedOf } from "./collections.js"
+import type { Context } from "./Context.js"
+import { fromDomain, textOf } from "./leaves.js"
+import { chooseSize, freeStore, given, givenSize, store } from "./sizes.js"
+
+type Of<K extends Shape["kind"]> = Extract<Shape, { readonly kind: K }>
+
+export const needsAnnotation = (path: ReadonlyArray<string | number>, why: string): Error =>
+  mistake(
+    "arbitrary",
+    `cannot generate ${path.length === 0 ? "the value" : showPath(path)}: ${why}. ` +
+      "Give that codec its own generator with annotate({ arbitrary })"
+  )
+
+const sampleOf = ({ choices, size }: Context, arbitrary: Arbitrary.Arbitrary<unknown>): unknown => {
+  const sampleSize = choices.draw(100, () => Math.ceil(size * 2))
+  return Effect.runSync(
+    Arbitrary.sampleEffect(arbitrary, { count: 1, size: sampleSize, seed: choices.draw(0xffffffff) })
+  )[0]
+}
+
+const payloadOf = (context: Context, { size, encoding }: Of<"Payload">): unknown => {
+  const length =
+    (size === undefined ? context.restBytes : undefined) ?? chooseSize(context, size === "nul" ? undefined : size)
+  if (encoding === undefined) return Uint8Array.from({ length }, () => context.choices.magnitude(255))
+  if (encoding.startsWith("utf-16") && length % 2 === 1) context.reject("UTF-16 text needs an even size")
+  return textOf(context.choices, encoding, length, size !== "nul")
+}
+
+const regionOf = (context: Context, { inner, size, adjust }: Of<"Region">): unknown => {
+  const fixedSize = freeStore(size) === undefined && (size.kind === "Constant" || inner.takesRest !== "never")
+  const wanted = fixedSize ? givenSize(context, size) - adjust : undefined
+  let restBytes = wanted && Math.max(wanted - Math.ceil(inner.min / 8), 0)
+  return context.retry(wanted === undefined ? 8 : 60, () => {
+    const value = context.with("restBytes", restBytes, () => context.value(inner))
+    const length = Math.ceil(context.measure(inner, value) / 8)
+    if (wanted !== undefined) restBytes = Math.max(restBytes! + wanted - length, 0)
+    store(context, size, length + adjust)
+    return value
+  })
+}
+
+/** A flag or a tag: what the layout gives, or else the data's own choice. */
+const decide = (context: Context, source: Source, choose: () => unknown): unknown => {
+  if (freeStore(source) === undefined) return given(source)
+  const choice = choose()
+  if (source.kind === "Ref") store(context, source, choice)
+  return choice
+}
+
+const unionOf = (context: Context, { tag: source, cases, fallback }: UnionShape): unknown => {
+  const { choices, depth } = context
+  const tag = decide(context, source, () => {
+    // Cases that cannot recurse come first: they are the simplest, and deep down the only ones.
+    const plain = cases.filter(({ node }) => !node.opaque)
+    const options =
+      depth > 2 && plain.length > 0 && !choices.chance(1 / depth)
+        ? plain
+        : [...plain, ...cases.filter(({ node }) => node.opaque)]
+    return (
+      options[choices.draw(options.length - (fallback === undefined ? 1 : 0))]?.tag ?? context.value(freeStore(source)!)
+    )
+  })
+  const chosen = cases.find((entry) => entry.tag === tag)
+  if (chosen !== undefined) return context.value(chosen.node)
+  if (fallback === undefined) return context.reject("the fields before it give a tag with no case")
+  return { _tag: "Unknown", tag, ...(context.value(fallback) as object) }
+}
+
+const deeper = (context: Context, node: Node): unknown =>
+  context.depth > 40
+    ? context.reject("the recursion does not end")
+    : context.with("depth", context.depth + 1, () => context.value(node))
+
+export const valueOf = (context: Context, node: Node): unknown => {
+  const { choices } = context
+  const { shape } = node
+  const own = node.spec.annotations?.arbitrary
+  if (own !== undefined) return sampleOf(context, own as Arbitrary.Arbitrary<unknown>)
+  if (node.isVoid && node.free.length === 0) return undefined
+  switch (shape.kind) {
+    case "Leaf":
+      if (shape.domain === undefined) throw needsAnnotation(context.path, `the values of ${node.label} are not known`)
+      return fromDomain(choices, shape.domain, context.reach)
+    case "Struct":
+      return structOf(context, shape)
+    case "Array":
+      return context.retry(5, () => arrayOf(context, shape))
+    case "Loop":
+      return loopOf(context, shape)
+    case "Terminated":
+      return terminatedOf(context, node, shape.item)
+    case "Union":
+      return context.retry(shape.tag.kind === "Stored" ? 5 : 1, () => unionOf(context, shape))
+    case "Payload":
+      return context.retry(5, () => payloadOf(context, shape))
+    case "Region":
+      return regionOf(context, shape)
+    case "Optional": {
+      const present = decide(context, shape.flag, () =>
+        choices.chance(shape.inner.opaque ? 0.7 / (1 + context.depth / 2) : 0.6)
+      )
+      return present ? Option.some(context.value(shape.inner)) : Option.none()
+    }
+    case "When":
+      return shape.condition.get() ? context.value(shape.inner) : shape.otherwise
+    case "Mapped":
+      return context.retry(60, () => shape.decode(context.value(shape.inner)))
+    case "Enumeration":
+      return choices.pick([...shape.valueOf.keys()])
+    case "Suspend":
+      return deeper(context, shape.resolve())
+    case "Dynamic": {
+      const chosen = shape.choose(shape.ref.get())
+      return chosen.opaque ? deeper(context, chosen) : context.value(chosen)
+    }
+    case "Pointer":
+      // A stored offset must lie past the data in front of it.
+      if (shape.offset.kind === "Ref" && freeStore(shape.offset) !== undefined)
+        store(context, shape.offset, 16 + choices.draw(239))
+      return context.value(shape.inner)
+    case "Peek":
+      return shape.map(context.value(shape.inner))
+    case "Order":
+    case "Checksummed":
+    case "Enclosed":
+      return context.value(shape.inner)
+    case "Constant":
+    case "Align":
+      return undefined
+  }
+}

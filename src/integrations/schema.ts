@@ -1,0 +1,84 @@
+import * as Effect from "effect/Effect"
+import { dual } from "effect/Function"
+import * as Result from "effect/Result"
+import * as Schema from "effect/Schema"
+import * as SchemaGetter from "effect/SchemaGetter"
+import * as SchemaIssue from "effect/SchemaIssue"
+import type { Codec } from "../Codec.js"
+import type { DecodeError, EncodeError } from "../errors.js"
+import { invalid, trace } from "../internal/failure.js"
+import { mappedNode } from "../internal/mapped.js"
+import { asCodec, nodeOf } from "../internal/node.js"
+import { showPath } from "../internal/show.js"
+import { decodeEffect, type DecodeOptions, encodeEffect } from "../run.js"
+
+const toIssue = ({ path, message }: DecodeError | EncodeError): SchemaIssue.Issue => {
+  // The issue prints its own path.
+  const issue = new SchemaIssue.InvalidValue({ message: message.slice(showPath(path).length).replace(/^:? /, "") })
+  return path.length === 0 ? issue : new SchemaIssue.Pointer(path, issue)
+}
+
+/**
+ * A `Schema` between bytes and a codec's value. Its issues keep the path of the field.
+ *
+ * @example
+ * ```ts
+ * import * as Schema from "effect/Schema"
+ * import { toSchema } from "effect-bitcodec/schema"
+ * import * as Codec from "effect-bitcodec"
+ *
+ * const Point = Codec.struct({ x: Codec.uint(8), y: Codec.uint(8) })
+ * const FromBase64 = Schema.Uint8ArrayFromBase64.pipe(Schema.decodeTo(toSchema(Point)))
+ * Schema.decodeSync(FromBase64)("AQI=") // => { x: 1, y: 2 }
+ * ```
+ */
+export const toSchema = <A>(codec: Codec<A>, options?: DecodeOptions): Schema.Codec<A, Uint8Array> => {
+  const decode = decodeEffect(codec, options)
+  const encode = encodeEffect(codec, options)
+  // Encoding checks the value, and says which field is wrong.
+  const Value = Schema.declare((_): _ is A => true)
+  return Schema.Uint8Array.pipe(
+    Schema.decodeTo(Value, {
+      decode: SchemaGetter.transformEffect((bytes: Uint8Array) => Effect.mapError(decode(bytes), toIssue)),
+      encode: SchemaGetter.transformEffect((value: A) => Effect.mapError(encode(value), toIssue))
+    })
+  )
+}
+
+/** Moves the path of the schema's first issue into the codec's failure. */
+const withIssuePath =
+  (parse: (value: unknown) => Result.Result<unknown, Schema.SchemaError>) =>
+  (value: unknown): Result.Result<unknown, unknown> => {
+    const result = parse(value)
+    if (Result.isSuccess(result)) return result
+    const [{ message, path = [] }] = SchemaIssue.makeFormatterStandardSchemaV1()(result.failure.issue).issues
+    const keys = path.map((step) => (typeof step === "object" ? step.key : step))
+    throw trace(
+      invalid(message),
+      keys.map((key) => (typeof key === "symbol" ? String(key) : key))
+    )
+  }
+
+/**
+ * A codec that decodes on into a schema's type, such as a brand, a class or a refinement, and encodes back. An issue is an
+ * `InvalidValue`. The schema must run synchronously and need no services.
+ *
+ * @example
+ * ```ts
+ * import * as Schema from "effect/Schema"
+ * import { withSchema } from "effect-bitcodec/schema"
+ * import * as Codec from "effect-bitcodec"
+ *
+ * class Point extends Schema.Class<Point>("Point")({ x: Schema.Number, y: Schema.Number }) {}
+ * const codec = withSchema(Codec.struct({ x: Codec.uint(8), y: Codec.uint(8) }), Point)
+ * Codec.decodeSync(codec)(Uint8Array.of(1, 2)) instanceof Point // => true
+ * ```
+ */
+export const withSchema: {
+  <T, E>(schema: Schema.ConstraintCodec<T, E>): (self: Codec<NoInfer<E>>) => Codec<T>
+  <T, E>(self: Codec<NoInfer<E>>, schema: Schema.ConstraintCodec<T, E>): Codec<T>
+} = /* @__PURE__ */ dual(2, (self: unknown, schema: Schema.ConstraintCodec<unknown>): Codec<unknown> => {
+  const inner = nodeOf(self, "withSchema")
+  const decode = withIssuePath(Schema.decodeUnknownResult(schema))
+  return asCodec(mappedNode(inner.label, inner, decode, withIssuePath(Schema.encodeUnknownResult(schema)), true))
+})

@@ -1,0 +1,261 @@
+import type { NonEmptyReadonlyArray } from "effect/Array"
+import * as Cause from "effect/Cause"
+import * as Channel from "effect/Channel"
+import * as Effect from "effect/Effect"
+import * as Pull from "effect/Pull"
+import * as Stream from "effect/Stream"
+import type { Codec } from "../Codec.js"
+import type { DecodeError, EncodeError } from "../errors.js"
+import { inputBytes } from "../internal/bits.js"
+import { expected, type Failure, isFailure, toDecodeError, toEncodeError } from "../internal/failure.js"
+import { rootOf } from "../internal/runners.js"
+import { FrameDecoder } from "./frames/FrameDecoder.js"
+import { FrameEncoder } from "./frames/FrameEncoder.js"
+import { settingsOf, type StreamOptions } from "./frames/settings.js"
+
+export type { StreamOptions }
+
+type Chunks<A> = NonEmptyReadonlyArray<A>
+
+/** Takes a chunk of input, or `undefined` at its end, and adds its output to `out`. */
+type Step<I, O> = (input: ReadonlyArray<I> | undefined, out: Array<O>) => void
+
+/** A channel that runs a step on each chunk. What a step puts out before it fails is emitted first. */
+const stepping = <I, O, E, IE, Done>(
+  makeStep: () => Step<I, O>,
+  toError: (failure: Failure) => E
+): Channel.Channel<Chunks<O>, IE | E, Done, Chunks<I>, IE, Done> =>
+  Channel.fromTransform((upstream) =>
+    Effect.sync(() => {
+      const step = makeStep()
+      let outcome: Pull.Pull<never, E, Done> | undefined
+      const run = (input: ReadonlyArray<I> | undefined): Pull.Pull<Chunks<O>, IE | E, Done> => {
+        const out: Array<O> = []
+        try {
+          step(input, out)
+        } catch (thrown) {
+          outcome = isFailure(thrown) ? Effect.fail(toError(thrown)) : Effect.die(thrown)
+        }
+        return out.length > 0 ? Effect.succeed(out as unknown as Chunks<O>) : pull
+      }
+      const next: Pull.Pull<Chunks<O>, IE | E, Done> = Pull.matchEffect(upstream, {
+        onSuccess: run,
+        onFailure: Effect.failCause,
+        onDone: (leftover) => {
+          outcome = Cause.done(leftover)
+          return run(undefined)
+        }
+      })
+      const pull: Pull.Pull<Chunks<O>, IE | E, Done> = Effect.suspend(() => outcome ?? next)
+      return pull
+    })
+  )
+
+const decoding = <A, IE, Done>(
+  makeDecoder: () => FrameDecoder
+): Channel.Channel<Chunks<A>, IE | DecodeError, Done, Chunks<Uint8Array>, IE, Done> =>
+  stepping<Uint8Array, A, DecodeError, IE, Done>(() => {
+    const decoder = makeDecoder()
+    return (chunks, out) => {
+      if (chunks === undefined) return decoder.drain(out, true)
+      for (const chunk of chunks) {
+        const bytes = inputBytes(chunk)
+        if (bytes === undefined) throw expected("a chunk of bytes", chunk)
+        decoder.push(bytes)
+        decoder.drain(out, false)
+      }
+    }
+  }, toDecodeError)
+
+const encoding = <A, IE, Done>(
+  codec: Codec<A>,
+  options: StreamOptions | undefined,
+  writeHeader?: (encoder: FrameEncoder) => void
+): Channel.Channel<Chunks<Uint8Array>, IE | EncodeError, Done, Chunks<A>, IE, Done> => {
+  const node = rootOf(codec, "encode")
+  const settings = settingsOf(options)
+  return stepping<A, Uint8Array, EncodeError, IE, Done>(() => {
+    const encoder = new FrameEncoder(settings)
+    let begin = writeHeader
+    return (values, out) => {
+      try {
+        begin?.(encoder)
+        begin = undefined
+        if (values === undefined) encoder.end(node)
+        else for (const value of values) encoder.write(node, value)
+      } finally {
+        encoder.drain(out)
+      }
+    }
+  }, toEncodeError)
+}
+
+/**
+ * `decode` as a `Channel`.
+ *
+ * @example
+ * ```ts
+ * import * as Effect from "effect/Effect"
+ * import * as Stream from "effect/Stream"
+ * import * as CodecStream from "effect-bitcodec/stream"
+ * import * as Codec from "effect-bitcodec"
+ *
+ * const words = Stream.make(Uint8Array.of(0, 1)).pipe(Stream.pipeThroughChannel(CodecStream.decodeChannel(Codec.uint(16))))
+ * await Effect.runPromise(Stream.runCollect(words)) // => [1]
+ * ```
+ */
+export const decodeChannel = <A, IE = never, Done = unknown>(
+  codec: Codec<A>,
+  options?: StreamOptions
+): Channel.Channel<Chunks<A>, IE | DecodeError, Done, Chunks<Uint8Array>, IE, Done> => {
+  const node = rootOf(codec, "decode")
+  const settings = settingsOf(options)
+  return decoding(() => new FrameDecoder(node, settings))
+}
+
+/**
+ * `encode` as a `Channel`.
+ *
+ * @example
+ * ```ts
+ * import * as Effect from "effect/Effect"
+ * import * as Stream from "effect/Stream"
+ * import * as CodecStream from "effect-bitcodec/stream"
+ * import * as Codec from "effect-bitcodec"
+ *
+ * const bytes = Stream.make(1).pipe(Stream.pipeThroughChannel(CodecStream.encodeChannel(Codec.uint(16))))
+ * await Effect.runPromise(Stream.runCollect(bytes)) // => [Uint8Array.of(0, 1)]
+ * ```
+ */
+export const encodeChannel = <A, IE = never, Done = unknown>(
+  codec: Codec<A>,
+  options?: StreamOptions
+): Channel.Channel<Chunks<Uint8Array>, IE | EncodeError, Done, Chunks<A>, IE, Done> => encoding(codec, options)
+
+/**
+ * Turns a stream of bytes into a stream of values, one for each frame. Values and errors do not depend on where the chunks
+ * split, and a value is emitted as soon as its last byte has arrived.
+ *
+ * @example
+ * ```ts
+ * import * as Effect from "effect/Effect"
+ * import * as Stream from "effect/Stream"
+ * import * as CodecStream from "effect-bitcodec/stream"
+ * import * as Codec from "effect-bitcodec"
+ *
+ * const chunks = Stream.make(Uint8Array.of(2, 0x68), Uint8Array.of(0x69, 0))
+ * const lines = chunks.pipe(CodecStream.decode(Codec.string(Codec.uint(8))))
+ * await Effect.runPromise(Stream.runCollect(lines)) // => ["hi", ""]
+ * ```
+ */
+export const decode = <A>(
+  codec: Codec<A>,
+  options?: StreamOptions
+): (<E, R>(self: Stream.Stream<Uint8Array, E, R>) => Stream.Stream<A, E | DecodeError, R>) => {
+  const channel = decodeChannel(codec, options)
+  return (self) => Stream.pipeThroughChannel(self as Stream.Stream<Uint8Array>, channel)
+}
+
+/**
+ * Turns a stream of values into a stream of bytes, one frame for each value.
+ *
+ * @example
+ * ```ts
+ * import * as Effect from "effect/Effect"
+ * import * as Stream from "effect/Stream"
+ * import * as CodecStream from "effect-bitcodec/stream"
+ * import * as Codec from "effect-bitcodec"
+ *
+ * const bytes = Stream.make(1, 300).pipe(CodecStream.encode(Codec.varint))
+ * await Effect.runPromise(Stream.runCollect(bytes)) // => [Uint8Array.of(1, 0xac, 0x02)]
+ * ```
+ */
+export const encode = <A>(
+  codec: Codec<A>,
+  options?: StreamOptions
+): (<E, R>(self: Stream.Stream<A, E, R>) => Stream.Stream<Uint8Array, E | EncodeError, R>) => {
+  const channel = encodeChannel(codec, options)
+  return (self) => Stream.pipeThroughChannel(self as Stream.Stream<A>, channel)
+}
+
+/**
+ * Decodes a header and then items, whose codec is made from the header. It emits the items; to keep the header, put it
+ * into them with `transform`. An empty stream has no header, and fails.
+ *
+ * @example
+ * ```ts
+ * import * as Effect from "effect/Effect"
+ * import * as Stream from "effect/Stream"
+ * import * as CodecStream from "effect-bitcodec/stream"
+ * import * as Codec from "effect-bitcodec"
+ *
+ * const Header = Codec.struct({ rowLength: Codec.uint(8) })
+ * const rows = Stream.make(Uint8Array.of(2, 0x61, 0x62, 0x63, 0x64)).pipe(
+ *   CodecStream.decodeWithHeader(Header, ({ rowLength }) => Codec.string(rowLength))
+ * )
+ * await Effect.runPromise(Stream.runCollect(rows)) // => ["ab", "cd"]
+ * ```
+ */
+export const decodeWithHeader = <H, A>(
+  header: Codec<H>,
+  item: (header: H) => Codec<A>,
+  options?: StreamOptions
+): (<E, R>(self: Stream.Stream<Uint8Array, E, R>) => Stream.Stream<A, E | DecodeError, R>) => {
+  const node = rootOf(header, "decodeWithHeader")
+  const settings = settingsOf(options)
+  const channel = decoding<A, never, unknown>(
+    () => new FrameDecoder(node, settings, (value) => rootOf(item(value as H), "decodeWithHeader"))
+  )
+  return (self) => Stream.pipeThroughChannel(self as Stream.Stream<Uint8Array>, channel)
+}
+
+/**
+ * Encodes `value` as a header, and then each item of the stream with the codec that is made from it.
+ *
+ * @example
+ * ```ts
+ * import * as Effect from "effect/Effect"
+ * import * as Stream from "effect/Stream"
+ * import * as CodecStream from "effect-bitcodec/stream"
+ * import * as Codec from "effect-bitcodec"
+ *
+ * const bytes = Stream.make("ab").pipe(CodecStream.encodeWithHeader(Codec.uint(8), 2, (length) => Codec.string(length)))
+ * await Effect.runPromise(Stream.runCollect(bytes)) // => [Uint8Array.of(2, 0x61, 0x62)]
+ * ```
+ */
+export const encodeWithHeader = <H, A>(
+  header: Codec<H>,
+  value: NoInfer<H>,
+  item: (header: H) => Codec<A>,
+  options?: StreamOptions
+): (<E, R>(self: Stream.Stream<A, E, R>) => Stream.Stream<Uint8Array, E | EncodeError, R>) => {
+  const node = rootOf(header, "encodeWithHeader")
+  const channel = encoding<A, never, unknown>(item(value), options, (encoder) => encoder.write(node, value, true))
+  return (self) => Stream.pipeThroughChannel(self as Stream.Stream<A>, channel)
+}
+
+/**
+ * Wraps a channel that sends and receives bytes, such as a socket's, so that it sends and receives values.
+ *
+ * @example
+ * ```ts
+ * import * as Channel from "effect/Channel"
+ * import * as Effect from "effect/Effect"
+ * import * as Stream from "effect/Stream"
+ * import * as CodecStream from "effect-bitcodec/stream"
+ * import * as Codec from "effect-bitcodec"
+ *
+ * const echo = Channel.identity<readonly [Uint8Array, ...Array<Uint8Array>], Codec.EncodeError, unknown>()
+ * const connection = echo.pipe(CodecStream.duplex({ send: Codec.uint(16), receive: Codec.uint(8) }))
+ * await Effect.runPromise(Stream.runCollect(Stream.pipeThroughChannel(Stream.make(258), connection))) // => [1, 2]
+ * ```
+ */
+export const duplex =
+  <Send, Receive>(codecs: { readonly send: Codec<Send>; readonly receive: Codec<Receive> }, options?: StreamOptions) =>
+  <OE, OutDone, InDone, R, IE = never>(
+    self: Channel.Channel<Chunks<Uint8Array>, OE, OutDone, Chunks<Uint8Array>, IE | EncodeError, InDone, R>
+  ): Channel.Channel<Chunks<Receive>, OE | DecodeError, OutDone, Chunks<Send>, IE, InDone, R> =>
+    encodeChannel<Send, IE, InDone>(codecs.send, options).pipe(
+      Channel.pipeTo(self),
+      Channel.pipeTo(decodeChannel<Receive, OE, OutDone>(codecs.receive, options))
+    )

@@ -1,0 +1,3 @@
+export { type Definition, VlcdefError } from "./definition.js"
+export { generate } from "./generate.js"
+export { parse, toCodec } from "./parse.js"
