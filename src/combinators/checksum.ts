@@ -12,7 +12,8 @@ import { readRegion, regionWriter, writeApart } from "../internal/region.js"
 import { Writer } from "../internal/Writer.js"
 
 /**
- * A checksum of some bytes. It must not keep or change them.
+ * A checksum of some bytes, which it must not keep or change. It also gets their value, for formats such as gzip that sum
+ * what the bytes stand for.
  *
  * @example
  * ```ts
@@ -23,7 +24,7 @@ import { Writer } from "../internal/Writer.js"
  * Codec.encodeSync(Checked)(0x0305) // => Uint8Array.of(3, 5, 6)
  * ```
  */
-export type ChecksumAlgorithm<S extends number | bigint> = (bytes: Uint8Array) => S
+export type ChecksumAlgorithm<S extends number | bigint, A = unknown> = (bytes: Uint8Array, value: A) => S
 
 type Sum = number | bigint
 
@@ -39,6 +40,7 @@ const sumOf = (
   { algorithm }: Plan,
   cursor: Reader | Writer,
   start: number,
+  value: unknown,
   edit?: (bytes: Uint8Array) => void
 ): Sum => {
   const offset = start - cursor.base
@@ -48,7 +50,7 @@ const sumOf = (
     ? viewOf(cursor.bytes, index, length)
     : copyShifted(cursor.bytes, index, offset % 8, length, cursor.lsb)
   edit?.(bytes)
-  return (algorithm.get() as ChecksumAlgorithm<Sum>)(bytes)
+  return (algorithm.get() as ChecksumAlgorithm<Sum>)(bytes, value)
 }
 
 /** Lets a number stand for a bigint, and the reverse, so that any algorithm goes with any codec. */
@@ -85,7 +87,7 @@ const trailingReader = (plan: Plan, engine: Engine): Read => {
     const start = r.position
     const value = readData(r)
     r.skip(paddingSince(start, r))
-    const computed = asStored(plan, sumOf(plan, r, start))
+    const computed = asStored(plan, sumOf(plan, r, start, value))
     const { position } = r
     try {
       verify(readSum(r), computed)
@@ -110,7 +112,7 @@ const trailingWriter = (plan: Plan, engine: Engine): Write => {
       else write(w, value)
       const endsRegion = apart || (aligned && sealed < 0 && w.sealed === w.position && isFixed(sum) && sum.phase === 0)
       w.fill(paddingSince(start, w))
-      const computed = asStored(plan, sumOf(plan, w, start))
+      const computed = asStored(plan, sumOf(plan, w, start, value))
       try {
         writeSum(w, computed)
       } catch (thrown) {
@@ -153,7 +155,7 @@ const sumInside = (plan: Plan, cell: Cell): { reader: (engine: Engine) => Read; 
           w.fill(sum.min)
         }
         try {
-          verify(slot.stored, asStored(plan, sumOf(plan, r, start, clear)))
+          verify(slot.stored, asStored(plan, sumOf(plan, r, start, value, clear)))
         } catch (thrown) {
           throw trace(thrown, path, slot.position)
         }
@@ -170,7 +172,7 @@ const sumInside = (plan: Plan, cell: Cell): { reader: (engine: Engine) => Read; 
           inSlot(slot, () => write(w, value))
           if (start % 8 === 0) w.padToByte()
           else w.fill(paddingSince(start, w))
-          const computed = asStored(plan, sumOf(plan, w, start))
+          const computed = asStored(plan, sumOf(plan, w, start, value))
           w.lsb = slot.lsb
           try {
             patch(w, slot.position, patchSum, computed)
@@ -243,7 +245,7 @@ export const checksummed = <A, S extends number | bigint>(
   codec: Codec<A> | ((sum: Codec<void>) => Codec<A>),
   options: {
     readonly sum: Codec<S>
-    readonly algorithm: ChecksumAlgorithm<NoInfer<S>> | Ref<ChecksumAlgorithm<NoInfer<S>>>
+    readonly algorithm: ChecksumAlgorithm<NoInfer<S>, NoInfer<A>> | Ref<ChecksumAlgorithm<NoInfer<S>, NoInfer<A>>>
     readonly name?: string | undefined
   }
 ): Codec<A> => {

@@ -8,7 +8,8 @@ import { Cell, Computed, isRef } from "../internal/refs.js"
 /**
  * Items that depend on those before them. A state starts as `initial`, which may be a Ref. Until it is `done`, an item is
  * read or written with a Ref to the state, and `next` gives the state after it. Decoding and encoding run the same steps,
- * so `next` must return a new state and leave the old one as it is.
+ * so `next` must return a new state and leave the old one as it is. With no `done`, items go on while a whole byte
+ * of the region is left.
  *
  * @example
  * ```ts
@@ -28,10 +29,10 @@ export const loop = <S, A>(options: {
   readonly initial: Ref<S> | S
   readonly item: Codec<A> | ((state: Ref<S>) => Codec<A>)
   readonly next: (state: S, item: A) => NoInfer<S>
-  readonly done: (state: S) => boolean
+  readonly done?: ((state: S) => boolean) | undefined
 }): Codec<Array<A>> => {
   const { initial, next, done } = options
-  requireFunctions("loop", { next, done })
+  requireFunctions("loop", done === undefined ? { next } : { next, done })
   const { item, cell } = itemOf("loop", options.item, "state")
   requireBoundedItem("loop", item)
   const start = isRef(initial) ? initial : new Computed([], () => initial)

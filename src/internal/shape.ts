@@ -60,7 +60,8 @@ export interface LoopShape {
   readonly state: Cell
   readonly initial: RefNode
   readonly next: (state: unknown, item: unknown) => unknown
-  readonly done: (state: unknown) => boolean
+  /** Without it, the loop runs to the end of its region. */
+  readonly done: ((state: unknown) => boolean) | undefined
 }
 
 export interface UnionShape {
@@ -87,6 +88,8 @@ export type Shape =
   | { readonly kind: "Mapped"; readonly inner: Node; readonly decode: (value: unknown) => unknown }
   | { readonly kind: "Enumeration"; readonly inner: Node; readonly valueOf: ReadonlyMap<unknown, unknown> }
   | { readonly kind: "Constant"; readonly inner: Node }
+  /** `check` throws a `Failure` where the rule is broken. */
+  | { readonly kind: "Rule"; readonly check: () => void }
   | { readonly kind: "Suspend"; readonly resolve: () => Node }
   | { readonly kind: "Dynamic"; readonly ref: RefNode; readonly choose: (value: unknown) => Node }
   | { readonly kind: "Align"; readonly boundary: number }

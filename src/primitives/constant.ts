@@ -1,11 +1,12 @@
-import type { Codec } from "../Codec.js"
+import type { Codec, Ref } from "../Codec.js"
 import { isBytes } from "../internal/bits.js"
 import { mistake } from "../internal/definition.js"
 import { sameValue } from "../internal/equal.js"
 import { exactly } from "../internal/extent.js"
 import { expected, type Failure, invalid } from "../internal/failure.js"
 import { readBack, requireEncodable } from "../internal/known.js"
-import { around, define, leaf, nodeOf } from "../internal/node.js"
+import { around, define, leaf, nodeOf, refOf } from "../internal/node.js"
+import { isRef } from "../internal/refs.js"
 import { show, toHex } from "../internal/show.js"
 
 /**
@@ -52,8 +53,8 @@ export const magic = (bytesOrText: Uint8Array | ReadonlyArray<number> | string):
 }
 
 /**
- * A field that always holds `value`. Any other is an `InvalidValue`. It is void, so it vanishes from a struct or a
- * sequence.
+ * A field that always holds `value`, which may be a Ref to something worked out from earlier fields. Any other value is an
+ * `InvalidValue`. It is void, so it vanishes from a struct or a sequence.
  *
  * @example
  * ```ts
@@ -64,35 +65,77 @@ export const magic = (bytesOrText: Uint8Array | ReadonlyArray<number> | string):
  * Codec.decodeSync(Header)(Uint8Array.of(0x65)) // => throws "version at byte 0, bit 0: expected 4, got 6"
  * ```
  */
-export const constant = <A>(codec: Codec<A>, value: NoInfer<A>): Codec<void> => {
+export const constant = <A>(codec: Codec<A>, value: NoInfer<A> | Ref<NoInfer<A>>): Codec<void> => {
   const inner = nodeOf(codec, "constant")
-  requireEncodable("constant", "the value", inner, value)
+  const given: unknown = value
+  const ref = isRef(given) ? given : undefined
+  if (ref === undefined) requireEncodable("constant", "the value", inner, value)
   // A codec that rounds could never read back the value as given, so what it does read back is what must be there.
-  const stored = readBack(inner, value)
-  const wrong = (found: unknown): Failure => expected(show(stored), found)
+  const stored = ref === undefined ? readBack(inner, value) : undefined
+  const wrong = (found: unknown, wanted: unknown): Failure => expected(show(wanted), found)
   return define({
     ...around(inner),
     isVoid: true,
-    label: `constant(${inner.label}, ${show(value)})`,
+    label: `constant(${inner.label}, ${ref?.name ?? show(value)})`,
     shape: { kind: "Constant", inner },
+    uses: ref === undefined ? [] : [ref],
     reader: (engine) => {
       const read = engine.reader(inner)
       return (r) => {
         const found = read(r)
-        if (!sameValue(found, stored)) throw wrong(found)
+        const wanted = ref === undefined ? stored : ref.get()
+        if (!sameValue(found, wanted)) throw wrong(found, wanted)
       }
     },
     writer: (engine) => {
       const write = engine.writer(inner)
-      return (w) => write(w, value)
+      return (w) => write(w, ref === undefined ? value : ref.get())
     },
     emitRead: (g) => {
       const found = g.read(inner)
-      const wanted = g.literal(stored)
       g.flush()
-      g.failIf(`${found} !== ${wanted} && !${g.apply(sameValue, found, wanted)}`, g.apply(wrong, found))
+      const wanted = g.value(ref === undefined ? g.literal(stored) : g.ref(ref))
+      g.failIf(`${found} !== ${wanted} && !${g.apply(sameValue, found, wanted)}`, g.apply(wrong, found, wanted))
       return "undefined"
     },
-    emitWrite: (g) => g.write(inner, g.value(g.literal(value)))
+    emitWrite: (g) => g.write(inner, g.value(ref === undefined ? g.literal(value) : g.ref(ref)))
+  })
+}
+
+/**
+ * A rule between earlier fields: a void field of no bits that fails with an `InvalidValue`, in both directions, where
+ * `condition` is false. For a rule about one value, use `refine`.
+ *
+ * @example
+ * ```ts
+ * import * as Codec from "effect-bitcodec"
+ *
+ * const Span = Codec.struct({ from: Codec.uint(8), to: Codec.uint(8) }).pipe(
+ *   Codec.extend(({ from, to }) => ({ order: Codec.ensure(Codec.compute([from, to], (a, b) => a <= b), "from is above to") }))
+ * )
+ * Codec.decodeSync(Span)(Uint8Array.of(2, 1)) // => throws "order at byte 2, bit 0: from is above to"
+ * ```
+ */
+export const ensure = (condition: Ref<boolean>, message: string): Codec<void> => {
+  const ref = refOf(condition, "ensure")
+  if (typeof message !== "string")
+    throw mistake("ensure", "the second argument must be the message for data that breaks the rule")
+  const check = (): void => {
+    if (!ref.get()) throw invalid(message)
+  }
+  return define({
+    label: `ensure(${ref.name})`,
+    shape: { kind: "Rule", check },
+    extent: exactly(0),
+    uses: [ref],
+    isVoid: true,
+    reader: () => check,
+    writer: () => check,
+    emitRead: (g) => {
+      g.flush()
+      g.failIf(`!${g.ref(ref)}`, g.apply(invalid, g.literal(message)))
+      return "undefined"
+    },
+    emitWrite: (g) => g.failIf(`!${g.ref(ref)}`, g.apply(invalid, g.literal(message)))
   })
 }

@@ -14,7 +14,7 @@ const fieldsOnce = (context: Context, { fields, tuple, caseName }: StructShape):
   const depth = path.length
   const values = fields.map((field): (() => unknown) => {
     if (field.cells.length === 0) {
-      const value = isVisible(field) ? context.at(field.key, () => context.value(field.node)) : undefined
+      const value = field.derived ? undefined : context.at(field.key, () => context.value(field.node))
       return () => value
     }
     const late = new Late(() => {
@@ -102,11 +102,11 @@ export const loopOf = (context: Context, { item, state: cell, initial, next, don
   const step = (state: unknown, mustEnd: boolean): unknown => {
     const value = context.at(items.length, () => withCells([cell], [state], () => context.value(item)))
     const after = next(state, value)
-    if (mustEnd && !done(after)) context.reject("no item ends the array")
+    if (mustEnd && done?.(after) === false) context.reject("no item ends the array")
     items.push(value)
     return after
   }
-  for (let state = initial.get(); !done(state);) {
+  for (let state = initial.get(); done === undefined ? goesOn(context) : !done(state);) {
     if (items.length > 5000) context.reject("no item ends the array")
     const from = state
     try {

@@ -132,6 +132,8 @@ export const valueOf = (context: Context, node: Node): unknown => {
     case "Checksummed":
     case "Enclosed":
       return context.value(shape.inner)
+    case "Rule":
+      return shape.check()
     case "Constant":
     case "Align":
       return undefined

@@ -3,6 +3,7 @@ import { type Failure, invalid, trace } from "../failure.js"
 import type { ReadEmitter } from "../compiler/ReadEmitter.js"
 import type { WriteEmitter } from "../compiler/WriteEmitter.js"
 import { type Engine, Node, type Read, type Write } from "../node.js"
+import type { Reader } from "../Reader.js"
 import type { LoopShape } from "../shape.js"
 import { emitItemRead } from "./emitRead.js"
 import { type Items, lengthOf, tooManyEmptyItems, tooManyItems } from "./items.js"
@@ -13,7 +14,11 @@ interface Progress {
 }
 
 const afterTheEnd = (): Failure => invalid("an earlier item ends the array, so this one would be lost")
+const takenForPadding = (): Failure =>
+  invalid("the item lies in the rest of the last byte, where it would be taken for padding")
 const neverEnds = (): Failure => invalid("the last item does not end the array")
+
+const atEnd = (r: Reader): boolean => r.remaining < 8 && r.restLength() === 0
 
 const loopReader = (shape: LoopShape, engine: Engine): Read => {
   const { item, state: cell, initial, next, done } = shape
@@ -26,8 +31,7 @@ const loopReader = (shape: LoopShape, engine: Engine): Read => {
     let { state } = progress
     let start = first
     try {
-      while (!done(state)) {
-        start = r.position
+      for (start = r.position; done === undefined ? !atEnd(r) : !done(state); start = r.position) {
         if (items.length >= r.limits.maxArrayLength) throw tooManyItems(r)
         cell.value = state
         const value = read(r)
@@ -52,9 +56,11 @@ const loopWriter = ({ item, state: cell, initial, next, done }: LoopShape, engin
     const outer = cell.value
     let state = initial.get()
     let k = 0
+    let start = 0
     try {
       for (; k < count; k++) {
-        if (done(state)) throw afterTheEnd()
+        if (done?.(state)) throw afterTheEnd()
+        start = w.position
         cell.value = state
         write(w, (value as Items)[k])
         state = next(state, (value as Items)[k])
@@ -64,7 +70,13 @@ const loopWriter = ({ item, state: cell, initial, next, done }: LoopShape, engin
     } finally {
       cell.value = outer
     }
-    if (!done(state)) throw neverEnds()
+    if (done !== undefined) {
+      if (!done(state)) throw neverEnds()
+      return
+    }
+    w.seal()
+    if (count > 0 && Math.ceil(w.position / 8) * 8 - start < 8 && w.drafts === 0)
+      throw trace(takenForPadding(), [count - 1])
   }
 }
 
@@ -116,6 +128,7 @@ export const loopNode = (label: string, shape: LoopShape, leastItems: number): N
     binds: [shape.state],
     reader: (engine) => loopReader(shape, engine),
     writer: (engine) => loopWriter(shape, engine),
-    emitRead: (g) => emitLoopRead(g, shape),
-    emitWrite: (g, value) => emitLoopWrite(g, shape, value)
+    ...(shape.done === undefined
+      ? { takesRest: "always" }
+      : { emitRead: (g) => emitLoopRead(g, shape), emitWrite: (g, value) => emitLoopWrite(g, shape, value) })
   })

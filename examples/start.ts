@@ -1,0 +1,41 @@
+// npm start -- FILE: decodes a file, prints its layout, encodes it again and compares.
+import { readFileSync } from "node:fs"
+import { resolve } from "node:path"
+import { fileURLToPath } from "node:url"
+import { isDeepStrictEqual } from "node:util"
+import * as Codec from "effect-bitcodec"
+import { inspect, toText } from "effect-bitcodec/inspect"
+import { formats, recognise } from "./formats.js"
+
+const report = (path: string): string => {
+  const bytes = new Uint8Array(readFileSync(path))
+  const format = recognise(bytes, path)
+  if (format === undefined)
+    throw new Error(`signature at byte 0, bit 0: the file is none of ${formats.map(({ name }) => name).join(", ")}`)
+  const decode = Codec.decodeSync(format.codec, { compile: true })
+  const value = decode(bytes)
+  const again = Codec.encodeSync(format.codec, { compile: true })(value)
+  const same = Buffer.compare(again, bytes) === 0
+  if (!same && !isDeepStrictEqual(decode(again), value)) throw new Error("encoding it again gives other content")
+  const layout = toText(inspect(format.codec)(bytes), {
+    maxItems: format.name === "PNG" ? 12 : 2,
+    color: process.stdout.isTTY
+  })
+  const verdict = same
+    ? "the bytes match"
+    : `the content matches, in ${again.length} bytes of this encoder's own choosing`
+  return `${layout}\n\n${format.name}, ${bytes.length} bytes: encoded again, and ${verdict}`
+}
+
+// npm runs a script in the project's folder, and tells it where the user was.
+const [, , given] = process.argv
+const path =
+  given === undefined
+    ? fileURLToPath(new URL("fixtures/gradient.png", import.meta.url))
+    : resolve(process.env["INIT_CWD"] ?? "", given)
+try {
+  console.log(report(path))
+} catch (error) {
+  console.error(`${given ?? path}: ${(error as Error).message}`)
+  process.exitCode = 1
+}
