@@ -81,7 +81,7 @@ export const write = <A>(codec: Codec<A>, options?: EncodeOptions): ((writer: Bi
   cachedRunner(codec, options, "write", (node, given) => {
     const writeNode = engineFor(given.compile).writer(node)
     const ownLimits = given.limits && resolveLimits(given.limits)
-    const append: Write = (w, value) => writeScope(w, writeNode, value, node.defers || node.opaque, false)
+    const append: Write = (w, value) => writeScope(w, writeNode, value, node.mayDefer, false)
     // Compiled code only appends, and may write past a field. So bits that must survive are met only by the copy.
     const overwrite: Write = (w, value) => {
       const { position } = w
@@ -100,7 +100,7 @@ export const write = <A>(codec: Codec<A>, options?: EncodeOptions): ((writer: Bi
       w.limits = ownLimits ?? limits
       try {
         if (!appends) overwrite(w, value)
-        else if (node.defers) holding(w, () => append(w, value))
+        else if (node.mayDefer) holding(w, () => append(w, value))
         else append(w, value)
       } catch (thrown) {
         w.lsb = lsb

@@ -6,31 +6,25 @@ import { type Codec, isCodec } from "../Codec.js"
 
 type Exports = Record<string, unknown>
 
-/** Lets the user's own copy of tsx load TypeScript, if there is one. */
-const registerTsx = (near: string): boolean => {
-  for (const from of [near, resolve("package.json"), import.meta.url]) {
-    const require = createRequire(from)
-    try {
-      require.resolve("tsx/esm/api")
-    } catch {
-      continue
-    }
-    for (const api of ["tsx/esm/api", "tsx/cjs/api"]) require(api).register()
-    return true
+const resolveFrom = (from: string, name: string): string | undefined => {
+  try {
+    return createRequire(from).resolve(name)
+  } catch {
+    return undefined
   }
-  return false
+}
+
+/** Lets the user's own copy of tsx load TypeScript, if there is one. */
+const registerTsx = async (near: string): Promise<boolean> => {
+  const tsx = [near, resolve("package.json"), import.meta.url].map((from) => resolveFrom(from, "tsx")).find(Boolean)
+  if (tsx !== undefined) await import(pathToFileURL(tsx).href)
+  return tsx !== undefined
 }
 
 const importModule = async (name: string): Promise<Exports> => {
-  let path = resolve(name)
-  if (!existsSync(path)) {
-    try {
-      path = createRequire(resolve("package.json")).resolve(name)
-    } catch {
-      throw new Error(`cannot find the module ${name}`)
-    }
-  }
-  const needsLoader = /\.[cm]?tsx?$/.test(path) && !registerTsx(path)
+  const path = existsSync(name) ? resolve(name) : resolveFrom(resolve("package.json"), name)
+  if (path === undefined) throw new Error(`cannot find the module ${name}`)
+  const needsLoader = /\.[cm]?tsx?$/.test(path) && !(await registerTsx(path))
   try {
     return await import(pathToFileURL(path).href)
   } catch (error) {

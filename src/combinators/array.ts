@@ -1,3 +1,4 @@
+import * as Result from "effect/Result"
 import type { Codec, Ref, Size } from "../Codec.js"
 import { emitArrayRead } from "../internal/array/emitRead.js"
 import { emitArrayWrite } from "../internal/array/emitWrite.js"
@@ -6,8 +7,11 @@ import { type ArrayPlan, arrayReader, arrayWriter } from "../internal/array/run.
 import { typedArrayName } from "../internal/bits.js"
 import { mistake } from "../internal/definition.js"
 import { inSequence, isFixed, repeated } from "../internal/extent.js"
+import { overflow } from "../internal/failure.js"
+import { mappedNode } from "../internal/mapped.js"
 import { define, domainOf, type Node } from "../internal/node.js"
 import type { ArrayShape, TypedArrayClass } from "../internal/shape.js"
+import { show } from "../internal/show.js"
 import { sizeOf, sizeRange, sourceExtent, withSource } from "../internal/source.js"
 
 /** An item's codec, or a function that makes it from a Ref to the item's index. */
@@ -20,14 +24,9 @@ const shapeOf = (where: string, given: unknown, size: unknown, into: TypedArrayC
   return { kind: "Array", item, count, index: cell, into }
 }
 
-const defineArray = <A>(
-  label: string,
-  shape: ArrayShape,
-  measure: ArrayPlan["measure"],
-  checksFit: boolean
-): Codec<A> => {
+const defineArray = <A>(label: string, shape: ArrayShape, measure: ArrayPlan["measure"]): Codec<A> => {
   const { item, count, index } = shape
-  const plan: ArrayPlan = { ...shape, measure, checksFit }
+  const plan: ArrayPlan = { ...shape, measure }
   return define({
     ...withSource(count, [item], measure),
     ...(count === undefined && { takesRest: "always" }),
@@ -59,7 +58,27 @@ const defineArray = <A>(
  * ```
  */
 export const array = <A>(item: Item<A>, count?: Size): Codec<Array<A>> =>
-  defineArray("array", shapeOf("array", item, count, undefined), lengthOf, false)
+  defineArray("array", shapeOf("array", item, count, undefined), lengthOf)
+
+const keptBy = (into: TypedArrayClass, name: string): ((value: unknown) => boolean) => {
+  const probe = new into(1) as Array<unknown>
+  const type = name.startsWith("Big") ? "bigint" : "number"
+  return (value) => {
+    if (typeof value !== type) return false
+    probe[0] = value
+    return probe[0] === value
+  }
+}
+
+/** The item, failing for a value that the typed array would change. */
+const fitting = (into: TypedArrayClass, name: string, item: Node): Node => {
+  const kept = keptBy(into, name)
+  const decode = (value: unknown): unknown => {
+    if (kept(value)) return Result.succeed(value)
+    throw overflow(`${show(value)} does not fit in a ${name}`)
+  }
+  return mappedNode(item.label, item, decode, Result.succeed, true)
+}
 
 /** Whether items must be read back to see that the typed array kept them. It throws where some plainly cannot be kept. */
 const needsFitCheck = (into: TypedArrayClass, name: string, item: Node): boolean => {
@@ -72,12 +91,7 @@ const needsFitCheck = (into: TypedArrayClass, name: string, item: Node): boolean
   if (domain.kind === "Float") return isFloat && domain.bits <= Number.parseInt(name.slice(5)) ? false : refuse()
   // A quantized value is approximate already, so a float array may round it.
   if (domain.kind === "Steps") return isFloat ? false : refuse()
-  const kept = (value: unknown): boolean => {
-    if (typeof value !== (name.startsWith("Big") ? "bigint" : "number")) return false
-    const probe = new into(1) as Array<unknown>
-    probe[0] = value
-    return probe[0] === value
-  }
+  const kept = keptBy(into, name)
   if (domain.kind === "OneOf") return domain.values.every(kept) ? false : refuse()
   if ((domain.kind === "BigInt") !== name.startsWith("Big")) refuse()
   return kept(domain.min) && kept(domain.max) ? false : isFixed(item) ? refuse() : true
@@ -105,5 +119,6 @@ export const typedArray = <T extends ArrayBufferView & ArrayLike<number | bigint
   if (name === undefined)
     throw mistake("typedArray", "the first argument must be a typed array class, such as Uint16Array")
   const shape = shapeOf("typedArray", item, count, into)
-  return defineArray(`typedArray(${name})`, shape, typedLengthOf(name), needsFitCheck(into, name, shape.item))
+  const checked = needsFitCheck(into, name, shape.item) ? fitting(into, name, shape.item) : shape.item
+  return defineArray(`typedArray(${name})`, { ...shape, item: checked }, typedLengthOf(name))
 }

@@ -27,7 +27,7 @@ const sizedWriter = (inner: Node, size: Source, adjust: number, engine: Engine):
     if (patchSize === undefined) writeSize(w, stored)
     else patch(w, position, patchSize, stored)
   }
-  const holds = patchSize !== undefined || inner.defers
+  const holds = patchSize !== undefined || inner.mayDefer
   return (w, value) => {
     if (isFixed(prefix) && (w.bit + prefix.min) % 8 === 0) {
       return holds && w.sink !== undefined ? holding(w, () => inPlace(w, value)) : inPlace(w, value)
@@ -42,7 +42,7 @@ const region = <A>(label: string, given: unknown, codec: Codec<A>, adjust: numbe
   const size = sizeOf(given, label)
   const [least, most] = sizeRange(size)
   // Pointer targets lie in the region too, and are not part of the inner codec's own size.
-  const longest = inner.defers || inner.opaque ? Infinity : Math.ceil(inner.max / 8)
+  const longest = inner.mayDefer ? Infinity : Math.ceil(inner.max / 8)
   const shortest = Math.ceil(inner.min / 8)
   const content =
     size.kind === "Constant"

@@ -7,8 +7,9 @@ import type { Writer } from "./Writer.js"
 /** Below this depth, a stack overflow is the fault of a callback and stays a defect. */
 const DEEP = 32
 
+// No regular expression here: V8 ends the process if it has to compile one on a stack that is nearly full.
 const isStackOverflow = (thrown: unknown): boolean =>
-  thrown instanceof Error && /call stack|too much recursion/i.test(thrown.message)
+  thrown instanceof Error && (thrown.message.includes("call stack") || thrown.message.includes("too much recursion"))
 
 /** Runs a codec that was not known at definition, one level deeper. `free` are the cells that it reads. */
 export const nested = <C extends Reader | Writer>(

@@ -123,6 +123,11 @@ export class Node {
     return this.label
   }
 
+  /** Whether its region may have to be written again, so that a sink must wait for all of it. */
+  get mayDefer(): boolean {
+    return this.defers || this.opaque
+  }
+
   /** Builds something from this node once for each `key`. */
   once<A>(key: unknown, build: () => A): A {
     let value = (this.built ??= new Map()).get(key) as A | undefined

@@ -13,7 +13,6 @@ export const writeInPasses = (w: Writer, pass: () => boolean): void => {
   // Each pass can widen an offset, which moves what follows.
   for (let count = 0; count < 64; count++) {
     if (pass()) return
-    if (position < w.base) throw invalid("the sink has already taken bytes that a pointer or a peek must revisit")
     w.truncate(position)
     w.nextGuess = nextGuess
     w.sealed = sealed

@@ -57,7 +57,7 @@ export const readRegion = (r: Reader, read: Read, length: number): unknown => {
 /** Writes `inner` as a region, padded to whole bytes. The writer must be on a byte boundary. */
 export const regionWriter = (inner: Node, engine: Engine): Write => {
   const write = engine.writer(inner)
-  const mayDefer = inner.defers || inner.opaque
+  const mayDefer = inner.mayDefer
   return (w, value) => {
     const { origin, anchor } = w
     w.origin = w.anchor = w.position

@@ -105,7 +105,7 @@ const withScratch = <A>(
   idleWriter = undefined
   w.limits = limits
   try {
-    writeScope(w, write, value, node.defers || node.opaque, true)
+    writeScope(w, write, value, node.mayDefer, true)
     return finish(w)
   } finally {
     w.index = w.bit = w.high = w.nextGuess = 0

@@ -15,7 +15,7 @@ export const verifyLater = (w: Writer, check: (r: Reader) => string | undefined)
   if (typeof problem === "string") throw invalid(problem)
   const { position, lsb, origin, anchor } = w
   const run: Job["run"] = (_, endsInput, settled) => {
-    if (!settled || position < w.base) return true
+    if (!settled) return true
     const r = new Reader(w.bytes, w.limits)
     Object.assign(r, { base: w.base, end: w.index + (w.bit === 0 ? 0 : 1), lsb, origin, anchor, open: !endsInput })
     r.seek(position)

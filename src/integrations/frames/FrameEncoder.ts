@@ -29,7 +29,7 @@ export class FrameEncoder {
         write(w, value)
         this.tookRest = w.sealed >= 0
       }
-      writeScope(w, writeFrame, value, node.defers || node.opaque, false)
+      writeScope(w, writeFrame, value, node.mayDefer, false)
       if (w.position === position && !isHeader) throw invalid("the frame takes no bits, so a decoder would lose it")
       if (!settings.packed) w.padToByte()
       if (w.index - index + Math.sign(w.bit) > settings.maxFrameSize) throw frameTooLarge(settings)

@@ -5,15 +5,7 @@ import { isFixed } from "../extent.js"
 import type { Node } from "../node.js"
 import type { Reader } from "../Reader.js"
 import { withCells } from "../refs.js"
-import {
-  canPresize,
-  doesNotFit,
-  type Items,
-  rejectCount,
-  tooManyEmptyItems,
-  tooManyItems,
-  TUPLE_COUNT
-} from "./items.js"
+import { canPresize, type Items, rejectCount, tooManyEmptyItems, tooManyItems, TUPLE_COUNT } from "./items.js"
 import { readLastItems } from "./rest.js"
 import { allocateItems, type ArrayPlan, toTyped } from "./run.js"
 
@@ -59,21 +51,12 @@ export const emitItemRead = (g: ReadEmitter, item: Node): string => {
 }
 
 /** Emits a loop over the items from `counter` up to `count`, which the input is known to have room for. */
-const emitCounted = (
-  g: ReadEmitter,
-  plan: ArrayPlan,
-  items: string,
-  counter: string,
-  count: string,
-  checksFit: boolean
-): void => {
+const emitCounted = (g: ReadEmitter, plan: ArrayPlan, items: string, counter: string, count: string): void => {
   const { item } = plan
   const one = (plus: number): void =>
     g.field({ counter, plus }, () => {
       const value = withIndex(g, plan, `${counter} + ${plus}`, () => emitItemRead(g, item))
-      const slot = `${items}[${counter} + ${plus}]`
-      g.line(`${slot} = ${value}`)
-      if (checksFit) g.failIf(`${slot} !== ${value}`, g.apply(doesNotFit, g.literal(plan.into!.name), value))
+      g.line(`${items}[${counter} + ${plus}] = ${value}`)
     })
   const { inBounds } = g
   const after = g.phaseAfter(item.phase === 0 ? 0 : undefined)
@@ -100,7 +83,7 @@ const emitRest = (g: ReadEmitter, plan: ArrayPlan, self: Node): string => {
     const certain = `Math.floor((${g.remaining} - ${Math.max(8 - item.min, 0)}) / ${item.min})`
     const count = g.value(`Math.max(Math.min(${certain}, ${most}), 0)`)
     items = g.value(canPresize(plan) ? `new Array(${count})` : "[]")
-    emitCounted(g, plan, items, counter, count, false)
+    emitCounted(g, plan, items, counter, count)
   } else {
     items = g.value("[]")
   }
@@ -144,7 +127,7 @@ export const emitArrayRead = (g: ReadEmitter, plan: ArrayPlan, self: Node): stri
   // Each array gets an allocation site of its own, from which the engine learns the kind of its items.
   const plain = canPresize(plan) ? `new Array(${count})` : "[]"
   const items = into === undefined ? g.value(plain) : g.attempt(g.apply(allocateItems, g.constant(plan), count))
-  emitCounted(g, plan, items, g.variable("0"), count, plan.checksFit)
+  emitCounted(g, plan, items, g.variable("0"), count)
   g.phase = after ?? g.phase
   return items
 }

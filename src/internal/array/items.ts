@@ -1,12 +1,11 @@
 import { typedArrayName } from "../bits.js"
 import { mistake } from "../definition.js"
-import { expected, type Failure, overflow } from "../failure.js"
+import { expected, type Failure } from "../failure.js"
 import { overLimit } from "../limits.js"
 import { type Node, nodeOf } from "../node.js"
 import type { Reader } from "../Reader.js"
 import { Cell, unusedRef } from "../refs.js"
 import type { ArrayShape } from "../shape.js"
-import { show } from "../show.js"
 
 // What all repetitions share, on both engines.
 
@@ -68,6 +67,3 @@ export const typedLengthOf =
     if (typedArrayName(value) === name) return (value as ArrayLike<unknown>).length
     throw expected(`a ${name}`, value)
   }
-
-export const doesNotFit = (name: string, value: unknown): Failure =>
-  overflow(`${show(value)} does not fit in a ${name}`)

@@ -4,15 +4,13 @@ import type { Reader } from "../Reader.js"
 import type { ArrayShape } from "../shape.js"
 import { sizeReader, sourceWriter } from "../source.js"
 import type { Writer } from "../Writer.js"
-import { canPresize, doesNotFit, type Items, rejectCount, tooManyEmptyItems, tooManyItems } from "./items.js"
+import { canPresize, type Items, rejectCount, tooManyEmptyItems, tooManyItems } from "./items.js"
 import { emptyItem, hasWholeByte, readLastItems, sealItems } from "./rest.js"
 
 /** An array, with what its definition has worked out. */
 export interface ArrayPlan extends ArrayShape {
   /** Checks that a value is the right kind of array, and gives its length. */
   readonly measure: (value: unknown) => number
-  /** A typed array could change an item, so each is read back. */
-  readonly checksFit: boolean
 }
 
 interface Progress {
@@ -34,18 +32,15 @@ export const allocateItems = (plan: ArrayPlan, count: number): Items => {
 /** The typed array for items that were read before their number was known. */
 export const toTyped = (plan: ArrayPlan, items: Items): Items => {
   const typed = allocateItems(plan, items.length)
-  for (let k = 0; k < items.length; k++) {
-    typed[k] = items[k]
-    if (plan.checksFit && typed[k] !== items[k]) throw trace(doesNotFit(plan.into!.name, items[k]), [k])
-  }
+  for (let k = 0; k < items.length; k++) typed[k] = items[k]
   return typed
 }
 
 export const arrayReader = (plan: ArrayPlan, engine: Engine): Read => {
-  const { item, index, into, checksFit } = plan
+  const { item, index, into } = plan
   const read = engine.reader(item, "item")
   const readCount = plan.count && sizeReader(plan.count, engine, "count")
-  const bulk = engine.observes || checksFit || readCount === undefined ? undefined : item.spec.bulk
+  const bulk = engine.observes || readCount === undefined ? undefined : item.spec.bulk
   const mayBeEmpty = item.min === 0
 
   const begin = (r: Reader): Progress => {
@@ -79,7 +74,6 @@ export const arrayReader = (plan: ArrayPlan, engine: Engine): Read => {
         const value = read(r)
         if (mayBeEmpty && r.position === start && ++r.emptyItems > r.limits.maxEmptyItems) throw tooManyEmptyItems(r)
         items[next] = value
-        if (checksFit && count !== Infinity && items[next] !== value) throw doesNotFit(into!.name, value)
       }
     } catch (thrown) {
       r.resume?.save(thrown, plan, first, start, { items, next, count } satisfies Progress)

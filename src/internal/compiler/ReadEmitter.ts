@@ -60,7 +60,9 @@ export class ReadEmitter extends Emitter {
   /** The limits, where they are known when compiling. */
   limits: ResolvedLimits | undefined = undefined
   private run: Run | undefined = undefined
-  private start: Start = this.here()
+  /** The function's own node is no field. The field that it is part of knows where it starts. */
+  private readonly outside: Start = this.here()
+  private start: Start = this.outside
 
   /** Emits the read of `node` and returns the variable that holds its value. */
   read(node: Node): string {
@@ -180,7 +182,9 @@ export class ReadEmitter extends Emitter {
     return { slot: this.slot(), name: this.name("p"), phase: this.phase, run: this.run, offset: this.run?.bits ?? 0 }
   }
 
-  private positionOf({ slot, name, phase, offset }: Start): string {
+  private positionOf(start: Start): string {
+    if (start === this.outside) return "-1"
+    const { slot, name, phase, offset } = start
     this.lines[slot] = phase === undefined ? `const ${name} = i, ${name}b = b` : `const ${name} = i`
     return `${this.base}${name} * 8 + ${phase ?? `${name}b`} + ${offset}`
   }

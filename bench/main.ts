@@ -1,0 +1,28 @@
+// npm run bench -- [a workload | overheads | formats | scaling | streams | bundle]… [--chart OUT.svg]
+import { writeFileSync } from "node:fs"
+import { cpus } from "node:os"
+import { parseArgs } from "node:util"
+import { smallBundle } from "./bundle.js"
+import { chart } from "./chart.js"
+import { formats } from "./formats.js"
+import { overheads } from "./overheads.js"
+import { scaling, streams } from "./scaling.js"
+import { checkAndWarm, throughput, workloadNames } from "./throughput.js"
+
+const bundle = (): void =>
+  console.log(
+    `struct, uint and the sync runners: ${(smallBundle(".").gzipped / 1000).toFixed(1)} kB gzipped, without effect\n`
+  )
+const sections = { overheads, formats, scaling, streams, bundle }
+
+const { positionals: only, values } = parseArgs({ allowPositionals: true, options: { chart: { type: "string" } } })
+const known = [...workloadNames, ...Object.keys(sections)]
+if (only.some((name) => !known.includes(name))) throw new Error(`choose from ${known.join(", ")}`)
+
+console.log(
+  `Node ${process.version}, ${cpus()[0].model}, ${cpus().length} cores. Ratios are multiples of hand-written time.\n`
+)
+checkAndWarm()
+const rows = throughput(only)
+if (values.chart !== undefined) writeFileSync(values.chart, chart(rows))
+for (const [name, section] of Object.entries(sections)) if (only.length === 0 || only.includes(name)) section()

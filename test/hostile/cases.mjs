@@ -1,0 +1,163 @@
+// Input that tries to exhaust time, memory or the stack. This runs in a process of its own, with a small heap.
+import * as Option from "effect/Option"
+import * as C from "effect-bitcodec"
+
+const u8 = C.uint(8)
+const MB = 1 << 20
+const filled = (length, byte) => new Uint8Array(length).fill(byte)
+const prefixed = (prefix, rest) => Buffer.concat([Uint8Array.from(prefix), rest])
+const prefixes = { "2^32-1": [C.uint(32), filled(4, 0xff)], "2^53-1": [C.varint, [...filled(7, 0xff), 0x0f]] }
+const sizedBy = {
+  bytes: C.bytes,
+  string: C.string,
+  array: (size) => C.array(C.bool, size),
+  typedArray: (size) => C.typedArray(Float64Array, C.float(64), size),
+  region: (size) => C.lengthPrefixed(size, C.bytes()),
+  pointer: (size) => C.pointer(size, u8)
+}
+
+const Nested = C.struct({
+  next: C.optional(
+    C.suspend(() => Nested),
+    C.bool
+  )
+})
+const Boxes = C.lengthPrefixed(C.uint(32), C.array(C.suspend(() => Boxes)))
+const Forest = C.array(C.struct({ flag: C.bool, children: C.suspend(() => Forest) }), C.uint(23))
+const Endless = C.suspend(() => Endless)
+const Chain = C.pointer(
+  u8,
+  C.suspend(() => Chain)
+)
+const Heavy = C.pointer(0, C.struct({ data: C.array(u8, MB), next: C.suspend(() => Heavy) }))
+const Fork = C.struct({ kind: u8 }).pipe(
+  C.extend(({ kind }) => ({
+    both: C.when(
+      C.compute([kind], Boolean),
+      C.array(
+        C.pointer(
+          u8,
+          C.suspend(() => Fork)
+        ),
+        2
+      )
+    )
+  }))
+)
+const Looks = C.struct({ more: C.bool }).pipe(
+  C.extend(({ more }) => ({
+    twice: C.when(more, C.sequence([C.peek(C.suspend(() => Looks)), C.suspend(() => Looks)]))
+  }))
+)
+const double = { decode: (bytes) => Buffer.concat([bytes, bytes]), encode: (bytes) => bytes }
+const Bomb = C.tunnel(
+  C.suspend(() => Bomb),
+  double
+)
+const cyclic = { next: Option.none() }
+cyclic.next = Option.some(cyclic)
+const deep = Array.from({ length: 100_000 }).reduce((inner) => ({ next: Option.some(inner) }), { next: Option.none() })
+const boxes = Buffer.alloc(400_000)
+for (let at = 0; at < boxes.length; at += 4) boxes.writeUInt32BE(boxes.length - at - 4, at)
+// Each of 40 nodes points twice to the next.
+const forks = Uint8Array.from({ length: 121 }, (_, k) => (k === 120 ? 0 : k % 3 === 0 ? 1 : k + 3 - (k % 3)))
+
+const decode = (codec, input, limits) => (options) =>
+  C.decodeResult(codec, { ...options, limits })(typeof input === "function" ? input() : input)
+const encode = (codec, value, limits) => (options) => C.encodeResult(codec, { ...options, limits })(value)
+const huge = 600_000_000
+const far = () => {
+  const bytes = new Uint8Array(huge)
+  bytes.set([0xab, 0xc1], huge - 2)
+  return bytes
+}
+const FarEnd = C.struct({ skipped: C.bytes(huge - 2), a: C.constant(C.uint(12), 0xabc), b: C.constant(C.uint(4), 2) })
+
+const cases = [
+  ...Object.entries(prefixes).flatMap(([name, [size, bytes]]) => [
+    ...Object.entries(sizedBy).map(([kind, make]) => [
+      `${kind} of ${name}`,
+      decode(make(size), prefixed(bytes, filled(3, 1))),
+      "UnexpectedEnd"
+    ]),
+    [`${name} empty items`, decode(C.array(C.struct({}), size), prefixed(bytes, filled(0))), "maxEmptyItems"],
+    [`${name} items that may be empty`, decode(C.array(C.align(8), size), prefixed(bytes, filled(0))), "maxArrayLength"]
+  ]),
+  [
+    "nested counts",
+    decode(C.array(C.array(C.array(u8, C.uint(16)), C.uint(16)), C.uint(16)), filled(200_000, 0xff)),
+    "UnexpectedEnd"
+  ],
+  [
+    "nested counts of empty items",
+    decode(C.array(C.array(C.bytes(0), C.uint(16)), C.uint(16)), filled(200_000, 0xff)),
+    "maxEmptyItems"
+  ],
+  ["recursive counts", decode(Forest, filled(2 * MB, 0xff)), "maxDepth"],
+  ["empty items to the end", decode(C.array(C.struct({})), filled(1, 0)), "maxEmptyItems"],
+  [
+    "empty items until never",
+    decode(
+      C.arrayUntil(C.uint(0), () => false),
+      filled(1, 0)
+    ),
+    "maxEmptyItems"
+  ],
+  ["empty items before a terminator", decode(C.terminated(C.uint(0), C.magic([1])), filled(1, 0)), "maxEmptyItems"],
+  ["deep bytes", decode(Nested, filled(12_500, 0xff)), "maxDepth"],
+  ["deep regions", decode(Boxes, boxes), "maxDepth"],
+  ["deep bytes with no limit", decode(Nested, filled(125_000, 0xff), { maxDepth: Infinity }), "engine"],
+  ["a deep value", encode(Nested, deep), "maxDepth"],
+  ["a cyclic value", encode(Nested, cyclic), "maxDepth"],
+  ["a cyclic value with no limit", encode(Nested, cyclic, { maxDepth: Infinity }), "engine"],
+  ["left recursion", decode(Endless, filled(1, 0)), "maxDepth"],
+  ["a pointer loop", decode(Chain, filled(1, 0)), "maxDepth"],
+  ["a pointer loop through a large target", decode(Heavy, filled(MB, 0)), "maxRereadBytes"],
+  [
+    "many pointers to one target",
+    decode(C.array(C.pointer(u8, C.array(u8, MB)), 100_000), filled(MB, 0)),
+    "maxRereadBytes"
+  ],
+  ["pointers that fork", decode(Fork, forks), "maxRereadBytes"],
+  ["peeks that fork", decode(Looks, prefixed(filled(8, 0xff), filled(1, 0))), "maxRereadBytes"],
+  ["a tunnel without end", decode(Bomb, filled(8, 0)), "maxTunnelBytes"],
+  ...["varint", "signedVarint", "vlq", "dotnet7BitInt"].map((name) => [
+    `endless ${name}`,
+    decode(C[name], filled(MB, 0x80)),
+    "Overflow"
+  ]),
+  ...["bigVarint", "bigSignedVarint", "bigVlq"].flatMap((name) => [
+    [`endless ${name}`, decode(C[name], filled(MB, 0xff)), "UnexpectedEnd"],
+    [
+      `a long ${name}`,
+      (options) => C.encodeResult(C[name])(C.decodeSync(C[name], options)(prefixed(filled(MB, 0xd5), filled(1, 1)))),
+      "Success"
+    ]
+  ]),
+  ...["gamma", "delta", "shiftedGamma", "signedExpGolomb", "nibble"].map((name) => [
+    `zeros in ${name}`,
+    decode(C[name], filled(MB, 0)),
+    "Overflow"
+  ]),
+  ["zeros in unary", decode(C.unary, filled(MB, 0)), "UnexpectedEnd"],
+  ["a long unary", decode(C.unary, prefixed(filled(MB, 0), filled(1, 1))), "Success"],
+  ...["utf-8", "latin1"].map((encoding) => [`too much ${encoding}`, decode(C.string({ encoding }), far), "engine"]),
+  ["too large a bigint", decode(C.bigEndianTrimmedBigInt, () => filled(140_000_000, 1)), "engine"],
+  ["too much output", encode(C.padding(2 ** 52), undefined), "engine"],
+  ["the far end of 600 MB", decode(FarEnd, far), `InvalidValue at ${huge * 8 - 4}`]
+]
+
+for (const [name, run, expected] of cases) {
+  for (const compile of [true, false]) {
+    const { failure } = run({ compile })
+    const found = failure === undefined ? "Success" : (failure.reason.limit ?? failure.reason._tag)
+    console.log(
+      JSON.stringify({
+        name,
+        compile,
+        expected,
+        found: expected.includes(" at ") ? `${found} at ${failure?.bitOffset}` : found
+      })
+    )
+  }
+}

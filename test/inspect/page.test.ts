@@ -1,0 +1,73 @@
+import { afterAll, beforeAll, describe, expect, it } from "@effect/vitest"
+import * as Codec from "effect-bitcodec"
+import { inspect, toHtml } from "effect-bitcodec/inspect"
+import { pathToFileURL } from "node:url"
+import { chromiumPath, launch } from "../support/browser.js"
+import { hex } from "../support/check.js"
+import { folderWith } from "../support/project.js"
+
+const { array, struct, uint } = Codec
+
+describe.skipIf(!chromiumPath)("the page, in Chromium", () => {
+  let browser
+  beforeAll(async () => void (browser = await launch()))
+  afterAll(() => browser.close())
+
+  const open = async (html) => {
+    const page = await browser.newPage({ viewport: { width: 1400, height: 700 } })
+    const problems = []
+    page.on("pageerror", (error) => problems.push(error.message))
+    await page.goto(pathToFileURL(`${folderWith({ "page.html": html })}/page.html`).href)
+    expect(problems).toEqual([])
+    return page
+  }
+  const bitsWith = (page, name) =>
+    page.$$eval(".bit", (bits, wanted) => bits.map((bit) => Number(bit.classList.contains(wanted))).join(""), name)
+
+  it("lights up the bits of a field and the field of a bit, in both bit orders", async () => {
+    const codec = struct({
+      a: uint(3),
+      b: uint(7),
+      word: Codec.lsbFirst(struct({ low: uint(3), high: uint(5) })),
+      p: Codec.pointer(uint(8), uint(8))
+    })
+    const page = await open(toHtml(inspect(codec)(hex("00 00 00 04 00"))))
+    await page.locator(".field", { hasText: /^b / }).hover()
+    expect(await bitsWith(page, "lit")).toBe("0001111111".padEnd(40, "0"))
+    await page.locator(".field", { hasText: /^low / }).hover()
+    expect(await bitsWith(page, "lit")).toBe("111".padStart(24, "0").padEnd(40, "0"))
+    for (const [bit, name] of [
+      [2, "a"],
+      [3, "b"],
+      [20, "high"],
+      [21, "low"],
+      [39, "(target)"]
+    ]) {
+      await page.locator(".bit").nth(bit).hover()
+      expect(await page.locator(".field.lit .name").textContent()).toBe(name)
+    }
+  })
+
+  it("marks the failure, and keeps text from the data as text", async () => {
+    const attack = "</script><img src=x onerror=window.hit=1>"
+    const codec = struct({ [attack]: Codec.cstring(), last: Codec.refine(uint(8), () => false, attack) })
+    const page = await open(toHtml(inspect(codec)(Buffer.from(`${attack}\0!`)), { title: attack }))
+    expect(await page.evaluate("[window.hit, document.images.length]")).toEqual([undefined, 0])
+    expect(await page.locator("#error").textContent()).toContain(`last at byte 42, bit 0: ${attack}`)
+    expect(await page.locator(".field.failed .name").allTextContents()).toEqual(["root", "last"])
+    expect(await bitsWith(page, "bad")).toBe("11111111".padStart(43 * 8, "0"))
+  })
+
+  it("draws only what is in view of a 5 MB file, and reaches its far end", async () => {
+    const html = toHtml(inspect(array(struct({ a: uint(12), b: uint(28) })))(new Uint8Array(5_000_000)))
+    expect(html.length).toBeLessThan(12_000_000)
+    const page = await open(html)
+    expect(await page.evaluate('document.querySelectorAll("*").length')).toBeLessThan(6000)
+    await page.evaluate('document.getElementById("hex").scrollTop = 1e9')
+    await page.getByText("4999992").waitFor()
+    await page.locator(".bit").nth(-41).hover()
+    expect(await page.locator("#status").textContent()).toContain("[999998]")
+    await page.locator(".bit").last().click()
+    expect(await page.locator(".field.lit .name").textContent()).toBe("b")
+  })
+})

@@ -1,0 +1,19 @@
+import { execFileSync } from "node:child_process"
+import { mkdirSync, mkdtempSync, readdirSync, renameSync, rmSync, symlinkSync, writeFileSync } from "node:fs"
+import { tmpdir } from "node:os"
+import { join, resolve } from "node:path"
+
+/** Builds and packs the library into a project outside the checkout. It needs no network: `effect` is linked. */
+export default function setup({ provide }) {
+  const project = mkdtempSync(join(tmpdir(), "bitcodec-"))
+  const modules = join(project, "node_modules")
+  // Packing runs `prepare`, which builds.
+  execFileSync("npm", ["pack", "--silent", "--pack-destination", project], { stdio: ["ignore", "ignore", "inherit"] })
+  execFileSync("tar", ["-xzf", readdirSync(project)[0]], { cwd: project })
+  mkdirSync(modules)
+  renameSync(join(project, "package"), join(modules, "effect-bitcodec"))
+  symlinkSync(resolve("node_modules/effect"), join(modules, "effect"), "junction")
+  writeFileSync(join(project, "package.json"), '{ "type": "module" }')
+  provide("project", project)
+  return () => rmSync(project, { recursive: true })
+}
