@@ -9,8 +9,14 @@ const block = Codec.encodeSync(Codec.array(Frame))(
   Array.from({ length: 100 }, (_, id) => ({ id, payload: new Uint8Array(994) }))
 )
 
+// The system's own peak figure would include the process that started this one.
+let peak = 0
+
 function* chunks(): Generator<Uint8Array> {
-  for (let sent = 0; sent < FRAMES; sent += 100) yield* [block.slice(0, 65_536), block.slice(65_536)]
+  for (let sent = 0; sent < FRAMES; sent += 100) {
+    if (sent % 2000 === 0) peak = Math.max(peak, process.memoryUsage.rss())
+    yield* [block.slice(0, 65_536), block.slice(65_536)]
+  }
 }
 
 const start = performance.now()
@@ -21,5 +27,5 @@ const count = await Stream.fromIterable(chunks(), { chunkSize: 1 }).pipe(
 )
 if (count !== FRAMES) throw new Error(`${count} frames arrived`)
 console.log(
-  `${((performance.now() - start) / 1000).toFixed(1)} s, ${(process.resourceUsage().maxRSS / 1024).toFixed(0)} MB of resident memory at the peak`
+  `${((performance.now() - start) / 1000).toFixed(1)} s, ${(peak / 1e6).toFixed(0)} MB of resident memory at the peak`
 )

@@ -25,19 +25,32 @@ const perItem = (item: Codec.Codec<unknown>, make: (k: number) => unknown, count
   const [decode, encode] = [Codec.decodeSync(codec), Codec.encodeSync(codec)]
   const value = Array.from({ length: count }, (_, k) => make(k))
   const bytes = encode(value)
-  const times = race({ decode: { run: decode, inputs: [bytes] }, encode: { run: encode, inputs: [value] } }, 5)
+  // Large arrays cost the engine more for each item, whoever fills them, so a plain loop shows what is not the codec's.
+  const plain = (): Array<unknown> => {
+    const all = new Array(count)
+    for (let k = 0; k < count; k++) all[k] = make(k)
+    return all
+  }
+  const times = race(
+    {
+      decode: { run: decode, inputs: [bytes] },
+      plain: { run: plain, inputs: [0] },
+      encode: { run: encode, inputs: [value] }
+    },
+    5
+  )
   collect()
   const before = process.memoryUsage().heapUsed
   const kept = Array.from({ length: Math.ceil(1e6 / count) }, () => decode(bytes))
   collect()
   const memory = (process.memoryUsage().heapUsed - before) / kept.length / count
-  return `${(times.decode / count).toFixed(1)} / ${(times.encode / count).toFixed(1)} ns, ${memory.toFixed(0)} B`
+  return `${(times.decode / count).toFixed(1)} (${(times.plain / count).toFixed(1)}) / ${(times.encode / count).toFixed(1)} ns, ${memory.toFixed(0)} B`
 }
 
 export const scaling = (): void => {
   const counts = [1e4, 1e5, 1e6, 1e7]
   printTable(
-    ["Per item: decode / encode, heap", ...counts.map((count) => `10^${Math.log10(count)}`)],
+    ["Per item: decode (plain loop) / encode, heap", ...counts.map((count) => `10^${Math.log10(count)}`)],
     Object.entries(items).map(([name, [item, make]]) => [name, ...counts.map((count) => perItem(item, make, count))])
   )
 }

@@ -4,6 +4,7 @@ import { mistake, requireInteger } from "./internal/definition.js"
 import { invalid, isFailure, locate, toDecodeError } from "./internal/failure.js"
 import { defaultLimits } from "./internal/limits.js"
 import { Reader } from "./internal/Reader.js"
+import { needEnd, takeBytes } from "./internal/reading.js"
 import { show } from "./internal/show.js"
 
 /** @internal */
@@ -46,7 +47,7 @@ export class BitReader {
 
   /** The number of bits left. Inside a codec they end with the region, and in a stream asking waits for that end. */
   get remaining(): number {
-    this.state.needEnd()
+    needEnd(this.state)
     return this.state.remaining
   }
 
@@ -73,7 +74,7 @@ export class BitReader {
   /** Reads whole bytes: a view of the input on a byte boundary, and otherwise a copy. */
   readBytes(length: number): Uint8Array {
     this.need(requireInteger("readBytes", "the length", length, 0, Infinity) * 8)
-    return this.state.take(length)
+    return takeBytes(this.state, length)
   }
 
   /** Moves to `offset` bits from the `"start"` (the default), the `"current"` position or the `"end"`. */

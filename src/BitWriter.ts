@@ -5,8 +5,10 @@ import { checkInteger, expected, invalid, isFailure, outOfRange, toEncodeError }
 import { defaultLimits } from "./internal/limits.js"
 import { patch } from "./internal/passes.js"
 import { Reader } from "./internal/Reader.js"
+import { takeBytes } from "./internal/reading.js"
 import { show, toHex } from "./internal/show.js"
 import { Writer } from "./internal/Writer.js"
+import { fillBits, putBytes } from "./internal/writing.js"
 
 /** @internal */
 export const asEncodeError = (thrown: unknown): unknown => (isFailure(thrown) ? toEncodeError(thrown) : thrown)
@@ -19,7 +21,7 @@ export const copyBits = (w: Writer, bytes: Uint8Array, skip: number, bits: numbe
   r.bit = skip
   const head = Math.min(-skip & 7, bits)
   w.bits(r.bits(head), head)
-  w.put(r.take(Math.floor((bits - head) / 8)))
+  putBytes(w, takeBytes(r, Math.floor((bits - head) / 8)))
   w.bits(r.bits((bits - head) % 8), (bits - head) % 8)
 }
 
@@ -124,7 +126,7 @@ export class BitWriter {
   writeBytes(bytes: Uint8Array): void {
     this.run((w) => {
       if (!isBytes(bytes)) throw expected("a Uint8Array", bytes)
-      w.put(bytes.buffer === w.bytes.buffer ? Uint8Array.from(bytes) : bytes)
+      putBytes(w, bytes.buffer === w.bytes.buffer ? Uint8Array.from(bytes) : bytes)
     })
   }
 
@@ -171,7 +173,7 @@ export class BitWriter {
         w.room(target - w.position)
       } else if (target > w.length) {
         w.seek(w.length)
-        w.fill(target - w.length)
+        fillBits(w, target - w.length)
       }
       w.seek(target)
       w.overwriting ||= w.fixed
@@ -181,7 +183,7 @@ export class BitWriter {
   /** Writes zeros up to the next multiple of `bits`, a byte boundary by default. */
   align(bits = 8): void {
     requireInteger("align", "the number of bits", bits, 1, Infinity)
-    this.run((w) => w.fill((bits - ((w.position - w.origin) % bits)) % bits))
+    this.run((w) => fillBits(w, (bits - ((w.position - w.origin) % bits)) % bits))
   }
 
   /** Gives the sink every whole byte that cannot change any more. */

@@ -138,7 +138,7 @@ export const header: Workload<Header> = {
     },
     "bit-buffer": {
       decode: (bytes) => {
-        const v = new BitView(bytes.buffer, bytes.byteOffset, 20)
+        const v = new BitView(bytes)
         v.bigEndian = true
         // prettier-ignore
         return {

@@ -12,7 +12,7 @@ const valuesOf = (width: number): Array<Array<number>> =>
 
 const bitBuffer = (width: number, start: number, bigEndian: boolean) => ({
   decode: (bytes: Buffer): Array<number> => {
-    const view = new BitView(bytes.buffer, bytes.byteOffset, bytes.length)
+    const view = new BitView(bytes)
     view.bigEndian = bigEndian
     const values = new Array(COUNT)
     for (let k = 0; k < COUNT; k++) values[k] = view.getBits(start + k * width, width)

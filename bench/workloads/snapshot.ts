@@ -81,7 +81,7 @@ export const snapshot: Workload<Array<typeof Entity.Type>> = {
     "micro-packed": { decode: (bytes) => packed.decode(bytes), encode: (entities) => packed.encode(entities) },
     "bit-buffer": {
       decode: (bytes) => {
-        const v = new BitView(bytes.buffer, bytes.byteOffset, BYTES)
+        const v = new BitView(bytes)
         v.bigEndian = true
         const entities = new Array(COUNT)
         for (let k = 0, at = 0; k < COUNT; k++, at += 68) {

@@ -63,7 +63,7 @@ const dynamicBlock = (tokens: Array<Token>): Block["content"] => {
     distanceCount: 30,
     codeLengthLengths: codeLengthOrder.map((symbol) => lengths[symbol]),
     runs,
-    tokens
+    tokens: Int32Array.from(tokens)
   }
 }
 
@@ -73,6 +73,6 @@ export const compress = (data: Uint8Array): Array<Block> =>
     // A short block does not repay a table of its own.
     return {
       final: k === all.length - 1,
-      content: tokens.length < 200 ? { _tag: "Fixed", tokens } : dynamicBlock(tokens)
+      content: tokens.length < 200 ? { _tag: "Fixed", tokens: Int32Array.from(tokens) } : dynamicBlock(tokens)
     }
   })

@@ -41,7 +41,7 @@ const restOfMatch = (symbol: Codec.Ref<number>, distanceCode: Codec.Codec<number
     })
   )
 
-const tokens = (literalCode: Codec.Codec<number>, distanceCode: Codec.Codec<number>): Codec.Codec<Array<Token>> => {
+const tokens = (literalCode: Codec.Codec<number>, distanceCode: Codec.Codec<number>): Codec.Codec<Int32Array> => {
   const token = Codec.struct({
     symbol: Codec.refine(literalCode, (s) => s < 286, "length symbols 286 and 287 are not used")
   }).pipe(
@@ -60,7 +60,7 @@ const tokens = (literalCode: Codec.Codec<number>, distanceCode: Codec.Codec<numb
       }
     })
   )
-  return Codec.arrayUntil(token, (value) => value === END_OF_BLOCK)
+  return Codec.arrayUntil(token, (value) => value === END_OF_BLOCK, { into: Int32Array })
 }
 
 const bySymbol = (lengths: ReadonlyArray<number>): Array<[number, number]> =>

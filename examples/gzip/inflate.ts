@@ -1,14 +1,14 @@
 import * as Result from "effect/Result"
-import { type Block, END_OF_BLOCK, type Token } from "./deflate.js"
+import { type Block, END_OF_BLOCK } from "./deflate.js"
 
-const outputLength = (tokens: ReadonlyArray<Token>): number => {
+const outputLength = (tokens: Int32Array): number => {
   let length = -1
   for (let k = 0; k < tokens.length; k++) length += tokens[k] >> 16 || 1
   return length
 }
 
 /** Returns the position after the tokens, or -1 for a match that starts before the output does. */
-const copyTokens = (tokens: ReadonlyArray<Token>, output: Uint8Array, start: number): number => {
+const copyTokens = (tokens: Int32Array, output: Uint8Array, start: number): number => {
   let at = start
   for (let k = 0; k < tokens.length; k++) {
     const token = tokens[k]

@@ -5,6 +5,8 @@ import * as Codec from "effect-bitcodec"
 const END_OF_BLOCK = 0x00
 const SIXTEEN_ZEROS = 0xf0
 
+const emptyBlock = Array.from({ length: 64 }, () => 0)
+
 /** A symbol, whose low half is the number of bits that follow and whose high half counts the zeros before them. */
 const coefficient = (code: Codec.Codec<number>) =>
   Codec.struct({ symbol: code }).pipe(
@@ -22,7 +24,7 @@ const coefficientOf = (zeros: number, value: number): Coefficient => {
 }
 
 const decode = ({ dc, ac }: { dc: Coefficient; ac: Array<Coefficient> }): Result.Result<Array<number>, string> => {
-  const block = Array<number>(64).fill(0)
+  const block = emptyBlock.slice()
   block[0] = valueOf(dc)
   let k = 0
   for (const item of ac) {

@@ -1,27 +1,22 @@
-import * as Result from "effect/Result"
 import type { Codec, Ref, Size } from "../Codec.js"
 import { emitArrayRead } from "../internal/array/emitRead.js"
 import { emitArrayWrite } from "../internal/array/emitWrite.js"
-import { itemOf, lengthOf, requireBoundedItem, typedLengthOf } from "../internal/array/items.js"
+import { itemOf, lengthOf, requireBoundedItem } from "../internal/array/items.js"
 import { type ArrayPlan, arrayReader, arrayWriter } from "../internal/array/run.js"
-import { typedArrayName } from "../internal/bits.js"
-import { mistake } from "../internal/definition.js"
-import { inSequence, isFixed, repeated } from "../internal/extent.js"
-import { overflow } from "../internal/failure.js"
-import { mappedNode } from "../internal/mapped.js"
-import { define, domainOf, type Node } from "../internal/node.js"
-import type { ArrayShape, TypedArrayClass } from "../internal/shape.js"
-import { show } from "../internal/show.js"
+import { typedOf } from "../internal/array/typed.js"
+import { inSequence, repeated } from "../internal/extent.js"
+import { define } from "../internal/node.js"
+import type { ArrayShape } from "../internal/shape.js"
 import { sizeOf, sizeRange, sourceExtent, withSource } from "../internal/source.js"
 
 /** An item's codec, or a function that makes it from a Ref to the item's index. */
 type Item<A> = Codec<A> | ((index: Ref<number>) => Codec<A>)
 
-const shapeOf = (where: string, given: unknown, size: unknown, into: TypedArrayClass | undefined): ArrayShape => {
+const shapeOf = (where: string, given: unknown, size: unknown): ArrayShape => {
   const { item, cell } = itemOf(where, given, "index")
   const count = size === undefined ? undefined : sizeOf(size, where)
   if (sizeRange(count)[1] > 1) requireBoundedItem(where, item)
-  return { kind: "Array", item, count, index: cell, into }
+  return { kind: "Array", item, count, index: cell, into: undefined }
 }
 
 const defineArray = <A>(label: string, shape: ArrayShape, measure: ArrayPlan["measure"]): Codec<A> => {
@@ -58,44 +53,7 @@ const defineArray = <A>(label: string, shape: ArrayShape, measure: ArrayPlan["me
  * ```
  */
 export const array = <A>(item: Item<A>, count?: Size): Codec<Array<A>> =>
-  defineArray("array", shapeOf("array", item, count, undefined), lengthOf)
-
-const keptBy = (into: TypedArrayClass, name: string): ((value: unknown) => boolean) => {
-  const probe = new into(1) as Array<unknown>
-  const type = name.startsWith("Big") ? "bigint" : "number"
-  return (value) => {
-    if (typeof value !== type) return false
-    probe[0] = value
-    return probe[0] === value
-  }
-}
-
-/** The item, failing for a value that the typed array would change. */
-const fitting = (into: TypedArrayClass, name: string, item: Node): Node => {
-  const kept = keptBy(into, name)
-  const decode = (value: unknown): unknown => {
-    if (kept(value)) return Result.succeed(value)
-    throw overflow(`${show(value)} does not fit in a ${name}`)
-  }
-  return mappedNode(item.label, item, decode, Result.succeed, true)
-}
-
-/** Whether items must be read back to see that the typed array kept them. It throws where some plainly cannot be kept. */
-const needsFitCheck = (into: TypedArrayClass, name: string, item: Node): boolean => {
-  const domain = domainOf(item)
-  const refuse = (): never => {
-    throw mistake("typedArray", `${name} cannot hold every value of ${item.label}. Use a wider typed array, or array`)
-  }
-  const isFloat = name.startsWith("Float")
-  if (domain === undefined) return !isFloat
-  if (domain.kind === "Float") return isFloat && domain.bits <= Number.parseInt(name.slice(5)) ? false : refuse()
-  // A quantized value is approximate already, so a float array may round it.
-  if (domain.kind === "Steps") return isFloat ? false : refuse()
-  const kept = keptBy(into, name)
-  if (domain.kind === "OneOf") return domain.values.every(kept) ? false : refuse()
-  if ((domain.kind === "BigInt") !== name.startsWith("Big")) refuse()
-  return kept(domain.min) && kept(domain.max) ? false : isFixed(item) ? refuse() : true
-}
+  defineArray("array", shapeOf("array", item, count), lengthOf)
 
 /**
  * `array` into a typed array. A fixed-width item that the array cannot hold is refused at definition, and any other
@@ -114,11 +72,7 @@ export const typedArray = <T extends ArrayBufferView & ArrayLike<number | bigint
   item: Item<NoInfer<T[number]>>,
   count?: Size
 ): Codec<T> => {
-  const into = type as unknown as TypedArrayClass
-  const name = typeof type === "function" && "BYTES_PER_ELEMENT" in type ? typedArrayName(new into(0)) : undefined
-  if (name === undefined)
-    throw mistake("typedArray", "the first argument must be a typed array class, such as Uint16Array")
-  const shape = shapeOf("typedArray", item, count, into)
-  const checked = needsFitCheck(into, name, shape.item) ? fitting(into, name, shape.item) : shape.item
-  return defineArray(`typedArray(${name})`, { ...shape, item: checked }, typedLengthOf(name))
+  const shape = shapeOf("typedArray", item, count)
+  const typed = typedOf("typedArray", type, shape.item)
+  return defineArray(`typedArray(${typed.name})`, { ...shape, item: typed.item, into: typed.into }, typed.measure)
 }

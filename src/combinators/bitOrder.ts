@@ -1,15 +1,17 @@
 import type { Codec } from "../Codec.js"
+import { emitToByte } from "../internal/compiler/control.js"
 import type { Emitter } from "../internal/compiler/Emitter.js"
 import { around, define, nodeOf } from "../internal/node.js"
+import { padToByte } from "../internal/writing.js"
 
 const inOrder = <A>(label: string, lsb: boolean, codec: Codec<A>): Codec<A> => {
   const inner = nodeOf(codec, label)
   const emit = <T>(g: Emitter, body: () => T): T => {
     if (g.lsb === lsb) return body()
-    g.toByte()
+    emitToByte(g)
     g.lsb = lsb
     const result = body()
-    g.toByte()
+    emitToByte(g)
     g.lsb = !lsb
     return result
   }
@@ -38,11 +40,11 @@ const inOrder = <A>(label: string, lsb: boolean, codec: Codec<A>): Codec<A> => {
       const write = engine.writer(inner)
       return (w, value) => {
         if (w.lsb === lsb) return write(w, value)
-        w.padToByte()
+        padToByte(w)
         w.lsb = lsb
         try {
           write(w, value)
-          w.padToByte()
+          padToByte(w)
         } finally {
           w.lsb = !lsb
         }

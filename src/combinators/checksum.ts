@@ -7,9 +7,12 @@ import { interpreter } from "../internal/interpreter.js"
 import { define, type Engine, type Node, nodeOf, type Read, type Write } from "../internal/node.js"
 import { holding, patch } from "../internal/passes.js"
 import type { Reader } from "../internal/Reader.js"
-import { Cell, Computed, isRef, type RefNode, withCells } from "../internal/refs.js"
+import { restLength, skipBits } from "../internal/reading.js"
+import { Cell, Computed, type RefNode } from "../internal/Cell.js"
+import { isRef, withCells } from "../internal/refs.js"
 import { readRegion, regionWriter, writeApart } from "../internal/region.js"
 import { Writer } from "../internal/Writer.js"
+import { fillBits, padToByte, putBytes } from "../internal/writing.js"
 
 /**
  * A checksum of some bytes, which it must not keep or change. It also gets their value, for formats such as gzip that sum
@@ -74,7 +77,7 @@ const trailingReader = (plan: Plan, engine: Engine): Read => {
   const readData = (r: Reader): unknown => {
     if (reserved === 0) return read(r)
     r.need(reserved * 8)
-    if (inner.takesRest === "always" && r.bit !== 0) return readRegion(r, read, r.restLength() - reserved)
+    if (inner.takesRest === "always" && r.bit !== 0) return readRegion(r, read, restLength(r) - reserved)
     const { end } = r
     r.end = end - reserved
     try {
@@ -86,7 +89,7 @@ const trailingReader = (plan: Plan, engine: Engine): Read => {
   return (r) => {
     const start = r.position
     const value = readData(r)
-    r.skip(paddingSince(start, r))
+    skipBits(r, paddingSince(start, r))
     const computed = asStored(plan, sumOf(plan, r, start, value))
     const { position } = r
     try {
@@ -108,10 +111,10 @@ const trailingWriter = (plan: Plan, engine: Engine): Write => {
       const { position: start, sealed } = w
       const aligned = w.bit === 0
       const apart = inner.takesRest === "always" && !aligned
-      if (apart) w.put(writeApart(w, writeContent, value).bytes)
+      if (apart) putBytes(w, writeApart(w, writeContent, value).bytes)
       else write(w, value)
       const endsRegion = apart || (aligned && sealed < 0 && w.sealed === w.position && isFixed(sum) && sum.phase === 0)
-      w.fill(paddingSince(start, w))
+      fillBits(w, paddingSince(start, w))
       const computed = asStored(plan, sumOf(plan, w, start, value))
       try {
         writeSum(w, computed)
@@ -146,13 +149,13 @@ const sumInside = (plan: Plan, cell: Cell): { reader: (engine: Engine) => Read; 
           r.resume?.save(thrown, plan, start, start, slot)
           throw thrown
         }
-        r.skip(paddingSince(start, r))
+        skipBits(r, paddingSince(start, r))
         const clear = (bytes: Uint8Array): void => {
           const w = new Writer(bytes, r.limits)
           w.high = bytes.length * 8
           w.lsb = slot.lsb
           w.seek(slot.position - start)
-          w.fill(sum.min)
+          fillBits(w, sum.min)
         }
         try {
           verify(slot.stored, asStored(plan, sumOf(plan, r, start, value, clear)))
@@ -170,8 +173,8 @@ const sumInside = (plan: Plan, cell: Cell): { reader: (engine: Engine) => Read; 
           const { position: start, lsb } = w
           const slot = emptySlot()
           inSlot(slot, () => write(w, value))
-          if (start % 8 === 0) w.padToByte()
-          else w.fill(paddingSince(start, w))
+          if (start % 8 === 0) padToByte(w)
+          else fillBits(w, paddingSince(start, w))
           const computed = asStored(plan, sumOf(plan, w, start, value))
           w.lsb = slot.lsb
           try {
@@ -202,7 +205,7 @@ const placeholder = (sum: Node, cell: Cell): Codec<void> => {
     },
     writer: () => (w) => {
       mark(w)
-      w.fill(sum.min)
+      fillBits(w, sum.min)
     }
   })
 }

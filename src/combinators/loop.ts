@@ -1,9 +1,11 @@
 import type { Codec, Ref } from "../Codec.js"
-import { itemOf, requireBoundedItem } from "../internal/array/items.js"
+import { itemOf, lengthOf, requireBoundedItem } from "../internal/array/items.js"
 import { loopNode } from "../internal/array/loop.js"
+import { typedOf } from "../internal/array/typed.js"
 import { requireFunctions } from "../internal/definition.js"
 import { asCodec, nodeOf } from "../internal/node.js"
-import { Cell, Computed, isRef } from "../internal/refs.js"
+import { Cell, Computed } from "../internal/Cell.js"
+import { isRef } from "../internal/refs.js"
 
 /**
  * Items that depend on those before them. A state starts as `initial`, which may be a Ref. Until it is `done`, an item is
@@ -42,6 +44,8 @@ export const loop = <S, A>(options: {
       {
         kind: "Loop",
         item,
+        into: undefined,
+        measure: lengthOf,
         state: cell ?? new Cell("state"),
         initial: start,
         next: next as never,
@@ -53,7 +57,8 @@ export const loop = <S, A>(options: {
 }
 
 /**
- * Items up to and including the first for which `isLast` is true.
+ * Items up to and including the first for which `isLast` is true. With `into` they go into a typed array, as in
+ * `typedArray`.
  *
  * @example
  * ```ts
@@ -63,17 +68,27 @@ export const loop = <S, A>(options: {
  * Codec.decodeSync(Lacing)(Uint8Array.of(255, 255, 7)) // => [255, 255, 7]
  * ```
  */
-export const arrayUntil = <A>(item: Codec<A>, isLast: (item: A) => boolean): Codec<Array<A>> => {
+export const arrayUntil: {
+  <A>(item: Codec<A>, isLast: (item: A) => boolean): Codec<Array<A>>
+  <T extends ArrayBufferView & ArrayLike<number | bigint>>(
+    item: Codec<NoInfer<T[number]>>,
+    isLast: (item: NoInfer<T[number]>) => boolean,
+    options: { readonly into: { readonly prototype: T; new (length: number): unknown } }
+  ): Codec<T>
+} = (item: unknown, isLast: (item: never) => boolean, options?: { readonly into: unknown }): Codec<never> => {
   const node = nodeOf(item, "arrayUntil")
   requireFunctions("arrayUntil", { isLast })
   requireBoundedItem("arrayUntil", node)
-  const next = (_: unknown, value: unknown): boolean => isLast(value as A)
+  const typed = options && typedOf("arrayUntil", options.into, node)
+  const next = (_: unknown, value: unknown): boolean => isLast(value as never)
   return asCodec(
     loopNode(
       "arrayUntil",
       {
         kind: "Loop",
-        item: node,
+        item: typed?.item ?? node,
+        into: typed?.into,
+        measure: typed?.measure ?? lengthOf,
         state: new Cell("done"),
         initial: new Computed([], () => false),
         next,

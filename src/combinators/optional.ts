@@ -1,5 +1,6 @@
 import * as Option from "effect/Option"
 import type { Codec, Ref } from "../Codec.js"
+import { emitBranches } from "../internal/compiler/control.js"
 import { emitSourceRead, emitSourceWrite } from "../internal/compiler/source.js"
 import { sameValue } from "../internal/equal.js"
 import { eitherOf, exactly, inSequence } from "../internal/extent.js"
@@ -55,7 +56,7 @@ export const optional = <A>(codec: Codec<A>, flag: Codec<boolean> | Ref<boolean>
     emitRead: (g) => {
       const present = emitSourceRead(g, source)
       const result = g.variable(g.constant(Option.none()))
-      g.branches([
+      emitBranches(g, [
         [`if (${present})`, () => g.line(`${result} = ${g.apply(Option.some, g.read(inner))}`)],
         ["else", () => {}]
       ])
@@ -66,7 +67,7 @@ export const optional = <A>(codec: Codec<A>, flag: Codec<boolean> | Ref<boolean>
       const present = g.value(`${tag} === "Some"`)
       g.failIf(`!${present} && ${tag} !== "None"`, g.apply(notAnOption, value))
       emitSourceWrite(g, source, present, mismatch)
-      g.branches([
+      emitBranches(g, [
         [`if (${present})`, () => g.write(inner, g.value(`${value}.value`))],
         ["else", () => {}]
       ])
@@ -127,7 +128,7 @@ export const when: {
     },
     emitRead: (g) => {
       const result = g.variable()
-      g.branches([
+      emitBranches(g, [
         [`if (${g.ref(condition)})`, () => g.line(`${result} = ${g.read(inner)}`)],
         ["else", () => g.line(`${result} = ${typeof otherwise === "object" ? g.apply(absent) : g.literal(otherwise)}`)]
       ])
@@ -135,7 +136,7 @@ export const when: {
     },
     emitWrite: (g, value) => {
       const wanted = g.literal(otherwise)
-      g.branches([
+      emitBranches(g, [
         [`if (${g.ref(condition)})`, () => g.write(inner, value)],
         [
           "else",

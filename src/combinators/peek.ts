@@ -46,7 +46,7 @@ export const peek: {
         const { position, reach } = r
         const value = read(r)
         // A short look costs no more than the field that follows it.
-        if (inner.max > 1024) chargeReread(r, position, Math.max(r.position, r.reach))
+        if (inner.max > 1024) chargeReread(r, position, Math.max(r.position, r.reach), inner.opaque)
         r.seek(position)
         r.reach = reach
         return map(value)

@@ -20,6 +20,7 @@ import {
 import { NOT_YET } from "../internal/struct/late.js"
 import { VERIFY_ORDER } from "../internal/verify.js"
 import type { Writer } from "../internal/Writer.js"
+import { fillBits, padToByte, putBytes } from "../internal/writing.js"
 
 const readTarget = (r: Reader, read: Read, offset: number): unknown => {
   const { position, origin, target, rereadBytes } = r
@@ -29,14 +30,14 @@ const readTarget = (r: Reader, read: Read, offset: number): unknown => {
   let ahead = 0
   try {
     // The target that this pointer is in has not been counted yet, and a loop of pointers never finishes one.
-    if (target >= 0) chargeReread(r, target, position)
+    if (target >= 0) chargeReread(r, target, position, false)
     ahead = r.rereadBytes - rereadBytes
     r.seek(start)
     r.origin = r.target = start
     const value = read(r)
     r.rereadBytes -= ahead
     ahead = 0
-    chargeReread(r, start, r.position)
+    chargeReread(r, start, r.position, target >= 0)
     r.reach = Math.max(r.reach, r.position)
     return value
   } catch (thrown) {
@@ -55,13 +56,13 @@ const FLOATING_ORDER = 1e300
 /** Puts `bytes` at `offset`, and returns what stands in the way. Data that is there already must be the same. */
 const placeAt = (w: Writer, offset: number, bytes: Uint8Array): string | undefined => {
   const gap = offset - (w.position - w.anchor) / 8
-  if (gap > 0) w.fill(gap * 8)
+  if (gap > 0) fillBits(w, gap * 8)
   const from = w.index + Math.min(gap, 0)
   const shared = Math.min(w.index - from, bytes.length)
   for (let k = 0; k < shared; k++) {
     if (w.bytes[from + k] !== bytes[k]) return `the target at offset ${offset} overlaps other data that differs from it`
   }
-  w.put(bytes.subarray(shared))
+  putBytes(w, bytes.subarray(shared))
   return undefined
 }
 
@@ -77,7 +78,7 @@ const pointerWriter = (inner: Node, offset: Source, engine: Engine): Write => {
 
   const writeGuess = (w: Writer, guess: unknown): void => {
     if (guess !== undefined) return writeOffset(w, guess)
-    if (offset.kind === "Stored") w.fill(offset.node.min)
+    if (offset.kind === "Stored") fillBits(w, offset.node.min)
     if (offset.kind === "Ref") for (const cell of offset.ref.cells) settle(cell, NOT_YET)
   }
 
@@ -100,7 +101,7 @@ const pointerWriter = (inner: Node, offset: Source, engine: Engine): Write => {
     let bytes: Uint8Array
     let takesRest = false
     const run = (_: Writer, __: boolean, settled: boolean): boolean => {
-      w.padToByte()
+      padToByte(w)
       const at = (given as number | undefined) ?? (w.position - w.anchor) / 8
       const problem = placeAt(w, at, bytes)
       if (takesRest && w.sealed < 0) w.sealed = w.anchor + (at + bytes.length) * 8

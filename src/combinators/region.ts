@@ -7,12 +7,14 @@ import { interpreter } from "../internal/interpreter.js"
 import { define, type Engine, type Node, nodeOf, type Write } from "../internal/node.js"
 import { holding, patch } from "../internal/passes.js"
 import type { Reader } from "../internal/Reader.js"
+import { needEnd } from "../internal/reading.js"
 import { putWithSize, readRegion, regionWriter, writeApart } from "../internal/region.js"
 import type { Source } from "../internal/shape.js"
 import { plural } from "../internal/show.js"
 import { sizeOf, sizeRange, sizeReader, sourceExtent, sourceWriter, withSource } from "../internal/source.js"
 import { verifyLater } from "../internal/verify.js"
 import type { Writer } from "../internal/Writer.js"
+import { fillBits, putBytes } from "../internal/writing.js"
 
 const sizedWriter = (inner: Node, size: Source, adjust: number, engine: Engine): Write => {
   const writeContent = regionWriter(inner, engine)
@@ -21,7 +23,7 @@ const sizedWriter = (inner: Node, size: Source, adjust: number, engine: Engine):
   const patchSize = size.kind === "Stored" && isFixed(prefix) ? interpreter.writer(size.node) : undefined
   const inPlace = (w: Writer, value: unknown): void => {
     const { position } = w
-    w.fill(prefix.min)
+    fillBits(w, prefix.min)
     writeContent(w, value)
     const stored = (w.position - position - prefix.min) / 8 + adjust
     if (patchSize === undefined) writeSize(w, stored)
@@ -142,7 +144,7 @@ export const upTo = <A>(
       if (++seen >= lookahead && isMarker(next)) return seen - lookahead
     }
     try {
-      r.needEnd()
+      needEnd(r)
     } catch (thrown) {
       r.resume?.save(thrown, marker, start, r.position, next)
       throw thrown
@@ -176,7 +178,7 @@ export const upTo = <A>(
           if (found < length) return `the content holds a marker after ${plural(found, "byte")}`
           return found > length ? "no marker follows the content" : undefined
         })
-        w.put(bytes)
+        putBytes(w, bytes)
       }
     }
   })

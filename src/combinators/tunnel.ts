@@ -6,8 +6,10 @@ import { wholeBytes } from "../internal/extent.js"
 import { isFailure, rejection } from "../internal/failure.js"
 import { overLimit } from "../internal/limits.js"
 import { define, nodeOf } from "../internal/node.js"
+import { restLength, takeBytes } from "../internal/reading.js"
 import { readApart, regionWriter, writeApart } from "../internal/region.js"
 import { show } from "../internal/show.js"
+import { putBytes, seal } from "../internal/writing.js"
 
 type Output = Uint8Array | Result.Result<Uint8Array, unknown>
 
@@ -54,7 +56,7 @@ export const tunnel = <A>(
       const read = engine.reader(inner, { part: "content" })
       return (r) => {
         const { position } = r
-        const stored = r.take(r.restLength())
+        const stored = takeBytes(r, restLength(r))
         const maxLength = stored.length + r.limits.maxTunnelBytes - r.tunnelBytes
         const bytes = bytesOf(decode(stored, { maxLength }))
         if (bytes.length > maxLength) throw overLimit(r.limits, "maxTunnelBytes", "bytes of expansion in tunnels")
@@ -72,8 +74,8 @@ export const tunnel = <A>(
       const writeContent = regionWriter(inner, engine)
       return (w, value) => {
         // The callback gets a copy, which it may keep or change.
-        w.put(bytesOf(encode(writeApart(w, writeContent, value).bytes.slice())))
-        w.seal()
+        putBytes(w, bytesOf(encode(writeApart(w, writeContent, value).bytes.slice())))
+        seal(w)
       }
     }
   })

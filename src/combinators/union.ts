@@ -1,4 +1,5 @@
 import type { Codec, Ref } from "../Codec.js"
+import { emitBranches, emitFailure } from "../internal/compiler/control.js"
 import type { Emitter } from "../internal/compiler/Emitter.js"
 import { emitSourceRead, emitSourceWrite } from "../internal/compiler/source.js"
 import { mistake } from "../internal/definition.js"
@@ -86,7 +87,7 @@ const unionOf = (shape: UnionShape): Codec<never> => {
   ): void => {
     g.flush()
     g.line(`switch (${on}) {`)
-    g.branches([
+    emitBranches(g, [
       ...cases.map((entry) => [`case ${g.literal(keyOf(entry))}:`, () => body(entry), "break"] as const),
       ["default:", otherwise]
     ])
@@ -129,7 +130,7 @@ const unionOf = (shape: UnionShape): Codec<never> => {
         (entry) => assign(g.read(entry.node)),
         () =>
           fallback === undefined
-            ? g.failNow(g.apply(unknownTag, tag))
+            ? emitFailure(g, g.apply(unknownTag, tag))
             : assign(g.apply(asUnknown, tag, g.read(fallback)))
       )
       return result
@@ -146,7 +147,7 @@ const unionOf = (shape: UnionShape): Codec<never> => {
         (entry) => entry.name,
         (entry) => write(g.value(g.literal(entry.tag)), entry.node),
         () => {
-          if (fallback === undefined) return g.failNow(g.apply(unknownName, value))
+          if (fallback === undefined) return emitFailure(g, g.apply(unknownName, value))
           g.failIf(`${name} !== "Unknown"`, g.apply(unknownName, value))
           write(g.attempt(g.apply(fallbackTag, value)), fallback)
         }

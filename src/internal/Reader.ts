@@ -1,4 +1,4 @@
-import { copyShifted, powersOfTwo, viewOf } from "./bits.js"
+import { powersOfTwo } from "./bits.js"
 import { Failure } from "./failure.js"
 import type { ResolvedLimits } from "./limits.js"
 
@@ -72,19 +72,6 @@ export class Reader {
     if (bits > this.remaining) throw this.short(bits)
   }
 
-  /** Call before acting on where the region ends: in a stream that may not be known yet. */
-  needEnd(): void {
-    if (!this.open) return
-    const failure = this.short(this.remaining + 1)
-    failure.missing = Infinity
-    throw failure
-  }
-
-  skip(bits: number): void {
-    this.need(bits)
-    this.seek(this.position + bits)
-  }
-
   skipToByte(): void {
     if (this.bit === 0) return
     this.bit = 0
@@ -119,20 +106,6 @@ export class Reader {
     const first = this.bits(24)
     const rest = this.bits(width - 24)
     return this.lsb ? rest * 0x1000000 + first : first * powersOfTwo[width - 24] + rest
-  }
-
-  /** Reads whole bytes: a view of the input on a byte boundary, otherwise a copy. */
-  take(length: number): Uint8Array {
-    this.need(length * 8)
-    const { bytes, index, bit } = this
-    this.index = index + length
-    return bit === 0 ? viewOf(bytes, index, length) : copyShifted(bytes, index, bit, length, this.lsb)
-  }
-
-  /** The whole bytes left in the region. */
-  restLength(): number {
-    this.needEnd()
-    return this.end - this.index - (this.bit === 0 ? 0 : 1)
   }
 
   /** Moves past the last pointer target and the rest of that byte, and fails if whole bytes are left. */

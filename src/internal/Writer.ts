@@ -160,46 +160,4 @@ export class Writer {
     this.bits(this.lsb ? low : high, 24)
     this.bits(this.lsb ? high : low, width - 24)
   }
-
-  /** Writes whole bytes at any bit offset. */
-  put(source: Uint8Array): void {
-    if (this.sink !== undefined && source.length > 4096) {
-      for (let k = 0; k < source.length; k += 4096) this.put(source.subarray(k, k + 4096))
-      return
-    }
-    this.room(source.length * 8)
-    if (this.bit === 0) {
-      if (source.length > 0) this.bytes.set(source, this.index)
-      this.index += source.length
-    } else {
-      for (let k = 0; k < source.length; k++) this.bits(source[k], 8)
-    }
-  }
-
-  /** Writes `count` equal bits. */
-  fill(count: number, bit: 0 | 1 = 0): void {
-    if (count <= 24) return this.bits(bit * ((1 << count) - 1), count)
-    if (this.sink === undefined) this.room(count)
-    const head = -this.bit & 7
-    this.fill(head, bit)
-    for (let left = Math.floor((count - head) / 8); left > 0; left -= 4096) {
-      const length = Math.min(left, 4096)
-      this.room(length * 8)
-      this.bytes.fill(bit * 255, this.index, this.index + length)
-      this.index += length
-    }
-    this.fill((count - head) % 8, bit)
-  }
-
-  /** Pads with zeros, which a field that takes the rest of the region has allowed for. */
-  padToByte(): void {
-    if (this.bit === 0) return
-    if (this.sealed === this.position) this.sealed += 8 - this.bit
-    this.bits(0, 8 - this.bit)
-  }
-
-  /** Notes that the field just written takes the rest of its region. */
-  seal(): void {
-    if (this.sealed < 0) this.sealed = this.position
-  }
 }

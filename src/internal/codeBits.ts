@@ -2,6 +2,7 @@ import { bitWidth, MAX_SAFE, powersOfTwo, reverseBits } from "./bits.js"
 import { overflow } from "./failure.js"
 import type { Reader } from "./Reader.js"
 import type { Writer } from "./Writer.js"
+import { fillBits } from "./writing.js"
 
 // The parts of prefix and universal codes. These keep their order in the stream under either bit order.
 
@@ -14,7 +15,7 @@ export const readCode = (r: Reader, width: number): number => {
 }
 
 export const writeCode = (w: Writer, code: number, width: number): void => {
-  if (width > 53) w.fill(width - 53)
+  if (width > 53) fillBits(w, width - 53)
   const low = Math.min(width, 53)
   w.bits(w.lsb ? reverseBits(code, low) : code, low)
 }
@@ -48,7 +49,7 @@ export const readUnary = (r: Reader, most: number): number => {
 
 export const writeUnary = (w: Writer, zeros: number): void => {
   if (zeros < 24) return w.bits(w.lsb ? 1 << zeros : 1, zeros + 1)
-  w.fill(zeros)
+  fillBits(w, zeros)
   w.bits(1, 1)
 }
 

@@ -19,9 +19,10 @@ export interface FixedSpec<A> {
   readonly isVoid?: boolean
   /** Set where some raw integers mean nothing. */
   readonly rejectRaw?: ((raw: number) => Failure | undefined) | undefined
-  readonly fromRaw: (raw: number, lsb: boolean) => A
+  /** Left out, like `toRaw`, where the value is the raw integer. */
+  readonly fromRaw?: (raw: number, lsb: boolean) => A
   readonly rejectValue: (value: unknown) => Failure | undefined
-  readonly toRaw: (value: A, lsb: boolean) => number
+  readonly toRaw?: (value: A, lsb: boolean) => number
   /** Source for any of the four, which saves a call. A test is true where its function gives a failure. */
   readonly inline?: {
     readonly [K in "rejectRaw" | "fromRaw" | "rejectValue" | "toRaw"]?:
@@ -61,12 +62,12 @@ export const fixed = <A>(spec: FixedSpec<A>): Codec<A> => {
       const raw = readRaw(r)
       const failure = rejectRaw?.(raw)
       if (failure !== undefined) throw failure
-      return fromRaw(raw, r.lsb)
+      return fromRaw === undefined ? raw : fromRaw(raw, r.lsb)
     },
     write: (w, value) => {
       const failure = rejectValue(value)
       if (failure !== undefined) throw failure
-      const raw = toRaw(value as A, w.lsb)
+      const raw = toRaw === undefined ? (value as number) : toRaw(value as A, w.lsb)
       w.bits(isSwapped(endian, w.lsb) ? swapBytes(raw, width) : raw, width)
     },
     emitRead: (g) => {
@@ -76,13 +77,13 @@ export const fixed = <A>(spec: FixedSpec<A>): Codec<A> => {
         const failure = g.apply(rejectRaw, raw)
         g.failIf(inline?.rejectRaw?.(raw, g) ?? failure, failure)
       }
-      const value = inline?.fromRaw?.(raw, g) ?? g.apply(fromRaw, raw, `${g.lsb}`)
-      return value === raw ? raw : g.value(value)
+      return fromRaw === undefined ? raw : g.value(inline?.fromRaw?.(raw, g) ?? g.apply(fromRaw, raw, `${g.lsb}`))
     },
     emitWrite: (g, value) => {
       const failure = g.apply(rejectValue, value)
       g.failIf(inline?.rejectValue?.(value, g) ?? failure, failure)
-      g.bits(inline?.toRaw?.(value, g) ?? g.apply(toRaw, value, `${g.lsb}`), width, isSwapped(endian, g.lsb))
+      const raw = toRaw === undefined ? value : (inline?.toRaw?.(value, g) ?? g.apply(toRaw, value, `${g.lsb}`))
+      g.bits(raw, width, isSwapped(endian, g.lsb))
     }
   })
 }

@@ -32,7 +32,7 @@ export const defaultLimits: ResolvedLimits = {
   maxDepth: 512,
   maxArrayLength: 33_554_432,
   maxEmptyItems: 262_144,
-  maxRereadBytes: 8_388_608,
+  maxRereadBytes: 4_194_304,
   maxTunnelBytes: 67_108_864
 }
 

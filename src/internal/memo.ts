@@ -1,4 +1,4 @@
-import type { RefNode } from "./refs.js"
+import type { RefNode } from "./Cell.js"
 
 interface Run {
   cache: WeakMap<object, WeakMap<object, unknown>> | undefined

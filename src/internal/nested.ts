@@ -1,7 +1,8 @@
 import { limitExceeded } from "./failure.js"
 import { overLimit } from "./limits.js"
 import type { Reader } from "./Reader.js"
-import { type Cell, outOfScope, UNSET } from "./refs.js"
+import type { Cell } from "./Cell.js"
+import { outOfScope, UNSET } from "./refs.js"
 import type { Writer } from "./Writer.js"
 
 /** Below this depth, a stack overflow is the fault of a callback and stays a defect. */

@@ -2,7 +2,7 @@ import type { Codec } from "../Codec.js"
 import { between } from "./extent.js"
 import { expected } from "./failure.js"
 import { define, type Node, nodeOf, type NodeSpec, type Read, type Write } from "./node.js"
-import type { RefNode } from "./refs.js"
+import type { RefNode } from "./Cell.js"
 import { interpreter } from "./interpreter.js"
 
 interface Parametrised extends Pick<NodeSpec, "emitRead" | "emitWrite"> {

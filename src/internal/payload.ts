@@ -1,10 +1,15 @@
 import type { Codec } from "../Codec.js"
+import { emitBranches } from "./compiler/control.js"
 import { emitSizeRead, emitSourceWrite } from "./compiler/source.js"
-import { inSequence, wholeBytes } from "./extent.js"
-import { define } from "./node.js"
+import type { WriteEmitter } from "./compiler/WriteEmitter.js"
+import { inSequence, isFixed, wholeBytes } from "./extent.js"
+import { define, type Node } from "./node.js"
 import type { Reader } from "./Reader.js"
+import { restLength, takeBytes } from "./reading.js"
+import type { Source } from "./shape.js"
 import { sizeOf, sizeRange, sizeReader, sourceExtent, sourceWriter, withSource } from "./source.js"
 import { allocate, type Writer } from "./Writer.js"
+import { putBytes, seal } from "./writing.js"
 
 /** A value that is a run of whole bytes. The functions throw a `Failure` for what they cannot convert. */
 export interface Content<A> {
@@ -12,16 +17,18 @@ export interface Content<A> {
   /** Checks the value and returns its length in bytes. */
   readonly measure: (value: unknown) => number
   readonly encode: (value: A, bytes: Uint8Array, start: number, length: number) => void
+  /** Copies a value if that is quick and it has one byte for each element, and says whether it did. */
+  readonly tryCopy?: ((value: unknown, bytes: Uint8Array, start: number) => boolean) | undefined
 }
 
 export const readContent = <A>(r: Reader, content: Content<A>, length: number): A => {
-  if (r.bit !== 0) return content.decode(r.take(length), 0, length)
+  if (r.bit !== 0) return content.decode(takeBytes(r, length), 0, length)
   r.need(length * 8)
   r.index += length
   return content.decode(r.bytes, r.index - length, length)
 }
 
-/** Longer content goes through `Writer.put`, which lets a sink take it in pieces. */
+/** Longer content goes through `putBytes`, which lets a sink take it in pieces. */
 const DIRECT_BYTES = 4096
 
 export const writeContent = <A>(w: Writer, content: Content<A>, value: A, length: number): void => {
@@ -30,12 +37,47 @@ export const writeContent = <A>(w: Writer, content: Content<A>, value: A, length
     content.encode(value, w.bytes, w.index, length)
     w.index += length
   } else if (value instanceof Uint8Array) {
-    w.put(value)
+    putBytes(w, value)
   } else {
     const bytes = allocate(length)
     content.encode(value, bytes, 0, length)
-    w.put(bytes)
+    putBytes(w, bytes)
   }
+}
+
+const emitWrite = <A>(
+  g: WriteEmitter,
+  value: string,
+  self: Node,
+  size: Source,
+  content: Content<A>,
+  write: unknown
+): void => {
+  const prefix = sourceExtent(size)
+  g.flush()
+  // Where the size's own width is known, the content can go in behind it while it is being measured.
+  const ahead =
+    content.tryCopy !== undefined &&
+    isFixed(prefix) &&
+    g.phaseAfter(prefix.min) === 0 &&
+    (size.kind !== "Stored" || size.node.weight === 1)
+  const copied = ahead ? g.value(g.apply(content.tryCopy, value, "u", `i + ${(g.phase! + prefix.min) / 8}`)) : "false"
+  const length = g.attempt(`${copied} ? ${value}.length : ${g.apply(content.measure, value)}`)
+  emitSourceWrite(g, size, length)
+  g.flush()
+  const call = (): unknown => g.callWith(self, write, 0, value, length)
+  const direct = (): void => {
+    g.room(length)
+    g.line(`${g.apply(content.encode, value, "u", "i", length)}; i += ${length}`)
+  }
+  if (g.phase !== 0) return void call()
+  const rest = g.presized
+    ? ([["else", direct]] as const)
+    : ([
+        [`else if (${length} <= ${DIRECT_BYTES})`, direct],
+        ["else", call]
+      ] as const)
+  emitBranches(g, [[`if (${copied})`, () => g.line(`i += ${length}`)], ...rest])
 }
 
 /** Content with a size, or up to the end of the region. */
@@ -56,7 +98,7 @@ export const payload = <A>(
     extent: inSequence([sourceExtent(size), wholeBytes(...sizeRange(size))]),
     takesRest: size === undefined ? "always" : "never",
     reader: (engine) => {
-      const readSize = size === undefined ? (r: Reader): number => r.restLength() : sizeReader(size, engine, "length")
+      const readSize = size === undefined ? (r: Reader): number => restLength(r) : sizeReader(size, engine, "length")
       return (r) => read(r, readSize(r))
     },
     writer: (engine) => {
@@ -65,7 +107,7 @@ export const payload = <A>(
         const length = measure(value)
         writeSize?.(w, length)
         write(w, value, length)
-        if (size === undefined) w.seal()
+        if (size === undefined) seal(w)
       }
     },
     emitRead:
@@ -73,29 +115,11 @@ export const payload = <A>(
       ((g, self) => {
         const length = emitSizeRead(g, size)
         if (g.phase !== 0) return g.callWith(self, read, 0, length)
-        g.need(`${length} * 8`)
+        g.line(`if (${length} > end - i) { ${g.handOver()}; ${g.fail(`r.short(${length} * 8)`)} }`)
         const value = g.attempt(g.apply(content.decode, "u", "i", length))
         g.line(`i += ${length}`)
         return value
       }),
-    emitWrite:
-      size &&
-      ((g, value, self) => {
-        const length = g.attempt(g.apply(measure, value))
-        emitSourceWrite(g, size, length)
-        g.flush()
-        const call = (): unknown => g.callWith(self, write, 0, value, length)
-        const direct = (): void => {
-          g.room(length)
-          g.line(`${g.apply(content.encode, value, "u", "i", length)}; i += ${length}`)
-        }
-        if (g.phase !== 0) call()
-        else if (g.presized) direct()
-        else
-          g.branches([
-            [`if (${length} <= ${DIRECT_BYTES})`, direct],
-            ["else", call]
-          ])
-      })
+    emitWrite: size && ((g, value, self) => emitWrite(g, value, self, size, content, write))
   })
 }

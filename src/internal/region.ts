@@ -2,7 +2,9 @@ import { locate } from "./failure.js"
 import type { Engine, Node, Read, Write } from "./node.js"
 import { writeScope } from "./passes.js"
 import type { Reader } from "./Reader.js"
+import { takeBytes } from "./reading.js"
 import type { Writer } from "./Writer.js"
+import { padToByte, putBytes } from "./writing.js"
 
 // A region stands alone: it starts on a byte boundary of its own, and `align` and `pointer` count from its start.
 
@@ -47,7 +49,7 @@ export const readApart = (
 /** Decodes the next `length` bytes as a region. */
 export const readRegion = (r: Reader, read: Read, length: number): unknown => {
   const { position, index } = r
-  if (r.bit !== 0) return readApart(r, read, r.take(length), 0, length, position)
+  if (r.bit !== 0) return readApart(r, read, takeBytes(r, length), 0, length, position)
   r.need(length * 8)
   const value = readApart(r, read, r.bytes, index, index + length, position)
   r.index = index + length
@@ -63,7 +65,7 @@ export const regionWriter = (inner: Node, engine: Engine): Write => {
     w.origin = w.anchor = w.position
     try {
       writeScope(w, write, value, mayDefer, true)
-      w.padToByte()
+      padToByte(w)
     } finally {
       w.origin = origin
       w.anchor = anchor
@@ -113,6 +115,6 @@ export const putWithSize = (w: Writer, writeSize: Write, size: number, content: 
   const { spare } = w
   w.spare = undefined
   writeSize(w, size)
-  w.put(content)
+  putBytes(w, content)
   w.spare = spare
 }

@@ -1,8 +1,14 @@
 import { inputBytes } from "./bits.js"
-import { sizeBound } from "./bounds.js"
 import { canCompile } from "./compiler/compile.js"
 import { CALL_WORK, engineFor, HOT } from "./compiler/engines.js"
-import { compileDecoder, compileFixedEncoder, type Outcome, type Runner } from "./compiler/entry.js"
+import {
+  compileDecoder,
+  compileFixedEncoder,
+  type Outcome,
+  compileSwitch,
+  type Runner,
+  type Tiers
+} from "./compiler/entry.js"
 import { requireOneOf } from "./definition.js"
 import { expected, isFailure, locate } from "./failure.js"
 import { type Limits, type ResolvedLimits, resolveLimits } from "./limits.js"
@@ -42,6 +48,7 @@ export const cachedRunner = <F>(
 
 /** Runs `general` until the codec has earned its compilation, and from then on what `specialise` gives. */
 const tieredRunner = (
+  node: Node,
   compile: boolean | undefined,
   general: Runner,
   workOf: (input: unknown) => number,
@@ -51,11 +58,13 @@ const tieredRunner = (
   const fastest = (): Runner => (canCompile() && specialise()) || general
   if (compile === true) return fastest()
   let work = 0
-  let run: Runner = (input) => {
-    work += CALL_WORK + workOf(input)
-    return work < HOT ? general(input) : (run = fastest())(input)
+  const state: Tiers = {
+    hot: undefined,
+    cold: (input) => ((work += CALL_WORK + workOf(input)) < HOT ? general : (state.hot = fastest()))(input)
   }
-  return (input) => run(input)
+  // For a small record the choice itself would show, unless it is code of its own, which the engine can see through.
+  if (node.max - node.min < 16 && node.max <= 1024 && canCompile()) return compileSwitch(state)
+  return (input) => (state.hot ?? state.cold)(input)
 }
 
 export const makeDecoder = (node: Node, options: RunOptions, outcome: Outcome): Runner => {
@@ -80,6 +89,7 @@ export const makeDecoder = (node: Node, options: RunOptions, outcome: Outcome): 
   }
   if (node.spec.emitRead === undefined) return general
   return tieredRunner(
+    node,
     options.compile,
     general,
     (input) => Math.min((input as Uint8Array | undefined)?.length ?? 0, node.max / 8),
@@ -148,16 +158,14 @@ export const makeWriting = (
 
 export const makeEncoder = (node: Node, options: RunOptions, outcome: Outcome): Runner => {
   const general = makeWriting(node, options, outcome, copyOut)
-  if (node.spec.emitWrite === undefined || node.max === Infinity) return general
+  // A bit order for the whole output adds only the padding of the last byte.
+  const { min, max } = node.shape.kind === "Order" ? node.shape.inner : node
+  if (node.spec.emitWrite === undefined || min !== max) return general
   return tieredRunner(
+    node,
     options.compile,
     general,
-    () => node.min / 8,
-    () => {
-      const bits = sizeBound(node, "min")
-      return bits === sizeBound(node, "max")
-        ? compileFixedEncoder(node, engineFor(options.compile), outcome, bits)
-        : undefined
-    }
+    () => min / 8,
+    () => compileFixedEncoder(node, engineFor(options.compile), outcome, min)
   )
 }

@@ -1,5 +1,5 @@
 import type { Node } from "./node.js"
-import type { Cell, RefNode } from "./refs.js"
+import type { Cell, RefNode } from "./Cell.js"
 import type { DerivedField } from "./struct/node.js"
 
 /** Where a size, a flag or a tag comes from. */
@@ -36,6 +36,7 @@ export interface Case {
 export interface TypedArrayClass {
   readonly name: string
   new (length: number): ArrayLike<unknown>
+  from(items: ArrayLike<unknown>): ArrayLike<unknown>
 }
 
 export interface StructShape {
@@ -57,6 +58,7 @@ export interface ArrayShape {
 export interface LoopShape {
   readonly kind: "Loop"
   readonly item: Node
+  readonly into: TypedArrayClass | undefined
   readonly state: Cell
   readonly initial: RefNode
   readonly next: (state: unknown, item: unknown) => unknown

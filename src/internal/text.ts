@@ -14,7 +14,7 @@ export interface TextFormat {
 }
 
 /** Up to this length a loop is faster than a call into `TextDecoder` or `TextEncoder`. */
-export const SHORT_TEXT = 32
+const SHORT_TEXT = 32
 
 const { fromCharCode } = String
 
@@ -66,6 +66,14 @@ const isAscii = (bytes: Uint8Array, start: number, length: number): boolean => {
 
 const encodeLatin1 = (text: string, bytes: Uint8Array, start: number): void => {
   for (let k = 0; k < text.length; k++) bytes[start + k] = text.charCodeAt(k)
+}
+
+/** Copies short ASCII text that has room, and says whether it was that. */
+export const tryCopyAscii = (text: unknown, bytes: Uint8Array, start: number): boolean => {
+  if (typeof text !== "string" || text.length > SHORT_TEXT || start + text.length > bytes.length) return false
+  let all = 0
+  for (let k = 0; k < text.length; k++) all |= bytes[start + k] = text.charCodeAt(k)
+  return all < 128
 }
 
 const badCharacter = (text: string, index: number, rule: string): Failure =>

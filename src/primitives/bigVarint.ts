@@ -5,7 +5,9 @@ import { wholeBytes } from "../internal/extent.js"
 import { invalid, tooLarge } from "../internal/failure.js"
 import { leaf } from "../internal/node.js"
 import type { Reader } from "../internal/Reader.js"
+import { takeBytes } from "../internal/reading.js"
 import { scanUnits } from "../internal/scan.js"
+import { putBytes } from "../internal/writing.js"
 
 /** Regroups the low `from` bits of each item into `count` items of `to` bits. Both run from low to high. */
 const regroup = (items: Uint8Array, from: number, to: number, count: number): Uint8Array => {
@@ -24,7 +26,7 @@ const readGroups = (r: Reader): Uint8Array => {
   const count = scanUnits(r, readGroups, 8, (byte) => byte < 128)
   if (count > MAX_BIGINT_BYTES) throw tooLarge("the bigint")
   r.seek(start)
-  return r.take(count).slice()
+  return takeBytes(r, count).slice()
 }
 
 const groupsFor = (value: bigint, signed: boolean): Uint8Array => {
@@ -50,7 +52,7 @@ const sevenBitGroups = (label: string, signed: boolean, highFirst: boolean, stri
       const groups = groupsFor(checkBigInt(value, min, undefined, "is negative"), signed)
       if (highFirst) groups.reverse()
       for (let k = 0; k < groups.length - 1; k++) groups[k] |= 128
-      w.put(groups)
+      putBytes(w, groups)
     }
   })
 }

@@ -8,6 +8,7 @@ import { readBack, requireEncodable } from "../internal/known.js"
 import { around, define, leaf, nodeOf, refOf } from "../internal/node.js"
 import { isRef } from "../internal/refs.js"
 import { show, toHex } from "../internal/show.js"
+import { putBytes } from "../internal/writing.js"
 
 /**
  * Bytes that must be there, such as a file's signature. Text stands for its UTF-8 bytes. The value is void, so it
@@ -47,7 +48,7 @@ export const magic = (bytesOrText: Uint8Array | ReadonlyArray<number> | string):
       failure.missing = Math.min(failure.missing, 1)
       throw failure
     },
-    write: (w) => w.put(bytes),
+    write: (w) => putBytes(w, bytes),
     emitWrite: bytes.length > 32 ? undefined : (g) => bytes.forEach((byte) => g.bits(`${byte}`, 8))
   })
 }

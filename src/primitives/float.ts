@@ -80,6 +80,12 @@ const double = (endian: Endian | undefined): Codec<number> => {
     domain: { kind: "Float", bits: 64, fromWords },
     read: (r) => {
       r.need(64)
+      if (r.bit === 0) {
+        const { bytes, index } = r
+        for (let k = 0; k < 8; k++) scratch.setUint8(k, bytes[index + k])
+        r.index = index + 8
+        return scratch.getFloat64(0, !highFirst(r.lsb))
+      }
       const first = ordered(r.bits(32), r.lsb)
       const second = ordered(r.bits(32), r.lsb)
       return highFirst(r.lsb) ? fromWords(first, second) : fromWords(second, first)

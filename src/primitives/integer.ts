@@ -1,11 +1,10 @@
 import type { Codec, Ref } from "../Codec.js"
 import { bitWidth, MAX_SAFE, powersOfTwo } from "../internal/bits.js"
-import { emitWindowRead, emitWindowWrite, WINDOW_BITS } from "../internal/compiler/window.js"
 import { mistake, requireInteger, requireOneOf } from "../internal/definition.js"
 import { type Failure, expected, integerFailure } from "../internal/failure.js"
 import { endianOf, fixed, type FixedSpec, labelWithEndian, notIntegerIn } from "../internal/fixed.js"
-import { parametrised } from "../internal/parametrised.js"
-import { isRef, type RefNode } from "../internal/refs.js"
+import type { RefNode } from "../internal/Cell.js"
+import { isRef } from "../internal/refs.js"
 import type { Domain } from "../internal/shape.js"
 
 /**
@@ -50,45 +49,6 @@ const checkWidth = (where: string, twin: string, width: unknown): number => {
   return requireInteger(where, "the width", width, 0, 53)
 }
 
-const same = <A>(value: A): A => value
-
-const ofVariableWidth = (
-  name: string,
-  ref: RefNode,
-  signed: boolean,
-  make: (width: number) => Codec<number>
-): Codec<number> => {
-  const narrow = (width: string): string => `!(${notIntegerIn(width, signed ? 1 : 0, WINDOW_BITS)})`
-  return parametrised({
-    name,
-    ref,
-    maxParameter: 53,
-    minBits: 0,
-    maxBits: 53,
-    make,
-    emitRead: (g, self) => {
-      const width = g.value(g.ref(ref))
-      return emitWindowRead(g, self, (window) => {
-        const low = g.lsb ? `${window} & ((1 << ${width}) - 1)` : `${window} >>> 1 >>> (31 - ${width})`
-        return { test: narrow(width), width, value: signed ? `(${low}) << (32 - ${width}) >> (32 - ${width})` : low }
-      })
-    },
-    emitWrite: (g, value, self) => {
-      const width = g.value(g.ref(ref))
-      const low = `${value} & ((1 << ${width}) - 1)`
-      const kept = signed ? `${value} << (32 - ${width}) >> (32 - ${width})` : `(${low})`
-      emitWindowWrite(
-        g,
-        self,
-        value,
-        `${narrow(width)} && typeof ${value} === "number" && ${kept} === ${value}`,
-        low,
-        width
-      )
-    }
-  })
-}
-
 /**
  * An unsigned integer of 0 to 53 bits. The width may come from a Ref.
  *
@@ -104,16 +64,13 @@ export const uint: {
   (width: number, options?: EndianOptions): Codec<number>
   (width: number | Ref<number>): Codec<number>
 } = (given: unknown, options?: EndianOptions): Codec<number> => {
-  if (isRef(given)) return ofVariableWidth("uint", withoutEndian("uint", given, options), false, uint)
+  if (isRef(given)) return withoutEndian("uint", given, options).asWidth("uint", false, uint)
   const width = checkWidth("uint", "bigUint", given)
   const endian = endianOf("uint", width, options)
   return integer(0, powersOfTwo[width] - 1, width, {
     label: labelWithEndian("uint", width, endian),
     width,
-    endian,
-    fromRaw: same,
-    toRaw: same,
-    inline: { fromRaw: same, toRaw: same }
+    endian
   })
 }
 
@@ -136,7 +93,7 @@ export const int: {
   (width: number, options?: EndianOptions): Codec<number>
   (width: number | Ref<number>): Codec<number>
 } = (given: unknown, options?: EndianOptions): Codec<number> => {
-  if (isRef(given)) return ofVariableWidth("int", withoutEndian("int", given, options), true, int)
+  if (isRef(given)) return withoutEndian("int", given, options).asWidth("int", true, int)
   const width = checkWidth("int", "bigInt", given)
   const endian = endianOf("int", width, options)
   const span = powersOfTwo[width]

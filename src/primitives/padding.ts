@@ -1,7 +1,10 @@
 import type { Codec } from "../Codec.js"
+import { emitToByte } from "../internal/compiler/control.js"
 import { requireInteger, requireOneOf } from "../internal/definition.js"
 import { between, exactly } from "../internal/extent.js"
 import { define, leaf } from "../internal/node.js"
+import { skipBits } from "../internal/reading.js"
+import { fillBits, padToByte } from "../internal/writing.js"
 
 interface FillOptions {
   /** The bit that encoding writes: 0 by default. Decoding ignores the bits. */
@@ -30,8 +33,8 @@ export const padding = (bits: number, options?: FillOptions): Codec<void> => {
     label: `padding(${bits})`,
     extent: exactly(bits),
     isVoid: true,
-    read: (r) => r.skip(bits),
-    write: (w) => w.fill(bits, fill),
+    read: (r) => skipBits(r, bits),
+    write: (w) => fillBits(w, bits, fill),
     emitRead: (g, self) => {
       if (!short) return g.call(self)
       g.join(bits)
@@ -66,15 +69,15 @@ export const align = (bits = 8, options?: FillOptions): Codec<void> => {
     shape: { kind: "Align", boundary: bits },
     extent: between(0, bits - 1),
     isVoid: true,
-    reader: () => (r) => r.skip(gap(r)),
-    writer: () => (w) => (bits === 8 && fill === 0 ? w.padToByte() : w.fill(gap(w), fill)),
+    reader: () => (r) => skipBits(r, gap(r)),
+    writer: () => (w) => (bits === 8 && fill === 0 ? padToByte(w) : fillBits(w, gap(w), fill)),
     emitRead: (g, self) => {
       if (bits !== 8) return g.call(self)
-      g.toByte()
+      emitToByte(g)
       return "undefined"
     },
     emitWrite: (g, value, self) => {
-      if (bits === 8 && fill === 0) return g.toByte()
+      if (bits === 8 && fill === 0) return emitToByte(g)
       g.call(self, value)
       if (bits % 8 === 0) g.phase = 0
     }

@@ -6,7 +6,7 @@ import { define } from "../internal/node.js"
 import { type Content, payload, readContent, writeContent } from "../internal/payload.js"
 import { isRef } from "../internal/refs.js"
 import { scanUnits } from "../internal/scan.js"
-import { type Encoding, textFormats } from "../internal/text.js"
+import { type Encoding, textFormats, tryCopyAscii } from "../internal/text.js"
 
 /**
  * How text is stored. The default is `"utf-8"`. Text is lossless or an error: a byte order mark survives, and nothing
@@ -28,10 +28,11 @@ const encodingOf = (where: string, options: TextOptions | undefined): Encoding =
   requireOneOf(where, "encoding", options?.encoding, Object.keys(textFormats) as Array<Encoding>) ?? "utf-8"
 
 const textIn = (encoding: Encoding): Content<string> => {
-  const { decode, encode, measure } = textFormats[encoding]
+  const { decode, encode, measure, unit } = textFormats[encoding]
   return {
     decode,
     encode,
+    tryCopy: unit === 1 ? tryCopyAscii : undefined,
     measure: (value) => {
       if (typeof value === "string") return measure(value)
       throw expected("a string", value)

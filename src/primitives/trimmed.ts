@@ -5,6 +5,8 @@ import { requireInteger } from "../internal/definition.js"
 import { wholeBytes } from "../internal/extent.js"
 import { checkInteger, overflow } from "../internal/failure.js"
 import { leaf } from "../internal/node.js"
+import { restLength, takeBytes } from "../internal/reading.js"
+import { fillBits, putBytes, seal } from "../internal/writing.js"
 
 interface TrimmedOptions {
   /** Leading zeros fill the encoding to this many bytes. Decoding takes any length. */
@@ -33,7 +35,7 @@ export const bigEndianTrimmedWith = (options: TrimmedOptions): Codec<number> => 
     domain: { kind: "Integer", min: 0, max: MAX_SAFE },
     read: (r) => {
       let value = 0
-      for (let left = r.restLength(); left > 0; left--) {
+      for (let left = restLength(r); left > 0; left--) {
         value = value * 256 + r.bits(8)
         if (value > MAX_SAFE) throw overflow()
       }
@@ -42,9 +44,9 @@ export const bigEndianTrimmedWith = (options: TrimmedOptions): Codec<number> => 
     write: (w, given) => {
       const value = checkInteger(given, 0, MAX_SAFE)
       const length = Math.ceil(bitWidth(value) / 8)
-      w.fill(Math.max(minBytes - length, 0) * 8)
+      fillBits(w, Math.max(minBytes - length, 0) * 8)
       for (let k = length - 1; k >= 0; k--) w.bits((value / powersOfTwo[k * 8]) & 255, 8)
-      w.seal()
+      seal(w)
     }
   })
 }
@@ -80,10 +82,10 @@ export const bigEndianTrimmedBigIntWith = (options: TrimmedOptions): Codec<bigin
     extent: wholeBytes(0, Infinity),
     takesRest: "always",
     domain: { kind: "BigInt", min: 0n, max: undefined },
-    read: (r) => fromBigEndian(r.take(r.restLength())),
+    read: (r) => fromBigEndian(takeBytes(r, restLength(r))),
     write: (w, value) => {
-      w.put(toBigEndian(checkBigInt(value, 0n, undefined, "is negative"), minBytes))
-      w.seal()
+      putBytes(w, toBigEndian(checkBigInt(value, 0n, undefined, "is negative"), minBytes))
+      seal(w)
     }
   })
 }

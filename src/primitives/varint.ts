@@ -1,5 +1,6 @@
 import type { Codec } from "../Codec.js"
 import { MAX_SAFE, powersOfTwo } from "../internal/bits.js"
+import { emitBranches } from "../internal/compiler/control.js"
 import type { ReadEmitter } from "../internal/compiler/ReadEmitter.js"
 import type { WriteEmitter } from "../internal/compiler/WriteEmitter.js"
 import { wholeBytes } from "../internal/extent.js"
@@ -44,30 +45,39 @@ const emitRead = (g: ReadEmitter, self: Node, strict: boolean): string => {
   }
   const result = g.variable("0")
   const label = g.name("fast")
-  const next = g.variable("0")
-  g.line(`${label}: {`)
-  for (let k = 0; k < 4; k++) {
-    g.line(`if (i + ${k + (phase === 0 ? 0 : 1)} < end) { ${next} = ${byte(k)}`)
-    g.line(k === 0 ? `${result} = ${next} & 127` : `${result} |= (${next} & 127) << ${k * 7}`)
-    const ends = `{ i += ${k + 1}; break ${label} }`
-    g.line(strict && k > 0 ? `if (${next} < 128) { if (${next} !== 0) ${ends} } else` : `if (${next} < 128) ${ends}`)
-  }
-  g.line("{} }}}}")
+  const spare = phase === 0 ? 0 : 1
+  g.line(`${label}: { if (i + ${spare} < end) { ${result} = ${byte(0)}`)
+  g.line(`if (${result} < 128) { i++; break ${label} }`)
+  // The length comes from counting bits: a branch for each would be mispredicted on mixed data.
+  g.line(`if (i + ${3 + spare} < end) {`)
+  const word = g.value(`${result} | ${byte(1)} << 8 | ${byte(2)} << 16 | ${byte(3)} << 24`)
+  const stops = g.value(`~${word} & 0x80808080`)
+  const used = g.value(`${stops} ^ (${stops} - 1 | 0)`)
+  const length = g.value(`4 - (Math.clz32(${used}) >> 3)`)
+  const bits = g.value(`${word} & ${used}`)
+  g.line(`if (${stops} !== 0${strict ? ` && ${bits} >>> (${length} * 8 - 8) !== 0` : ""}) {`)
+  g.line(`${result} = ${bits} & 0x7f | ${bits} >> 1 & 0x3f80 | ${bits} >> 2 & 0x1fc000 | ${bits} >> 3 & 0xfe00000`)
+  g.line(`i += ${length}; break ${label} } } }`)
   g.line(`${result} = ${g.call(self)} }`)
   return result
 }
 
 const emitWrite = (g: WriteEmitter, value: string, self: Node): void => {
-  const groups = (count: number) => (): void => {
-    for (let k = 0; k < count; k++)
-      g.bits(k < count - 1 ? `(${value} >>> ${k * 7}) & 127 | 128` : `${value} >>> ${k * 7}`, 8)
+  const inOneByte = (): void => g.bits(value, 8)
+  const inMore = (): void => {
+    // Multiplying by 37 / 256 divides by 7, for these few values.
+    const extra = g.value(`(31 - Math.clz32(${value})) * 37 >> 8`)
+    const spread = `${value} & 0x7f | ${value} << 1 & 0x7f00 | ${value} << 2 & 0x7f0000 | ${value} << 3 & 0x7f000000`
+    const word = g.value(`${spread} | 0x808080 >> (24 - ${extra} * 8)`)
+    // All four bytes are stored, and those past the number, which are zeros, are taken back.
+    for (let k = 0; k < 4; k++) g.bits(`${word} >>> ${k * 8} & 255`, 8)
+    g.flush()
+    g.line(`i -= 3 - ${extra}`)
   }
-  g.branches([
+  emitBranches(g, [
     [`if (typeof ${value} !== "number" || (${value} & 0xfffffff) !== ${value})`, () => g.call(self, value)],
-    [`else if (${value} < 0x80)`, groups(1)],
-    [`else if (${value} < 0x4000)`, groups(2)],
-    [`else if (${value} < 0x200000)`, groups(3)],
-    ["else", groups(4)]
+    [`else if (${value} < 0x80)`, inOneByte],
+    ["else", inMore]
   ])
 }
 

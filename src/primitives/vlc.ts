@@ -1,4 +1,5 @@
 import type { Codec, Ref } from "../Codec.js"
+import { emitBranches } from "../internal/compiler/control.js"
 import type { Emitter } from "../internal/compiler/Emitter.js"
 import type { ReadEmitter } from "../internal/compiler/ReadEmitter.js"
 import { emitWindowRead, emitWindowWrite } from "../internal/compiler/window.js"
@@ -11,8 +12,11 @@ import { define, leaf, type Node, nodeOf } from "../internal/node.js"
 import { PrefixDecoder } from "../internal/prefix/Decoder.js"
 import { PrefixEncoder } from "../internal/prefix/Encoder.js"
 import { canonicalCode, type CodeTable, findClash, MAX_CODE_LENGTH } from "../internal/prefix/table.js"
-import { isRef, type RefNode } from "../internal/refs.js"
+import type { RefNode } from "../internal/Cell.js"
+import type { Reader } from "../internal/Reader.js"
+import { isRef } from "../internal/refs.js"
 import { plural, show } from "../internal/show.js"
+import type { Writer } from "../internal/Writer.js"
 
 /** A table's look-ups, each built when it is first needed. */
 class PrefixCode {
@@ -30,13 +34,25 @@ class PrefixCode {
   }
 }
 
-const emitRead = (g: ReadEmitter, self: Node, entries: string, rootBits: string, values: string): string =>
-  emitWindowRead(g, self, (window) => {
-    const entry = g.value(
-      `${entries}[${g.lsb ? `${window} & ((1 << ${rootBits}) - 1)` : `${window} >>> (32 - ${rootBits})`}]`
-    )
-    return { test: `${entry} > 0`, width: `(${entry} & 63)`, value: `${values}[${entry} >> 6]` }
-  })
+const emitRead = (
+  g: ReadEmitter,
+  self: Node,
+  entries: string,
+  rootBits: string,
+  values: string,
+  slow?: () => string
+): string =>
+  emitWindowRead(
+    g,
+    self,
+    (window) => {
+      const entry = g.value(
+        `${entries}[${g.lsb ? `${window} & ((1 << ${rootBits}) - 1)` : `${window} >>> (32 - ${rootBits})`}]`
+      )
+      return { test: `${entry} > 0`, width: `(${entry} & 63)`, value: `${values}[${entry} >> 6]` }
+    },
+    slow
+  )
 
 const emitWrite = (g: WriteEmitter, self: Node, value: string, dense: string): void => {
   const entry = g.value(
@@ -44,6 +60,8 @@ const emitWrite = (g: WriteEmitter, self: Node, value: string, dense: string): v
   )
   emitWindowWrite(g, self, value, `${entry} !== 0`, `${entry} >> 5`, `${entry} & 31`)
 }
+
+const readWith = (r: Reader, decoder: PrefixDecoder): unknown => decoder.read(r)
 
 const withTable = (table: CodeTable): Codec<unknown> => {
   const { values, lengths } = table
@@ -88,11 +106,11 @@ const withLengths = (ref: RefNode): Codec<unknown> => {
     const inputs = ref.cells.map((cell) => [g.persistent("undefined"), g.ref(cell)])
     const changed = [`${found} === undefined`, ...inputs.map(([seen, input]) => `${seen} !== ${input}`)].join(" || ")
     const refresh = (): void => g.line([`${found} = ${find()}`, ...inputs.map((pair) => pair.join(" = "))].join("; "))
-    g.branches([[`if (${changed})`, refresh]])
+    emitBranches(g, [[`if (${changed})`, refresh]])
     return found
   }
-  const decoderFor = (r: Parameters<PrefixDecoder["read"]>[0]): PrefixDecoder => current(r).decoder(r.lsb)
-  const encoderFor = (w: Parameters<PrefixEncoder["write"]>[0]): PrefixEncoder => current(w).encoder(w.lsb)
+  const decoderFor = (r: Reader): PrefixDecoder => current(r).decoder(r.lsb)
+  const encoderFor = (w: Writer): PrefixEncoder => current(w).encoder(w.lsb)
   return define({
     label: `vlc(${ref.name})`,
     shape: { kind: "Dynamic", ref, choose: (lengths) => nodeOf(withTable(tableOf(lengths)), "vlc") },
@@ -102,7 +120,9 @@ const withLengths = (ref: RefNode): Codec<unknown> => {
     writer: () => (w, value) => encoderFor(w).write(w, value),
     emitRead: (g, self) => {
       const decoder = emitCurrent(g, () => g.callWith(self, decoderFor, 0))
-      return emitRead(g, self, `${decoder}.entries`, `${decoder}.rootBits`, `${decoder}.values`)
+      return emitRead(g, self, `${decoder}.entries`, `${decoder}.rootBits`, `${decoder}.values`, () =>
+        g.callWith(self, readWith, undefined, decoder)
+      )
     },
     emitWrite: (g, value, self) =>
       emitWrite(g, self, value, `${emitCurrent(g, () => g.callWith(self, encoderFor, 0))}.dense`)

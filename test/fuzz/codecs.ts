@@ -195,6 +195,11 @@ const combinators = (random, depth) => {
         (m, v) => each(m, item, v)
       )
     },
+    typedUntil: () => {
+      const codec = Codec.arrayUntil(Codec.varint, (n) => n === 0, { into: Uint16Array })
+      const value = () => Uint16Array.of(...random.list(random.pick([0, 3, 200]), () => random.int(1, 65535)), 0)
+      return spec(codec, value, (m, v) => v.forEach((n) => m.bytes(leb128(n))))
+    },
     loop: () => {
       const inner = solid()
       const item = (left) => Codec.struct({ inner: inner.codec, step: Codec.rice(left) })

@@ -3,6 +3,7 @@ import { invalid } from "../../internal/failure.js"
 import type { Node } from "../../internal/node.js"
 import { dataAfterRest, writeScope } from "../../internal/passes.js"
 import { Writer } from "../../internal/Writer.js"
+import { padToByte } from "../../internal/writing.js"
 import { frameTooLarge, type Settings } from "./settings.js"
 
 /** Joins frames into chunks of bytes. Its methods throw `Failure`, and then leave the frames before it as they were. */
@@ -31,7 +32,7 @@ export class FrameEncoder {
       }
       writeScope(w, writeFrame, value, node.mayDefer, false)
       if (w.position === position && !isHeader) throw invalid("the frame takes no bits, so a decoder would lose it")
-      if (!settings.packed) w.padToByte()
+      if (!settings.packed) padToByte(w)
       if (w.index - index + Math.sign(w.bit) > settings.maxFrameSize) throw frameTooLarge(settings)
     } catch (thrown) {
       w.lsb = settings.lsb
@@ -43,7 +44,7 @@ export class FrameEncoder {
   /** Pads the last byte, unless the padding would read back as one more `node`. */
   end(node: Node): void {
     if (!this.tookRest) sealItems(this.w, { item: node, index: undefined }, 0)
-    this.w.padToByte()
+    padToByte(this.w)
   }
 
   /** Moves the whole bytes written so far to `out`. */

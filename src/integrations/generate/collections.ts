@@ -94,10 +94,10 @@ export const arrayOf = (context: Context, shape: ArrayShape): unknown => {
   const { into } = shape
   if (into === undefined) return itemsOf(context, shape)
   // Values that a typed array would change are moved into it, and the final check decides on what it kept.
-  return (into as unknown as { from(items: Array<unknown>): unknown }).from(itemsOf(context, shape))
+  return into.from(itemsOf(context, shape))
 }
 
-export const loopOf = (context: Context, { item, state: cell, initial, next, done }: LoopShape): unknown => {
+export const loopOf = (context: Context, { item, into, state: cell, initial, next, done }: LoopShape): unknown => {
   const items: Array<unknown> = []
   const step = (state: unknown, mustEnd: boolean): unknown => {
     const value = context.at(items.length, () => withCells([cell], [state], () => context.value(item)))
@@ -120,7 +120,7 @@ export const loopOf = (context: Context, { item, state: cell, initial, next, don
       state = context.retry(5, () => step(from, false))
     }
   }
-  return items
+  return into?.from(items) ?? items
 }
 
 export const terminatedOf = (context: Context, self: Node, item: Node): unknown => {

@@ -1,3 +1,4 @@
+import { emitLoop, forgetPhase } from "../compiler/control.js"
 import type { Emitter } from "../compiler/Emitter.js"
 import type { ReadEmitter } from "../compiler/ReadEmitter.js"
 import { emitSizeRead } from "../compiler/source.js"
@@ -63,11 +64,11 @@ const emitCounted = (g: ReadEmitter, plan: ArrayPlan, items: string, counter: st
   g.inBounds = isFixed(item)
   const factor = unrollFactor(item)
   if (factor > 1) {
-    g.loop(`for (; ${counter} + ${factor} <= ${count}; ${counter} += ${factor})`, 0, () => {
+    emitLoop(g, `for (; ${counter} + ${factor} <= ${count}; ${counter} += ${factor})`, 0, () => {
       for (let plus = 0; plus < factor; plus++) one(plus)
     })
   }
-  g.loop(`for (; ${counter} < ${count}; ${counter}++)`, item.phase, () => one(0))
+  emitLoop(g, `for (; ${counter} < ${count}; ${counter}++)`, item.phase, () => one(0))
   g.inBounds = inBounds
   g.phase = after ?? g.phase
 }
@@ -87,8 +88,8 @@ const emitRest = (g: ReadEmitter, plan: ArrayPlan, self: Node): string => {
   } else {
     items = g.value("[]")
   }
-  if (item.phase !== 0) g.forgetPhase()
-  g.loop(`for (; ${g.remaining} >= 8; ${counter}++)`, item.phase, () =>
+  if (item.phase !== 0) forgetPhase(g)
+  emitLoop(g, `for (; ${g.remaining} >= 8; ${counter}++)`, item.phase, () =>
     g.field({ counter, plus: 0 }, () => {
       g.failIf(`${counter} >= ${most}`, g.apply(tooManyItems, g.cursor))
       g.line(`${items}.push(${withIndex(g, plan, counter, () => emitItemRead(g, item))})`)

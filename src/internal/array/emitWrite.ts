@@ -1,7 +1,9 @@
+import { emitLoop } from "../compiler/control.js"
 import { emitSourceWrite } from "../compiler/source.js"
 import type { WriteEmitter } from "../compiler/WriteEmitter.js"
 import { isFixed } from "../extent.js"
 import type { Node } from "../node.js"
+import { sizeRange } from "../source.js"
 import type { Writer } from "../Writer.js"
 import { smallCount, unrollFactor, withIndex } from "./emitRead.js"
 import { sealItems } from "./rest.js"
@@ -35,19 +37,23 @@ export const emitArrayWrite = (g: WriteEmitter, plan: ArrayPlan, value: string, 
   if (isFixed(item) && groupBits > 0 && groupBits % 8 === 0) {
     const block = factor * Math.ceil((BLOCK_BYTES * 8) / groupBits)
     const { inBounds } = g
-    const whole = g.value(`${count} - ${count} % ${factor}`)
-    g.loop(`while (${counter} < ${whole})`, 0, () => {
-      const stop = g.value(`Math.min(${counter} + ${block}, ${whole})`)
-      if (!inBounds) g.room(`(${stop} - ${counter}) / ${factor} * ${groupBits / 8} + 1`)
+    const whole = factor === 1 ? count : g.value(`${count} - ${count} % ${factor}`)
+    const groups = (stop: string): void => {
+      if (!inBounds) g.room(`(${stop} - ${counter})${factor === 1 ? "" : ` / ${factor}`} * ${groupBits / 8} + 1`)
       g.inBounds = true
-      g.loop(`for (; ${counter} < ${stop}; ${counter} += ${factor})`, 0, () => {
+      emitLoop(g, `for (; ${counter} < ${stop}; ${counter} += ${factor})`, 0, () => {
         for (let plus = 0; plus < factor; plus++) step(plus)
       })
       g.inBounds = inBounds
-    })
+    }
+    if (g.presized || sizeRange(plan.count)[1] <= block) groups(whole)
+    else
+      emitLoop(g, `while (${counter} < ${whole})`, 0, () =>
+        groups(g.value(`Math.min(${counter} + ${block}, ${whole})`))
+      )
   }
   if (!isFixed(item) || item.phase !== 0 || item.min === 0) {
-    g.loop(`for (; ${counter} < ${count}; ${counter}++)`, item.phase, () => step(0))
+    emitLoop(g, `for (; ${counter} < ${count}; ${counter}++)`, item.phase, () => step(0))
   }
   g.phase = after ?? g.phase
   if (plan.count === undefined) g.callWith(self, (w: Writer, length: number) => sealItems(w, plan, length), 0, count)

@@ -1,10 +1,10 @@
-import { typedArrayName } from "../bits.js"
 import { mistake } from "../definition.js"
 import { expected, type Failure } from "../failure.js"
 import { overLimit } from "../limits.js"
 import { type Node, nodeOf } from "../node.js"
 import type { Reader } from "../Reader.js"
-import { Cell, unusedRef } from "../refs.js"
+import { Cell } from "../Cell.js"
+import { unusedRef } from "../refs.js"
 import type { ArrayShape } from "../shape.js"
 
 // What all repetitions share, on both engines.
@@ -60,10 +60,3 @@ export const lengthOf = (value: unknown): number => {
   if (Array.isArray(value)) return value.length
   throw expected("an array", value)
 }
-
-export const typedLengthOf =
-  (name: string) =>
-  (value: unknown): number => {
-    if (typedArrayName(value) === name) return (value as ArrayLike<unknown>).length
-    throw expected(`a ${name}`, value)
-  }

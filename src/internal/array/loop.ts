@@ -1,12 +1,20 @@
+import { emitLoop } from "../compiler/control.js"
 import { between, inSequence, repeated } from "../extent.js"
 import { type Failure, invalid, trace } from "../failure.js"
 import type { ReadEmitter } from "../compiler/ReadEmitter.js"
 import type { WriteEmitter } from "../compiler/WriteEmitter.js"
 import { type Engine, Node, type Read, type Write } from "../node.js"
 import type { Reader } from "../Reader.js"
-import type { LoopShape } from "../shape.js"
+import { restLength } from "../reading.js"
+import type { LoopShape, TypedArrayClass } from "../shape.js"
+import { seal } from "../writing.js"
 import { emitItemRead } from "./emitRead.js"
-import { type Items, lengthOf, tooManyEmptyItems, tooManyItems } from "./items.js"
+import { type Items, tooManyEmptyItems, tooManyItems } from "./items.js"
+
+export interface LoopPlan extends LoopShape {
+  /** Checks that a value is the right kind of array, and gives its length. */
+  readonly measure: (value: unknown) => number
+}
 
 interface Progress {
   readonly items: Items
@@ -18,9 +26,9 @@ const takenForPadding = (): Failure =>
   invalid("the item lies in the rest of the last byte, where it would be taken for padding")
 const neverEnds = (): Failure => invalid("the last item does not end the array")
 
-const atEnd = (r: Reader): boolean => r.remaining < 8 && r.restLength() === 0
+const atEnd = (r: Reader): boolean => r.remaining < 8 && restLength(r) === 0
 
-const loopReader = (shape: LoopShape, engine: Engine): Read => {
+const loopReader = (shape: LoopPlan, engine: Engine): Read => {
   const { item, state: cell, initial, next, done } = shape
   const read = engine.reader(item, "item")
   return (r) => {
@@ -39,7 +47,7 @@ const loopReader = (shape: LoopShape, engine: Engine): Read => {
         state = next(state, value)
         items.push(value)
       }
-      return items
+      return shape.into?.from(items) ?? items
     } catch (thrown) {
       r.resume?.save(thrown, shape, first, start, { items, state } satisfies Progress)
       throw trace(thrown, [items.length], start)
@@ -49,10 +57,10 @@ const loopReader = (shape: LoopShape, engine: Engine): Read => {
   }
 }
 
-const loopWriter = ({ item, state: cell, initial, next, done }: LoopShape, engine: Engine): Write => {
+const loopWriter = ({ item, measure, state: cell, initial, next, done }: LoopPlan, engine: Engine): Write => {
   const write = engine.writer(item)
   return (w, value) => {
-    const count = lengthOf(value)
+    const count = measure(value)
     const outer = cell.value
     let state = initial.get()
     let k = 0
@@ -74,38 +82,68 @@ const loopWriter = ({ item, state: cell, initial, next, done }: LoopShape, engin
       if (!done(state)) throw neverEnds()
       return
     }
-    w.seal()
+    seal(w)
     if (count > 0 && Math.ceil(w.position / 8) * 8 - start < 8 && w.drafts === 0)
       throw trace(takenForPadding(), [count - 1])
   }
 }
 
-const emitLoopRead = (g: ReadEmitter, { item, state: cell, initial, next, done }: LoopShape): string => {
+/** Collects typed items in an array that is kept for the next run, so that each result is allocated once, at its size. */
+const typedStore = (into: TypedArrayClass): Record<"take" | "grow" | "finish", unknown> => {
+  const create = (length: number): Int32Array => new into(length) as Int32Array
+  let idle: Int32Array | undefined
+  return {
+    take: () => {
+      const items = idle ?? create(64)
+      idle = undefined
+      return items
+    },
+    grow: (items: Int32Array) => {
+      const grown = create(items.length * 2)
+      grown.set(items)
+      return grown
+    },
+    finish: (items: Int32Array, count: number) => {
+      if (items.length <= 65536) idle = items
+      return items.slice(0, count)
+    }
+  }
+}
+
+const emitLoopRead = (g: ReadEmitter, { item, into, state: cell, initial, next, done }: LoopPlan): string => {
   g.flush()
-  const items = g.value("[]")
+  const store = into && typedStore(into)
+  const items = g.variable(store === undefined ? "[]" : g.apply(store.take))
   const most = g.value(g.maxItems)
   const state = g.variable(g.ref(initial))
   const counter = g.variable("0")
   g.scope(() => {
     g.bind([cell], state)
-    g.loop(`for (; !${g.apply(done, state)}; ${counter}++)`, item.phase, () =>
+    emitLoop(g, `for (; !${g.apply(done, state)}; ${counter}++)`, item.phase, () =>
       g.field({ counter, plus: 0 }, () => {
         g.failIf(`${counter} >= ${most}`, g.apply(tooManyItems, g.cursor))
         const value = emitItemRead(g, item)
-        g.line(`${state} = ${g.apply(next, state, value)}; ${items}.push(${value})`)
+        g.line(`${state} = ${g.apply(next, state, value)}`)
+        if (store === undefined) return g.line(`${items}.push(${value})`)
+        g.line(`if (${counter} === ${items}.length) ${items} = ${g.apply(store.grow, items)}`)
+        g.line(`${items}[${counter}] = ${value}`)
       })
     )
   })
-  return items
+  return store === undefined ? items : g.value(g.apply(store.finish, items, counter))
 }
 
-const emitLoopWrite = (g: WriteEmitter, { item, state: cell, initial, next, done }: LoopShape, items: string): void => {
-  const count = g.attempt(g.apply(lengthOf, items))
+const emitLoopWrite = (
+  g: WriteEmitter,
+  { item, measure, state: cell, initial, next, done }: LoopPlan,
+  items: string
+): void => {
+  const count = g.attempt(g.apply(measure, items))
   const state = g.variable(g.ref(initial))
   const counter = g.variable("0")
   g.scope(() => {
     g.bind([cell], state)
-    g.loop(`for (; ${counter} < ${count}; ${counter}++)`, item.phase, () =>
+    emitLoop(g, `for (; ${counter} < ${count}; ${counter}++)`, item.phase, () =>
       g.field({ counter, plus: 0 }, () => {
         g.failIf(g.apply(done, state), g.apply(afterTheEnd))
         const value = g.value(`${items}[${counter}]`)
@@ -117,7 +155,10 @@ const emitLoopWrite = (g: WriteEmitter, { item, state: cell, initial, next, done
   g.failIf(`!${g.apply(done, state)}`, g.apply(neverEnds))
 }
 
-export const loopNode = (label: string, shape: LoopShape, leastItems: number): Node =>
+/** A larger loop gets a function of its own, where it has the registers and the inlining budget to itself. */
+const INLINED_NODES = 8
+
+export const loopNode = (label: string, shape: LoopPlan, leastItems: number): Node =>
   new Node({
     label,
     shape,
@@ -130,5 +171,11 @@ export const loopNode = (label: string, shape: LoopShape, leastItems: number): N
     writer: (engine) => loopWriter(shape, engine),
     ...(shape.done === undefined
       ? { takesRest: "always" }
-      : { emitRead: (g) => emitLoopRead(g, shape), emitWrite: (g, value) => emitLoopWrite(g, shape, value) })
+      : {
+          emitRead: (g, self) =>
+            g.depth > 0 && self.weight > INLINED_NODES
+              ? g.callWith(self, g.engine.reader(self), self.phase)
+              : emitLoopRead(g, shape),
+          emitWrite: (g, value) => emitLoopWrite(g, shape, value)
+        })
   })

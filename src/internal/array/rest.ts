@@ -2,8 +2,10 @@ import { type Failure, invalid, isFailure, trace } from "../failure.js"
 import { interpreter } from "../interpreter.js"
 import type { Read } from "../node.js"
 import { Reader } from "../Reader.js"
+import { needEnd } from "../reading.js"
 import type { ArrayShape } from "../shape.js"
 import type { Writer } from "../Writer.js"
+import { seal } from "../writing.js"
 import { type Items, tooManyEmptyItems, tooManyItems } from "./items.js"
 
 // An array with no count ends where its region does. The last byte may end in padding, so there an item that does not
@@ -14,7 +16,7 @@ export const hasWholeByte = (r: Reader): boolean => r.remaining >= 8
 
 /** Reads the items that lie in the rest of the last byte. */
 export const readLastItems = (r: Reader, { item, index }: ArrayShape, read: Read, items: Items): void => {
-  r.needEnd()
+  needEnd(r)
   while (r.remaining > 0 && r.remaining >= item.min) {
     const start = r.position
     if (index !== undefined) index.value = items.length
@@ -35,7 +37,7 @@ export const emptyItem = (): Failure => invalid("the item takes no bits, so an a
 
 /** Ends an array of `count` items, unless the padding after it would read back as one more. */
 export const sealItems = (w: Writer, { item, index }: Pick<ArrayShape, "item" | "index">, count: number): void => {
-  w.seal()
+  seal(w)
   if (w.bit === 0 || 8 - w.bit < item.min || w.drafts > 0) return
   const r = new Reader(new Uint8Array(1), w.limits)
   r.bit = w.bit

@@ -20,7 +20,6 @@ interface Progress {
 }
 
 export const allocateItems = (plan: ArrayPlan, count: number): Items => {
-  // oxlint-disable-next-line unicorn/no-new-array
   if (plan.into === undefined) return canPresize(plan) ? new Array(count) : []
   try {
     return new plan.into(count) as Items

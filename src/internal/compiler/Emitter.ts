@@ -1,6 +1,6 @@
 import { trace } from "../failure.js"
 import type { Engine, Node } from "../node.js"
-import type { Cell, RefNode } from "../refs.js"
+import type { Cell, RefNode } from "../Cell.js"
 
 /** A step of a path: a constant, or a loop's counter plus a constant. */
 export type Step = string | number | { readonly counter: string; readonly plus: number }
@@ -16,7 +16,7 @@ export const MAX_RUN_BITS = 256
  * only while `phase` is unknown. Data enters the source only through `constant` and `literal`.
  */
 export abstract class Emitter {
-  protected readonly lines: Array<string> = []
+  private readonly lines: Array<string> = []
   protected readonly preamble: Array<string> = []
   protected readonly path: Array<Step> = []
   readonly constants = new Map<unknown, string>()
@@ -25,7 +25,8 @@ export abstract class Emitter {
   private readonly hoisted = new Map<Cell, string>()
   private names = 0
   private nodes = 0
-  private unreachable = false
+  /** The branch being emitted always fails. */
+  unreachable = false
   /** An enclosing loop has checked the bounds already. */
   inBounds = false
 
@@ -64,9 +65,10 @@ export abstract class Emitter {
     this.lines.push(source)
   }
 
-  /** Leaves a line to be filled in later. */
-  protected slot(): number {
-    return this.lines.push("") - 1
+  /** Leaves a line, and returns the function that fills it in. */
+  slot(): (source: string) => void {
+    const index = this.lines.push("") - 1
+    return (source) => void (this.lines[index] = source)
   }
 
   /** Evaluates `expression` here and returns the constant that holds it. */
@@ -115,6 +117,11 @@ export abstract class Emitter {
     return name
   }
 
+  /** How many fields and items lie around the code being emitted. */
+  get depth(): number {
+    return this.path.length
+  }
+
   /** The source of the bit offset. */
   get bit(): string {
     return this.phase === undefined ? "b" : `${this.phase}`
@@ -141,12 +148,6 @@ export abstract class Emitter {
 
   failIf(condition: string, failure: string): void {
     this.line(`if (${condition}) ${this.fail(failure)}`)
-  }
-
-  /** Fails here, so that the code after it never runs and has no say in the bit offset. */
-  failNow(failure: string): void {
-    this.line(this.fail(failure))
-    this.unreachable = true
   }
 
   /** Evaluates an expression that may throw a `Failure`. */
@@ -179,20 +180,6 @@ export abstract class Emitter {
     return this.phase === undefined || advance === undefined ? undefined : (this.phase + advance) % 8
   }
 
-  /** Moves the bit offset into `b`. */
-  forgetPhase(): void {
-    this.flush()
-    if (this.phase !== undefined) this.line(`b = ${this.phase}`)
-    this.phase = undefined
-  }
-
-  /** Moves to the next byte boundary. The bits passed over are part of a byte that is read or written already. */
-  toByte(): void {
-    this.flush()
-    if (this.phase !== 0) this.line(`i += (${this.bit} + 7) >> 3`)
-    this.phase = 0
-  }
-
   /** Moves on by a number of bits known only at run time, below 2^30. */
   advanceBy(bits: string): void {
     this.line(`b = ${this.bit} + ${bits}; i += b >> 3; b &= 7`)
@@ -207,39 +194,6 @@ export abstract class Emitter {
     }
     this.line(`i += ${(this.phase + bits) >> 3}`)
     this.phase = (this.phase + bits) & 7
-  }
-
-  /** Blocks of which exactly one runs. Each is its opening source, its body, and any source that ends it. */
-  branches(arms: ReadonlyArray<readonly [head: string, body: () => void, tail?: string]>): void {
-    this.flush()
-    const before = this.phase
-    const ends = arms.flatMap(([head, body, tail]) => {
-      this.phase = before
-      this.line(`${head} {`)
-      body()
-      this.flush()
-      const end = this.unreachable ? [] : [{ slot: this.slot(), phase: this.phase }]
-      this.unreachable = false
-      this.line(tail === undefined ? "}" : `${tail} }`)
-      return end
-    })
-    this.phase = ends[0].phase
-    if (ends.every((end) => end.phase === this.phase)) return
-    for (const end of ends) if (end.phase !== undefined) this.lines[end.slot] = `b = ${end.phase}`
-    this.phase = undefined
-  }
-
-  /** A loop. `advance` is the size of its body modulo 8. */
-  loop(head: string, advance: number | undefined, body: () => void): void {
-    this.flush()
-    if (advance !== 0) this.forgetPhase()
-    const before = this.phase
-    this.line(`${head} {`)
-    body()
-    this.flush()
-    if (before === undefined) this.forgetPhase()
-    this.phase = before
-    this.line("}")
   }
 
   /** The source of the function's body. */

@@ -7,7 +7,7 @@ import { RunLoads } from "./words.js"
 
 /** Where a field starts. Its line saves `i` and `b`, and is written only if a failure needs them later. */
 interface Start {
-  readonly slot: number
+  readonly slot: (source: string) => void
   readonly name: string
   readonly phase: number | undefined
   readonly run: Run | undefined
@@ -25,7 +25,7 @@ interface Member {
 }
 
 interface Run {
-  readonly slot: number
+  readonly slot: (source: string) => void
   readonly loads: RunLoads
   readonly members: Array<Member>
   /** The field that was under way when the run opened. */
@@ -109,12 +109,6 @@ export class ReadEmitter extends Emitter {
     return this.limits === undefined ? "r.limits.maxArrayLength" : `${this.limits.maxArrayLength}`
   }
 
-  /** Fails unless the number of bits in `bits` is left. */
-  need(bits: string): void {
-    this.flush()
-    this.line(`if (${bits} > ${this.remaining}) { ${this.handOver()}; ${this.fail(`r.short(${bits})`)} }`)
-  }
-
   /**
    * Adds the next `width` bits to the open run, which has one bounds check for all its members. `check` finds what else
    * can be wrong with them. `bits` and `skip` then consume them.
@@ -158,7 +152,7 @@ export class ReadEmitter extends Emitter {
     if (run === undefined) return
     const statements = run.loads.statements(run.bits)
     if (!this.inBounds) statements.unshift(this.boundsCheck(run))
-    this.lines[run.slot] = statements.join("\n")
+    run.slot(statements.join("\n"))
     this.run = undefined
     this.advanceRun(run.bits)
   }
@@ -185,7 +179,7 @@ export class ReadEmitter extends Emitter {
   private positionOf(start: Start): string {
     if (start === this.outside) return "-1"
     const { slot, name, phase, offset } = start
-    this.lines[slot] = phase === undefined ? `const ${name} = i, ${name}b = b` : `const ${name} = i`
+    slot(phase === undefined ? `const ${name} = i, ${name}b = b` : `const ${name} = i`)
     return `${this.base}${name} * 8 + ${phase ?? `${name}b`} + ${offset}`
   }
 

@@ -74,15 +74,6 @@ export class WriteEmitter extends Emitter {
     }
   }
 
-  override toByte(): void {
-    this.flush()
-    // As in `Writer.padToByte`. Only a call can have sealed the region, so code without a `Writer` has no need to look.
-    if (this.phase !== 0 && !this.presized) {
-      this.line(`if (w.sealed === w.base + i * 8 + ${this.bit}) w.sealed += -${this.bit} & 7`)
-    }
-    super.toByte()
-  }
-
   flush(): void {
     const { pieces, runBits, lsb, phase } = this
     if (runBits === 0) return

@@ -17,7 +17,7 @@ export const canCompile = (): boolean => {
 let functionCount = 0
 
 /** Turns source into a function. `String(f)` prints it. */
-export const link = <F>(g: Emitter, source: string): F => {
+export const link = <F>(g: Pick<Emitter, "constants">, source: string): F => {
   // Constants are declared, not passed as parameters, so that the engine knows that they never change.
   const constants = [...g.constants.values()].map((name, k) => `const ${name} = k[${k}]\n`).join("")
   // Equal sources would share one profile and be optimised for neither codec, so each gets a name of its own.

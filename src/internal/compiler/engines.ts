@@ -51,13 +51,16 @@ const tieredWriter = (node: Node, engine: Engine, threshold: number): Write => {
   }
 }
 
-const tiered = (threshold: number): Engine =>
+const tiered = (threshold: number, inner?: Engine): Engine =>
   makeEngine(
-    (node, engine) => tieredReader(node, engine, threshold),
-    (node, engine) => tieredWriter(node, engine, threshold)
+    (node, self) => tieredReader(node, inner ?? self, threshold),
+    (node, self) => tieredWriter(node, inner ?? self, threshold)
   )
 
-const adaptive: Engine = /* @__PURE__ */ tiered(HOT)
+// A part that gets hot before its whole does is in one long run, maybe of a codec made for that run alone, such as a
+// DEFLATE block's. Its new code has only the rest of the run to repay its cost in, so it waits longer.
+const adaptiveParts: Engine = /* @__PURE__ */ tiered(HOT * 4)
+const adaptive: Engine = /* @__PURE__ */ tiered(HOT, adaptiveParts)
 const eager: Engine = /* @__PURE__ */ tiered(0)
 
 /** The engine for the `compile` option. */

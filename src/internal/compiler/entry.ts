@@ -68,3 +68,12 @@ export const compileFixedEncoder = (node: Node, engine: Engine, outcome: Outcome
   if (g.usesCursor) return undefined
   return link(g, `(value) {\nlet i = 0, b = 0\n${g.body()}\n${success(g, outcome, "u")}\n}`)
 }
+
+/** A runner before and after it is compiled. */
+export interface Tiers {
+  readonly cold: Runner
+  hot: Runner | undefined
+}
+
+export const compileSwitch = (tiers: Tiers): Runner =>
+  link({ constants: new Map([[tiers, "t"]]) }, "(x) { const f = t.hot; return f === undefined ? t.cold(x) : f(x) }")

@@ -1,4 +1,5 @@
 import type { Node } from "../node.js"
+import { emitBranches, forgetPhase } from "./control.js"
 import type { ReadEmitter } from "./ReadEmitter.js"
 import type { WriteEmitter } from "./WriteEmitter.js"
 
@@ -14,9 +15,10 @@ export const WINDOW_BITS = 25
 export const emitWindowRead = (
   g: ReadEmitter,
   self: Node,
-  decode: (window: string) => { readonly test: string; readonly width: string; readonly value: string }
+  decode: (window: string) => { readonly test: string; readonly width: string; readonly value: string },
+  slow: () => string = () => g.call(self)
 ): string => {
-  g.forgetPhase()
+  forgetPhase(g)
   const result = g.variable()
   const label = g.name("fast")
   g.line(`${label}: { if (i + 4 <= end) {`)
@@ -30,7 +32,7 @@ export const emitWindowRead = (
   g.line(`if (${test}) { ${result} = ${value}`)
   g.advanceBy(width)
   g.line(`break ${label} } }`)
-  g.line(`${result} = ${g.call(self)} }`)
+  g.line(`${result} = ${slow()} }`)
   return result
 }
 
@@ -43,7 +45,7 @@ export const emitWindowWrite = (
   raw: string,
   width: string
 ): void => {
-  g.forgetPhase()
+  forgetPhase(g)
   const store = (): void => {
     const bits = g.value(width)
     // The bytes after the code get zeros, which later fields write over.
@@ -53,7 +55,7 @@ export const emitWindowWrite = (
     for (let k = 0; k < 4; k++) g.line(`u[i + ${k}] = ${word} >>> ${g.lsb ? k * 8 : 24 - k * 8}`)
     g.advanceBy(bits)
   }
-  g.branches([
+  emitBranches(g, [
     [`if (i + 4 <= u.length && ${test})`, store],
     ["else", () => g.call(self, value)]
   ])

@@ -110,46 +110,43 @@ export class PrefixDecoder {
     return new Failure({ _tag: "InvalidCode", bits: codeText(prefix, length) })
   }
 
-  /** Reads codes from the root table while the input is not near its end. */
+  /**
+   * Reads codes from the root table while the input is not near its end. The buffer is topped up to 24 bits or more before
+   * every two codes: that costs less than the mispredicted branch of topping it up only when it runs low.
+   */
   readMany(r: Reader, items: Array<unknown>, from: number, to: number): number {
-    const { entries, values, rootBits } = this
-    const { bytes } = r
-    const last = r.end - 2
-    let i = r.index
-    if (i >= last) return from
-    let n = from
+    const { entries, values, rootBits, lsb } = this
+    const u = r.bytes
+    const last = r.end - 4
+    if (r.index >= last) return from
+    const mask = (1 << rootBits) - 1
+    const drop = 32 - rootBits
+    let i = r.index + 1
     let held = 8 - r.bit
-    let buffer = bytes[i++]
-    if (this.lsb) {
-      const mask = (1 << rootBits) - 1
-      for (buffer >>= r.bit; n < to; n++) {
-        if (held < ROOT_BITS) {
-          if (i > last) break
-          buffer |= (bytes[i] | (bytes[i + 1] << 8)) << held
-          i += 2
-          held += 16
-        }
-        const entry = entries[buffer & mask]
-        if (entry <= 0) break
-        buffer >>= entry & 31
-        held -= entry & 31
-        items[n] = values[entry >> 6]
+    let buffer = lsb ? u[i - 1] >> r.bit : u[i - 1] << (32 - held)
+    let n = from
+    for (; n + 1 < to && i <= last; n += 2) {
+      let first: number
+      let second: number
+      if (lsb) {
+        buffer |= (u[i] | (u[i + 1] << 8) | (u[i + 2] << 16) | (u[i + 3] << 24)) << held
+        first = entries[buffer & mask]
+        buffer = (buffer >>> first) | 0
+        second = entries[buffer & mask]
+        buffer = (buffer >>> second) | 0
+      } else {
+        buffer |= ((u[i] << 24) | (u[i + 1] << 16) | (u[i + 2] << 8) | u[i + 3]) >>> held
+        first = entries[buffer >>> drop]
+        // A shift takes the low five bits of its count, which hold the length.
+        buffer <<= first
+        second = entries[buffer >>> drop]
+        buffer <<= second
       }
-    } else {
-      const drop = 32 - rootBits
-      for (buffer <<= 24 + r.bit; n < to; n++) {
-        if (held < ROOT_BITS) {
-          if (i > last) break
-          buffer |= ((bytes[i] << 8) | bytes[i + 1]) << (16 - held)
-          i += 2
-          held += 16
-        }
-        const entry = entries[buffer >>> drop]
-        if (entry <= 0) break
-        buffer <<= entry & 31
-        held -= entry & 31
-        items[n] = values[entry >> 6]
-      }
+      if (first <= 0 || second <= 0) break
+      items[n] = values[first >> 6]
+      items[n + 1] = values[second >> 6]
+      i += (31 - held) >> 3
+      held = (held | 24) - ((first + second) & 31)
     }
     r.index = i - ((held + 7) >> 3)
     r.bit = -held & 7

@@ -7,6 +7,7 @@ import { holding, patch, writeInPasses } from "../passes.js"
 import { Late, UNSET } from "../refs.js"
 import type { Field } from "../shape.js"
 import type { Writer } from "../Writer.js"
+import { fillBits } from "../writing.js"
 import type { Layout } from "./fields.js"
 import type { WriteFields } from "./write.js"
 
@@ -62,7 +63,7 @@ export const lateWriter = (layout: Layout, writeFields: WriteFields): Write => {
         if (guess !== undefined && w.guesses[guess] !== undefined) {
           write(w, w.guesses[guess])
         } else {
-          w.fill(field.node.min)
+          fillBits(w, field.node.min)
           if (guess !== undefined) w.drafts++
         }
         return late

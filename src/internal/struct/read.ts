@@ -16,17 +16,21 @@ export const structReader = (layout: Layout, engine: Engine): Read => {
   const reads = fields.map(({ node, key }) => engine.reader(node, { field: key }))
   const keys = fields.map((field) => (isVisible(field) ? field.key : undefined))
   const cells = fields.flatMap((field) => field.cells)
-  // Copying a template gives each value its final shape at once, and makes `__proto__` a key like any other.
-  const template = Object.fromEntries([
-    ...(caseName === undefined ? [] : [["_tag", caseName]]),
-    ...layout.visible.map(({ key }) => [key, undefined])
-  ])
+  // Assigning to `__proto__` would set the prototype, unless the object has a property of that name already.
+  const seed = keys.includes("__proto__")
+    ? Object.fromEntries(layout.visible.map(({ key }) => [key, undefined]))
+    : undefined
+  const create = (): Value => {
+    if (tuple) return [] as unknown as Value
+    const value: Value = caseName === undefined ? {} : { _tag: caseName }
+    return seed === undefined ? value : { ...value, ...seed }
+  }
   return (r) => {
     const begin = r.position
     const outer = cells.length === 0 ? undefined : saveCells(cells)
     const progress = r.resume?.take<Progress>(layout, r)
     if (progress !== undefined) restoreCells(cells, progress.cells)
-    const value: Value = progress?.value ?? (tuple ? [] : { ...template })
+    const value: Value = progress?.value ?? create()
     let next = progress?.next ?? 0
     let start = begin
     try {

@@ -1,0 +1,31 @@
+import { copyShifted, viewOf } from "./bits.js"
+import type { Reader } from "./Reader.js"
+
+// Reads of more than one integer. They are no methods, so that a program which does not use them does not bundle them.
+
+/** Call before acting on where the region ends: in a stream that may not be known yet. */
+export const needEnd = (r: Reader): void => {
+  if (!r.open) return
+  const failure = r.short(r.remaining + 1)
+  failure.missing = Infinity
+  throw failure
+}
+
+export const skipBits = (r: Reader, bits: number): void => {
+  r.need(bits)
+  r.seek(r.position + bits)
+}
+
+/** Reads whole bytes: a view of the input on a byte boundary, otherwise a copy. */
+export const takeBytes = (r: Reader, length: number): Uint8Array => {
+  r.need(length * 8)
+  const { bytes, index, bit } = r
+  r.index = index + length
+  return bit === 0 ? viewOf(bytes, index, length) : copyShifted(bytes, index, bit, length, r.lsb)
+}
+
+/** The whole bytes left in the region. */
+export const restLength = (r: Reader): number => {
+  needEnd(r)
+  return r.end - r.index - (r.bit === 0 ? 0 : 1)
+}

@@ -1,0 +1,45 @@
+import type { Writer } from "./Writer.js"
+
+// Writes of more than one integer. They are no methods, so that a program which does not use them does not bundle them.
+
+/** Writes whole bytes at any bit offset. */
+export const putBytes = (w: Writer, source: Uint8Array): void => {
+  if (w.sink !== undefined && source.length > 4096) {
+    for (let k = 0; k < source.length; k += 4096) putBytes(w, source.subarray(k, k + 4096))
+    return
+  }
+  w.room(source.length * 8)
+  if (w.bit === 0) {
+    if (source.length > 0) w.bytes.set(source, w.index)
+    w.index += source.length
+  } else {
+    for (let k = 0; k < source.length; k++) w.bits(source[k], 8)
+  }
+}
+
+/** Writes `count` equal bits. */
+export const fillBits = (w: Writer, count: number, bit: 0 | 1 = 0): void => {
+  if (count <= 24) return w.bits(bit * ((1 << count) - 1), count)
+  if (w.sink === undefined) w.room(count)
+  const head = -w.bit & 7
+  fillBits(w, head, bit)
+  for (let left = Math.floor((count - head) / 8); left > 0; left -= 4096) {
+    const length = Math.min(left, 4096)
+    w.room(length * 8)
+    w.bytes.fill(bit * 255, w.index, w.index + length)
+    w.index += length
+  }
+  fillBits(w, (count - head) % 8, bit)
+}
+
+/** Pads with zeros, which a field that takes the rest of the region has allowed for. */
+export const padToByte = (w: Writer): void => {
+  if (w.bit === 0) return
+  if (w.sealed === w.position) w.sealed += 8 - w.bit
+  w.bits(0, 8 - w.bit)
+}
+
+/** Notes that the field just written takes the rest of its region. */
+export const seal = (w: Writer): void => {
+  if (w.sealed < 0) w.sealed = w.position
+}
