@@ -1,5 +1,5 @@
-import * as Data from "effect/Data"
 import { plural, printable, show, showPath, showPosition } from "./internal/show.js"
+import { taggedError } from "./internal/taggedError.js"
 
 type InvalidValue = { readonly _tag: "InvalidValue"; readonly message: string }
 
@@ -89,7 +89,7 @@ interface DecodeErrorFields {
  * Effect.runSync(program) // => ["UnexpectedEnd", ["length"], 4]
  * ```
  */
-export class DecodeError extends Data.TaggedError("DecodeError")<DecodeErrorFields> {
+export class DecodeError extends taggedError("DecodeError")<DecodeErrorFields> {
   constructor(fields: DecodeErrorFields) {
     // The base class copies its argument reflectively, which is slow for a server that rejects junk all day.
     super(undefined as never)
@@ -117,7 +117,7 @@ export class DecodeError extends Data.TaggedError("DecodeError")<DecodeErrorFiel
  * Codec.encodeSync(Player)({ health: 130 }) // => throws "health: 130 does not fit in 7 bits (0 to 127)"
  * ```
  */
-export class EncodeError extends Data.TaggedError("EncodeError")<{
+export class EncodeError extends taggedError("EncodeError")<{
   readonly reason: EncodeReason
   /** The keys and indices that lead to the failing field. */
   readonly path: ReadonlyArray<string | number>

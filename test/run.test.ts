@@ -133,7 +133,7 @@ describe("compiling", () => {
         struct({
           symbol: Codec.vlc([
             [0, "0"],
-            [1, "1"]
+            [1, "10"]
           ])
         }),
         64

@@ -23,7 +23,7 @@ table.forEach(([, bits], symbol) => {
     codes[symbol] << (12 - bits.length),
     (codes[symbol] + 1) << (12 - bits.length)
   )
-  const parent = [...bits.slice(0, -1)].reduce((node, bit) => (tree[2 * node + Number(bit)] ||= nodes++), 0)
+  const parent = [...bits].slice(0, -1).reduce((node, bit) => (tree[2 * node + Number(bit)] ||= nodes++), 0)
   tree[2 * parent + Number(bits.at(-1))] = ~symbol
 })
 

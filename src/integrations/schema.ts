@@ -36,7 +36,7 @@ export const toSchema = <A>(codec: Codec<A>, options?: DecodeOptions): Schema.Co
   const decode = decodeEffect(codec, options)
   const encode = encodeEffect(codec, options)
   // Encoding checks the value, and says which field is wrong.
-  const Value = Schema.declare((_): _ is A => true)
+  const Value = Schema.declare((_value): _value is A => true)
   return Schema.Uint8Array.pipe(
     Schema.decodeTo(Value, {
       decode: SchemaGetter.transformEffect((bytes: Uint8Array) => Effect.mapError(decode(bytes), toIssue)),

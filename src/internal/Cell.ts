@@ -4,7 +4,8 @@ import { isLate, RefTypeId, UNSET } from "./refs.js"
 import { ofVariableWidth } from "./variableWidth.js"
 
 abstract class BaseRef {
-  readonly [RefTypeId] = RefTypeId
+  // A computed key would keep the class in every bundle.
+  readonly "~effect-bitcodec/Ref" = RefTypeId
   abstract readonly name: string
   /** The cells that the value depends on. */
   abstract readonly cells: ReadonlyArray<Cell>

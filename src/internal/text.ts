@@ -16,7 +16,7 @@ export interface TextFormat {
 /** Up to this length a loop is faster than a call into `TextDecoder` or `TextEncoder`. */
 const SHORT_TEXT = 32
 
-const { fromCharCode } = String
+const fromCharCode = String.fromCharCode
 
 /** One character for each of at most `SHORT_TEXT` bytes, in as few steps as possible. */
 const shortLatin1 = (u: Uint8Array, i: number, length: number): string => {

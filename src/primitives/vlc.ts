@@ -170,5 +170,7 @@ const parseTable = (entries: ReadonlyArray<readonly [unknown, string]>): CodeTab
 export const vlc: {
   <const A>(table: ReadonlyArray<readonly [value: A, bits: string]>): Codec<A>
   <A>(lengths: Ref<ReadonlyArray<readonly [value: A, length: number]>>): Codec<A>
+  // The first form cannot infer values of several types.
+  <const Table extends ReadonlyArray<readonly [value: unknown, bits: string]>>(table: Table): Codec<Table[number][0]>
 } = (table: unknown): Codec<never> =>
   (isRef(table) ? withLengths(table) : withTable(parseTable(table as never))) as Codec<never>

@@ -1,4 +1,4 @@
-import * as Data from "effect/Data"
+import { taggedError } from "../internal/taggedError.js"
 
 /**
  * A fault in a `.vlcdef` file. Lines and columns count from 1.
@@ -17,7 +17,7 @@ import * as Data from "effect/Data"
  * faultOf("0 0\n1 12") // => [2, 4]
  * ```
  */
-export class VlcdefError extends Data.TaggedError("VlcdefError")<{
+export class VlcdefError extends taggedError("VlcdefError")<{
   readonly line: number
   readonly column: number
   readonly problem: string

@@ -69,8 +69,8 @@ const textOf = (source: unknown): string => {
  * ```
  */
 export const parse = (source: string | Uint8Array | ArrayBufferLike): Definition => {
-  // oxlint-disable-next-line no-control-regex -- DOS editors end a file with Ctrl-Z.
   const lines = textOf(source)
+    // oxlint-disable-next-line no-control-regex -- DOS editors end a file with Ctrl-Z.
     .replace(/^\ufeff|\u001a\s*$/g, "")
     .split(/\r*\n|\r/)
   const directives: Partial<Record<Directive, string>> = {}

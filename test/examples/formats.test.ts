@@ -210,7 +210,7 @@ describe("jpeg", () => {
       unitsOf("grey.jpg")
         .flat(2)
         .map((block) => Math.round(((dc += block[0]) * step) / 8) + 128)
-    ).toEqual([...fixture("grey-means.pgm").slice(-45)])
+    ).toEqual([...fixture("grey-means.pgm").subarray(-45)])
   })
   it("says that a file is progressive", () =>
     expect(decodeError(Jpeg, fixture("progressive.jpg")).message).toContain("progressive JPEG is not supported"))

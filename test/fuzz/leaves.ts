@@ -57,7 +57,7 @@ const texts = {
 export const textOf = (random, encoding) =>
   random
     .list(random.pick([0, 1, 3, 9, 40]), () =>
-      random.pick([...texts[encoding].slice(0, random.pick([2, 9]))].filter((c) => c.isWellFormed()))
+      random.pick(Array.from(texts[encoding].slice(0, random.pick([2, 9]))).filter((c) => c.isWellFormed()))
     )
     .join("")
 export const textBytes = (text, encoding) =>

@@ -44,7 +44,6 @@ it("applies each limit exactly", () => {
   }
 })
 
-// oxlint-disable-next-line no-template-curly-in-string
 it.each([
   "__proto__",
   "constructor",
