@@ -103,6 +103,11 @@ export class Reader {
   // Shifts wrap at 32 bits, so wider fields are joined by multiplying.
   private wideBits(width: number): number {
     this.need(width)
+    if (width === 32) {
+      const first = this.bits(16)
+      const second = this.bits(16)
+      return (this.lsb ? (second << 16) | first : (first << 16) | second) >>> 0
+    }
     const first = this.bits(24)
     const rest = this.bits(width - 24)
     return this.lsb ? rest * 0x1000000 + first : first * powersOfTwo[width - 24] + rest

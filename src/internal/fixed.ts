@@ -53,17 +53,18 @@ export const labelWithEndian = (name: string, width: number, endian: Endian | un
 export const fixed = <A>(spec: FixedSpec<A>): Codec<A> => {
   const { width, endian, rejectRaw, fromRaw, rejectValue, toRaw, inline } = spec
   const readRaw = (r: Reader): number => (isSwapped(endian, r.lsb) ? swapBytes(r.bits(width), width) : r.bits(width))
+  const read = (r: Reader): unknown => {
+    const raw = readRaw(r)
+    const failure = rejectRaw?.(raw)
+    if (failure !== undefined) throw failure
+    return fromRaw === undefined ? raw : fromRaw(raw, r.lsb)
+  }
   return leaf({
     label: spec.label,
     extent: exactly(width),
     domain: spec.domain,
     isVoid: spec.isVoid ?? false,
-    read: (r) => {
-      const raw = readRaw(r)
-      const failure = rejectRaw?.(raw)
-      if (failure !== undefined) throw failure
-      return fromRaw === undefined ? raw : fromRaw(raw, r.lsb)
-    },
+    read: (endian ?? rejectRaw ?? fromRaw) === undefined ? (r) => r.bits(width) : read,
     write: (w, value) => {
       const failure = rejectValue(value)
       if (failure !== undefined) throw failure

@@ -32,6 +32,8 @@ export interface Engine {
 export interface Bulk {
   read(r: Reader, items: Array<unknown>, from: number, to: number): number
   write(w: Writer, items: ArrayLike<unknown>, from: number, to: number): number
+  /** `read` as source, which moves the variable `counter` on. */
+  emitRead(g: ReadEmitter, items: string, counter: string, to: string): void
 }
 
 /** Size in bits. */

@@ -46,6 +46,8 @@ const fromWords = (high: number, low: number): number => {
   return scratch.getFloat64(0, true)
 }
 
+const wordAt = (u: Uint8Array, i: number): number => (u[i] << 24) | (u[i + 1] << 16) | (u[i + 2] << 8) | u[i + 3]
+
 const narrow = (
   width: number,
   endian: Endian | undefined,
@@ -81,9 +83,9 @@ const double = (endian: Endian | undefined): Codec<number> => {
     read: (r) => {
       r.need(64)
       if (r.bit === 0) {
-        const { bytes, index } = r
-        for (let k = 0; k < 8; k++) scratch.setUint8(k, bytes[index + k])
-        r.index = index + 8
+        scratch.setInt32(0, wordAt(r.bytes, r.index))
+        scratch.setInt32(4, wordAt(r.bytes, r.index + 4))
+        r.index += 8
         return scratch.getFloat64(0, !highFirst(r.lsb))
       }
       const first = ordered(r.bits(32), r.lsb)

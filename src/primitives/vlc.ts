@@ -10,6 +10,7 @@ import { invalid } from "../internal/failure.js"
 import { memoisedOn } from "../internal/memo.js"
 import { define, leaf, type Node, nodeOf } from "../internal/node.js"
 import { PrefixDecoder } from "../internal/prefix/Decoder.js"
+import { emitReadMany } from "../internal/prefix/emitMany.js"
 import { PrefixEncoder } from "../internal/prefix/Encoder.js"
 import { canonicalCode, type CodeTable, findClash, MAX_CODE_LENGTH } from "../internal/prefix/table.js"
 import type { RefNode } from "../internal/Cell.js"
@@ -82,7 +83,8 @@ const withTable = (table: CodeTable): Codec<unknown> => {
     write: (w, value) => code.encoder(w.lsb).write(w, value),
     bulk: {
       read: (r, items, from, to) => code.decoder(r.lsb).readMany(r, items, from, to),
-      write: (w, items, from, to) => code.encoder(w.lsb).writeMany(w, items, from, to)
+      write: (w, items, from, to) => code.encoder(w.lsb).writeMany(w, items, from, to),
+      emitRead: (g, items, counter, to) => emitReadMany(g, code.decoder(g.lsb), items, counter, to)
     },
     emitRead: (g, self) => {
       const { entries, rootBits } = code.decoder(g.lsb)

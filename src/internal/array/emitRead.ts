@@ -68,7 +68,10 @@ const emitCounted = (g: ReadEmitter, plan: ArrayPlan, items: string, counter: st
       for (let plus = 0; plus < factor; plus++) one(plus)
     })
   }
-  emitLoop(g, `for (; ${counter} < ${count}; ${counter}++)`, item.phase, () => one(0))
+  emitLoop(g, `for (; ${counter} < ${count}; ${counter}++)`, item.phase, () => {
+    if (item.phase === undefined) item.spec.bulk?.emitRead(g, items, counter, `${count} - 1`)
+    one(0)
+  })
   g.inBounds = inBounds
   g.phase = after ?? g.phase
 }
@@ -114,7 +117,6 @@ export const emitArrayRead = (g: ReadEmitter, plan: ArrayPlan, self: Node): stri
     )
     return g.value(`[${values.join(", ")}]`)
   }
-  if (item.spec.bulk !== undefined) return g.call(self)
 
   const count = emitSizeRead(g, plan.count)
   const after = g.phaseAfter(
@@ -126,7 +128,7 @@ export const emitArrayRead = (g: ReadEmitter, plan: ArrayPlan, self: Node): stri
   g.failIf(`${failure} !== undefined`, failure)
   g.line("}")
   // Each array gets an allocation site of its own, from which the engine learns the kind of its items.
-  const plain = canPresize(plan) ? `new Array(${count})` : "[]"
+  const plain = `new Array(${canPresize(plan) ? count : `Math.min(${count}, ${TUPLE_COUNT})`})`
   const items = into === undefined ? g.value(plain) : g.attempt(g.apply(allocateItems, g.constant(plan), count))
   emitCounted(g, plan, items, g.variable("0"), count)
   g.phase = after ?? g.phase

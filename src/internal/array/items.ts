@@ -48,9 +48,10 @@ export const rejectCount = (
 ): Failure | undefined => {
   if (count * item.min > r.remaining) return r.short(count * item.min)
   if (item.max === 0 && r.emptyItems + count > r.limits.maxEmptyItems) return tooManyEmptyItems(r)
+  if (count <= r.limits.maxArrayLength) return undefined
   const exempt = source?.kind === "Constant" && count <= TUPLE_COUNT
   const boundedByInput = into !== undefined && item.min > 0
-  return !exempt && !boundedByInput && count > r.limits.maxArrayLength ? tooManyItems(r) : undefined
+  return exempt || boundedByInput ? undefined : tooManyItems(r)
 }
 
 /** Whether the array can be allocated before its items are read. Under recursion each level could claim the same input. */

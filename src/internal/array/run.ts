@@ -35,6 +35,12 @@ export const toTyped = (plan: ArrayPlan, items: Items): Items => {
   return typed
 }
 
+/** One assignment for all arrays would make the engine convert those of small integers to the most general kind. */
+const store = (items: Items, index: number, value: unknown): void => {
+  if (typeof value === "number" && (value | 0) === value) items[index] = value
+  else items[index] = value
+}
+
 export const arrayReader = (plan: ArrayPlan, engine: Engine): Read => {
   const { item, index, into } = plan
   const read = engine.reader(item, "item")
@@ -72,7 +78,7 @@ export const arrayReader = (plan: ArrayPlan, engine: Engine): Read => {
         if (index !== undefined) index.value = next
         const value = read(r)
         if (mayBeEmpty && r.position === start && ++r.emptyItems > r.limits.maxEmptyItems) throw tooManyEmptyItems(r)
-        items[next] = value
+        store(items, next, value)
       }
     } catch (thrown) {
       r.resume?.save(thrown, plan, first, start, { items, next, count } satisfies Progress)

@@ -48,11 +48,10 @@ export const compileDecoder = (
   if (rejectTrailing) {
     g.line(`if (i + ((${g.bit} + 7) >> 3) < end) { ${g.handOver()}; const e = r.leftover(); if (e) ${exit(g, "e")} }`)
   }
-  const check = `if (!(u instanceof ${g.constant(Uint8Array)})) return ${g.apply(general, "u")}`
-  return link(
-    g,
-    `(u) {\n${check}\nconst end = u.length\nlet r, i = 0, b = 0\n${g.body()}\n${success(g, outcome, value)}\n}`
-  )
+  const other = `return ${g.apply(general, "u")}`
+  // After the load of `length` the engine knows the class, so `instanceof` costs nothing.
+  const check = `if (u == null) ${other}\nconst end = u.length\nif (!(u instanceof ${g.constant(Uint8Array)})) ${other}`
+  return link(g, `(u) {\n${check}\nlet r, i = 0, b = 0\n${g.body()}\n${success(g, outcome, value)}\n}`)
 }
 
 /** An encoder that fills an array of exactly `bits`, if `node` can be written without a `Writer`. */
