@@ -15,10 +15,14 @@ const same = (actual, expected) => {
     throw new Error(`${JSON.stringify(actual)} is not ${JSON.stringify(expected)}`)
 }
 
-// Counts the library's attempts to generate code.
+// Counts the library's attempts to generate code. Bun rewrites `new Function` to a plain call.
 let attempts = 0
 const Original = Function
-globalThis.Function = new Proxy(Original, { construct: (target, args) => (attempts++, new target(...args)) })
+const counted = (args) => (attempts++, new Original(...args))
+globalThis.Function = new Proxy(Original, {
+  construct: (_, args) => counted(args),
+  apply: (_, __, args) => counted(args)
+})
 
 const Message = C.struct({ length: C.derived(C.uint(5)), kind: toCodec("0 0\n1 101"), ratio: C.float(16) }).pipe(
   C.extend(({ length }) => ({
