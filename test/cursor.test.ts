@@ -2,7 +2,7 @@ import { describe, expect, it } from "@effect/vitest"
 import * as Codec from "effect-bitcodec"
 import { Model } from "./fuzz/Model.js"
 import { randomFrom } from "./fuzz/random.js"
-import { engines, hex, thrownBy } from "./support/check.js"
+import { engines, expectWire, hex, thrownBy } from "./support/check.js"
 
 const { BitReader, BitWriter, uint } = Codec
 const reasonOf = (body) => thrownBy(body).reason._tag
@@ -141,6 +141,36 @@ describe("BitWriter", () => {
     expect([buffer, writer.position]).toEqual([hex("ee 12 34 ee ee"), 16])
     writer.writeBits(0x56, 8)
     expect(writer.toHexString()).toBe("12 34 56")
+  })
+
+  it("changes nothing where bytes miss a fixed buffer by less than a byte", () => {
+    const buffer = hex("00 00")
+    const writer = new BitWriter({ buffer })
+    writer.writeBits(1, 3)
+    expect(thrownBy(() => writer.writeBytes(hex("ff ff"))).reason).toEqual({
+      _tag: "BufferFull",
+      needed: 16,
+      available: 13
+    })
+    expect([buffer, writer.position]).toEqual([hex("20 00"), 3])
+  })
+
+  it("keeps all of a long run of padding, whatever its capacity", () => {
+    for (let capacity = 90; capacity < 110; capacity++) {
+      const chunks = []
+      const writer = new BitWriter({ capacity, sink: (chunk) => chunks.push(...chunk) })
+      Codec.write(Codec.padding(800, { fill: 1 }), { compile: false })(writer)
+      writer.end()
+      expect(chunks).toEqual(Array(100).fill(255))
+    }
+  })
+
+  it("aligns from the start of the region inside make", () => {
+    const Aligned = Codec.make({
+      read: (reader) => [reader.readBits(8), reader.align(24)][0],
+      write: (writer, value) => (writer.writeBits(value, 8), writer.align(24))
+    })
+    expectWire(Codec.lengthPrefixed(uint(8), Aligned), 7, "03 07 00 00")
   })
 
   it("changes only its own bits of the caller's buffer after a seek", () => {

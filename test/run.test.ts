@@ -20,6 +20,11 @@ describe.each(engines)("with %o", (options) => {
     for (const input of ["1234", [0x12, 0x34], undefined, new Uint16Array(1)])
       expect(thrownBy(() => Codec.decodeSync(Pair, options)(input)).reason._tag).toBe("InvalidValue")
   })
+  it("counts trailing bytes", () =>
+    expect(thrownBy(() => Codec.decodeSync(Pair, options)(hex("12 34 56 78 9a"))).reason).toEqual({
+      _tag: "TrailingData",
+      bytes: 3
+    }))
   it("can ignore trailing bytes", () =>
     expect(Codec.decodeSync(Pair, { ...options, trailing: "ignore" })(hex("123456"))).toEqual({ a: 1, b: 0x23 }))
   it("returns bytes that share memory with nothing", () => {
@@ -125,6 +130,32 @@ describe("compiling", () => {
     for (let k = 0; k < 50_000; k++)
       expect(Codec.decodeSync(codec)(Codec.encodeSync(codec)({ a: k & 255, text: "x" })).a).toBe(k & 255)
     expect(sources).toHaveLength(2)
+  })
+  it("happens after a few long values", () => {
+    const [sources, codec] = [countCompiles(), array(struct({ a: uint(32), text: Codec.string(100) }), uint(16))]
+    const value = Array(1000).fill({ a: 1, text: "x".repeat(100) })
+    for (let k = 0; k < 4; k++) Codec.decodeSync(codec)(Codec.encodeSync(codec)(value))
+    expect(sources).toHaveLength(2)
+  })
+  it("unrolls fixed-width items, and reads prefix codes in pairs", () => {
+    const sourceOf = (item) => String(Codec.decodeSync(array(item, uint(16)), { compile: true }))
+    expect(sourceOf(uint(10))).toMatch(/for \(.*\+= 4\)/)
+    expect(
+      sourceOf(
+        Codec.vlc(
+          Codec.canonicalTable([
+            [0, 1],
+            [1, 2]
+          ])
+        )
+      )
+    ).toMatch(/for \(.*\+= 2\)/)
+  })
+  it("splits a large codec into functions that an engine will still optimise", () => {
+    const Row = Codec.sequence(Array(100).fill(uint(8)))
+    const linesOf = (rows) =>
+      String(Codec.decodeSync(Codec.sequence(Array(rows).fill(Row)), { compile: true })).split("\n").length
+    expect(linesOf(30)).toBeLessThan(linesOf(3) * 2)
   })
   it("does not happen for a table that is used once, or with compile: false", () => {
     const sources = countCompiles()

@@ -1,6 +1,15 @@
 import { describe, expect, it } from "@effect/vitest"
 import * as Codec from "effect-bitcodec"
-import { badBytes, badValues, decodeError, expectWire, mistakes, packBits, wires } from "../support/check.js"
+import {
+  badBytes,
+  badValues,
+  decodeError,
+  encodeError,
+  expectWire,
+  mistakes,
+  packBits,
+  wires
+} from "../support/check.js"
 
 const { array, arrayUntil, terminated, typedArray, uint, struct, sequence } = Codec
 const u8 = uint(8)
@@ -94,4 +103,20 @@ describe("arrays that end themselves", () => {
     [terminated(u8, Codec.magic([0, 0])), [0], "InvalidValue", [0]],
     [Codec.loop({ initial: 0, item: uint(4), next: () => 0 }), [1, 2], "InvalidValue", [1]]
   ])
+})
+
+it("counts items that take no bits, wherever they lie", () => {
+  const codec = Codec.extend(struct({ skipped: uint(13), width: uint(6) }), ({ width }) => ({
+    items: array(uint(width), 20)
+  }))
+  expect(decodeError(codec, "00 00 00", { limits: { maxEmptyItems: 5 } })).toMatchObject({
+    reason: { limit: "maxEmptyItems" },
+    path: ["items", 5],
+    bitOffset: 19
+  })
+})
+
+it("refuses data after an empty field that takes the rest", () => {
+  const codec = struct({ first: Codec.bytes(), second: array(u8) })
+  expect(encodeError(codec, { first: new Uint8Array(0), second: [1] }).tag).toBe("InvalidValue")
 })

@@ -16,6 +16,7 @@ const files = [
     "internal/writing",
     "internal/array/emitRead",
     "internal/array/emitWrite",
+    "internal/prefix/emitMany",
     "internal/struct/emit"
   ].map((name) => `src/${name}.ts`),
   ...readdirSync("src/internal/compiler").map((name) => `src/internal/compiler/${name}`)
@@ -87,7 +88,6 @@ const unnoticed = () =>
     "--bail=1",
     "test/cursor",
     "test/run",
-    "test/internal",
     "test/primitives",
     "test/combinators",
     "test/integrations/stream"
