@@ -2,8 +2,9 @@ import * as Result from "effect/Result"
 import { type Block, END_OF_BLOCK } from "./deflate.js"
 
 const outputLength = (tokens: Int32Array): number => {
-  let length = -1
-  for (let k = 0; k < tokens.length; k++) length += tokens[k] >> 16 || 1
+  let length = 0
+  // The second term is 1 for a literal. A branch would be mispredicted half of the time.
+  for (let k = 0; k < tokens.length; k++) length += (tokens[k] >> 16) + ((tokens[k] - END_OF_BLOCK) >>> 31)
   return length
 }
 
@@ -14,10 +15,15 @@ const copyTokens = (tokens: Int32Array, output: Uint8Array, start: number): numb
     const token = tokens[k]
     if (token < END_OF_BLOCK) {
       output[at++] = token
-    } else {
+    } else if (token !== END_OF_BLOCK) {
       let from = at - (token & 0xffff)
-      if (from < 0 && token !== END_OF_BLOCK) return -1
-      for (const end = at + (token >> 16); at < end;) output[at++] = output[from++]
+      if (from < 0) return -1
+      const end = at + (token >> 16)
+      // No match is shorter than three bytes, and many are no longer.
+      output[at++] = output[from++]
+      output[at++] = output[from++]
+      output[at++] = output[from++]
+      while (at < end) output[at++] = output[from++]
     }
   }
   return at

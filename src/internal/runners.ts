@@ -58,13 +58,13 @@ const tieredRunner = (
   const fastest = (): Runner => (canCompile() && specialise()) || general
   if (compile === true) return fastest()
   let work = 0
-  const state: Tiers = {
-    hot: undefined,
-    cold: (input) => ((work += CALL_WORK + workOf(input)) < HOT ? general : (state.hot = fastest()))(input)
-  }
+  const cold: Runner = (input) => ((work += CALL_WORK + workOf(input)) < HOT ? general : (state.run = fastest()))(input)
+  // The hot function shadows the cold one, so the property is set once and the engine takes it for a constant. With a branch
+  // between the two, V8 would inline the compiler into the caller, and at times fail for good to optimise that caller.
+  const state: Tiers = Object.create({ run: cold })
   // For a small record the choice itself would show, unless it is code of its own, which the engine can see through.
   if (node.max - node.min < 16 && node.max <= 1024 && canCompile()) return compileSwitch(state)
-  return (input) => (state.hot ?? state.cold)(input)
+  return (input) => state.run(input)
 }
 
 export const makeDecoder = (node: Node, options: RunOptions, outcome: Outcome): Runner => {

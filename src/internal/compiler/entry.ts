@@ -70,9 +70,8 @@ export const compileFixedEncoder = (node: Node, engine: Engine, outcome: Outcome
 
 /** A runner before and after it is compiled. */
 export interface Tiers {
-  readonly cold: Runner
-  hot: Runner | undefined
+  run: Runner
 }
 
 export const compileSwitch = (tiers: Tiers): Runner =>
-  link({ constants: new Map([[tiers, "t"]]) }, "(x) { const f = t.hot; return f === undefined ? t.cold(x) : f(x) }")
+  link({ constants: new Map([[tiers, "t"]]) }, "(x) { return t.run(x) }")
