@@ -60,8 +60,15 @@ export const badSize = (size: unknown): Failure => expected("a size of 0 or more
 
 export const isSize = (size: unknown): size is number => Number.isInteger(size) && (size as number) >= 0
 
+/** Whether what a source gives needs no check. */
+export const isAlwaysSize = (source: Source): boolean => {
+  const domain = source.kind === "Stored" ? domainOf(source.node) : undefined
+  return source.kind === "Constant" || (domain?.kind === "Integer" && domain.min >= 0)
+}
+
 export const sizeReader = (source: Source, engine: Engine, part: string): ((r: Reader) => number) => {
   const read = sourceReader(source, engine, part)
+  if (isAlwaysSize(source)) return read as (r: Reader) => number
   return (r) => {
     const size = read(r)
     if (isSize(size)) return size

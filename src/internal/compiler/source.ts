@@ -1,7 +1,6 @@
 import { lengthMismatch } from "../failure.js"
-import { domainOf } from "../node.js"
 import type { Source } from "../shape.js"
-import { badSize, isSize, type Mismatch } from "../source.js"
+import { badSize, isAlwaysSize, isSize, type Mismatch } from "../source.js"
 import type { ReadEmitter } from "./ReadEmitter.js"
 import type { WriteEmitter } from "./WriteEmitter.js"
 
@@ -13,9 +12,7 @@ export const emitSourceRead = (g: ReadEmitter, source: Source): string => {
 export const emitSizeRead = (g: ReadEmitter, source: Source): string => {
   const size = emitSourceRead(g, source)
   g.flush()
-  const domain = source.kind === "Stored" ? domainOf(source.node) : undefined
-  const valid = source.kind === "Constant" || (domain?.kind === "Integer" && domain.min >= 0)
-  if (!valid) g.failIf(`!${g.apply(isSize, size)}`, g.apply(badSize, size))
+  if (!isAlwaysSize(source)) g.failIf(`!${g.apply(isSize, size)}`, g.apply(badSize, size))
   return size
 }
 
