@@ -57,6 +57,8 @@ export class ReadEmitter extends Emitter {
   cursor = "r"
   /** The source of `Reader.base`, with a plus sign. */
   base = "r.base + "
+  /** The source of `i`, with a plus sign. It is empty while `i` is known to be zero. */
+  index = "i + "
   /** The limits, where they are known when compiling. */
   limits: ResolvedLimits | undefined = undefined
   private run: Run | undefined = undefined
@@ -121,7 +123,7 @@ export class ReadEmitter extends Emitter {
     }
     const run = (this.run ??= {
       slot: this.slot(),
-      loads: new RunLoads(this.name("w"), this.lsb, this.phase),
+      loads: new RunLoads(this.name("w"), this.lsb, this.phase, this.index),
       members: [],
       outer: start,
       bits: 0
@@ -149,6 +151,7 @@ export class ReadEmitter extends Emitter {
 
   flush(): void {
     const { run } = this
+    this.index = "i + "
     if (run === undefined) return
     const statements = run.loads.statements(run.bits)
     if (!this.inBounds) statements.unshift(this.boundsCheck(run))

@@ -29,7 +29,12 @@ const exitBy = (outcome: Outcome): ((g: Emitter, thrown: string) => string) => {
 const success = (g: Emitter, outcome: Outcome, value: string): string =>
   `return ${outcome.succeed === undefined ? value : g.apply(outcome.succeed, value)}`
 
-/** `general` is the same runner for input that is not a plain `Uint8Array`. */
+/**
+ * `general` is the same runner for input that is not a plain `Uint8Array`.
+ *
+ * A codec of fixed size gets a function for input of just that size, which needs no other bounds check. That keeps it
+ * small enough for the engine to inline. Other sizes go to a second function, compiled when one comes.
+ */
 export const compileDecoder = (
   node: Node,
   engine: Engine,
@@ -39,19 +44,26 @@ export const compileDecoder = (
   general: Runner
 ): Runner => {
   const exit = exitBy(outcome)
-  const g = new ReadEmitter(engine, false, 0, exit)
-  g.cursor = `(r ??= new ${g.apply(Reader, "u", g.constant(limits))})`
-  g.limits = limits
-  g.base = ""
-  const value = g.read(node)
-  g.flush()
-  if (rejectTrailing) {
-    g.line(`if (i + ((${g.bit} + 7) >> 3) < end) { ${g.handOver()}; const e = r.leftover(); if (e) ${exit(g, "e")} }`)
+  const compile = (other: Runner, length?: number): Runner => {
+    const g = new ReadEmitter(engine, false, 0, exit)
+    g.cursor = `(r ??= new ${g.apply(Reader, "u", g.constant(limits))})`
+    g.limits = limits
+    g.base = g.index = ""
+    g.inBounds = length !== undefined
+    const value = g.read(node)
+    g.flush()
+    if (rejectTrailing && !g.inBounds) {
+      g.line(`if (i + ((${g.bit} + 7) >> 3) < end) { ${g.handOver()}; const e = r.leftover(); if (e) ${exit(g, "e")} }`)
+    }
+    const misfit = g.inBounds ? ` || end ${rejectTrailing ? "!==" : "<"} ${length}` : ""
+    const pass = `return ${g.apply(other, "u")}`
+    // After the load of `length` the engine knows the class, so `instanceof` costs nothing.
+    const check = `if (u == null) ${pass}\nconst end = u.length\nif (!(u instanceof ${g.constant(Uint8Array)})${misfit}) ${pass}`
+    return link(g, `(u) {\n${check}\nlet r, i = 0, b = 0\n${g.body()}\n${success(g, outcome, value)}\n}`)
   }
-  const other = `return ${g.apply(general, "u")}`
-  // After the load of `length` the engine knows the class, so `instanceof` costs nothing.
-  const check = `if (u == null) ${other}\nconst end = u.length\nif (!(u instanceof ${g.constant(Uint8Array)})) ${other}`
-  return link(g, `(u) {\n${check}\nlet r, i = 0, b = 0\n${g.body()}\n${success(g, outcome, value)}\n}`)
+  if (node.min !== node.max) return compile(general)
+  let anySize: Runner | undefined
+  return compile((input) => (anySize ??= compile(general))(input), Math.ceil(node.min / 8))
 }
 
 /** An encoder that fills an array of exactly `bits`, if `node` can be written without a `Writer`. */

@@ -1,6 +1,6 @@
 // The shifts and masks for a run of fixed-width fields. `offset` counts bits from the start of the run.
 
-const at = (byte: number): string => (byte === 0 ? "u[i]" : `u[i + ${byte}]`)
+const at = (byte: number, index = "i + "): string => `u[${index}${byte}]`
 
 /** `source` shifted left, or right for a negative count. */
 const shift = (source: string, count: number): string =>
@@ -19,7 +19,8 @@ export class RunLoads {
   constructor(
     private readonly prefix: string,
     private readonly lsb: boolean,
-    private readonly phase: number | undefined
+    private readonly phase: number | undefined,
+    private readonly index: string
   ) {}
 
   /** The source of an unsigned field of 1 to 32 bits. `swap` reverses its bytes. */
@@ -29,7 +30,7 @@ export class RunLoads {
     if (aligned || (swap && width > 8)) {
       const bytes = Array.from({ length: width / 8 }, (_, k) =>
         shift(
-          aligned ? at(start / 8 + k) : this.field(offset + k * 8, 8, false),
+          aligned ? at(start / 8 + k, this.index) : this.field(offset + k * 8, 8, false),
           this.lsb === swap ? width - 8 - k * 8 : k * 8
         )
       )
@@ -52,7 +53,7 @@ export class RunLoads {
       const first = word * 4
       if (phase !== undefined) {
         const used = [0, 1, 2, 3].filter((k) => usedBytes.has(first + k))
-        return declare + used.map((k) => shift(at(first + k), place(k))).join(" | ")
+        return declare + used.map((k) => shift(at(first + k, this.index), place(k))).join(" | ")
       }
       // The run touches one byte more or less, depending on b. Loading its last byte again stays inside the input.
       const certain = Math.ceil(bits / 8)
