@@ -11,7 +11,7 @@ import { checkAndWarm, throughput, workloadNames } from "./throughput.js"
 
 const bundle = (): void =>
   console.log(
-    `struct, uint and the sync runners: ${(smallBundle(".").gzipped / 1000).toFixed(1)} kB gzipped, without effect\n`
+    `struct, uint and the sync runners: ${(smallBundle(".").gzipped / 1000).toFixed(2)} kB gzipped, without effect\n`
   )
 const sections = { overheads, formats, scaling, streams, bundle }
 
