@@ -3,13 +3,13 @@ import type { Row } from "./throughput.js"
 const [LEFT, WIDTH, STEP, TOP] = [140, 520, 24, 44]
 
 /** Time as a multiple of hand-written time, on a logarithmic scale. */
-const xOf = (multiple: number): number => Math.round(LEFT + (Math.log2(multiple * 4) / 6) * WIDTH)
+const xOf = (multiple: number): number => Math.round(LEFT + (Math.log2(multiple * 4) / 8) * WIDTH)
 
 export const chart = (rows: ReadonlyArray<Row>): string => {
   const bottom = TOP + rows.length * STEP
   const dot = (x: number, y: number, colour: string, label: string): string =>
     `<circle cx="${x}" cy="${y}" r="5" fill="${colour}"/><text x="${x + 9}" y="${y + 4}">${label}</text>`
-  const grid = [0.25, 0.5, 1, 2, 4, 8, 16].map((multiple) => {
+  const grid = [0.25, 0.5, 1, 2, 4, 8, 16, 32, 64].map((multiple) => {
     const x = xOf(multiple)
     return `<path d="M${x} ${TOP - 12}V${bottom - 10}" stroke="${multiple === 1 ? "#111" : "#ddd"}"/><text x="${x}" y="${bottom + 6}" text-anchor="middle">${multiple}×</text>`
   })

@@ -165,6 +165,17 @@ describe("BitWriter", () => {
     }
   })
 
+  it("copies bytes that lie in its own buffer, and gives back only its own bits", () => {
+    const buffer = hex("12 34 ff ff")
+    const writer = new BitWriter({ buffer })
+    writer.seek(12)
+    writer.writeBytes(buffer.subarray(0, 2))
+    expect([buffer, writer.toBytes()]).toEqual([hex("12 31 23 4f"), hex("12 31 23 40")])
+  })
+
+  it("refuses to fill a reserved field with too large a number", () =>
+    expect(reasonOf(() => new BitWriter().reserve(4)(16))).toBe("OutOfRange"))
+
   it("aligns from the start of the region inside make", () => {
     const Aligned = Codec.make({
       read: (reader) => [reader.readBits(8), reader.align(24)][0],

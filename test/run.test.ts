@@ -137,6 +137,12 @@ describe("compiling", () => {
     for (let k = 0; k < 4; k++) Codec.decodeSync(codec)(Codec.encodeSync(codec)(value))
     expect(sources).toHaveLength(2)
   })
+  it("happens on a cursor too", () => {
+    const [sources, codec] = [countCompiles(), struct({ a: uint(4) })]
+    Codec.read(codec, { compile: true })(new Codec.BitReader(hex("00")))
+    Codec.write(codec, { compile: true })(new Codec.BitWriter(), { a: 1 })
+    expect(sources).toHaveLength(2)
+  })
   it("unrolls fixed-width items, and reads prefix codes in pairs", () => {
     const sourceOf = (item) => String(Codec.decodeSync(array(item, uint(16)), { compile: true }))
     expect(sourceOf(uint(10))).toMatch(/for \(.*\+= 4\)/)

@@ -31,6 +31,9 @@ const decode = ({ dc, ac }: { dc: Coefficient; ac: Array<Coefficient> }): Result
     if (item.symbol === END_OF_BLOCK) break
     k += (item.symbol >> 4) + 1
     if (k > 63) return Result.fail("the zeros run past the 64th coefficient")
+    // These spell zeros in a way that no encoder may, and the table may lack the codes for the right way.
+    if ((item.symbol & 15) === 0 && (item.symbol !== SIXTEEN_ZEROS || k === 63))
+      return Result.fail(`the symbol 0x${item.symbol.toString(16)} is not allowed at coefficient ${k}`)
     block[k] = valueOf(item)
   }
   return Result.succeed(block)

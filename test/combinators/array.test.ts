@@ -120,3 +120,12 @@ it("refuses data after an empty field that takes the rest", () => {
   const codec = struct({ first: Codec.bytes(), second: array(u8) })
   expect(encodeError(codec, { first: new Uint8Array(0), second: [1] }).tag).toBe("InvalidValue")
 })
+
+it.each([u8, Codec.varint])("reads just maxArrayLength items of %s to the end, and not one more", (item) => {
+  const options = { limits: { maxArrayLength: 2 } }
+  expect(Codec.decodeSync(array(item), { ...options, compile: true })(Uint8Array.of(1, 2))).toEqual([1, 2])
+  expect(decodeError(array(item), "01 02 03", options)).toMatchObject({
+    reason: { limit: "maxArrayLength" },
+    path: [2]
+  })
+})

@@ -11,6 +11,7 @@ import { Flac, pcm } from "../../examples/flac/index.js"
 import { gunzip, Gzip, gzip } from "../../examples/gzip/index.js"
 import { ByteStream, parameterSets } from "../../examples/h264/index.js"
 import { Packet } from "../../examples/ipv4/index.js"
+import { block } from "../../examples/jpeg/block.js"
 import { Jpeg } from "../../examples/jpeg/index.js"
 import { Ogg, packets, Page, pages, VorbisIdentification } from "../../examples/ogg/index.js"
 import { Png } from "../../examples/png/index.js"
@@ -211,6 +212,13 @@ describe("jpeg", () => {
         .flat(2)
         .map((block) => Math.round(((dc += block[0]) * step) / 8) + 128)
     ).toEqual([...fixture("grey-means.pgm").subarray(-45)])
+  })
+  it("takes zeros only as T.81 spells them", () => {
+    // Each symbol is a plain byte here, and 0xe8 has eight bits after it.
+    const codec = block(Codec.uint(8), Codec.uint(8))
+    expectWire(codec, Array(64).fill(0).with(31, 128), "00 f0 e8 80 00")
+    expect(decodeError(codec, "00 40 00").message).toContain("the symbol 0x40 is not allowed at coefficient 5")
+    expect(decodeError(codec, "00 e8 80 f0 f0 f0").message).toContain("0xf0 is not allowed at coefficient 63")
   })
   it("says that a file is progressive", () =>
     expect(decodeError(Jpeg, fixture("progressive.jpg")).message).toContain("progressive JPEG is not supported"))

@@ -59,6 +59,19 @@ describe("vlc", () => {
       expectWire(lsb ? Codec.lsbFirst(codec) : codec, [entries.map(([value]) => value)], bytes)
     }
   })
+  it.each([17, 18, 19, 20])("stops an array after its %i codes, though more could be read", (count) => {
+    const codec = Codec.sequence([
+      Codec.array(
+        vlc([
+          [7, "0"],
+          [8, "10"]
+        ]),
+        count
+      ),
+      Codec.uint(48)
+    ])
+    expectWire(codec, [Array(count).fill(7), 1], packBits("0".repeat(count + 47) + "1"))
+  })
   badBytes([
     [incomplete, "e0", "InvalidCode"],
     [incomplete, "", "UnexpectedEnd"],
