@@ -137,6 +137,8 @@ describe("compiling", () => {
     for (let k = 0; k < 4; k++) Codec.decodeSync(codec)(Codec.encodeSync(codec)(value))
     expect(sources).toHaveLength(2)
   })
+  it("turns an encoder's fields into stores", () =>
+    expect(String(Codec.encodeSync(Pair, { compile: true }))).toContain("u[i + 1] = "))
   it("happens on a cursor too", () => {
     const [sources, codec] = [countCompiles(), struct({ a: uint(4) })]
     Codec.read(codec, { compile: true })(new Codec.BitReader(hex("00")))

@@ -129,3 +129,8 @@ it.each([u8, Codec.varint])("reads just maxArrayLength items of %s to the end, a
     path: [2]
   })
 })
+
+it("pads an array that takes the rest and ends inside a byte of the other bit order", () => {
+  const codec = struct({ tag: u8, body: Codec.lsbFirst(struct({ a: uint(12), rest: array(uint(10)) })) })
+  expectWire(codec, { tag: 9, body: { a: 0xabc, rest: [0x3ff] } }, "09 bc fa 3f")
+})
