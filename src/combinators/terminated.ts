@@ -5,7 +5,7 @@ import { sameValue } from "../internal/equal.js"
 import { inSequence, isFixed, repeated } from "../internal/extent.js"
 import { type Failure, invalid, trace } from "../internal/failure.js"
 import { encodeAlone, readBack, requireEncodable } from "../internal/known.js"
-import { define, type Engine, type Node, nodeOf, type Write } from "../internal/node.js"
+import { define, domainOf, type Engine, type Node, nodeOf, type Write } from "../internal/node.js"
 import { holding } from "../internal/passes.js"
 import { Reader } from "../internal/Reader.js"
 import type { Writer } from "../internal/Writer.js"
@@ -34,7 +34,7 @@ const writeItems = (w: Writer, value: unknown, write: Write): void => {
 const endsAtValue = (item: Node, terminator: unknown): Ending => {
   requireEncodable("terminated", "the terminator", item, terminator)
   // A codec that rounds or wraps can write another value as the terminator's bits.
-  const rounds = item.shape.kind === "Leaf" && ["Steps", "Float"].includes(item.shape.domain?.kind ?? "")
+  const rounds = ["Steps", "Float"].includes(domainOf(item)?.kind ?? "")
   const stored = (value: unknown): unknown => (rounds ? readBack(item, value) : value)
   const last = stored(terminator)
   return {

@@ -103,10 +103,10 @@ export class Reader {
   // Shifts wrap at 32 bits, so wider fields are joined by multiplying.
   private wideBits(width: number): number {
     this.need(width)
-    if (width === 32) {
+    if (width <= 32) {
       const first = this.bits(16)
-      const second = this.bits(16)
-      return (this.lsb ? (second << 16) | first : (first << 16) | second) >>> 0
+      const second = this.bits(width - 16)
+      return (this.lsb ? (second << 16) | first : (first << (width - 16)) | second) >>> 0
     }
     const first = this.bits(24)
     const rest = this.bits(width - 24)

@@ -10,6 +10,7 @@ import {
   type Tiers
 } from "./compiler/entry.js"
 import { requireOneOf } from "./definition.js"
+import { isFixed } from "./extent.js"
 import { expected, isFailure, locate } from "./failure.js"
 import { type Limits, type ResolvedLimits, resolveLimits } from "./limits.js"
 import { type Node, nodeOf, type Write } from "./node.js"
@@ -159,13 +160,13 @@ export const makeWriting = (
 export const makeEncoder = (node: Node, options: RunOptions, outcome: Outcome): Runner => {
   const general = makeWriting(node, options, outcome, copyOut)
   // A bit order for the whole output adds only the padding of the last byte.
-  const { min, max } = node.shape.kind === "Order" ? node.shape.inner : node
-  if (node.spec.emitWrite === undefined || min !== max) return general
+  const extent = node.shape.kind === "Order" ? node.shape.inner : node
+  if (node.spec.emitWrite === undefined || !isFixed(extent)) return general
   return tieredRunner(
     node,
     options.compile,
     general,
-    () => min / 8,
-    () => compileFixedEncoder(node, engineFor(options.compile), outcome, min)
+    () => extent.min / 8,
+    () => compileFixedEncoder(node, engineFor(options.compile), outcome, extent.min)
   )
 }

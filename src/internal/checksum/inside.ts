@@ -9,7 +9,7 @@ import { skipBits } from "../reading.js"
 import { withCells } from "../refs.js"
 import { Writer } from "../Writer.js"
 import { fillBits, padToByte } from "../writing.js"
-import { asStored, paddingSince, type Plan, sumOf, verify } from "./sum.js"
+import { paddingSince, type Plan, sumOf, verify } from "./sum.js"
 
 // A checksum that sits inside its data, and counts as zeros.
 
@@ -49,7 +49,7 @@ export const sumInside = (
           fillBits(w, sum.min)
         }
         try {
-          verify(slot.stored, asStored(plan, sumOf(plan, r, start, value, clear)))
+          verify(slot.stored, sumOf(plan, r, start, value, clear))
         } catch (thrown) {
           throw trace(thrown, path, slot.position)
         }
@@ -66,7 +66,7 @@ export const sumInside = (
           inSlot(slot, () => write(w, value))
           if (start % 8 === 0) padToByte(w)
           else fillBits(w, paddingSince(start, w))
-          const computed = asStored(plan, sumOf(plan, w, start, value))
+          const computed = sumOf(plan, w, start, value)
           w.lsb = slot.lsb
           try {
             patch(w, slot.position, patchSum, computed)

@@ -1,7 +1,7 @@
 import { copyShifted, viewOf } from "../bits.js"
 import type { RefNode } from "../Cell.js"
 import { Failure } from "../failure.js"
-import type { Node } from "../node.js"
+import { domainOf, type Node } from "../node.js"
 import type { Reader } from "../Reader.js"
 import type { Writer } from "../Writer.js"
 
@@ -14,9 +14,15 @@ export interface Plan {
   readonly path: ReadonlyArray<string | number>
 }
 
+/** Lets a number stand for a bigint, and the reverse, so that any algorithm goes with any codec. */
+const asStored = (sum: Node, computed: Sum): Sum => {
+  const kind = domainOf(sum)?.kind
+  return kind === "BigInt" ? BigInt(computed) : kind === "Integer" ? Number(computed) : computed
+}
+
 /** The checksum of what lies between `start` and the cursor, which is whole bytes. */
 export const sumOf = (
-  { algorithm }: Plan,
+  { algorithm, sum }: Plan,
   cursor: Reader | Writer,
   start: number,
   value: unknown,
@@ -29,13 +35,7 @@ export const sumOf = (
     ? viewOf(cursor.bytes, index, length)
     : copyShifted(cursor.bytes, index, offset % 8, length, cursor.lsb)
   edit?.(bytes)
-  return (algorithm.get() as (bytes: Uint8Array, value: unknown) => Sum)(bytes, value)
-}
-
-/** Lets a number stand for a bigint, and the reverse, so that any algorithm goes with any codec. */
-export const asStored = ({ sum }: Plan, computed: Sum): Sum => {
-  const kind = sum.shape.kind === "Leaf" ? sum.shape.domain?.kind : undefined
-  return kind === "BigInt" ? BigInt(computed) : kind === "Integer" ? Number(computed) : computed
+  return asStored(sum, (algorithm.get() as (bytes: Uint8Array, value: unknown) => Sum)(bytes, value))
 }
 
 export const verify = (stored: unknown, computed: Sum): void => {

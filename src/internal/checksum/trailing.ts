@@ -6,7 +6,7 @@ import type { Reader } from "../Reader.js"
 import { restLength, skipBits } from "../reading.js"
 import { readRegion, regionWriter, writeApart } from "../region.js"
 import { fillBits, putBytes } from "../writing.js"
-import { asStored, paddingSince, type Plan, sumOf, verify } from "./sum.js"
+import { paddingSince, type Plan, sumOf, verify } from "./sum.js"
 
 // A checksum that follows its data.
 
@@ -32,7 +32,7 @@ export const trailingReader = (plan: Plan, engine: Engine): Read => {
     const start = r.position
     const value = readData(r)
     skipBits(r, paddingSince(start, r))
-    const computed = asStored(plan, sumOf(plan, r, start, value))
+    const computed = sumOf(plan, r, start, value)
     const { position } = r
     try {
       verify(readSum(r), computed)
@@ -57,7 +57,7 @@ export const trailingWriter = (plan: Plan, engine: Engine): Write => {
       else write(w, value)
       const endsRegion = apart || (aligned && sealed < 0 && w.sealed === w.position && isFixed(sum) && sum.phase === 0)
       fillBits(w, paddingSince(start, w))
-      const computed = asStored(plan, sumOf(plan, w, start, value))
+      const computed = sumOf(plan, w, start, value)
       try {
         writeSum(w, computed)
       } catch (thrown) {

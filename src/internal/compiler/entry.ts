@@ -1,3 +1,4 @@
+import { isFixed } from "../extent.js"
 import { type Failure, isFailure } from "../failure.js"
 import type { ResolvedLimits } from "../limits.js"
 import type { Engine, Node } from "../node.js"
@@ -44,26 +45,27 @@ export const compileDecoder = (
   general: Runner
 ): Runner => {
   const exit = exitBy(outcome)
-  const compile = (other: Runner, length?: number): Runner => {
+  let anySize: Runner | undefined
+  const otherSize: Runner = (input) => (anySize ??= compile(false))(input)
+  const compile = (sized: boolean): Runner => {
     const g = new ReadEmitter(engine, false, 0, exit)
     g.cursor = `(r ??= new ${g.apply(Reader, "u", g.constant(limits))})`
     g.limits = limits
     g.base = g.index = ""
-    g.inBounds = length !== undefined
+    g.inBounds = sized
+    if (sized)
+      g.line(`if (end ${rejectTrailing ? "!==" : "<"} ${Math.ceil(node.min / 8)}) return ${g.apply(otherSize, "u")}`)
     const value = g.read(node)
     g.flush()
-    if (rejectTrailing && !g.inBounds) {
+    if (rejectTrailing && !sized) {
       g.line(`if (i + ((${g.bit} + 7) >> 3) < end) { ${g.handOver()}; const e = r.leftover(); if (e) ${exit(g, "e")} }`)
     }
-    const misfit = g.inBounds ? ` || end ${rejectTrailing ? "!==" : "<"} ${length}` : ""
-    const pass = `return ${g.apply(other, "u")}`
+    const pass = `return ${g.apply(general, "u")}`
     // After the load of `length` the engine knows the class, so `instanceof` costs nothing.
-    const check = `if (u == null) ${pass}\nconst end = u.length\nif (!(u instanceof ${g.constant(Uint8Array)})${misfit}) ${pass}`
+    const check = `if (u == null) ${pass}\nconst end = u.length\nif (!(u instanceof ${g.constant(Uint8Array)})) ${pass}`
     return link(g, `(u) {\n${check}\nlet r, i = 0, b = 0\n${g.body()}\n${success(g, outcome, value)}\n}`)
   }
-  if (node.min !== node.max) return compile(general)
-  let anySize: Runner | undefined
-  return compile((input) => (anySize ??= compile(general))(input), Math.ceil(node.min / 8))
+  return compile(isFixed(node))
 }
 
 /** An encoder that fills an array of exactly `bits`, if `node` can be written without a `Writer`. */

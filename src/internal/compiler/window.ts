@@ -8,6 +8,12 @@ import type { WriteEmitter } from "./WriteEmitter.js"
 /** At least this many bits of a window are valid. */
 export const WINDOW_BITS = 25
 
+/** The source of the four bytes from `i` on, as one integer in the bit order. */
+export const nextWord = (lsb: boolean): string =>
+  lsb
+    ? "(u[i] | u[i + 1] << 8 | u[i + 2] << 16 | u[i + 3] << 24)"
+    : "(u[i] << 24 | u[i + 1] << 16 | u[i + 2] << 8 | u[i + 3])"
+
 /**
  * Emits a read from a 32-bit window that starts at the position: in its top bits for most significant bit first, in its
  * low bits otherwise. `decode` gives the sources of a test that the fast path applies, of the width and of the value.
@@ -22,13 +28,7 @@ export const emitWindowRead = (
   const result = g.variable()
   const label = g.name("fast")
   g.line(`${label}: { if (i + 4 <= end) {`)
-  const { test, width, value } = decode(
-    g.value(
-      g.lsb
-        ? "(u[i] | u[i + 1] << 8 | u[i + 2] << 16 | u[i + 3] << 24) >> b"
-        : "(u[i] << 24 | u[i + 1] << 16 | u[i + 2] << 8 | u[i + 3]) << b"
-    )
-  )
+  const { test, width, value } = decode(g.value(`${nextWord(g.lsb)} ${g.lsb ? ">>" : "<<"} b`))
   g.line(`if (${test}) { ${result} = ${value}`)
   g.advanceBy(width)
   g.line(`break ${label} } }`)

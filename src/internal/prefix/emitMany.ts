@@ -1,4 +1,5 @@
 import type { ReadEmitter } from "../compiler/ReadEmitter.js"
+import { nextWord } from "../compiler/window.js"
 import type { PrefixDecoder } from "./Decoder.js"
 
 /**
@@ -17,11 +18,7 @@ export const emitReadMany = (
   const held = g.variable("8 - b")
   const buffer = g.variable(lsb ? "u[i++] >> b" : `u[i++] << (32 - ${held})`)
   g.line(`for (; ${counter} + 1 < ${to} && i + 4 <= end; ${counter} += 2) {`)
-  g.line(
-    lsb
-      ? `${buffer} |= (u[i] | u[i + 1] << 8 | u[i + 2] << 16 | u[i + 3] << 24) << ${held}`
-      : `${buffer} |= (u[i] << 24 | u[i + 1] << 16 | u[i + 2] << 8 | u[i + 3]) >>> ${held}`
-  )
+  g.line(`${buffer} |= ${nextWord(lsb)} ${lsb ? "<<" : ">>>"} ${held}`)
   const [first, second] = [0, 1].map(() => {
     const slot = lsb ? `${buffer} & ${(1 << rootBits) - 1}` : `${buffer} >>> ${32 - rootBits}`
     const entry = g.value(`${g.constant(entries)}[${slot}]`)
