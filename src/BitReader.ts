@@ -1,11 +1,11 @@
-import { inputBytes } from "./internal/bits.js"
-import { isLsb, seekTarget } from "./internal/cursor.js"
-import { mistake, requireInteger } from "./internal/definition.js"
-import { invalid, isFailure, locate, toDecodeError } from "./internal/failure.js"
-import { defaultLimits } from "./internal/limits.js"
-import { Reader } from "./internal/Reader.js"
-import { needEnd, takeBytes } from "./internal/reading.js"
-import { show } from "./internal/show.js"
+import { inputBytes } from "./internal/cursor/bits.js"
+import { isLsb, seekTarget } from "./internal/cursor/arguments.js"
+import { mistake, requireInteger } from "./internal/failure/mistakes.js"
+import { invalid, isFailure, locate, toDecodeError } from "./internal/failure/Failure.js"
+import { defaultLimits } from "./internal/failure/limits.js"
+import { Reader } from "./internal/cursor/Reader.js"
+import { needEnd, takeBytes } from "./internal/cursor/reading.js"
+import { show } from "./internal/failure/show.js"
 
 /** @internal */
 export const asDecodeError = (thrown: unknown, position: number): unknown =>

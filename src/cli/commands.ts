@@ -1,6 +1,6 @@
 import { basename, resolve } from "node:path"
 import { inspect, toHtml, toText } from "../inspect/index.js"
-import { decodeUserText } from "../internal/userText.js"
+import { decodeUserText } from "../internal/cursor/userText.js"
 import { decodeSync, encodeSync } from "../run.js"
 import { type Definition, generate, parse, VlcdefError } from "../vlcdef/index.js"
 import { directiveChecks } from "../vlcdef/directives.js"

@@ -1,6 +1,6 @@
 import * as Option from "effect/Option"
-import { typedArrayName } from "../internal/bits.js"
-import { show } from "../internal/show.js"
+import { typedArrayName } from "../internal/cursor/bits.js"
+import { show } from "../internal/failure/show.js"
 
 // What JSON cannot hold is an object with one key that starts with "$". A key of the value's own gets a second "$".
 

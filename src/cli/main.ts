@@ -1,6 +1,6 @@
 import { createRequire } from "node:module"
 import { parseArgs } from "node:util"
-import { printable } from "../internal/show.js"
+import { printable } from "../internal/failure/show.js"
 import { commands, type Flags, UsageError } from "./commands.js"
 import { writeOutput } from "./io.js"
 

@@ -1,13 +1,20 @@
 import * as Option from "effect/Option"
 import type { Codec, Ref } from "../Codec.js"
-import { emitBranches } from "../internal/compiler/control.js"
-import { emitSourceRead, emitSourceWrite } from "../internal/compiler/source.js"
-import { sameValue } from "../internal/equal.js"
-import { eitherOf, exactly, inSequence } from "../internal/extent.js"
-import { expected, type Failure } from "../internal/failure.js"
-import { define, nodeOf, refOf } from "../internal/node.js"
-import { show } from "../internal/show.js"
-import { disagrees, sourceExtent, sourceOf, sourceReader, sourceWriter, withSource } from "../internal/source.js"
+import { emitBranches } from "../internal/build/control.js"
+import { emitDeterminantRead, emitDeterminantWrite } from "../internal/build/emitDeterminant.js"
+import { sameValue } from "../internal/tree/sameValue.js"
+import { eitherOf, exactly, inSequence } from "../internal/tree/extent.js"
+import { expected, type Failure } from "../internal/failure/Failure.js"
+import { define, nodeOf, refOf } from "../internal/tree/Node.js"
+import { show } from "../internal/failure/show.js"
+import {
+  disagrees,
+  determinantExtent,
+  determinantOf,
+  determinantReader,
+  determinantWriter,
+  withDeterminant
+} from "../internal/build/determinant.js"
 
 const notAnOption = (value: unknown): Failure => expected("an Option", value)
 
@@ -32,20 +39,20 @@ const isSome = (value: unknown): boolean => {
  */
 export const optional = <A>(codec: Codec<A>, flag: Codec<boolean> | Ref<boolean>): Codec<Option.Option<A>> => {
   const inner = nodeOf(codec, "optional")
-  const source = sourceOf(flag, "optional's flag", false)
-  const mismatch = disagrees(source)
+  const determinant = determinantOf(flag, "optional's flag", false)
+  const mismatch = disagrees(determinant)
   return define({
-    ...withSource(source, [inner], isSome),
+    ...withDeterminant(determinant, [inner], isSome),
     label: "optional",
-    shape: { kind: "Optional", inner, flag: source },
-    extent: inSequence([sourceExtent(source), eitherOf([inner, exactly(0)])]),
+    shape: { kind: "Optional", inner, flag: determinant },
+    extent: inSequence([determinantExtent(determinant), eitherOf([inner, exactly(0)])]),
     reader: (engine) => {
-      const readFlag = sourceReader(source, engine, "present")
+      const readFlag = determinantReader(determinant, engine, "present")
       const read = engine.reader(inner)
       return (r) => (readFlag(r) ? Option.some(read(r)) : Option.none())
     },
     writer: (engine) => {
-      const writeFlag = sourceWriter(source, engine, mismatch)
+      const writeFlag = determinantWriter(determinant, engine, mismatch)
       const write = engine.writer(inner)
       return (w, value) => {
         const present = isSome(value)
@@ -54,7 +61,7 @@ export const optional = <A>(codec: Codec<A>, flag: Codec<boolean> | Ref<boolean>
       }
     },
     emitRead: (g) => {
-      const present = emitSourceRead(g, source)
+      const present = emitDeterminantRead(g, determinant)
       const result = g.variable(g.constant(Option.none()))
       emitBranches(g, [
         [`if (${present})`, () => g.line(`${result} = ${g.apply(Option.some, g.read(inner))}`)],
@@ -66,7 +73,7 @@ export const optional = <A>(codec: Codec<A>, flag: Codec<boolean> | Ref<boolean>
       const tag = g.value(`${value}?._tag`)
       const present = g.value(`${tag} === "Some"`)
       g.failIf(`!${present} && ${tag} !== "None"`, g.apply(notAnOption, value))
-      emitSourceWrite(g, source, present, mismatch)
+      emitDeterminantWrite(g, determinant, present, mismatch)
       emitBranches(g, [
         [`if (${present})`, () => g.write(inner, g.value(`${value}.value`))],
         ["else", () => {}]

@@ -2,11 +2,11 @@ import { dual } from "effect/Function"
 import type * as Result from "effect/Result"
 import type { Arbitrary } from "effect/Arbitrary"
 import type { Codec } from "../Codec.js"
-import { requireFunctions } from "../internal/definition.js"
-import { type Failure, invalid } from "../internal/failure.js"
-import { mappedNode } from "../internal/mapped.js"
-import { around, asCodec, define, nodeOf } from "../internal/node.js"
-import { show } from "../internal/show.js"
+import { requireFunctions } from "../internal/failure/mistakes.js"
+import { type Failure, invalid } from "../internal/failure/Failure.js"
+import { mappedNode } from "../internal/build/mapped.js"
+import { around, asCodec, define, nodeOf } from "../internal/tree/Node.js"
+import { show } from "../internal/failure/show.js"
 
 interface Mappings {
   readonly decode: (value: unknown) => unknown

@@ -1,18 +1,25 @@
 import type { Codec, Ref } from "../Codec.js"
-import { emitBranches, emitFailure } from "../internal/compiler/control.js"
-import type { Emitter } from "../internal/compiler/Emitter.js"
-import { emitSourceRead, emitSourceWrite } from "../internal/compiler/source.js"
-import { mistake } from "../internal/definition.js"
-import { eitherOf, inSequence } from "../internal/extent.js"
-import { expected, Failure, invalid } from "../internal/failure.js"
-import { requireEncodable } from "../internal/known.js"
-import { mappedNode } from "../internal/mapped.js"
-import { define, Node, nodeOf } from "../internal/node.js"
-import type { Case, Shape, UnionShape } from "../internal/shape.js"
-import { show } from "../internal/show.js"
-import { disagrees, sourceExtent, sourceOf, sourceReader, sourceWriter, withSource } from "../internal/source.js"
-import { structNode } from "../internal/struct/node.js"
-import type { Plain } from "./struct.js"
+import { emitBranches, emitFailure } from "../internal/build/control.js"
+import type { Emitter } from "../internal/engines/Emitter.js"
+import { emitDeterminantRead, emitDeterminantWrite } from "../internal/build/emitDeterminant.js"
+import { mistake } from "../internal/failure/mistakes.js"
+import { eitherOf, inSequence } from "../internal/tree/extent.js"
+import { expected, Failure, invalid } from "../internal/failure/Failure.js"
+import { requireEncodable } from "../internal/engines/known.js"
+import { mappedNode } from "../internal/build/mapped.js"
+import { define, Node, nodeOf } from "../internal/tree/Node.js"
+import type { Case, Shape, UnionShape } from "../internal/tree/shape.js"
+import { show } from "../internal/failure/show.js"
+import {
+  disagrees,
+  determinantExtent,
+  determinantOf,
+  determinantReader,
+  determinantWriter,
+  withDeterminant
+} from "../internal/build/determinant.js"
+import { structNode } from "./struct/structNode.js"
+import type { Plain } from "./struct/struct.js"
 
 type Tagged = { readonly _tag?: unknown; readonly tag?: unknown } | null | undefined
 
@@ -56,12 +63,12 @@ const withTag = (name: string, node: Node): Node => {
 const unknownTag = (tag: unknown): Failure => new Failure({ _tag: "UnknownTag", tag })
 
 const unionOf = (shape: UnionShape): Codec<never> => {
-  const { tag: source, cases, fallback } = shape
+  const { tag: determinant, cases, fallback } = shape
   const nodes = [...cases.map((entry) => entry.node), ...(fallback === undefined ? [] : [fallback])]
   const byTag = new Map(cases.map(({ tag }, k) => [tag, k]))
   const byName = new Map<unknown, number>(cases.map(({ name }, k) => [name, k]))
   if (fallback !== undefined) byName.set("Unknown", cases.length)
-  const mismatch = disagrees(source)
+  const mismatch = disagrees(determinant)
   const unknownName = (value: Tagged): Failure =>
     typeof value === "object" && value !== null
       ? expected(`_tag to be one of ${[...byName.keys()].map(show).join(", ")}`, value._tag)
@@ -94,13 +101,13 @@ const unionOf = (shape: UnionShape): Codec<never> => {
     g.line("}")
   }
   return define({
-    ...withSource(source, nodes, tagOf),
+    ...withDeterminant(determinant, nodes, tagOf),
     ...(nodes.every((node) => node.takesRest === "always") && { takesRest: "always" }),
     label: "union",
     shape,
-    extent: inSequence([sourceExtent(source), eitherOf(nodes)]),
+    extent: inSequence([determinantExtent(determinant), eitherOf(nodes)]),
     reader: (engine) => {
-      const readTag = sourceReader(source, engine, "tag")
+      const readTag = determinantReader(determinant, engine, "tag")
       const reads = nodes.map((node) => engine.reader(node))
       return (r) => {
         const tag = readTag(r)
@@ -111,7 +118,7 @@ const unionOf = (shape: UnionShape): Codec<never> => {
       }
     },
     writer: (engine) => {
-      const writeTag = sourceWriter(source, engine, mismatch)
+      const writeTag = determinantWriter(determinant, engine, mismatch)
       const writes = nodes.map((node) => engine.writer(node))
       return (w, value) => {
         const k = caseOf(value as Tagged)
@@ -120,7 +127,7 @@ const unionOf = (shape: UnionShape): Codec<never> => {
       }
     },
     emitRead: (g) => {
-      const tag = emitSourceRead(g, source)
+      const tag = emitDeterminantRead(g, determinant)
       const result = g.variable()
       const assign = (value: string): void => g.line(`${result} = ${value}`)
       arms(
@@ -137,7 +144,7 @@ const unionOf = (shape: UnionShape): Codec<never> => {
     },
     emitWrite: (g, value) => {
       const write = (tag: string, node: Node): void => {
-        emitSourceWrite(g, source, tag, mismatch)
+        emitDeterminantWrite(g, determinant, tag, mismatch)
         g.write(node, node.isVoid ? "undefined" : value)
       }
       const name = g.value(`${value}?._tag`)
@@ -206,8 +213,8 @@ export const union: {
   if (fallback === undefined && cases.length === 0) throw mistake("union", "it needs at least one case")
   if (fallback !== undefined && Object.hasOwn(given, "Unknown"))
     throw mistake("union", '"Unknown" is the name of the fallback. Rename the case')
-  const source = sourceOf(tag, "union's tag", cases[0]?.tag ?? 0)
-  if (source.kind === "Stored")
-    for (const entry of cases) requireEncodable("union", `the tag of "${entry.name}"`, source.node, entry.tag)
-  return unionOf({ kind: "Union", tag: source, cases, fallback })
+  const determinant = determinantOf(tag, "union's tag", cases[0]?.tag ?? 0)
+  if (determinant.kind === "Stored")
+    for (const entry of cases) requireEncodable("union", `the tag of "${entry.name}"`, determinant.node, entry.tag)
+  return unionOf({ kind: "Union", tag: determinant, cases, fallback })
 }

@@ -1,20 +1,20 @@
 import type { Codec } from "../Codec.js"
-import { type Node, nodeOf } from "../internal/node.js"
-import type { Source } from "../internal/shape.js"
-import { printable, show } from "../internal/show.js"
-import { sourceExtent } from "../internal/source.js"
+import { type Node, nodeOf } from "../internal/tree/Node.js"
+import type { Determinant } from "../internal/tree/shape.js"
+import { printable, show } from "../internal/failure/show.js"
+import { determinantExtent } from "../internal/build/determinant.js"
 
 const cell = (text: string): string => printable(text.replace(/\s+/g, " ")).replace(/[\\|<`*]/g, "\\$&")
 
 const bitsText = ({ min, max }: Pick<Node, "min" | "max">): string =>
   min === max ? `${min}` : max === Infinity ? `${min} or more` : `${min} to ${max}`
 
-const sourceText = (source: Source): string =>
-  source.kind === "Constant"
-    ? `${source.value}`
-    : source.kind === "Ref"
-      ? source.ref.name
-      : `${source.node.label} in front`
+const determinantText = (determinant: Determinant): string =>
+  determinant.kind === "Constant"
+    ? `${determinant.value}`
+    : determinant.kind === "Ref"
+      ? determinant.ref.name
+      : `${determinant.node.label} in front`
 
 /** What a node's own shape says about it. */
 const noteOf = ({ shape }: Node): string | undefined => {
@@ -24,19 +24,19 @@ const noteOf = ({ shape }: Node): string | undefined => {
         ? "ends with a zero"
         : shape.size === undefined
           ? "to the end of the region"
-          : `bytes: ${sourceText(shape.size)}`
+          : `bytes: ${determinantText(shape.size)}`
     case "Array":
-      return shape.count === undefined ? "to the end of the region" : `count: ${sourceText(shape.count)}`
+      return shape.count === undefined ? "to the end of the region" : `count: ${determinantText(shape.count)}`
     case "Region":
-      return `bytes: ${sourceText(shape.size)}${shape.adjust === 0 ? "" : `, which stores their number ${shape.adjust > 0 ? "plus" : "minus"} ${Math.abs(shape.adjust)}`}`
+      return `bytes: ${determinantText(shape.size)}${shape.adjust === 0 ? "" : `, which stores their number ${shape.adjust > 0 ? "plus" : "minus"} ${Math.abs(shape.adjust)}`}`
     case "Optional":
-      return `flag: ${sourceText(shape.flag)}`
+      return `flag: ${determinantText(shape.flag)}`
     case "When":
       return `only if ${shape.condition.name}${shape.otherwise === undefined ? "" : `, otherwise ${show(shape.otherwise)}`}`
     case "Union":
-      return `tag: ${sourceText(shape.tag)}`
+      return `tag: ${determinantText(shape.tag)}`
     case "Pointer":
-      return `offset: ${sourceText(shape.offset)}`
+      return `offset: ${determinantText(shape.offset)}`
     case "Terminated":
       return `ends with ${shape.terminator.label}`
     case "Enumeration":
@@ -76,8 +76,8 @@ export const describe = (codec: Codec<unknown>): string => {
       shape = shape.inner.shape
     ) {
       chain.push(shape.inner)
-      if (shape.kind === "Region") start = after(start, sourceExtent(shape.size))
-      else if (shape.kind === "Optional") start = after(start, sourceExtent(shape.flag))
+      if (shape.kind === "Region") start = after(start, determinantExtent(shape.size))
+      else if (shape.kind === "Optional") start = after(start, determinantExtent(shape.flag))
       else if (shape.kind === "Pointer" || shape.kind === "Enclosed" || (shape.kind === "Order" && start! % 8 !== 0))
         start = undefined
     }
@@ -103,7 +103,7 @@ export const describe = (codec: Codec<unknown>): string => {
             : after(start, field.node)
       }
     } else if (shape.kind === "Union") {
-      start = after(start, sourceExtent(shape.tag))
+      start = after(start, determinantExtent(shape.tag))
       for (const entry of shape.cases) visit(entry.node, `${path}(${entry.name})`, start, `tag ${show(entry.tag)}`)
       if (shape.fallback !== undefined) visit(shape.fallback, `${path}(Unknown)`, start, "any other tag")
     } else if ("item" in shape) {

@@ -1,4 +1,4 @@
-import { printable } from "../internal/show.js"
+import { printable } from "../internal/failure/show.js"
 import type { Field, Inspection } from "./inspect.js"
 import { pageScript } from "./pageScript.js"
 import { pageStyle } from "./pageStyle.js"

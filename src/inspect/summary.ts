@@ -1,5 +1,5 @@
-import { isBytes } from "../internal/bits.js"
-import { plural, printable, show, toHex } from "../internal/show.js"
+import { isBytes } from "../internal/cursor/bits.js"
+import { plural, printable, show, toHex } from "../internal/failure/show.js"
 import type { Field } from "./inspect.js"
 
 const preview = (value: unknown, hasChildren: boolean): string => {

@@ -1,5 +1,5 @@
-import { requireInteger } from "../internal/definition.js"
-import { printable } from "../internal/show.js"
+import { requireInteger } from "../internal/failure/mistakes.js"
+import { printable } from "../internal/failure/show.js"
 import type { Field, Inspection } from "./inspect.js"
 import { foldedChildren, nameText, valueText } from "./summary.js"
 

@@ -1,9 +1,9 @@
 import type { Codec } from "../Codec.js"
-import { checkBigInt, fromBigEndian, toBigEndian } from "../internal/bigints.js"
-import { requireInteger } from "../internal/definition.js"
-import { exactly } from "../internal/extent.js"
-import { endianOf, labelWithEndian } from "../internal/fixed.js"
-import { leaf } from "../internal/node.js"
+import { checkBigInt, fromBigEndian, toBigEndian } from "../internal/cursor/bigints.js"
+import { requireInteger } from "../internal/failure/mistakes.js"
+import { exactly } from "../internal/tree/extent.js"
+import { endianOf, labelWithEndian } from "../internal/build/fixed.js"
+import { leaf } from "../internal/tree/Node.js"
 import type { EndianOptions } from "./integer.js"
 
 const word = /* @__PURE__ */ new DataView(/* @__PURE__ */ new ArrayBuffer(8))

@@ -1,9 +1,9 @@
 import type { Codec } from "../Codec.js"
-import { mistake } from "../internal/definition.js"
-import { expected, type Failure } from "../internal/failure.js"
-import { around, define, nodeOf } from "../internal/node.js"
-import { emitLookup, requireEncodable } from "../internal/known.js"
-import { show } from "../internal/show.js"
+import { mistake } from "../internal/failure/mistakes.js"
+import { expected, type Failure } from "../internal/failure/Failure.js"
+import { around, define, nodeOf } from "../internal/tree/Node.js"
+import { emitLookup, requireEncodable } from "../internal/engines/known.js"
+import { show } from "../internal/failure/show.js"
 
 const oneOf = (choices: Iterable<unknown>): ((value: unknown) => Failure) => {
   const all = [...choices]

@@ -1,10 +1,10 @@
 import type { Codec } from "../Codec.js"
-import { swapBytes } from "../internal/bits.js"
-import { mistake } from "../internal/definition.js"
-import { exactly } from "../internal/extent.js"
-import { expected, type Failure, outOfRange } from "../internal/failure.js"
-import { type Endian, endianOf, fixed, isSwapped, labelWithEndian } from "../internal/fixed.js"
-import { leaf } from "../internal/node.js"
+import { swapBytes } from "../internal/cursor/bits.js"
+import { mistake } from "../internal/failure/mistakes.js"
+import { exactly } from "../internal/tree/extent.js"
+import { expected, type Failure, outOfRange } from "../internal/failure/Failure.js"
+import { type Endian, endianOf, fixed, isSwapped, labelWithEndian } from "../internal/build/fixed.js"
+import { leaf } from "../internal/tree/Node.js"
 import type { EndianOptions } from "./integer.js"
 
 const scratch = /* @__PURE__ */ new DataView(/* @__PURE__ */ new ArrayBuffer(8))

@@ -1,11 +1,11 @@
 import type { Codec, Ref } from "../Codec.js"
-import { bitWidth, MAX_SAFE, powersOfTwo } from "../internal/bits.js"
-import { mistake, requireInteger, requireOneOf } from "../internal/definition.js"
-import { type Failure, expected, integerFailure } from "../internal/failure.js"
-import { endianOf, fixed, type FixedSpec, labelWithEndian, notIntegerIn } from "../internal/fixed.js"
-import type { RefNode } from "../internal/Cell.js"
-import { isRef } from "../internal/refs.js"
-import type { Domain } from "../internal/shape.js"
+import { bitWidth, MAX_SAFE, powersOfTwo } from "../internal/cursor/bits.js"
+import { mistake, requireInteger, requireOneOf } from "../internal/failure/mistakes.js"
+import { type Failure, expected, integerFailure } from "../internal/failure/Failure.js"
+import { endianOf, fixed, type FixedSpec, labelWithEndian, notIntegerIn } from "../internal/build/fixed.js"
+import type { RefNode } from "../internal/build/Cell.js"
+import { isRef } from "../internal/tree/refs.js"
+import type { Domain } from "../internal/tree/shape.js"
 
 /**
  * The byte order of a number that is whole bytes wide. By default it follows the bit order: big-endian, and

@@ -1,10 +1,10 @@
 import type { Codec } from "../Codec.js"
-import { emitToByte } from "../internal/compiler/control.js"
-import { requireInteger, requireOneOf } from "../internal/definition.js"
-import { between, exactly } from "../internal/extent.js"
-import { define, leaf } from "../internal/node.js"
-import { skipBits } from "../internal/reading.js"
-import { fillBits, padToByte } from "../internal/writing.js"
+import { emitToByte } from "../internal/build/control.js"
+import { requireInteger, requireOneOf } from "../internal/failure/mistakes.js"
+import { between, exactly } from "../internal/tree/extent.js"
+import { define, leaf } from "../internal/tree/Node.js"
+import { skipBits } from "../internal/cursor/reading.js"
+import { fillBits, padToByte } from "../internal/cursor/writing.js"
 
 interface FillOptions {
   /** The bit that encoding writes: 0 by default. Decoding ignores the bits. */

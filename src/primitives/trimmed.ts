@@ -1,12 +1,12 @@
 import type { Codec } from "../Codec.js"
-import { checkBigInt, fromBigEndian, toBigEndian } from "../internal/bigints.js"
-import { bitWidth, MAX_SAFE, powersOfTwo } from "../internal/bits.js"
-import { requireInteger } from "../internal/definition.js"
-import { wholeBytes } from "../internal/extent.js"
-import { checkInteger, overflow } from "../internal/failure.js"
-import { leaf } from "../internal/node.js"
-import { restLength, takeBytes } from "../internal/reading.js"
-import { fillBits, putBytes, seal } from "../internal/writing.js"
+import { checkBigInt, fromBigEndian, toBigEndian } from "../internal/cursor/bigints.js"
+import { bitWidth, MAX_SAFE, powersOfTwo } from "../internal/cursor/bits.js"
+import { requireInteger } from "../internal/failure/mistakes.js"
+import { wholeBytes } from "../internal/tree/extent.js"
+import { checkInteger, overflow } from "../internal/failure/Failure.js"
+import { leaf } from "../internal/tree/Node.js"
+import { restLength, takeBytes } from "../internal/cursor/reading.js"
+import { fillBits, putBytes, seal } from "../internal/cursor/writing.js"
 
 interface TrimmedOptions {
   /** Leading zeros fill the encoding to this many bytes. Decoding takes any length. */

@@ -1,5 +1,5 @@
 import type { Codec } from "../Codec.js"
-import { bitWidth, MAX_SAFE, powersOfTwo } from "../internal/bits.js"
+import { bitWidth, MAX_SAFE, powersOfTwo } from "../internal/cursor/bits.js"
 import {
   floorLog2,
   readCode,
@@ -9,14 +9,14 @@ import {
   writeCode,
   writeMinimal,
   writeUnary
-} from "../internal/codeBits.js"
-import { requireInteger } from "../internal/definition.js"
-import { between } from "../internal/extent.js"
-import { checkInteger, overflow } from "../internal/failure.js"
-import { defaultLimits } from "../internal/limits.js"
-import { leaf } from "../internal/node.js"
-import type { Reader } from "../internal/Reader.js"
-import { Writer } from "../internal/Writer.js"
+} from "../internal/cursor/codeBits.js"
+import { requireInteger } from "../internal/failure/mistakes.js"
+import { between } from "../internal/tree/extent.js"
+import { checkInteger, overflow } from "../internal/failure/Failure.js"
+import { defaultLimits } from "../internal/failure/limits.js"
+import { leaf } from "../internal/tree/Node.js"
+import type { Reader } from "../internal/cursor/Reader.js"
+import { Writer } from "../internal/cursor/Writer.js"
 
 // Codes whose length grows with the logarithm of the value. All count from zero and reach 2^53 - 1.
 

@@ -1,10 +1,10 @@
 import type { Codec } from "../Codec.js"
-import { checkBigInt } from "../internal/bigints.js"
-import { MAX_SAFE } from "../internal/bits.js"
-import { mistake } from "../internal/definition.js"
-import { checkInteger, expected, integerFailure, overflow } from "../internal/failure.js"
-import { notIntegerIn } from "../internal/fixed.js"
-import { around, define, domainOf, nodeOf } from "../internal/node.js"
+import { checkBigInt } from "../internal/cursor/bigints.js"
+import { MAX_SAFE } from "../internal/cursor/bits.js"
+import { mistake } from "../internal/failure/mistakes.js"
+import { checkInteger, expected, integerFailure, overflow } from "../internal/failure/Failure.js"
+import { notIntegerIn } from "../internal/build/fixed.js"
+import { around, define, domainOf, nodeOf } from "../internal/tree/Node.js"
 
 const unfold = (code: unknown): unknown => {
   if (typeof code === "bigint" && code >= 0n) return code & 1n ? ~(code >> 1n) : code >> 1n

@@ -1,4 +1,4 @@
-import { taggedError } from "../internal/taggedError.js"
+import { taggedError } from "../internal/failure/taggedError.js"
 
 /**
  * A fault in a `.vlcdef` file. Lines and columns count from 1.

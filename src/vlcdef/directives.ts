@@ -1,4 +1,4 @@
-import { show } from "../internal/show.js"
+import { show } from "../internal/failure/show.js"
 import type { Definition } from "./definition.js"
 
 export type Directive = Exclude<keyof Definition, "table">

@@ -1,6 +1,6 @@
-import { mistake } from "../internal/definition.js"
-import { show } from "../internal/show.js"
-import { vlc } from "../primitives/vlc.js"
+import { mistake } from "../internal/failure/mistakes.js"
+import { show } from "../internal/failure/show.js"
+import { vlc } from "../primitives/vlc/vlc.js"
 import type { Definition } from "./definition.js"
 import { type Directive, directiveChecks } from "./directives.js"
 

@@ -2,7 +2,7 @@ import { describe, expect, it } from "@effect/vitest"
 import * as Codec from "effect-bitcodec"
 import { existsSync, readFileSync } from "node:fs"
 import { dirname, join, resolve } from "node:path"
-import { defaultLimits } from "../../src/internal/limits.js"
+import { defaultLimits } from "../../src/internal/failure/limits.js"
 import { folderWith, node, typeErrors } from "../support/project.js"
 import { pages, prelude, programs, sourceFiles, withAssertions } from "./blocks.js"
 

@@ -10,16 +10,18 @@ const files = [
   ...[
     "BitReader",
     "BitWriter",
-    "internal/Reader",
-    "internal/Writer",
-    "internal/reading",
-    "internal/writing",
-    "internal/array/emitRead",
-    "internal/array/emitWrite",
-    "internal/prefix/emitMany",
-    "internal/struct/emit"
+    "internal/cursor/Reader",
+    "internal/cursor/Writer",
+    "internal/cursor/reading",
+    "internal/cursor/writing",
+    "internal/build/control",
+    "internal/build/window",
+    "combinators/array/emitRead",
+    "combinators/array/emitWrite",
+    "primitives/vlc/emitMany",
+    "combinators/struct/emit"
   ].map((name) => `src/${name}.ts`),
-  ...readdirSync("src/internal/compiler").map((name) => `src/internal/compiler/${name}`)
+  ...readdirSync("src/internal/engines").map((name) => `src/internal/engines/${name}`)
 ]
 
 const swaps = {

@@ -1,9 +1,9 @@
-import { engineFor } from "../../internal/compiler/engines.js"
-import { isLsb } from "../../internal/cursor.js"
-import { requireInteger, requireOneOf } from "../../internal/definition.js"
-import { type Failure, limitExceeded } from "../../internal/failure.js"
-import { type ResolvedLimits, resolveLimits } from "../../internal/limits.js"
-import type { Engine } from "../../internal/node.js"
+import { engineFor } from "../../internal/engines/tiering.js"
+import { isLsb } from "../../internal/cursor/arguments.js"
+import { requireInteger, requireOneOf } from "../../internal/failure/mistakes.js"
+import { type Failure, limitExceeded } from "../../internal/failure/Failure.js"
+import { type ResolvedLimits, resolveLimits } from "../../internal/failure/limits.js"
+import type { Engine } from "../../internal/tree/Node.js"
 import type { EncodeOptions } from "../../run.js"
 
 /**

@@ -1,6 +1,6 @@
-import { isFailure, type Key, toEncodeError } from "../../internal/failure.js"
-import { encodeAlone } from "../../internal/known.js"
-import type { Node } from "../../internal/node.js"
+import { isFailure, type Key, toEncodeError } from "../../internal/failure/Failure.js"
+import { encodeAlone } from "../../internal/engines/known.js"
+import type { Node } from "../../internal/tree/Node.js"
 import type { Choices } from "./Choices.js"
 
 /** An attempt that led nowhere, and the field to blame. */

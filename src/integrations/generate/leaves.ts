@@ -1,4 +1,4 @@
-import type { Domain } from "../../internal/shape.js"
+import type { Domain } from "../../internal/tree/shape.js"
 import type { Choices } from "./Choices.js"
 
 const bigMagnitude = (choices: Choices, most: bigint): bigint => {

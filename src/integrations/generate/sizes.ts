@@ -1,7 +1,7 @@
-import { domainOf, type Node } from "../../internal/node.js"
-import { isLate, type Late, UNSET } from "../../internal/refs.js"
-import type { Source } from "../../internal/shape.js"
-import { isSize, settle, sizeRange } from "../../internal/source.js"
+import { domainOf, type Node } from "../../internal/tree/Node.js"
+import { isLate, type Late, UNSET } from "../../internal/tree/refs.js"
+import type { Determinant } from "../../internal/tree/shape.js"
+import { isSize, settle, sizeRange } from "../../internal/build/determinant.js"
 import type { Context } from "./Context.js"
 
 /** The codec of each field that has no value yet. The data that the field describes may choose one. */
@@ -11,27 +11,27 @@ export const openFields: WeakMap<Late, Node> = new WeakMap()
 const MAX_SIZE = 20_000
 
 /** The codec that will store the value, if the data is free to choose it. */
-export const freeStore = (source: Source): Node | undefined => {
-  if (source.kind !== "Ref") return source.kind === "Stored" ? source.node : undefined
-  const { ref } = source
+export const freeStore = (determinant: Determinant): Node | undefined => {
+  if (determinant.kind !== "Ref") return determinant.kind === "Stored" ? determinant.node : undefined
+  const { ref } = determinant
   return ref.kind === "Cell" && isLate(ref.value) && ref.value.value === UNSET ? openFields.get(ref.value) : undefined
 }
 
-/** Makes `source` give `actual`, or rejects. */
-export const store = (context: Context, source: Source, actual: unknown): void => {
-  if (source.kind === "Stored") return void context.measure(source.node, actual)
-  if (source.kind === "Ref") settle(source.ref, actual)
-  if ((source.kind === "Ref" ? source.ref.get() : source.value) !== actual)
+/** Makes `determinant` give `actual`, or rejects. */
+export const store = (context: Context, determinant: Determinant, actual: unknown): void => {
+  if (determinant.kind === "Stored") return void context.measure(determinant.node, actual)
+  if (determinant.kind === "Ref") settle(determinant.ref, actual)
+  if ((determinant.kind === "Ref" ? determinant.ref.get() : determinant.value) !== actual)
     context.reject("the data does not fit the size that it is given")
 }
 
-/** The value of a source that the data cannot choose. */
-export const given = (source: Source): unknown =>
-  source.kind === "Ref" ? source.ref.get() : source.kind === "Constant" ? source.value : undefined
+/** The value of a determinant that the data cannot choose. */
+export const given = (determinant: Determinant): unknown =>
+  determinant.kind === "Ref" ? determinant.ref.get() : determinant.kind === "Constant" ? determinant.value : undefined
 
-export const givenSize = (context: Context, source: Source): number => {
-  const size = given(source)
-  if (isSize(size) && (source.kind === "Constant" || size <= MAX_SIZE)) return size
+export const givenSize = (context: Context, determinant: Determinant): number => {
+  const size = given(determinant)
+  if (isSize(size) && (determinant.kind === "Constant" || size <= MAX_SIZE)) return size
   return context.reject("the fields before it give no usable size")
 }
 
@@ -40,10 +40,10 @@ export const freeRange = (node: Node): readonly [number, number] | undefined =>
   domainOf(node)?.kind === "Integer" ? sizeRange({ kind: "Stored", node }) : undefined
 
 /** Chooses a length or a count. */
-export const chooseSize = (context: Context, source: Source | undefined): number => {
+export const chooseSize = (context: Context, determinant: Determinant | undefined): number => {
   const { choices } = context
-  const node = source && freeStore(source)
-  if (source !== undefined && node === undefined) return givenSize(context, source)
+  const node = determinant && freeStore(determinant)
+  if (determinant !== undefined && node === undefined) return givenSize(context, determinant)
   const range = node === undefined ? [0, Infinity] : freeRange(node)
   let size: unknown
   if (range === undefined) {
@@ -59,6 +59,6 @@ export const chooseSize = (context: Context, source: Source | undefined): number
       )
   }
   if (!isSize(size) || size > MAX_SIZE) return context.reject("its prefix gives no usable size")
-  if (source !== undefined) store(context, source, size)
+  if (determinant !== undefined) store(context, determinant, size)
   return size
 }

@@ -1,10 +1,10 @@
 import * as Arbitrary from "effect/Arbitrary"
 import * as Effect from "effect/Effect"
 import * as Option from "effect/Option"
-import { mistake } from "../../internal/definition.js"
-import type { Node } from "../../internal/node.js"
-import type { Shape, Source, UnionShape } from "../../internal/shape.js"
-import { showPath } from "../../internal/show.js"
+import { mistake } from "../../internal/failure/mistakes.js"
+import type { Node } from "../../internal/tree/Node.js"
+import type { Shape, Determinant, UnionShape } from "../../internal/tree/shape.js"
+import { showPath } from "../../internal/failure/show.js"
 import { arrayOf, loopOf, structOf, terminatedOf } from "./collections.js"
 import type { Context } from "./Context.js"
 import { fromDomain, textOf } from "./leaves.js"
@@ -48,16 +48,16 @@ const regionOf = (context: Context, { inner, size, adjust }: Of<"Region">): unkn
 }
 
 /** A flag or a tag: what the layout gives, or else the data's own choice. */
-const decide = (context: Context, source: Source, choose: () => unknown): unknown => {
-  if (freeStore(source) === undefined) return given(source)
+const decide = (context: Context, determinant: Determinant, choose: () => unknown): unknown => {
+  if (freeStore(determinant) === undefined) return given(determinant)
   const choice = choose()
-  if (source.kind === "Ref") store(context, source, choice)
+  if (determinant.kind === "Ref") store(context, determinant, choice)
   return choice
 }
 
-const unionOf = (context: Context, { tag: source, cases, fallback }: UnionShape): unknown => {
+const unionOf = (context: Context, { tag: determinant, cases, fallback }: UnionShape): unknown => {
   const { choices, depth } = context
-  const tag = decide(context, source, () => {
+  const tag = decide(context, determinant, () => {
     // Cases that cannot recurse come first: they are the simplest, and deep down the only ones.
     const plain = cases.filter(({ node }) => !node.opaque)
     const options =
@@ -65,7 +65,8 @@ const unionOf = (context: Context, { tag: source, cases, fallback }: UnionShape)
         ? plain
         : [...plain, ...cases.filter(({ node }) => node.opaque)]
     return (
-      options[choices.draw(options.length - (fallback === undefined ? 1 : 0))]?.tag ?? context.value(freeStore(source)!)
+      options[choices.draw(options.length - (fallback === undefined ? 1 : 0))]?.tag ??
+      context.value(freeStore(determinant)!)
     )
   })
   const chosen = cases.find((entry) => entry.tag === tag)

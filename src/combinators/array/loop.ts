@@ -1,0 +1,100 @@
+import type { Codec, Ref } from "../../Codec.js"
+import { itemOf, lengthOf, requireBoundedItem } from "./items.js"
+import { loopNode } from "./loopNode.js"
+import { typedOf } from "./typed.js"
+import { requireFunctions } from "../../internal/failure/mistakes.js"
+import { asCodec, nodeOf } from "../../internal/tree/Node.js"
+import { Cell, Computed } from "../../internal/build/Cell.js"
+import { isRef } from "../../internal/tree/refs.js"
+
+/**
+ * Items that depend on those before them. A state starts as `initial`, which may be a Ref. Until it is `done`, an item is
+ * read or written with a Ref to the state, and `next` gives the state after it. Decoding and encoding run the same steps,
+ * so `next` must return a new state and leave the old one as it is. With no `done`, items go on while a whole byte
+ * of the region is left.
+ *
+ * @example
+ * ```ts
+ * import * as Codec from "effect-bitcodec"
+ *
+ * // Runs that must add up to exactly 6: each takes only the bits that what is left needs.
+ * const Runs = Codec.loop({
+ *   initial: 6,
+ *   item: (left) => Codec.uint(Codec.compute([left], (n) => 32 - Math.clz32(n))),
+ *   next: (left, run) => left - run,
+ *   done: (left) => left <= 0
+ * })
+ * Codec.encodeSync(Runs)([3, 2, 1]) // => Uint8Array.of(0b011_10_1_00)
+ * ```
+ */
+export const loop = <S, A>(options: {
+  readonly initial: Ref<S> | S
+  readonly item: Codec<A> | ((state: Ref<S>) => Codec<A>)
+  readonly next: (state: S, item: A) => NoInfer<S>
+  readonly done?: ((state: S) => boolean) | undefined
+}): Codec<Array<A>> => {
+  const { initial, next, done } = options
+  requireFunctions("loop", done === undefined ? { next } : { next, done })
+  const { item, cell } = itemOf("loop", options.item, "state")
+  requireBoundedItem("loop", item)
+  const start = isRef(initial) ? initial : new Computed([], () => initial)
+  return asCodec(
+    loopNode(
+      "loop",
+      {
+        kind: "Loop",
+        item,
+        into: undefined,
+        measure: lengthOf,
+        state: cell ?? new Cell("state"),
+        initial: start,
+        next: next as never,
+        done: done as never
+      },
+      0
+    )
+  )
+}
+
+/**
+ * Items up to and including the first for which `isLast` is true. With `into` they go into a typed array, as in
+ * `typedArray`.
+ *
+ * @example
+ * ```ts
+ * import * as Codec from "effect-bitcodec"
+ *
+ * const Lacing = Codec.arrayUntil(Codec.uint(8), (size) => size < 255)
+ * Codec.decodeSync(Lacing)(Uint8Array.of(255, 255, 7)) // => [255, 255, 7]
+ * ```
+ */
+export const arrayUntil: {
+  <A>(item: Codec<A>, isLast: (item: A) => boolean): Codec<Array<A>>
+  <T extends ArrayBufferView & ArrayLike<number | bigint>>(
+    item: Codec<NoInfer<T[number]>>,
+    isLast: (item: NoInfer<T[number]>) => boolean,
+    options: { readonly into: { readonly prototype: T; new (length: number): unknown } }
+  ): Codec<T>
+} = (item: unknown, isLast: (item: never) => boolean, options?: { readonly into: unknown }): Codec<never> => {
+  const node = nodeOf(item, "arrayUntil")
+  requireFunctions("arrayUntil", { isLast })
+  requireBoundedItem("arrayUntil", node)
+  const typed = options && typedOf("arrayUntil", options.into, node)
+  const next = (_: unknown, value: unknown): boolean => isLast(value as never)
+  return asCodec(
+    loopNode(
+      "arrayUntil",
+      {
+        kind: "Loop",
+        item: typed?.item ?? node,
+        into: typed?.into,
+        measure: typed?.measure ?? lengthOf,
+        state: new Cell("done"),
+        initial: new Computed([], () => false),
+        next,
+        done: Boolean
+      },
+      1
+    )
+  )
+}

@@ -1,0 +1,181 @@
+import { emitLoop } from "../../internal/build/control.js"
+import { between, inSequence, repeated } from "../../internal/tree/extent.js"
+import { type Failure, invalid, trace } from "../../internal/failure/Failure.js"
+import type { ReadEmitter } from "../../internal/engines/ReadEmitter.js"
+import type { WriteEmitter } from "../../internal/engines/WriteEmitter.js"
+import { type Engine, Node, type Read, type Write } from "../../internal/tree/Node.js"
+import type { Reader } from "../../internal/cursor/Reader.js"
+import { restLength } from "../../internal/cursor/reading.js"
+import type { LoopShape, TypedArrayClass } from "../../internal/tree/shape.js"
+import { seal } from "../../internal/cursor/writing.js"
+import { emitItemRead } from "./emitRead.js"
+import { type Items, tooManyEmptyItems, tooManyItems } from "./items.js"
+
+export interface LoopPlan extends LoopShape {
+  /** Checks that a value is the right kind of array, and gives its length. */
+  readonly measure: (value: unknown) => number
+}
+
+interface Progress {
+  readonly items: Items
+  readonly state: unknown
+}
+
+const afterTheEnd = (): Failure => invalid("an earlier item ends the array, so this one would be lost")
+const takenForPadding = (): Failure =>
+  invalid("the item lies in the rest of the last byte, where it would be taken for padding")
+const neverEnds = (): Failure => invalid("the last item does not end the array")
+
+const atEnd = (r: Reader): boolean => r.remaining < 8 && restLength(r) === 0
+
+const loopReader = (shape: LoopPlan, engine: Engine): Read => {
+  const { item, state: cell, initial, next, done } = shape
+  const read = engine.reader(item, "item")
+  return (r) => {
+    const first = r.position
+    const progress = r.resume?.take<Progress>(shape, r) ?? { items: [], state: initial.get() }
+    const { items } = progress
+    const outer = cell.value
+    let { state } = progress
+    let start = first
+    try {
+      for (start = r.position; done === undefined ? !atEnd(r) : !done(state); start = r.position) {
+        if (items.length >= r.limits.maxArrayLength) throw tooManyItems(r)
+        cell.value = state
+        const value = read(r)
+        if (r.position === start && ++r.emptyItems > r.limits.maxEmptyItems) throw tooManyEmptyItems(r)
+        state = next(state, value)
+        items.push(value)
+      }
+      return shape.into?.from(items) ?? items
+    } catch (thrown) {
+      r.resume?.save(thrown, shape, first, start, { items, state } satisfies Progress)
+      throw trace(thrown, [items.length], start)
+    } finally {
+      cell.value = outer
+    }
+  }
+}
+
+const loopWriter = ({ item, measure, state: cell, initial, next, done }: LoopPlan, engine: Engine): Write => {
+  const write = engine.writer(item)
+  return (w, value) => {
+    const count = measure(value)
+    const outer = cell.value
+    let state = initial.get()
+    let k = 0
+    let start = 0
+    try {
+      for (; k < count; k++) {
+        if (done?.(state)) throw afterTheEnd()
+        start = w.position
+        cell.value = state
+        write(w, (value as Items)[k])
+        state = next(state, (value as Items)[k])
+      }
+    } catch (thrown) {
+      throw trace(thrown, [k])
+    } finally {
+      cell.value = outer
+    }
+    if (done !== undefined) {
+      if (!done(state)) throw neverEnds()
+      return
+    }
+    seal(w)
+    if (count > 0 && Math.ceil(w.position / 8) * 8 - start < 8 && w.drafts === 0)
+      throw trace(takenForPadding(), [count - 1])
+  }
+}
+
+/** Collects typed items in an array that is kept for the next run, so that each result is allocated once, at its size. */
+const typedStore = (into: TypedArrayClass): Record<"take" | "grow" | "finish", unknown> => {
+  const create = (length: number): Int32Array => new into(length) as Int32Array
+  let idle: Int32Array | undefined
+  return {
+    take: () => {
+      const items = idle ?? create(64)
+      idle = undefined
+      return items
+    },
+    grow: (items: Int32Array) => {
+      const grown = create(items.length * 2)
+      grown.set(items)
+      return grown
+    },
+    finish: (items: Int32Array, count: number) => {
+      if (items.length <= 65536) idle = items
+      return items.slice(0, count)
+    }
+  }
+}
+
+const emitLoopRead = (g: ReadEmitter, { item, into, state: cell, initial, next, done }: LoopPlan): string => {
+  g.flush()
+  const store = into && typedStore(into)
+  const items = g.variable(store === undefined ? "[]" : g.apply(store.take))
+  const most = g.value(g.maxItems)
+  const state = g.variable(g.ref(initial))
+  const counter = g.variable("0")
+  g.scope(() => {
+    g.bind([cell], state)
+    emitLoop(g, `for (; !${g.apply(done, state)}; ${counter}++)`, item.phase, () =>
+      g.field({ counter, plus: 0 }, () => {
+        g.failIf(`${counter} >= ${most}`, g.apply(tooManyItems, g.cursor))
+        const value = emitItemRead(g, item)
+        g.line(`${state} = ${g.apply(next, state, value)}`)
+        if (store === undefined) return g.line(`${items}.push(${value})`)
+        g.line(`if (${counter} === ${items}.length) ${items} = ${g.apply(store.grow, items)}`)
+        g.line(`${items}[${counter}] = ${value}`)
+      })
+    )
+  })
+  return store === undefined ? items : g.value(g.apply(store.finish, items, counter))
+}
+
+const emitLoopWrite = (
+  g: WriteEmitter,
+  { item, measure, state: cell, initial, next, done }: LoopPlan,
+  items: string
+): void => {
+  const count = g.attempt(g.apply(measure, items))
+  const state = g.variable(g.ref(initial))
+  const counter = g.variable("0")
+  g.scope(() => {
+    g.bind([cell], state)
+    emitLoop(g, `for (; ${counter} < ${count}; ${counter}++)`, item.phase, () =>
+      g.field({ counter, plus: 0 }, () => {
+        g.failIf(g.apply(done, state), g.apply(afterTheEnd))
+        const value = g.value(`${items}[${counter}]`)
+        g.write(item, value)
+        g.line(`${state} = ${g.apply(next, state, value)}`)
+      })
+    )
+  })
+  g.failIf(`!${g.apply(done, state)}`, g.apply(neverEnds))
+}
+
+/** A larger loop gets a function of its own, where it has the registers and the inlining budget to itself. */
+const INLINED_NODES = 8
+
+export const loopNode = (label: string, shape: LoopPlan, leastItems: number): Node =>
+  new Node({
+    label,
+    shape,
+    // Even items of no bits leave the extent open, so that a loop is never taken for something of fixed size.
+    extent: inSequence([repeated(shape.item, leastItems, Infinity), { ...between(0, Infinity), phase: 0 }]),
+    children: [shape.item],
+    uses: [shape.initial],
+    binds: [shape.state],
+    reader: (engine) => loopReader(shape, engine),
+    writer: (engine) => loopWriter(shape, engine),
+    ...(shape.done === undefined
+      ? { takesRest: "always" }
+      : {
+          emitRead: (g, self) =>
+            g.depth > 0 && self.weight > INLINED_NODES
+              ? g.callWith(self, g.engine.reader(self), self.phase)
+              : emitLoopRead(g, shape),
+          emitWrite: (g, value) => emitLoopWrite(g, shape, value)
+        })
+  })

@@ -1,0 +1,128 @@
+import { trace, tooLarge } from "../../internal/failure/Failure.js"
+import type { Engine, Read, Write } from "../../internal/tree/Node.js"
+import type { Reader } from "../../internal/cursor/Reader.js"
+import type { ArrayShape } from "../../internal/tree/shape.js"
+import { sizeReader, determinantWriter } from "../../internal/build/determinant.js"
+import type { Writer } from "../../internal/cursor/Writer.js"
+import { canPresize, type Items, rejectCount, tooManyEmptyItems, tooManyItems } from "./items.js"
+import { emptyItem, hasWholeByte, readLastItems, sealItems } from "./rest.js"
+
+/** An array, with what its definition has worked out. */
+export interface ArrayPlan extends ArrayShape {
+  /** Checks that a value is the right kind of array, and gives its length. */
+  readonly measure: (value: unknown) => number
+}
+
+interface Progress {
+  readonly items: Items
+  readonly next: number
+  readonly count: number
+}
+
+export const allocateItems = (plan: ArrayPlan, count: number): Items => {
+  if (plan.into === undefined) return canPresize(plan) ? new Array(count) : []
+  try {
+    return new plan.into(count) as Items
+  } catch {
+    throw tooLarge("the array")
+  }
+}
+
+/** The typed array for items that were read before their number was known. */
+export const toTyped = (plan: ArrayPlan, items: Items): Items => {
+  const typed = allocateItems(plan, items.length)
+  for (let k = 0; k < items.length; k++) typed[k] = items[k]
+  return typed
+}
+
+/** One assignment for all arrays would make the engine convert those of small integers to the most general kind. */
+const store = (items: Items, index: number, value: unknown): void => {
+  if (typeof value === "number" && (value | 0) === value) items[index] = value
+  else items[index] = value
+}
+
+export const arrayReader = (plan: ArrayPlan, engine: Engine): Read => {
+  const { item, index, into } = plan
+  const read = engine.reader(item, "item")
+  const readCount = plan.count && sizeReader(plan.count, engine, "count")
+  const bulk = engine.observes || readCount === undefined ? undefined : item.spec.bulk
+  const mayBeEmpty = item.min === 0
+
+  const begin = (r: Reader): Progress => {
+    if (readCount === undefined) return { items: [], next: 0, count: Infinity }
+    const count = readCount(r)
+    const failure = rejectCount(r, plan, count)
+    if (failure !== undefined) throw failure
+    return { items: allocateItems(plan, count), next: 0, count }
+  }
+
+  const readItems = (r: Reader): Items => {
+    const first = r.position
+    const progress = r.resume?.take<Progress>(plan, r) ?? begin(r)
+    const { items, count } = progress
+    let { next } = progress
+    let start = first
+    let inItem = true
+    try {
+      for (; next < count; next++) {
+        if (bulk !== undefined && (next = bulk.read(r, items, next, count)) === count) break
+        start = r.position
+        if (count === Infinity) {
+          if (!hasWholeByte(r)) {
+            inItem = false
+            readLastItems(r, plan, read, items)
+            break
+          }
+          if (next >= r.limits.maxArrayLength) throw tooManyItems(r)
+        }
+        if (index !== undefined) index.value = next
+        const value = read(r)
+        if (mayBeEmpty && r.position === start && ++r.emptyItems > r.limits.maxEmptyItems) throw tooManyEmptyItems(r)
+        store(items, next, value)
+      }
+    } catch (thrown) {
+      r.resume?.save(thrown, plan, first, start, { items, next, count } satisfies Progress)
+      throw inItem ? trace(thrown, [next], start) : thrown
+    }
+    return into !== undefined && count === Infinity ? toTyped(plan, items) : items
+  }
+
+  if (index === undefined) return readItems
+  return (r) => {
+    const outer = index.value
+    try {
+      return readItems(r)
+    } finally {
+      index.value = outer
+    }
+  }
+}
+
+export const arrayWriter = (plan: ArrayPlan, engine: Engine): Write => {
+  const { item, index, measure } = plan
+  const write = engine.writer(item)
+  const writeCount = plan.count && determinantWriter(plan.count, engine)
+  const { bulk } = item.spec
+  const refusesEmpty = writeCount === undefined && item.min === 0
+  return (w: Writer, value) => {
+    const count = measure(value)
+    writeCount?.(w, count)
+    const items = value as Items
+    const outer = index?.value
+    let next = 0
+    try {
+      for (; next < count; next++) {
+        if (bulk !== undefined && (next = bulk.write(w, items, next, count)) === count) break
+        if (index !== undefined) index.value = next
+        const start = refusesEmpty ? w.position : -1
+        write(w, items[next])
+        if (refusesEmpty && w.position === start) throw emptyItem()
+      }
+    } catch (thrown) {
+      throw trace(thrown, [next])
+    } finally {
+      if (index !== undefined) index.value = outer
+    }
+    if (writeCount === undefined) sealItems(w, plan, count)
+  }
+}

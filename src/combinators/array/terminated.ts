@@ -1,0 +1,161 @@
+import { type Codec, isCodec } from "../../Codec.js"
+import { type Items, lengthOf, requireBoundedItem, tooManyEmptyItems, tooManyItems } from "./items.js"
+import { mistake } from "../../internal/failure/mistakes.js"
+import { sameValue } from "../../internal/tree/sameValue.js"
+import { inSequence, isFixed, repeated } from "../../internal/tree/extent.js"
+import { type Failure, invalid, trace } from "../../internal/failure/Failure.js"
+import { encodeAlone, readBack, requireEncodable } from "../../internal/engines/known.js"
+import { define, domainOf, type Engine, type Node, nodeOf, type Write } from "../../internal/tree/Node.js"
+import { holding } from "../../internal/layout/passes.js"
+import { Reader } from "../../internal/cursor/Reader.js"
+import type { Writer } from "../../internal/cursor/Writer.js"
+import { constant } from "../../primitives/constant.js"
+
+const readsAsEnd = (): Failure => invalid("the item would read back as the terminator")
+
+/** How an array finds its end, and makes sure that no item is taken for it. */
+interface Ending {
+  readonly node: Node
+  /** Reads an item into `items`, or the terminator, in which case it returns `false`. */
+  readonly step: (engine: Engine) => (r: Reader, items: Items) => boolean
+  readonly writer: (engine: Engine) => Write
+}
+
+const writeItems = (w: Writer, value: unknown, write: Write): void => {
+  const count = lengthOf(value)
+  let k = 0
+  try {
+    for (; k < count; k++) write(w, (value as Items)[k])
+  } catch (thrown) {
+    throw trace(thrown, [k])
+  }
+}
+
+const endsAtValue = (item: Node, terminator: unknown): Ending => {
+  requireEncodable("terminated", "the terminator", item, terminator)
+  // A codec that rounds or wraps can write another value as the terminator's bits.
+  const rounds = ["Steps", "Float"].includes(domainOf(item)?.kind ?? "")
+  const stored = (value: unknown): unknown => (rounds ? readBack(item, value) : value)
+  const last = stored(terminator)
+  return {
+    node: nodeOf(constant(item as never, terminator), "terminated"),
+    step: (engine) => {
+      const read = engine.reader(item, "item")
+      return (r, items) => {
+        const value = read(r)
+        return !sameValue(value, last) && items.push(value) > 0
+      }
+    },
+    writer: (engine) => {
+      const write = engine.writer(item)
+      return (w, value) => {
+        writeItems(w, value, (_, one) => {
+          write(w, one)
+          if (sameValue(stored(one), last)) throw readsAsEnd()
+        })
+        write(w, terminator)
+      }
+    }
+  }
+}
+
+const endsAtBits = (item: Node, terminator: Node): Ending => {
+  if (!terminator.isVoid || !isFixed(terminator) || terminator.min === 0 || terminator.free.length > 0) {
+    throw mistake(
+      "terminated",
+      `a terminator codec must always be the same bits, as magic and constant are, but is ${terminator.label}`
+    )
+  }
+  const width = terminator.min
+  const patterns = [false, true].map((lsb) => {
+    const w = encodeAlone(terminator, undefined, lsb)
+    const r = new Reader(w.bytes, w.limits)
+    r.lsb = lsb
+    return Array.from({ length: width }, () => r.bits(1))
+  })
+  /** Whether the terminator comes next. In a stream it waits only while what has arrived still matches. */
+  const comesNext = (r: Reader): boolean => {
+    const start = r.position
+    const pattern = patterns[r.lsb ? 1 : 0]
+    let matched = 0
+    while (matched < width && r.remaining > 0 && r.bits(1) === pattern[matched]) matched++
+    const ranOut = matched < width && r.position === start + matched
+    r.seek(start)
+    if (ranOut && r.open) throw r.short(matched + 1)
+    return matched === width
+  }
+  return {
+    node: terminator,
+    step: (engine) => {
+      const read = engine.reader(item, "item")
+      const readEnd = engine.reader(terminator, { part: "terminator" })
+      return (r, items) => (comesNext(r) ? (readEnd(r), false) : items.push(read(r)) > 0)
+    },
+    writer: (engine) => {
+      const write = engine.writer(item)
+      const writeEnd = engine.writer(terminator)
+      return (w, value) =>
+        holding(w, () => {
+          const starts: Array<number> = []
+          writeItems(w, value, (_, one) => {
+            starts.push(w.position)
+            write(w, one)
+          })
+          writeEnd(w, undefined)
+          const r = new Reader(w.bytes, w.limits)
+          r.base = w.base
+          r.lsb = w.lsb
+          const clash = w.drafts > 0 ? -1 : starts.findIndex((start) => (r.seek(start), comesNext(r)))
+          if (clash >= 0) throw trace(readsAsEnd(), [clash])
+        })
+    }
+  }
+}
+
+/**
+ * Items up to a terminator, which is not part of the value. The terminator is a value of `item`, or a void codec such as
+ * `magic`, which is looked for before each item. An item that would read back as the terminator does not encode.
+ *
+ * @example
+ * ```ts
+ * import * as Codec from "effect-bitcodec"
+ *
+ * Codec.encodeSync(Codec.terminated(Codec.uint(8), 0))([7, 8]) // => Uint8Array.of(7, 8, 0)
+ *
+ * const Words = Codec.terminated(Codec.uint(16), Codec.magic([0xff]))
+ * Codec.decodeSync(Words)(Uint8Array.of(1, 2, 0xff)) // => [258]
+ * ```
+ */
+export const terminated = <A>(item: Codec<A>, terminator: NoInfer<A> | Codec<void>): Codec<Array<A>> => {
+  const node = nodeOf(item, "terminated")
+  requireBoundedItem("terminated", node)
+  const ending = isCodec(terminator)
+    ? endsAtBits(node, nodeOf(terminator, "terminated"))
+    : endsAtValue(node, terminator)
+  return define({
+    label: "terminated",
+    shape: { kind: "Terminated", item: node, terminator: ending.node },
+    extent: { ...inSequence([repeated(node, 0, Infinity), ending.node]), max: Infinity },
+    children: [node, ending.node],
+    reader: (engine) => {
+      const step = ending.step(engine)
+      return (r) => {
+        const first = r.position
+        const items = r.resume?.take<Items>(ending, r) ?? []
+        let count = items.length
+        let start = r.position
+        try {
+          for (; step(r, items); start = r.position, count++) {
+            if (count >= r.limits.maxArrayLength) throw tooManyItems(r)
+            if (r.position === start && ++r.emptyItems > r.limits.maxEmptyItems) throw tooManyEmptyItems(r)
+          }
+          return items
+        } catch (thrown) {
+          r.resume?.save(thrown, ending, first, start, items)
+          throw trace(thrown, [count], start)
+        }
+      }
+    },
+    writer: ending.writer
+  })
+}

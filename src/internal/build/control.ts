@@ -1,0 +1,64 @@
+import type { Emitter } from "../engines/Emitter.js"
+import type { WriteEmitter } from "../engines/WriteEmitter.js"
+
+// Branches and loops in generated code, and what they leave known about the bit offset.
+
+/** Moves the bit offset into `b`. */
+export const forgetPhase = (g: Emitter): void => {
+  g.flush()
+  if (g.phase !== undefined) g.line(`b = ${g.phase}`)
+  g.phase = undefined
+}
+
+/** Moves to the next byte boundary. The bits passed over are part of a byte that is read or written already. */
+export const emitToByte = (g: Emitter): void => {
+  g.flush()
+  if (g.phase === 0) return
+  // As in `padToByte`. Only a call can have sealed the region, so code without a `Writer` has no need to look.
+  if ((g as Partial<WriteEmitter>).presized === false)
+    g.line(`if (w.sealed === w.base + i * 8 + ${g.bit}) w.sealed += -${g.bit} & 7`)
+  g.line(`i += (${g.bit} + 7) >> 3`)
+  g.phase = 0
+}
+
+/** Ends a branch with a failure, so that it has no say in the bit offset after the branches. */
+export const emitFailure = (g: Emitter, failure: string): void => {
+  g.line(g.fail(failure))
+  g.unreachable = true
+}
+
+/** Blocks of which exactly one runs. Each is its opening source, its body, and any source that ends it. */
+export const emitBranches = (
+  g: Emitter,
+  arms: ReadonlyArray<readonly [head: string, body: () => void, tail?: string]>
+): void => {
+  g.flush()
+  const before = g.phase
+  const ends = arms.flatMap(([head, body, tail]) => {
+    g.phase = before
+    g.line(`${head} {`)
+    body()
+    g.flush()
+    const end = g.unreachable ? [] : [{ slot: g.slot(), phase: g.phase }]
+    g.unreachable = false
+    g.line(tail === undefined ? "}" : `${tail} }`)
+    return end
+  })
+  g.phase = ends[0].phase
+  if (ends.every((end) => end.phase === g.phase)) return
+  for (const end of ends) if (end.phase !== undefined) end.slot(`b = ${end.phase}`)
+  g.phase = undefined
+}
+
+/** A loop. `advance` is the size of its body modulo 8. */
+export const emitLoop = (g: Emitter, head: string, advance: number | undefined, body: () => void): void => {
+  g.flush()
+  if (advance !== 0) forgetPhase(g)
+  const before = g.phase
+  g.line(`${head} {`)
+  body()
+  g.flush()
+  if (before === undefined) forgetPhase(g)
+  g.phase = before
+  g.line("}")
+}

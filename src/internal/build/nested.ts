@@ -1,0 +1,34 @@
+import { limitExceeded } from "../failure/Failure.js"
+import { overLimit } from "../failure/limits.js"
+import type { Reader } from "../cursor/Reader.js"
+import type { Cell } from "./Cell.js"
+import { outOfScope, UNSET } from "../tree/refs.js"
+import type { Writer } from "../cursor/Writer.js"
+
+/** Below this depth, a stack overflow is the fault of a callback and stays a defect. */
+const DEEP = 32
+
+// No regular expression here: V8 ends the process if it has to compile one on a stack that is nearly full.
+const isStackOverflow = (thrown: unknown): boolean =>
+  thrown instanceof Error && (thrown.message.includes("call stack") || thrown.message.includes("too much recursion"))
+
+/** Runs a codec that was not known at definition, one level deeper. `free` are the cells that it reads. */
+export const nested = <C extends Reader | Writer>(
+  cursor: C,
+  free: ReadonlyArray<Cell>,
+  run: (cursor: C, value: unknown) => unknown,
+  value?: unknown
+): unknown => {
+  for (const cell of free) if (cell.value === UNSET) throw outOfScope(cell)
+  if (cursor.depth >= cursor.limits.maxDepth) throw overLimit(cursor.limits, "maxDepth", "levels of nesting")
+  cursor.depth++
+  try {
+    return run(cursor, value)
+  } catch (thrown) {
+    if (cursor.depth > DEEP && isStackOverflow(thrown))
+      throw limitExceeded("engine", "the nesting is too deep for the call stack")
+    throw thrown
+  } finally {
+    cursor.depth--
+  }
+}

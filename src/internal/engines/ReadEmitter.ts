@@ -1,0 +1,192 @@
+import { type Failure, trace } from "../failure/Failure.js"
+import type { ResolvedLimits } from "../failure/limits.js"
+import type { Node } from "../tree/Node.js"
+import type { Reader } from "../cursor/Reader.js"
+import { Emitter, MAX_RUN_BITS, type Step } from "./Emitter.js"
+import { RunLoads } from "./words.js"
+
+/** Where a field starts. Its line saves `i` and `b`, and is written only if a failure needs them later. */
+interface Start {
+  readonly slot: (source: string) => void
+  readonly name: string
+  readonly phase: number | undefined
+  readonly run: Run | undefined
+  readonly offset: number
+}
+
+/** A field in a run, as the slow path needs it. */
+interface Member {
+  readonly offset: number
+  readonly width: number
+  readonly path: ReadonlyArray<Step>
+  /** Where the innermost field starts in the run, if it does. */
+  readonly start: number | undefined
+  readonly check: ((r: Reader) => Failure | undefined) | undefined
+}
+
+interface Run {
+  readonly slot: (source: string) => void
+  readonly loads: RunLoads
+  readonly members: Array<Member>
+  /** The field that was under way when the run opened. */
+  readonly outer: Start
+  bits: number
+}
+
+/** Finds the failure that the interpreter would meet in a run that the input is too short for. */
+const explainShortRun = (
+  members: ReadonlyArray<Member>,
+  r: Reader,
+  outerStart: number,
+  counters: Record<string, number>
+): Failure => {
+  const runStart = r.position
+  for (const { offset, width, path, start, check } of members) {
+    r.seek(runStart + offset)
+    const failure = width > r.remaining ? r.short(width) : check?.(r)
+    if (failure === undefined) continue
+    const keys = path.map((step) => (typeof step === "object" ? counters[step.counter] + step.plus : step))
+    return trace(failure, keys, start === undefined ? outerStart : runStart + start)
+  }
+  throw new Error("effect-bitcodec: a run was too long for its input, but none of its fields was")
+}
+
+/** Emits a decoder. `end` is the byte at which the region ends. */
+export class ReadEmitter extends Emitter {
+  /** The source of the `Reader`, which a top-level decoder makes only when it needs one. */
+  cursor = "r"
+  /** The source of `Reader.base`, with a plus sign. */
+  base = "r.base + "
+  /** The source of `i`, with a plus sign. It is empty while `i` is known to be zero. */
+  index = "i + "
+  /** The limits, where they are known when compiling. */
+  limits: ResolvedLimits | undefined = undefined
+  private run: Run | undefined = undefined
+  /** The function's own node is no field. The field that it is part of knows where it starts. */
+  private readonly outside: Start = this.here()
+  private start: Start = this.outside
+
+  /** Emits the read of `node` and returns the variable that holds its value. */
+  read(node: Node): string {
+    if (node.spec.emitRead === undefined) return this.call(node)
+    return this.fits(node) ? node.spec.emitRead(this, node) : this.callWith(node, this.engine.reader(node), node.phase)
+  }
+
+  /** Runs `body` as a field or an item, which failures name and point to. */
+  field<A>(step: Step, body: () => A): A {
+    const outer = this.start
+    this.start = this.here()
+    const result = this.within(step, body)
+    this.start = outer
+    return result
+  }
+
+  /** Calls the node's own reader. */
+  call(node: Node): string {
+    return this.callWith(node, node.spec.reader(this.engine), node.phase)
+  }
+
+  /** Calls `f(reader, ...args)` on behalf of `node`. It moves on by `advance` bits modulo 8. */
+  callWith(node: Node, f: unknown, advance: number | undefined, ...args: ReadonlyArray<string>): string {
+    this.flush()
+    this.line(this.handOver())
+    const result = this.attemptFor(node, this.apply(f, "r", ...args))
+    this.phase = this.phaseAfter(advance)
+    this.line(this.phase === undefined ? "i = r.index; b = r.bit" : "i = r.index")
+    return result
+  }
+
+  /** The statements that bring the `Reader` up to date. */
+  handOver(): string {
+    return `void ${this.cursor}; r.index = i; r.bit = ${this.bit}; r.lsb = ${this.lsb}`
+  }
+
+  /** The source of the number of bits left. */
+  get remaining(): string {
+    return `((end - i) * 8 - ${this.bit})`
+  }
+
+  /** The source of `limits.maxArrayLength`. */
+  get maxItems(): string {
+    return this.limits === undefined ? "r.limits.maxArrayLength" : `${this.limits.maxArrayLength}`
+  }
+
+  /**
+   * Adds the next `width` bits to the open run, which has one bounds check for all its members. `check` finds what else
+   * can be wrong with them. `bits` and `skip` then consume them.
+   */
+  join(width: number, check?: Member["check"]): void {
+    const { start } = this
+    if (this.run !== undefined) {
+      const known = start.run === this.run || start === this.run.outer
+      if (!known || this.run.bits + width > MAX_RUN_BITS) this.flush()
+    }
+    const run = (this.run ??= {
+      slot: this.slot(),
+      loads: new RunLoads(this.name("w"), this.lsb, this.phase, this.index),
+      members: [],
+      outer: start,
+      bits: 0
+    })
+    const path = [...this.path]
+    run.members.push({ offset: run.bits, width, path, start: start.run === run ? start.offset : undefined, check })
+  }
+
+  skip(width: number): void {
+    this.run!.bits += width
+  }
+
+  /** The source of the run's next 0 to 53 bits as an unsigned integer. `swap` reverses their bytes. */
+  bits(width: number, swap = false): string {
+    if (width === 0) return "0"
+    if (width > 32) {
+      const first = this.bits(32, swap)
+      const rest = this.bits(width - 32, swap)
+      return this.lsb === swap ? `(${first} * ${2 ** (width - 32)} + ${rest})` : `(${rest} * ${2 ** 32} + ${first})`
+    }
+    const source = this.run!.loads.field(this.run!.bits, width, swap)
+    this.skip(width)
+    return source
+  }
+
+  flush(): void {
+    const { run } = this
+    this.index = "i + "
+    if (run === undefined) return
+    const statements = run.loads.statements(run.bits)
+    if (!this.inBounds) statements.unshift(this.boundsCheck(run))
+    run.slot(statements.join("\n"))
+    this.run = undefined
+    this.advanceRun(run.bits)
+  }
+
+  private boundsCheck({ members, outer }: Run): string {
+    // An array joins with its whole size, which may reach past the end of the run.
+    const bits = Math.max(...members.map((member) => member.offset + member.width))
+    const bytes = this.phase === undefined ? `((b + ${bits + 7}) >> 3)` : Math.ceil((this.phase + bits) / 8)
+    const counters = members[0].path.flatMap((step) => (typeof step === "object" ? [step.counter] : []))
+    const failure = this.apply(
+      explainShortRun,
+      this.constant(members),
+      "r",
+      this.positionOf(outer),
+      `{ ${counters.join(", ")} }`
+    )
+    return `if (i + ${bytes} > end) { ${this.handOver()}; ${this.leave(failure)} }`
+  }
+
+  private here(): Start {
+    return { slot: this.slot(), name: this.name("p"), phase: this.phase, run: this.run, offset: this.run?.bits ?? 0 }
+  }
+
+  private positionOf(start: Start): string {
+    if (start === this.outside) return "-1"
+    const { slot, name, phase, offset } = start
+    slot(phase === undefined ? `const ${name} = i, ${name}b = b` : `const ${name} = i`)
+    return `${this.base}${name} * 8 + ${phase ?? `${name}b`} + ${offset}`
+  }
+
+  protected fieldStart(): string {
+    return this.positionOf(this.start)
+  }
+}

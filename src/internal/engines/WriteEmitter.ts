@@ -1,0 +1,94 @@
+import type { Node } from "../tree/Node.js"
+import { Emitter, MAX_RUN_BITS, type Step } from "./Emitter.js"
+import { type Piece, storesAtOffset, storesAtPhase } from "./words.js"
+
+/** Emits an encoder that appends to a growing buffer. */
+export class WriteEmitter extends Emitter {
+  /** The code needs the `Writer`, `w`, and cannot run on a bare array. */
+  usesCursor = false
+  /** The output was allocated at its exact size, so no room has to be made. */
+  presized = false
+  private pieces: Array<Piece> = []
+  private runBits = 0
+
+  /** Emits the write of the variable `value` as `node`. */
+  write(node: Node, value: string): void {
+    const { emitWrite, uses } = node.spec
+    // A derived field outside this function may still be waiting for its value, which only the interpreter can give.
+    const settles = uses?.some((ref) => ref.cells.some((cell) => cell.derived && !this.locals.has(cell)))
+    if (emitWrite === undefined || settles) this.call(node, value)
+    else if (this.fits(node)) emitWrite(this, value, node)
+    else this.callWith(node, this.engine.writer(node), node.phase, value)
+  }
+
+  /** Runs `body` as a field or an item, which failures name. */
+  field<A>(step: Step, body: () => A): A {
+    return this.within(step, body)
+  }
+
+  /** Calls the node's own writer. */
+  call(node: Node, value: string): void {
+    this.callWith(node, node.spec.writer(this.engine), node.phase, value)
+  }
+
+  /** Calls `f(writer, ...args)` on behalf of `node`. It moves on by `advance` bits modulo 8. */
+  callWith(node: Node, f: unknown, advance: number | undefined, ...args: ReadonlyArray<string>): string {
+    this.flush()
+    this.line(this.handOver())
+    const result = this.attemptFor(node, this.apply(f, "w", ...args))
+    this.phase = this.phaseAfter(advance)
+    this.line(`u = w.bytes; i = w.index${this.phase === undefined ? "; b = w.bit" : ""}`)
+    return result
+  }
+
+  /** The statements that bring the `Writer` up to date. */
+  handOver(): string {
+    this.usesCursor = true
+    return `w.index = i; w.bit = ${this.bit}; w.lsb = ${this.lsb}`
+  }
+
+  /** Makes room for the number of bytes in `bytes`, counted from `i`. */
+  room(bytes: string): void {
+    if (this.presized) return
+    this.line(`if (i + ${bytes} > u.length) { ${this.handOver()}`)
+    this.attempt(`w.room((${bytes}) * 8)`)
+    this.line("u = w.bytes; i = w.index }")
+  }
+
+  /** Adds an unsigned integer of 0 to 53 bits to the open run. `swap` reverses its bytes. */
+  bits(source: string, width: number, swap = false): void {
+    if (width === 0) return
+    if (this.runBits + width > MAX_RUN_BITS) this.flush()
+    const value = /^\w+$/.test(source) ? source : this.value(source)
+    if (width > 32) {
+      const high = `(${value} / ${2 ** 32}) | 0`
+      if (this.lsb !== swap) this.bits(`${value} | 0`, 32, swap)
+      this.bits(high, width - 32, swap)
+      if (this.lsb === swap) this.bits(`${value} | 0`, 32, swap)
+    } else if (swap && width > 8) {
+      for (let done = 0; done < width; done += 8)
+        this.bits(`(${value} >>> ${this.lsb ? width - 8 - done : done}) & 255`, 8)
+    } else {
+      if (value !== "0") this.pieces.push({ offset: this.runBits, width, source: value })
+      this.runBits += width
+    }
+  }
+
+  flush(): void {
+    const { pieces, runBits, lsb, phase } = this
+    if (runBits === 0) return
+    this.pieces = []
+    this.runBits = 0
+    if (!this.inBounds) this.room(`${Math.ceil(((phase ?? 7) + runBits) / 8)}`)
+    const stores =
+      phase === undefined
+        ? storesAtOffset(pieces, runBits, lsb, this.name("w"))
+        : storesAtPhase(pieces, runBits, lsb, phase)
+    this.line(stores.join("\n"))
+    this.advanceRun(runBits)
+  }
+
+  protected fieldStart(): string {
+    return "-1"
+  }
+}

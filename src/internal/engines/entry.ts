@@ -1,0 +1,91 @@
+import { isFixed } from "../tree/extent.js"
+import { type Failure, isFailure } from "../failure/Failure.js"
+import type { ResolvedLimits } from "../failure/limits.js"
+import type { Engine, Node } from "../tree/Node.js"
+import { Reader } from "../cursor/Reader.js"
+import { allocate } from "../cursor/Writer.js"
+import { link } from "./compile.js"
+import type { Emitter } from "./Emitter.js"
+import { ReadEmitter } from "./ReadEmitter.js"
+import { WriteEmitter } from "./WriteEmitter.js"
+
+// Whole runners as one function each. A small codec then runs with no cursor object and fails without unwinding.
+
+/** How a runner hands over its outcome. */
+export interface Outcome {
+  readonly succeed: ((value: unknown) => unknown) | undefined
+  readonly fail: (failure: Failure) => unknown
+}
+
+export type Runner = (input: unknown) => unknown
+
+const exitBy = (outcome: Outcome): ((g: Emitter, thrown: string) => string) => {
+  const fail = (thrown: unknown): unknown => {
+    if (isFailure(thrown)) return outcome.fail(thrown)
+    throw thrown
+  }
+  return (g, thrown) => `return ${g.apply(fail, thrown)}`
+}
+
+const success = (g: Emitter, outcome: Outcome, value: string): string =>
+  `return ${outcome.succeed === undefined ? value : g.apply(outcome.succeed, value)}`
+
+/**
+ * `general` is the same runner for input that is not a plain `Uint8Array`.
+ *
+ * A codec of fixed size gets a function for input of just that size, which needs no other bounds check. That keeps it
+ * small enough for the engine to inline. Other sizes go to a second function, compiled when one comes.
+ */
+export const compileDecoder = (
+  node: Node,
+  engine: Engine,
+  outcome: Outcome,
+  rejectTrailing: boolean,
+  limits: ResolvedLimits,
+  general: Runner
+): Runner => {
+  const exit = exitBy(outcome)
+  let anySize: Runner | undefined
+  const otherSize: Runner = (input) => (anySize ??= compile(false))(input)
+  const compile = (sized: boolean): Runner => {
+    const g = new ReadEmitter(engine, false, 0, exit)
+    g.cursor = `(r ??= new ${g.apply(Reader, "u", g.constant(limits))})`
+    g.limits = limits
+    g.base = g.index = ""
+    g.inBounds = sized
+    if (sized)
+      g.line(`if (end ${rejectTrailing ? "!==" : "<"} ${Math.ceil(node.min / 8)}) return ${g.apply(otherSize, "u")}`)
+    const value = g.read(node)
+    g.flush()
+    if (rejectTrailing && !sized) {
+      g.line(`if (i + ((${g.bit} + 7) >> 3) < end) { ${g.handOver()}; const e = r.leftover(); if (e) ${exit(g, "e")} }`)
+    }
+    const pass = `return ${g.apply(general, "u")}`
+    // After the load of `length` the engine knows the class, so `instanceof` costs nothing.
+    const check = `if (u == null) ${pass}\nconst end = u.length\nif (!(u instanceof ${g.constant(Uint8Array)})) ${pass}`
+    return link(g, `(u) {\n${check}\nlet r, i = 0, b = 0\n${g.body()}\n${success(g, outcome, value)}\n}`)
+  }
+  return compile(isFixed(node))
+}
+
+/** An encoder that fills an array of exactly `bits`, if `node` can be written without a `Writer`. */
+export const compileFixedEncoder = (node: Node, engine: Engine, outcome: Outcome, bits: number): Runner | undefined => {
+  const g = new WriteEmitter(engine, false, 0, exitBy(outcome))
+  g.presized = true
+  const length = `${Math.ceil(bits / 8)}`
+  g.line(
+    `const u = ${bits < 2 ** 24 ? `new ${g.constant(Uint8Array)}(${length})` : g.attempt(g.apply(allocate, length))}`
+  )
+  g.write(node, "value")
+  g.flush()
+  if (g.usesCursor) return undefined
+  return link(g, `(value) {\nlet i = 0, b = 0\n${g.body()}\n${success(g, outcome, "u")}\n}`)
+}
+
+/** A runner before and after it is compiled. */
+export interface Tiers {
+  run: Runner
+}
+
+export const compileSwitch = (tiers: Tiers): Runner =>
+  link({ constants: new Map([[tiers, "t"]]) }, "(x) { return t.run(x) }")

@@ -1,0 +1,165 @@
+import { inputBytes } from "../cursor/bits.js"
+import { canCompile } from "./compile.js"
+import { CALL_WORK, engineFor, HOT } from "./tiering.js"
+import { compileDecoder, compileFixedEncoder, type Outcome, compileSwitch, type Runner, type Tiers } from "./entry.js"
+import { requireOneOf } from "../failure/mistakes.js"
+import { isFixed } from "../tree/extent.js"
+import { expected, isFailure, locate } from "../failure/Failure.js"
+import { type Limits, type ResolvedLimits, resolveLimits } from "../failure/limits.js"
+import { type Node, nodeOf, type Write } from "../tree/Node.js"
+import { writeScope } from "../layout/passes.js"
+import { Reader } from "../cursor/Reader.js"
+import { outOfScope } from "../tree/refs.js"
+import { allocate, Writer } from "../cursor/Writer.js"
+
+export interface RunOptions {
+  readonly compile?: boolean | undefined
+  readonly trailing?: "reject" | "ignore" | undefined
+  readonly limits?: Limits | undefined
+}
+
+/** The node of a codec that is complete enough to run. */
+export const rootOf = (codec: unknown, where: string): Node => {
+  const node = nodeOf(codec, where)
+  if (node.free.length > 0) throw outOfScope(node.free[0])
+  return node
+}
+
+/** Builds a runner once for each codec and set of options. */
+export const cachedRunner = <F>(
+  codec: unknown,
+  options: RunOptions | undefined,
+  name: string,
+  build: (node: Node, options: RunOptions) => F
+): F => {
+  const node = rootOf(codec, name)
+  if (options === undefined) return node.once(name, () => build(node, {}))
+  requireOneOf(name, "compile", options.compile, [true, false])
+  requireOneOf(name, "trailing", options.trailing, ["reject", "ignore"])
+  const limits = options.limits && Object.values(resolveLimits(options.limits))
+  return node.once(`${name} ${options.compile} ${options.trailing} ${limits}`, () => build(node, options))
+}
+
+/** Runs `general` until the codec has earned its compilation, and from then on what `specialise` gives. */
+const tieredRunner = (
+  node: Node,
+  compile: boolean | undefined,
+  general: Runner,
+  workOf: (input: unknown) => number,
+  specialise: () => Runner | undefined
+): Runner => {
+  if (compile === false) return general
+  const fastest = (): Runner => (canCompile() && specialise()) || general
+  if (compile === true) return fastest()
+  let work = 0
+  const cold: Runner = (input) => ((work += CALL_WORK + workOf(input)) < HOT ? general : (state.run = fastest()))(input)
+  // The hot function shadows the cold one, so the property is set once and the engine takes it for a constant. With a branch
+  // between the two, V8 would inline the compiler into the caller, and at times fail for good to optimise that caller.
+  const state: Tiers = Object.create({ run: cold })
+  // For a small record the choice itself would show, unless it is code of its own, which the engine can see through.
+  if (node.max - node.min < 16 && node.max <= 1024 && canCompile()) return compileSwitch(state)
+  return (input) => state.run(input)
+}
+
+export const makeDecoder = (node: Node, options: RunOptions, outcome: Outcome): Runner => {
+  const engine = engineFor(options.compile)
+  const limits = resolveLimits(options.limits)
+  const rejectTrailing = options.trailing !== "ignore"
+  const read = engine.reader(node)
+  const general: Runner = (input) => {
+    const bytes = inputBytes(input)
+    if (bytes === undefined) return outcome.fail(expected("a Uint8Array or an ArrayBuffer", input))
+    const r = new Reader(bytes, limits)
+    let value: unknown
+    try {
+      value = read(r)
+    } catch (thrown) {
+      if (isFailure(thrown)) return outcome.fail(locate(thrown, 0))
+      throw thrown
+    }
+    const leftover = rejectTrailing ? r.leftover() : undefined
+    if (leftover !== undefined) return outcome.fail(leftover)
+    return outcome.succeed === undefined ? value : outcome.succeed(value)
+  }
+  if (node.spec.emitRead === undefined) return general
+  return tieredRunner(
+    node,
+    options.compile,
+    general,
+    (input) => Math.min((input as Uint8Array | undefined)?.length ?? 0, node.max / 8),
+    () => compileDecoder(node, engine, outcome, rejectTrailing, limits, general)
+  )
+}
+
+/** The largest scratch buffer that is kept between calls. */
+const KEEP_BYTES = 1_048_576
+
+/** Taken for the length of an encode, so that a callback that encodes gets a writer of its own. */
+let idleWriter: Writer | undefined
+
+/** Encodes into the scratch buffer, and returns what `finish` takes from it. */
+const withScratch = <A>(
+  node: Node,
+  write: Write,
+  limits: ResolvedLimits,
+  value: unknown,
+  finish: (w: Writer) => A
+): A => {
+  const w = idleWriter ?? new Writer(new Uint8Array(1024), limits)
+  idleWriter = undefined
+  w.limits = limits
+  try {
+    writeScope(w, write, value, node.mayDefer, true)
+    return finish(w)
+  } finally {
+    w.index = w.bit = w.high = w.nextGuess = 0
+    w.lsb = w.overwriting = false
+    w.cache = undefined
+    if (w.guesses.length > 0) w.guesses = []
+    if (w.bytes.length <= KEEP_BYTES && (w.spare?.length ?? 0) <= KEEP_BYTES) idleWriter = w
+  }
+}
+
+const copyOut = ({ bytes, index, bit }: Writer): Uint8Array => {
+  const length = bit === 0 ? index : index + 1
+  const copy = allocate(length)
+  // A view costs more than copying a few bytes by hand.
+  if (length > 48) copy.set(bytes.subarray(0, length))
+  else for (let k = 0; k < length; k++) copy[k] = bytes[k]
+  return copy
+}
+
+/** A runner that encodes and returns what `finish` takes from the writer. */
+export const makeWriting = (
+  node: Node,
+  options: RunOptions,
+  outcome: Outcome,
+  finish: (w: Writer) => unknown
+): Runner => {
+  const limits = resolveLimits(options.limits)
+  const write = engineFor(options.compile).writer(node)
+  return (value) => {
+    let result: unknown
+    try {
+      result = withScratch(node, write, limits, value, finish)
+    } catch (thrown) {
+      if (isFailure(thrown)) return outcome.fail(thrown)
+      throw thrown
+    }
+    return outcome.succeed === undefined ? result : outcome.succeed(result)
+  }
+}
+
+export const makeEncoder = (node: Node, options: RunOptions, outcome: Outcome): Runner => {
+  const general = makeWriting(node, options, outcome, copyOut)
+  // A bit order for the whole output adds only the padding of the last byte.
+  const extent = node.shape.kind === "Order" ? node.shape.inner : node
+  if (node.spec.emitWrite === undefined || !isFixed(extent)) return general
+  return tieredRunner(
+    node,
+    options.compile,
+    general,
+    () => extent.min / 8,
+    () => compileFixedEncoder(node, engineFor(options.compile), outcome, extent.min)
+  )
+}

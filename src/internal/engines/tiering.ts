@@ -1,0 +1,68 @@
+import { interpreter, makeEngine } from "./interpreter.js"
+import type { Engine, Node, Read, Write } from "../tree/Node.js"
+import { canCompile, compileRead, compileWrite } from "./compile.js"
+
+/**
+ * Compiling costs time, and new code runs slowly until the JavaScript engine has optimised it. So a codec is interpreted
+ * until it has done about as much work as compiling costs. Work is counted in bytes, and `CALL_WORK` for each call.
+ */
+export const HOT = 262_144
+export const CALL_WORK = 16
+
+/** Each function is compiled for one bit order, and for a start that is on a byte boundary or anywhere. */
+const variantOf = (cursor: { readonly lsb: boolean; readonly bit: number }): number =>
+  (cursor.lsb ? 2 : 0) + (cursor.bit === 0 ? 1 : 0)
+
+const tieredReader = (node: Node, engine: Engine, threshold: number): Read => {
+  if (node.spec.emitRead === undefined) return node.spec.reader(engine)
+  const compiled: Array<Read | undefined> = [undefined, undefined, undefined, undefined]
+  let interpreted: Read | undefined
+  let work = 0
+  return (r) => {
+    if (work >= threshold) {
+      const read = (compiled[variantOf(r)] ??= canCompile()
+        ? compileRead(node, engine, r.lsb, r.bit === 0)
+        : interpreter.reader(node))
+      return read(r)
+    }
+    const from = r.index
+    work += CALL_WORK
+    const value = (interpreted ??= node.spec.reader(engine))(r)
+    work += r.index - from
+    return value
+  }
+}
+
+const tieredWriter = (node: Node, engine: Engine, threshold: number): Write => {
+  if (node.spec.emitWrite === undefined) return node.spec.writer(engine)
+  const compiled: Array<Write | undefined> = [undefined, undefined, undefined, undefined]
+  let interpreted: Write | undefined
+  let work = 0
+  return (w, value) => {
+    if (work >= threshold && !w.overwriting) {
+      const write = (compiled[variantOf(w)] ??= canCompile()
+        ? compileWrite(node, engine, w.lsb, w.bit === 0)
+        : interpreter.writer(node))
+      return write(w, value)
+    }
+    const from = w.position
+    ;(interpreted ??= node.spec.writer(engine))(w, value)
+    work += CALL_WORK + Math.floor((w.position - from) / 8)
+  }
+}
+
+const tiered = (threshold: number, inner?: Engine): Engine =>
+  makeEngine(
+    (node, self) => tieredReader(node, inner ?? self, threshold),
+    (node, self) => tieredWriter(node, inner ?? self, threshold)
+  )
+
+// A part that gets hot before its whole does is in one long run, maybe of a codec made for that run alone, such as a
+// DEFLATE block's. Its new code has only the rest of the run to repay its cost in, so it waits longer.
+const adaptiveParts: Engine = /* @__PURE__ */ tiered(HOT * 4)
+const adaptive: Engine = /* @__PURE__ */ tiered(HOT, adaptiveParts)
+const eager: Engine = /* @__PURE__ */ tiered(0)
+
+/** The engine for the `compile` option. */
+export const engineFor = (compile: boolean | undefined): Engine =>
+  compile === undefined ? adaptive : compile ? eager : interpreter

@@ -1,0 +1,13 @@
+import { overLimit } from "../failure/limits.js"
+import type { Reader } from "../cursor/Reader.js"
+
+/** Reads inside each other can multiply, and each makes a value however few bytes it takes, so each costs this more. */
+const NESTED_BYTES = 8
+
+/** Counts a read out of order, from `start` to `end`. One pass over the input, as far as it has been seen, is free. */
+export const chargeReread = (r: Reader, start: number, end: number, nested: boolean): void => {
+  r.rereadBytes += Math.ceil((end - start) / 8) + (nested ? NESTED_BYTES : 0)
+  r.furthest = Math.max(r.furthest, end)
+  if (r.rereadBytes <= r.limits.maxRereadBytes + (r.furthest - r.first) / 8) return
+  throw overLimit(r.limits, "maxRereadBytes", "bytes read again through pointers or peeks")
+}

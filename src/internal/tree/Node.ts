@@ -1,0 +1,193 @@
+import { pipeArguments } from "effect/Pipeable"
+import { type Codec, isCodec } from "../../Codec.js"
+import type { ReadEmitter } from "../engines/ReadEmitter.js"
+import type { WriteEmitter } from "../engines/WriteEmitter.js"
+import { mistake } from "../failure/mistakes.js"
+import type { Key } from "../failure/Failure.js"
+import type { Reader } from "../cursor/Reader.js"
+import type { Cell, RefNode } from "../build/Cell.js"
+import { isRef } from "./refs.js"
+import type { Domain, Shape } from "./shape.js"
+import { show } from "../failure/show.js"
+import type { Writer } from "../cursor/Writer.js"
+
+export type Read = (r: Reader) => unknown
+export type Write = (w: Writer, value: unknown) => void
+
+/** What a child is to its parent: a field, an array's item, or a part with no path of its own, such as a length. */
+export type Role = { readonly field: Key } | { readonly part: string } | "item"
+
+/**
+ * Decides how children run. A node builds its own function from those that the engine gives it, so one implementation
+ * serves the interpreter, the compiler, streams and the inspector.
+ */
+export interface Engine {
+  reader(node: Node, role?: Role): Read
+  writer(node: Node): Write
+  /** Every item must pass through its own reader, so `Bulk` is off. */
+  readonly observes?: boolean
+}
+
+/** Many items at once, with the bit buffer in locals. Each stops at what it cannot do fast and returns that index. */
+export interface Bulk {
+  read(r: Reader, items: Array<unknown>, from: number, to: number): number
+  write(w: Writer, items: ArrayLike<unknown>, from: number, to: number): number
+  /** `read` as source, which moves the variable `counter` on. */
+  emitRead(g: ReadEmitter, items: string, counter: string, to: string): void
+}
+
+/** Size in bits. */
+export interface Extent {
+  readonly min: number
+  readonly max: number
+  /** The size modulo 8, if it is always the same. */
+  readonly phase: number | undefined
+}
+
+export interface Annotations {
+  readonly title?: string | undefined
+  readonly description?: string | undefined
+  readonly arbitrary?: unknown
+}
+
+export interface NodeSpec {
+  readonly label: string
+  readonly shape: Shape
+  readonly extent: Extent
+  readonly children?: ReadonlyArray<Node>
+  /** Refs that the node itself reads. */
+  readonly uses?: ReadonlyArray<RefNode>
+  /** Cells that the node fills for its children. */
+  readonly binds?: ReadonlyArray<Cell>
+  /** Whether it takes the rest of its region. By default `"sometimes"` if any child may. */
+  readonly takesRest?: "always" | "sometimes" | "never"
+  readonly isVoid?: boolean
+  /** Part of the tree below is built only at run time. */
+  readonly opaque?: boolean
+  /** Its region may have to be written more than once. */
+  readonly defers?: boolean
+  /** How to work out, from this node's value, the Ref that sizes or selects it. */
+  readonly measure?: { readonly ref: RefNode; readonly of: (value: unknown) => unknown } | undefined
+  readonly bulk?: Bulk | undefined
+  readonly annotations?: Annotations | undefined
+  readonly reader: (engine: Engine) => Read
+  readonly writer: (engine: Engine) => Write
+  /** Emits what `reader` does, and returns the variable that holds the value. Without it, `reader` is called. */
+  readonly emitRead?: ((g: ReadEmitter, self: Node) => string) | undefined
+  readonly emitWrite?: ((g: WriteEmitter, value: string, self: Node) => void) | undefined
+}
+
+const none: ReadonlyArray<never> = []
+
+/** The run-time form of every `Codec`. */
+export class Node {
+  readonly "~effect-bitcodec/Codec" = "~effect-bitcodec/Codec"
+  readonly label: string
+  readonly shape: Shape
+  readonly min: number
+  readonly max: number
+  readonly phase: number | undefined
+  readonly takesRest: "always" | "sometimes" | "never"
+  readonly isVoid: boolean
+  readonly opaque: boolean
+  readonly defers: boolean
+  /** Cells used below that an outer node must fill. */
+  readonly free: ReadonlyArray<Cell>
+  /** The number of nodes in the tree, as a guide to the size of its compiled code. */
+  readonly weight: number
+  /** Functions built from this node, by who built them. */
+  built: Map<unknown, unknown> | undefined = undefined
+
+  constructor(readonly spec: NodeSpec) {
+    const { children = none, uses = none, binds = none, extent } = spec
+    this.label = spec.label
+    this.shape = spec.shape
+    this.min = extent.min
+    this.max = extent.max
+    this.phase = extent.phase
+    this.isVoid = spec.isVoid ?? false
+    this.opaque = spec.opaque ?? children.some((child) => child.opaque)
+    this.defers = spec.defers ?? children.some((child) => child.defers)
+    this.takesRest = spec.takesRest ?? (children.some((child) => child.takesRest !== "never") ? "sometimes" : "never")
+    this.weight = children.reduce((sum, child) => sum + child.weight, 1)
+    this.free = none
+    if (uses.length > 0 || children.some((child) => child.free.length > 0)) {
+      const free = new Set([...uses.flatMap((ref) => ref.cells), ...children.flatMap((child) => child.free)])
+      for (const cell of binds) free.delete(cell)
+      this.free = [...free]
+    }
+  }
+
+  pipe(): unknown {
+    return pipeArguments(this, arguments)
+  }
+
+  toString(): string {
+    return this.label
+  }
+
+  /** Whether its region may have to be written again, so that a sink must wait for all of it. */
+  get mayDefer(): boolean {
+    return this.defers || this.opaque
+  }
+
+  /** Builds something from this node once for each `key`. */
+  once<A>(key: unknown, build: () => A): A {
+    let value = (this.built ??= new Map()).get(key) as A | undefined
+    if (value === undefined) this.built.set(key, (value = build()))
+    return value
+  }
+}
+
+export const asCodec = <A>(node: Node): Codec<A> => node as unknown as Codec<A>
+
+export const define = <A>(spec: NodeSpec): Codec<A> => asCodec(new Node(spec))
+
+export const nodeOf = (codec: unknown, where: string): Node => {
+  if (isCodec(codec)) return codec as unknown as Node
+  let hint = ""
+  if (typeof codec === "function") hint = ". Call it, as in uint(8) or bytes()"
+  else if (isRef(codec)) hint = ". A Ref is not a codec: use dynamic to choose a codec from it"
+  else if (typeof codec === "object" && codec !== null && "~effect-bitcodec/Derived" in codec) {
+    hint = ". derived(…) must be a field of a struct, with nothing around it"
+  }
+  throw mistake(where, `expected a codec, got ${show(codec)}${hint}`)
+}
+
+export const refOf = (ref: unknown, where: string): RefNode => {
+  if (isRef(ref)) return ref
+  throw mistake(where, `expected a Ref, got ${show(ref)}. Refs come from extend, compute, array and loop`)
+}
+
+export interface LeafSpec extends Pick<NodeSpec, "label" | "extent" | "takesRest" | "isVoid" | "bulk"> {
+  readonly domain?: Domain | undefined
+  readonly read: Read
+  readonly write: Write
+  readonly emitRead?: NodeSpec["emitRead"]
+  readonly emitWrite?: NodeSpec["emitWrite"]
+}
+
+/** A primitive: a read and a write on the cursor, each throwing a `Failure`. */
+export const leaf = <A>(spec: LeafSpec): Codec<A> =>
+  define({
+    label: spec.label,
+    shape: { kind: "Leaf", domain: spec.domain },
+    extent: spec.extent,
+    takesRest: spec.takesRest ?? "never",
+    isVoid: spec.isVoid ?? false,
+    bulk: spec.bulk,
+    reader: () => spec.read,
+    writer: () => spec.write,
+    emitRead: spec.emitRead,
+    emitWrite: spec.emitWrite
+  })
+
+/** The part of a spec that a node shares with the one child whose bits it passes through. */
+export const around = (inner: Node): Pick<NodeSpec, "extent" | "children" | "takesRest" | "isVoid"> => ({
+  extent: inner,
+  children: [inner],
+  takesRest: inner.takesRest,
+  isVoid: inner.isVoid
+})
+
+export const domainOf = (node: Node): Domain | undefined => (node.shape.kind === "Leaf" ? node.shape.domain : undefined)

@@ -1,0 +1,104 @@
+import type { Node } from "./Node.js"
+import type { Cell, RefNode } from "../build/Cell.js"
+import type { DerivedField } from "../../combinators/struct/structNode.js"
+
+/** Where a size, a flag or a tag comes from. */
+export type Determinant =
+  | { readonly kind: "Constant"; readonly value: number }
+  | { readonly kind: "Stored"; readonly node: Node }
+  | { readonly kind: "Ref"; readonly ref: RefNode }
+
+/** The values that a primitive takes. */
+export type Domain =
+  /** `practical` bounds the values whose codes are of a sensible length. */
+  | { readonly kind: "Integer"; readonly min: number; readonly max: number; readonly practical?: number }
+  | { readonly kind: "BigInt"; readonly min: bigint | undefined; readonly max: bigint | undefined }
+  | { readonly kind: "Float"; readonly bits: number; readonly fromWords: (high: number, low: number) => number }
+  | { readonly kind: "Steps"; readonly count: number; readonly at: (step: number) => number }
+  | { readonly kind: "OneOf"; readonly values: ReadonlyArray<unknown> }
+
+export interface Field {
+  /** The field's key in the value and in paths. */
+  readonly key: string | number
+  readonly node: Node
+  readonly derived: DerivedField | undefined
+  /** The Refs that later fields hold to this one. */
+  readonly cells: ReadonlyArray<Cell>
+}
+
+export interface Case {
+  readonly name: string
+  readonly tag: unknown
+  /** Gives the whole value, `_tag` included. */
+  readonly node: Node
+}
+
+export interface TypedArrayClass {
+  readonly name: string
+  new (length: number): ArrayLike<unknown>
+  from(items: ArrayLike<unknown>): ArrayLike<unknown>
+}
+
+export interface StructShape {
+  readonly kind: "Struct"
+  readonly fields: ReadonlyArray<Field>
+  readonly tuple: boolean
+  /** The `_tag` that the value gets as a case of a union. */
+  readonly caseName: string | undefined
+}
+
+export interface ArrayShape {
+  readonly kind: "Array"
+  readonly item: Node
+  readonly count: Determinant | undefined
+  readonly index: Cell | undefined
+  readonly into: TypedArrayClass | undefined
+}
+
+export interface LoopShape {
+  readonly kind: "Loop"
+  readonly item: Node
+  readonly into: TypedArrayClass | undefined
+  readonly state: Cell
+  readonly initial: RefNode
+  readonly next: (state: unknown, item: unknown) => unknown
+  /** Without it, the loop runs to the end of its region. */
+  readonly done: ((state: unknown) => boolean) | undefined
+}
+
+export interface UnionShape {
+  readonly kind: "Union"
+  readonly tag: Determinant
+  readonly cases: ReadonlyArray<Case>
+  readonly fallback: Node | undefined
+}
+
+/** What a node is made of, for everything that reads the tree. */
+export type Shape =
+  | { readonly kind: "Leaf"; readonly domain: Domain | undefined }
+  | StructShape
+  | ArrayShape
+  | LoopShape
+  | UnionShape
+  | { readonly kind: "Terminated"; readonly item: Node; readonly terminator: Node }
+  /** `encoding` is `undefined` for bytes. */
+  | { readonly kind: "Payload"; readonly size: Determinant | "nul" | undefined; readonly encoding: string | undefined }
+  | { readonly kind: "Region"; readonly inner: Node; readonly size: Determinant; readonly adjust: number }
+  | { readonly kind: "Optional"; readonly inner: Node; readonly flag: Determinant }
+  | { readonly kind: "When"; readonly inner: Node; readonly condition: RefNode; readonly otherwise: unknown }
+  /** `decode` throws a `Failure` for a value that it rejects. */
+  | { readonly kind: "Mapped"; readonly inner: Node; readonly decode: (value: unknown) => unknown }
+  | { readonly kind: "Enumeration"; readonly inner: Node; readonly valueOf: ReadonlyMap<unknown, unknown> }
+  | { readonly kind: "Constant"; readonly inner: Node }
+  /** `check` throws a `Failure` where the rule is broken. */
+  | { readonly kind: "Rule"; readonly check: () => void }
+  | { readonly kind: "Suspend"; readonly resolve: () => Node }
+  | { readonly kind: "Dynamic"; readonly ref: RefNode; readonly choose: (value: unknown) => Node }
+  | { readonly kind: "Align"; readonly boundary: number }
+  | { readonly kind: "Order"; readonly inner: Node; readonly lsb: boolean }
+  /** `sum` is set where it trails the data. */
+  | { readonly kind: "Checksummed"; readonly inner: Node; readonly sum: Node | undefined; readonly name: string }
+  | { readonly kind: "Pointer"; readonly inner: Node; readonly offset: Determinant }
+  /** The bytes of `inner` stand apart from those around them: a tunnel, or a region that ends at a marker. */
+  | { readonly kind: "Enclosed"; readonly inner: Node; readonly transformed: boolean }
+  | { readonly kind: "Peek"; readonly inner: Node; readonly map: (value: unknown) => unknown }
