@@ -1,10 +1,10 @@
-import { inputBytes } from "./internal/cursor/bits.js"
 import { isLsb, seekTarget } from "./internal/cursor/arguments.js"
-import { mistake, requireInteger } from "./internal/failure/mistakes.js"
-import { invalid, isFailure, locate, toDecodeError } from "./internal/failure/Failure.js"
-import { defaultLimits } from "./internal/failure/limits.js"
+import { inputBytes } from "./internal/cursor/bits.js"
 import { Reader } from "./internal/cursor/Reader.js"
 import { needEnd, takeBytes } from "./internal/cursor/reading.js"
+import { invalid, isFailure, locate, toDecodeError } from "./internal/failure/Failure.js"
+import { defaultLimits } from "./internal/failure/limits.js"
+import { mistake, requireInteger } from "./internal/failure/mistakes.js"
 import { show } from "./internal/failure/show.js"
 
 /** @internal */

@@ -1,14 +1,14 @@
-import { isBytes, leadingMask, powersOfTwo, reverseBits, viewOf } from "./internal/cursor/bits.js"
 import { isLsb, seekTarget } from "./internal/cursor/arguments.js"
-import { mistake, requireFunctions, requireInteger } from "./internal/failure/mistakes.js"
-import { checkInteger, expected, invalid, isFailure, outOfRange, toEncodeError } from "./internal/failure/Failure.js"
-import { defaultLimits } from "./internal/failure/limits.js"
-import { patch } from "./internal/layout/passes.js"
+import { isBytes, leadingMask, powersOfTwo, reverseBits, viewOf } from "./internal/cursor/bits.js"
 import { Reader } from "./internal/cursor/Reader.js"
 import { takeBytes } from "./internal/cursor/reading.js"
-import { show, toHex } from "./internal/failure/show.js"
 import { Writer } from "./internal/cursor/Writer.js"
 import { fillBits, putBytes } from "./internal/cursor/writing.js"
+import { checkInteger, expected, invalid, isFailure, outOfRange, toEncodeError } from "./internal/failure/Failure.js"
+import { defaultLimits } from "./internal/failure/limits.js"
+import { mistake, requireFunctions, requireInteger } from "./internal/failure/mistakes.js"
+import { show, toHex } from "./internal/failure/show.js"
+import { patch } from "./internal/layout/passes.js"
 
 /** @internal */
 export const asEncodeError = (thrown: unknown): unknown => (isFailure(thrown) ? toEncodeError(thrown) : thrown)

@@ -1,13 +1,13 @@
 import * as Effect from "effect/Effect"
 import * as Result from "effect/Result"
 import type { Codec } from "./Codec.js"
-import type { DecodeError, EncodeError } from "./internal/failure/errors.js"
-import { sizeBound } from "./internal/engines/sizeBound.js"
 import type { Outcome } from "./internal/engines/entry.js"
+import { cachedRunner, makeDecoder, makeEncoder, makeWriting } from "./internal/engines/runners.js"
+import { sizeBound } from "./internal/engines/sizeBound.js"
+import type { DecodeError, EncodeError } from "./internal/failure/errors.js"
 import { toDecodeError, toEncodeError } from "./internal/failure/Failure.js"
 import type { Limits } from "./internal/failure/limits.js"
 import { nodeOf } from "./internal/tree/Node.js"
-import { cachedRunner, makeDecoder, makeEncoder, makeWriting } from "./internal/engines/runners.js"
 
 /**
  * Options for the encoders, and for `read` and `write`.

@@ -1,14 +1,14 @@
 import { asDecodeError, type BitReader } from "./BitReader.js"
 import { asEncodeError, type BitWriter, copyBits } from "./BitWriter.js"
 import type { Codec } from "./Codec.js"
-import { engineFor } from "./internal/engines/tiering.js"
+import { Writer } from "./internal/cursor/Writer.js"
 import { interpreter } from "./internal/engines/interpreter.js"
+import { cachedRunner } from "./internal/engines/runners.js"
+import { engineFor } from "./internal/engines/tiering.js"
 import { resolveLimits } from "./internal/failure/limits.js"
-import type { Write } from "./internal/tree/Node.js"
 import { holding, writeScope } from "./internal/layout/passes.js"
 import { writeApart } from "./internal/layout/regions.js"
-import { cachedRunner } from "./internal/engines/runners.js"
-import { Writer } from "./internal/cursor/Writer.js"
+import type { Write } from "./internal/tree/Node.js"
 import type { EncodeOptions } from "./run.js"
 
 /**

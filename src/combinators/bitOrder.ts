@@ -1,8 +1,8 @@
 import type { Codec } from "../Codec.js"
 import { emitToByte } from "../internal/build/control.js"
-import type { Emitter } from "../internal/engines/Emitter.js"
-import { around, define, nodeOf } from "../internal/tree/Node.js"
 import { padToByte } from "../internal/cursor/writing.js"
+import type { Emitter } from "../internal/tree/emitters.js"
+import { around, define, nodeOf } from "../internal/tree/Node.js"
 
 const inOrder = <A>(label: string, lsb: boolean, codec: Codec<A>): Codec<A> => {
   const inner = nodeOf(codec, label)

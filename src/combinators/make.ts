@@ -1,15 +1,15 @@
 import { BitReader } from "../BitReader.js"
 import { BitWriter } from "../BitWriter.js"
 import type { Codec } from "../Codec.js"
-import type { DecodeError, EncodeError } from "../internal/failure/errors.js"
-import { mistake, requireFunctions, requireInteger } from "../internal/failure/mistakes.js"
-import { between } from "../internal/tree/extent.js"
-import { Failure, trace } from "../internal/failure/Failure.js"
 import { nested } from "../internal/build/nested.js"
-import { leaf } from "../internal/tree/Node.js"
-import { holding } from "../internal/layout/passes.js"
 import type { Reader } from "../internal/cursor/Reader.js"
 import type { Writer } from "../internal/cursor/Writer.js"
+import type { DecodeError, EncodeError } from "../internal/failure/errors.js"
+import { Failure, trace } from "../internal/failure/Failure.js"
+import { mistake, requireFunctions, requireInteger } from "../internal/failure/mistakes.js"
+import { holding } from "../internal/layout/passes.js"
+import { between } from "../internal/tree/extent.js"
+import { leaf } from "../internal/tree/Node.js"
 
 /** An error of the cursor's, or one that the user made, becomes this field's failure. Anything else is a defect. */
 const adopt = (thrown: unknown, tag: "DecodeError" | "EncodeError"): unknown => {

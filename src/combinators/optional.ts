@@ -1,20 +1,20 @@
 import * as Option from "effect/Option"
 import type { Codec, Ref } from "../Codec.js"
 import { emitBranches } from "../internal/build/control.js"
-import { emitDeterminantRead, emitDeterminantWrite } from "../internal/build/emitDeterminant.js"
-import { sameValue } from "../internal/tree/sameValue.js"
-import { eitherOf, exactly, inSequence } from "../internal/tree/extent.js"
-import { expected, type Failure } from "../internal/failure/Failure.js"
-import { define, nodeOf, refOf } from "../internal/tree/Node.js"
-import { show } from "../internal/failure/show.js"
 import {
-  disagrees,
   determinantExtent,
   determinantOf,
   determinantReader,
   determinantWriter,
+  disagrees,
   withDeterminant
 } from "../internal/build/determinant.js"
+import { emitDeterminantRead, emitDeterminantWrite } from "../internal/build/emitDeterminant.js"
+import { expected, type Failure } from "../internal/failure/Failure.js"
+import { show } from "../internal/failure/show.js"
+import { eitherOf, exactly, inSequence } from "../internal/tree/extent.js"
+import { define, nodeOf, refOf } from "../internal/tree/Node.js"
+import { sameValue } from "../internal/tree/sameValue.js"
 
 const notAnOption = (value: unknown): Failure => expected("an Option", value)
 

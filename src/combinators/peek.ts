@@ -1,12 +1,12 @@
 import type { Codec } from "../Codec.js"
-import { sameValue } from "../internal/tree/sameValue.js"
-import { exactly } from "../internal/tree/extent.js"
 import { interpreter } from "../internal/engines/interpreter.js"
+import { show } from "../internal/failure/show.js"
+import { chargeReread } from "../internal/layout/reread.js"
+import { verifyLater } from "../internal/layout/verify.js"
+import { exactly } from "../internal/tree/extent.js"
 import { define, nodeOf } from "../internal/tree/Node.js"
 import { saveCells, withCells } from "../internal/tree/refs.js"
-import { chargeReread } from "../internal/layout/reread.js"
-import { show } from "../internal/failure/show.js"
-import { verifyLater } from "../internal/layout/verify.js"
+import { sameValue } from "../internal/tree/sameValue.js"
 
 /**
  * Looks ahead: decodes `codec` and goes back to where it started. `map` can reduce what it saw, to a flag for example.

@@ -1,27 +1,27 @@
 import type { Codec, Size } from "../Codec.js"
-import { MAX_SAFE } from "../internal/cursor/bits.js"
-import { requireFunctions, requireInteger } from "../internal/failure/mistakes.js"
-import { inSequence, isFixed, wholeBytes } from "../internal/tree/extent.js"
-import { invalid } from "../internal/failure/Failure.js"
-import { interpreter } from "../internal/engines/interpreter.js"
-import { define, type Engine, type Node, nodeOf, type Write } from "../internal/tree/Node.js"
-import { holding, patch } from "../internal/layout/passes.js"
-import type { Reader } from "../internal/cursor/Reader.js"
-import { needEnd } from "../internal/cursor/reading.js"
-import { putWithSize, readRegion, regionWriter, writeApart } from "../internal/layout/regions.js"
-import type { Determinant } from "../internal/tree/shape.js"
-import { plural } from "../internal/failure/show.js"
 import {
+  determinantExtent,
+  determinantWriter,
   sizeOf,
   sizeRange,
   sizeReader,
-  determinantExtent,
-  determinantWriter,
   withDeterminant
 } from "../internal/build/determinant.js"
-import { verifyLater } from "../internal/layout/verify.js"
+import { MAX_SAFE } from "../internal/cursor/bits.js"
+import type { Reader } from "../internal/cursor/Reader.js"
+import { needEnd } from "../internal/cursor/reading.js"
 import type { Writer } from "../internal/cursor/Writer.js"
 import { fillBits, putBytes } from "../internal/cursor/writing.js"
+import { interpreter } from "../internal/engines/interpreter.js"
+import { invalid } from "../internal/failure/Failure.js"
+import { requireFunctions, requireInteger } from "../internal/failure/mistakes.js"
+import { plural } from "../internal/failure/show.js"
+import { holding, patch } from "../internal/layout/passes.js"
+import { putWithSize, readRegion, regionWriter, writeApart } from "../internal/layout/regions.js"
+import { verifyLater } from "../internal/layout/verify.js"
+import { inSequence, isFixed, wholeBytes } from "../internal/tree/extent.js"
+import { define, type Engine, type Node, nodeOf, type Write } from "../internal/tree/Node.js"
+import type { Determinant } from "../internal/tree/shape.js"
 
 const sizedWriter = (inner: Node, size: Determinant, adjust: number, engine: Engine): Write => {
   const writeContent = regionWriter(inner, engine)

@@ -1,8 +1,8 @@
 import type { Codec, Ref } from "../Codec.js"
-import { requireFunctions } from "../internal/failure/mistakes.js"
-import { between } from "../internal/tree/extent.js"
 import { memoisedOn } from "../internal/build/memo.js"
 import { nested } from "../internal/build/nested.js"
+import { requireFunctions } from "../internal/failure/mistakes.js"
+import { between } from "../internal/tree/extent.js"
 import { define, type Node, nodeOf, type NodeSpec, type Read, refOf, type Write } from "../internal/tree/Node.js"
 
 const unknownLayout: Pick<NodeSpec, "extent" | "opaque" | "takesRest"> = {

@@ -1,12 +1,12 @@
+import type { Arbitrary } from "effect/Arbitrary"
 import { dual } from "effect/Function"
 import type * as Result from "effect/Result"
-import type { Arbitrary } from "effect/Arbitrary"
 import type { Codec } from "../Codec.js"
-import { requireFunctions } from "../internal/failure/mistakes.js"
-import { type Failure, invalid } from "../internal/failure/Failure.js"
 import { mappedNode } from "../internal/build/mapped.js"
-import { around, asCodec, define, nodeOf } from "../internal/tree/Node.js"
+import { type Failure, invalid } from "../internal/failure/Failure.js"
+import { requireFunctions } from "../internal/failure/mistakes.js"
 import { show } from "../internal/failure/show.js"
+import { around, asCodec, define, nodeOf } from "../internal/tree/Node.js"
 
 interface Mappings {
   readonly decode: (value: unknown) => unknown

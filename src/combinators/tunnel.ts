@@ -1,15 +1,15 @@
 import type * as Result from "effect/Result"
 import type { Codec } from "../Codec.js"
 import { isBytes } from "../internal/cursor/bits.js"
-import { mistake, requireFunctions } from "../internal/failure/mistakes.js"
-import { wholeBytes } from "../internal/tree/extent.js"
+import { restLength, takeBytes } from "../internal/cursor/reading.js"
+import { putBytes, seal } from "../internal/cursor/writing.js"
 import { isFailure, rejection } from "../internal/failure/Failure.js"
 import { overLimit } from "../internal/failure/limits.js"
-import { define, nodeOf } from "../internal/tree/Node.js"
-import { restLength, takeBytes } from "../internal/cursor/reading.js"
-import { readApart, regionWriter, writeApart } from "../internal/layout/regions.js"
+import { mistake, requireFunctions } from "../internal/failure/mistakes.js"
 import { show } from "../internal/failure/show.js"
-import { putBytes, seal } from "../internal/cursor/writing.js"
+import { readApart, regionWriter, writeApart } from "../internal/layout/regions.js"
+import { wholeBytes } from "../internal/tree/extent.js"
+import { define, nodeOf } from "../internal/tree/Node.js"
 
 type Output = Uint8Array | Result.Result<Uint8Array, unknown>
 

@@ -1,25 +1,25 @@
 import type { Codec, Ref } from "../Codec.js"
 import { emitBranches, emitFailure } from "../internal/build/control.js"
-import type { Emitter } from "../internal/engines/Emitter.js"
-import { emitDeterminantRead, emitDeterminantWrite } from "../internal/build/emitDeterminant.js"
-import { mistake } from "../internal/failure/mistakes.js"
-import { eitherOf, inSequence } from "../internal/tree/extent.js"
-import { expected, Failure, invalid } from "../internal/failure/Failure.js"
-import { requireEncodable } from "../internal/engines/known.js"
-import { mappedNode } from "../internal/build/mapped.js"
-import { define, Node, nodeOf } from "../internal/tree/Node.js"
-import type { Case, Shape, UnionShape } from "../internal/tree/shape.js"
-import { show } from "../internal/failure/show.js"
 import {
-  disagrees,
   determinantExtent,
   determinantOf,
   determinantReader,
   determinantWriter,
+  disagrees,
   withDeterminant
 } from "../internal/build/determinant.js"
-import { structNode } from "./struct/structNode.js"
+import { emitDeterminantRead, emitDeterminantWrite } from "../internal/build/emitDeterminant.js"
+import { mappedNode } from "../internal/build/mapped.js"
+import { requireEncodable } from "../internal/engines/known.js"
+import { expected, Failure, invalid } from "../internal/failure/Failure.js"
+import { mistake } from "../internal/failure/mistakes.js"
+import { show } from "../internal/failure/show.js"
+import type { Emitter } from "../internal/tree/emitters.js"
+import { eitherOf, inSequence } from "../internal/tree/extent.js"
+import { define, Node, nodeOf } from "../internal/tree/Node.js"
+import type { Case, Shape, UnionShape } from "../internal/tree/shape.js"
 import type { Plain } from "./struct/struct.js"
+import { structNode } from "./struct/structNode.js"
 
 type Tagged = { readonly _tag?: unknown; readonly tag?: unknown } | null | undefined
 

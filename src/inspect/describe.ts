@@ -1,8 +1,8 @@
 import type { Codec } from "../Codec.js"
+import { determinantExtent } from "../internal/build/determinant.js"
+import { printable, show } from "../internal/failure/show.js"
 import { type Node, nodeOf } from "../internal/tree/Node.js"
 import type { Determinant } from "../internal/tree/shape.js"
-import { printable, show } from "../internal/failure/show.js"
-import { determinantExtent } from "../internal/build/determinant.js"
 
 const cell = (text: string): string => printable(text.replace(/\s+/g, " ")).replace(/[\\|<`*]/g, "\\$&")
 

@@ -1,11 +1,11 @@
 import type { Codec } from "../Codec.js"
-import type { DecodeError } from "../internal/failure/errors.js"
 import { inputBytes } from "../internal/cursor/bits.js"
+import { Reader } from "../internal/cursor/Reader.js"
+import { rootOf } from "../internal/engines/runners.js"
+import type { DecodeError } from "../internal/failure/errors.js"
 import { expected, type Failure, isFailure, locate, toDecodeError } from "../internal/failure/Failure.js"
 import { resolveLimits } from "../internal/failure/limits.js"
 import type { Engine, Node, Read, Role } from "../internal/tree/Node.js"
-import { Reader } from "../internal/cursor/Reader.js"
-import { rootOf } from "../internal/engines/runners.js"
 import type { DecodeOptions } from "../run.js"
 
 /**

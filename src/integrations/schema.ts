@@ -5,11 +5,11 @@ import * as Schema from "effect/Schema"
 import * as SchemaGetter from "effect/SchemaGetter"
 import * as SchemaIssue from "effect/SchemaIssue"
 import type { Codec } from "../Codec.js"
+import { mappedNode } from "../internal/build/mapped.js"
 import type { DecodeError, EncodeError } from "../internal/failure/errors.js"
 import { invalid, trace } from "../internal/failure/Failure.js"
-import { mappedNode } from "../internal/build/mapped.js"
-import { asCodec, nodeOf } from "../internal/tree/Node.js"
 import { showPath } from "../internal/failure/show.js"
+import { asCodec, nodeOf } from "../internal/tree/Node.js"
 import { decodeEffect, type DecodeOptions, encodeEffect } from "../run.js"
 
 const toIssue = ({ path, message }: DecodeError | EncodeError): SchemaIssue.Issue => {

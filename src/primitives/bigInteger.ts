@@ -1,8 +1,8 @@
 import type { Codec } from "../Codec.js"
+import { endianOf, labelWithEndian } from "../internal/build/fixed.js"
 import { checkBigInt, fromBigEndian, toBigEndian } from "../internal/cursor/bigints.js"
 import { requireInteger } from "../internal/failure/mistakes.js"
 import { exactly } from "../internal/tree/extent.js"
-import { endianOf, labelWithEndian } from "../internal/build/fixed.js"
 import { leaf } from "../internal/tree/Node.js"
 import type { EndianOptions } from "./integer.js"
 

@@ -1,13 +1,13 @@
 import type { Codec } from "../Codec.js"
 import { checkBigInt, fromBigEndian, MAX_BIGINT_BYTES, toBigEndian } from "../internal/cursor/bigints.js"
 import { bitWidth } from "../internal/cursor/bits.js"
-import { wholeBytes } from "../internal/tree/extent.js"
-import { invalid, tooLarge } from "../internal/failure/Failure.js"
-import { leaf } from "../internal/tree/Node.js"
 import type { Reader } from "../internal/cursor/Reader.js"
 import { takeBytes } from "../internal/cursor/reading.js"
 import { scanUnits } from "../internal/cursor/scan.js"
 import { putBytes } from "../internal/cursor/writing.js"
+import { invalid, tooLarge } from "../internal/failure/Failure.js"
+import { wholeBytes } from "../internal/tree/extent.js"
+import { leaf } from "../internal/tree/Node.js"
 
 /** Regroups the low `from` bits of each item into `count` items of `to` bits. Both run from low to high. */
 const regroup = (items: Uint8Array, from: number, to: number, count: number): Uint8Array => {

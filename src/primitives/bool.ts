@@ -1,6 +1,6 @@
 import type { Codec } from "../Codec.js"
-import { expected } from "../internal/failure/Failure.js"
 import { fixed } from "../internal/build/fixed.js"
+import { expected } from "../internal/failure/Failure.js"
 
 /**
  * One bit: 1 is `true`.

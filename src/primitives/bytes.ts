@@ -1,7 +1,7 @@
 import type { Codec, Size } from "../Codec.js"
+import { type Content, payload } from "../internal/build/payload.js"
 import { isBytes, viewOf } from "../internal/cursor/bits.js"
 import { expected } from "../internal/failure/Failure.js"
-import { type Content, payload } from "../internal/build/payload.js"
 
 const raw: Content<Uint8Array> = {
   decode: viewOf,

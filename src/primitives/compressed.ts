@@ -1,11 +1,11 @@
 import type { Codec } from "../Codec.js"
 import { checkBigInt } from "../internal/cursor/bigints.js"
 import { MAX_SAFE, powersOfTwo } from "../internal/cursor/bits.js"
-import { wholeBytes } from "../internal/tree/extent.js"
-import { checkInteger, invalid, overflow } from "../internal/failure/Failure.js"
-import { leaf } from "../internal/tree/Node.js"
 import type { Reader } from "../internal/cursor/Reader.js"
 import type { Writer } from "../internal/cursor/Writer.js"
+import { checkInteger, invalid, overflow } from "../internal/failure/Failure.js"
+import { wholeBytes } from "../internal/tree/extent.js"
+import { leaf } from "../internal/tree/Node.js"
 
 // BinaryIO's integers. The 64 bits are handled as two halves, so that numbers stay exact and need no bigint.
 

@@ -1,14 +1,14 @@
 import type { Codec, Ref } from "../Codec.js"
 import { isBytes } from "../internal/cursor/bits.js"
-import { mistake } from "../internal/failure/mistakes.js"
-import { sameValue } from "../internal/tree/sameValue.js"
-import { exactly } from "../internal/tree/extent.js"
-import { expected, type Failure, invalid } from "../internal/failure/Failure.js"
+import { putBytes } from "../internal/cursor/writing.js"
 import { readBack, requireEncodable } from "../internal/engines/known.js"
+import { expected, type Failure, invalid } from "../internal/failure/Failure.js"
+import { mistake } from "../internal/failure/mistakes.js"
+import { show, toHex } from "../internal/failure/show.js"
+import { exactly } from "../internal/tree/extent.js"
 import { around, define, leaf, nodeOf, refOf } from "../internal/tree/Node.js"
 import { isRef } from "../internal/tree/refs.js"
-import { show, toHex } from "../internal/failure/show.js"
-import { putBytes } from "../internal/cursor/writing.js"
+import { sameValue } from "../internal/tree/sameValue.js"
 
 /**
  * Bytes that must be there, such as a file's signature. Text stands for its UTF-8 bytes. The value is void, so it

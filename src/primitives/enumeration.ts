@@ -1,9 +1,9 @@
 import type { Codec } from "../Codec.js"
-import { mistake } from "../internal/failure/mistakes.js"
-import { expected, type Failure } from "../internal/failure/Failure.js"
-import { around, define, nodeOf } from "../internal/tree/Node.js"
 import { emitLookup, requireEncodable } from "../internal/engines/known.js"
+import { expected, type Failure } from "../internal/failure/Failure.js"
+import { mistake } from "../internal/failure/mistakes.js"
 import { show } from "../internal/failure/show.js"
+import { around, define, nodeOf } from "../internal/tree/Node.js"
 
 const oneOf = (choices: Iterable<unknown>): ((value: unknown) => Failure) => {
   const all = [...choices]

@@ -1,9 +1,9 @@
 import type { Codec } from "../Codec.js"
+import { type Endian, endianOf, fixed, isSwapped, labelWithEndian } from "../internal/build/fixed.js"
 import { swapBytes } from "../internal/cursor/bits.js"
+import { expected, type Failure, outOfRange } from "../internal/failure/Failure.js"
 import { mistake } from "../internal/failure/mistakes.js"
 import { exactly } from "../internal/tree/extent.js"
-import { expected, type Failure, outOfRange } from "../internal/failure/Failure.js"
-import { type Endian, endianOf, fixed, isSwapped, labelWithEndian } from "../internal/build/fixed.js"
 import { leaf } from "../internal/tree/Node.js"
 import type { EndianOptions } from "./integer.js"
 

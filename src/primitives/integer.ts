@@ -1,10 +1,9 @@
 import type { Codec, Ref } from "../Codec.js"
-import { bitWidth, MAX_SAFE, powersOfTwo } from "../internal/cursor/bits.js"
-import { mistake, requireInteger, requireOneOf } from "../internal/failure/mistakes.js"
-import { type Failure, expected, integerFailure } from "../internal/failure/Failure.js"
 import { endianOf, fixed, type FixedSpec, labelWithEndian, notIntegerIn } from "../internal/build/fixed.js"
-import type { RefNode } from "../internal/build/Cell.js"
-import { isRef } from "../internal/tree/refs.js"
+import { bitWidth, MAX_SAFE, powersOfTwo } from "../internal/cursor/bits.js"
+import { expected, type Failure, integerFailure } from "../internal/failure/Failure.js"
+import { mistake, requireInteger, requireOneOf } from "../internal/failure/mistakes.js"
+import { isRef, type RefNode } from "../internal/tree/refs.js"
 import type { Domain } from "../internal/tree/shape.js"
 
 /**

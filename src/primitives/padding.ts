@@ -1,10 +1,10 @@
 import type { Codec } from "../Codec.js"
 import { emitToByte } from "../internal/build/control.js"
+import { skipBits } from "../internal/cursor/reading.js"
+import { fillBits, padToByte } from "../internal/cursor/writing.js"
 import { requireInteger, requireOneOf } from "../internal/failure/mistakes.js"
 import { between, exactly } from "../internal/tree/extent.js"
 import { define, leaf } from "../internal/tree/Node.js"
-import { skipBits } from "../internal/cursor/reading.js"
-import { fillBits, padToByte } from "../internal/cursor/writing.js"
 
 interface FillOptions {
   /** The bit that encoding writes: 0 by default. Decoding ignores the bits. */

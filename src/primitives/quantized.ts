@@ -1,8 +1,8 @@
 import type { Codec } from "../Codec.js"
-import { bitWidth, MAX_SAFE } from "../internal/cursor/bits.js"
-import { mistake, requireInteger, requireOneOf } from "../internal/failure/mistakes.js"
-import { expected, outOfRange } from "../internal/failure/Failure.js"
 import { fixed } from "../internal/build/fixed.js"
+import { bitWidth, MAX_SAFE } from "../internal/cursor/bits.js"
+import { expected, outOfRange } from "../internal/failure/Failure.js"
+import { mistake, requireInteger, requireOneOf } from "../internal/failure/mistakes.js"
 
 /**
  * The range of a `quantized` number and its precision: `bits`, or a `resolution`, which picks the fewest bits whose

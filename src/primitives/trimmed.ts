@@ -1,12 +1,12 @@
 import type { Codec } from "../Codec.js"
 import { checkBigInt, fromBigEndian, toBigEndian } from "../internal/cursor/bigints.js"
 import { bitWidth, MAX_SAFE, powersOfTwo } from "../internal/cursor/bits.js"
-import { requireInteger } from "../internal/failure/mistakes.js"
-import { wholeBytes } from "../internal/tree/extent.js"
-import { checkInteger, overflow } from "../internal/failure/Failure.js"
-import { leaf } from "../internal/tree/Node.js"
 import { restLength, takeBytes } from "../internal/cursor/reading.js"
 import { fillBits, putBytes, seal } from "../internal/cursor/writing.js"
+import { checkInteger, overflow } from "../internal/failure/Failure.js"
+import { requireInteger } from "../internal/failure/mistakes.js"
+import { wholeBytes } from "../internal/tree/extent.js"
+import { leaf } from "../internal/tree/Node.js"
 
 interface TrimmedOptions {
   /** Leading zeros fill the encoding to this many bytes. Decoding takes any length. */

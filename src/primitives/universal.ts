@@ -10,13 +10,13 @@ import {
   writeMinimal,
   writeUnary
 } from "../internal/cursor/codeBits.js"
-import { requireInteger } from "../internal/failure/mistakes.js"
-import { between } from "../internal/tree/extent.js"
-import { checkInteger, overflow } from "../internal/failure/Failure.js"
-import { defaultLimits } from "../internal/failure/limits.js"
-import { leaf } from "../internal/tree/Node.js"
 import type { Reader } from "../internal/cursor/Reader.js"
 import { Writer } from "../internal/cursor/Writer.js"
+import { checkInteger, overflow } from "../internal/failure/Failure.js"
+import { defaultLimits } from "../internal/failure/limits.js"
+import { requireInteger } from "../internal/failure/mistakes.js"
+import { between } from "../internal/tree/extent.js"
+import { leaf } from "../internal/tree/Node.js"
 
 // Codes whose length grows with the logarithm of the value. All count from zero and reach 2^53 - 1.
 

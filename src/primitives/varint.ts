@@ -1,13 +1,12 @@
 import type { Codec } from "../Codec.js"
-import { MAX_SAFE, powersOfTwo } from "../internal/cursor/bits.js"
 import { emitBranches } from "../internal/build/control.js"
-import type { ReadEmitter } from "../internal/engines/ReadEmitter.js"
-import type { WriteEmitter } from "../internal/engines/WriteEmitter.js"
-import { wholeBytes } from "../internal/tree/extent.js"
-import { checkInteger, type Failure, invalid, overflow } from "../internal/failure/Failure.js"
-import { leaf, type Node } from "../internal/tree/Node.js"
+import { MAX_SAFE, powersOfTwo } from "../internal/cursor/bits.js"
 import type { Reader } from "../internal/cursor/Reader.js"
 import type { Writer } from "../internal/cursor/Writer.js"
+import { checkInteger, type Failure, invalid, overflow } from "../internal/failure/Failure.js"
+import type { ReadEmitter, WriteEmitter } from "../internal/tree/emitters.js"
+import { wholeBytes } from "../internal/tree/extent.js"
+import { leaf, type Node } from "../internal/tree/Node.js"
 
 /** Writers of 64-bit integers may pad to ten bytes, so that many are read. */
 const MAX_BYTES = 10

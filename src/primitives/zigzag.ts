@@ -1,9 +1,9 @@
 import type { Codec } from "../Codec.js"
+import { notIntegerIn } from "../internal/build/fixed.js"
 import { checkBigInt } from "../internal/cursor/bigints.js"
 import { MAX_SAFE } from "../internal/cursor/bits.js"
-import { mistake } from "../internal/failure/mistakes.js"
 import { checkInteger, expected, integerFailure, overflow } from "../internal/failure/Failure.js"
-import { notIntegerIn } from "../internal/build/fixed.js"
+import { mistake } from "../internal/failure/mistakes.js"
 import { around, define, domainOf, nodeOf } from "../internal/tree/Node.js"
 
 const unfold = (code: unknown): unknown => {

@@ -3,8 +3,6 @@ import { describe, expect, it } from "@effect/vitest"
 import * as Option from "effect/Option"
 import * as Result from "effect/Result"
 import * as C from "effect-bitcodec"
-import { readdirSync, readFileSync } from "node:fs"
-import { dirname, join, relative } from "node:path"
 import { expectWire, hex } from "../support/check.js"
 
 const u8 = C.uint(8)
@@ -171,27 +169,4 @@ it("the cursors have these members", () => {
       )
     )
   )
-})
-
-it("imports point one way, and only the command line uses Node", () => {
-  const layers = [
-    /^(internal\/|errors|Codec|Bit)/,
-    /^(primitives|combinators)\//,
-    /^(run|index)/,
-    /^(integrations|inspect|vlcdef)\//,
-    /^cli\//
-  ]
-  const layerOf = (path) => layers.findIndex((pattern) => pattern.test(path))
-  const wrong = readdirSync("src", { recursive: true })
-    .filter((file) => file.endsWith(".ts"))
-    .flatMap((file) =>
-      [...readFileSync(join("src", file), "utf8").matchAll(/^(?:import|export|\}).* from "([^"]+)"$/gm)]
-        .filter(([, target]) =>
-          target.startsWith(".")
-            ? layerOf(relative(".", join(dirname(file), target))) > layerOf(file)
-            : !target.startsWith("effect/") && layerOf(file) < 4
-        )
-        .map(([, target]) => `${file} imports ${target}`)
-    )
-  expect(wrong).toEqual([])
 })

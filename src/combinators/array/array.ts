@@ -1,13 +1,13 @@
 import type { Codec, Ref, Size } from "../../Codec.js"
+import { determinantExtent, sizeOf, sizeRange, withDeterminant } from "../../internal/build/determinant.js"
+import { inSequence, repeated } from "../../internal/tree/extent.js"
+import { define } from "../../internal/tree/Node.js"
+import type { ArrayShape } from "../../internal/tree/shape.js"
 import { emitArrayRead } from "./emitRead.js"
 import { emitArrayWrite } from "./emitWrite.js"
 import { itemOf, lengthOf, requireBoundedItem } from "./items.js"
 import { type ArrayPlan, arrayReader, arrayWriter } from "./run.js"
 import { typedOf } from "./typed.js"
-import { inSequence, repeated } from "../../internal/tree/extent.js"
-import { define } from "../../internal/tree/Node.js"
-import type { ArrayShape } from "../../internal/tree/shape.js"
-import { sizeOf, sizeRange, determinantExtent, withDeterminant } from "../../internal/build/determinant.js"
 
 /** An item's codec, or a function that makes it from a Ref to the item's index. */
 type Item<A> = Codec<A> | ((index: Ref<number>) => Codec<A>)

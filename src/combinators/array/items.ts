@@ -1,10 +1,10 @@
-import { mistake } from "../../internal/failure/mistakes.js"
+import { CellRef } from "../../internal/build/refClasses.js"
+import type { Reader } from "../../internal/cursor/Reader.js"
 import { expected, type Failure } from "../../internal/failure/Failure.js"
 import { overLimit } from "../../internal/failure/limits.js"
+import { mistake } from "../../internal/failure/mistakes.js"
 import { type Node, nodeOf } from "../../internal/tree/Node.js"
-import type { Reader } from "../../internal/cursor/Reader.js"
-import { Cell } from "../../internal/build/Cell.js"
-import { unusedRef } from "../../internal/tree/refs.js"
+import { type Cell, unusedRef } from "../../internal/tree/refs.js"
 import type { ArrayShape } from "../../internal/tree/shape.js"
 
 // What all repetitions share, on both engines.
@@ -21,7 +21,7 @@ export const itemOf = (
   name: string
 ): { readonly item: Node; readonly cell: Cell | undefined } => {
   if (typeof given !== "function") return { item: nodeOf(given, where), cell: undefined }
-  const cell = new Cell(name)
+  const cell = new CellRef(name)
   const item = nodeOf(given(cell), where)
   const used = item.opaque || item.free.includes(cell)
   if (!used && given.length > 0) throw unusedRef(where, cell)

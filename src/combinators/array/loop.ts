@@ -1,11 +1,11 @@
 import type { Codec, Ref } from "../../Codec.js"
+import { CellRef, ComputedRef } from "../../internal/build/refClasses.js"
+import { requireFunctions } from "../../internal/failure/mistakes.js"
+import { asCodec, nodeOf } from "../../internal/tree/Node.js"
+import { isRef } from "../../internal/tree/refs.js"
 import { itemOf, lengthOf, requireBoundedItem } from "./items.js"
 import { loopNode } from "./loopNode.js"
 import { typedOf } from "./typed.js"
-import { requireFunctions } from "../../internal/failure/mistakes.js"
-import { asCodec, nodeOf } from "../../internal/tree/Node.js"
-import { Cell, Computed } from "../../internal/build/Cell.js"
-import { isRef } from "../../internal/tree/refs.js"
 
 /**
  * Items that depend on those before them. A state starts as `initial`, which may be a Ref. Until it is `done`, an item is
@@ -37,7 +37,7 @@ export const loop = <S, A>(options: {
   requireFunctions("loop", done === undefined ? { next } : { next, done })
   const { item, cell } = itemOf("loop", options.item, "state")
   requireBoundedItem("loop", item)
-  const start = isRef(initial) ? initial : new Computed([], () => initial)
+  const start = isRef(initial) ? initial : new ComputedRef([], () => initial)
   return asCodec(
     loopNode(
       "loop",
@@ -46,7 +46,7 @@ export const loop = <S, A>(options: {
         item,
         into: undefined,
         measure: lengthOf,
-        state: cell ?? new Cell("state"),
+        state: cell ?? new CellRef("state"),
         initial: start,
         next: next as never,
         done: done as never
@@ -89,8 +89,8 @@ export const arrayUntil: {
         item: typed?.item ?? node,
         into: typed?.into,
         measure: typed?.measure ?? lengthOf,
-        state: new Cell("done"),
-        initial: new Computed([], () => false),
+        state: new CellRef("done"),
+        initial: new ComputedRef([], () => false),
         next,
         done: Boolean
       },

@@ -1,11 +1,11 @@
-import { type Failure, invalid, isFailure, trace } from "../../internal/failure/Failure.js"
-import { interpreter } from "../../internal/engines/interpreter.js"
-import type { Read } from "../../internal/tree/Node.js"
 import { Reader } from "../../internal/cursor/Reader.js"
 import { needEnd } from "../../internal/cursor/reading.js"
-import type { ArrayShape } from "../../internal/tree/shape.js"
 import type { Writer } from "../../internal/cursor/Writer.js"
 import { seal } from "../../internal/cursor/writing.js"
+import { interpreter } from "../../internal/engines/interpreter.js"
+import { type Failure, invalid, isFailure, trace } from "../../internal/failure/Failure.js"
+import type { Read } from "../../internal/tree/Node.js"
+import type { ArrayShape } from "../../internal/tree/shape.js"
 import { type Items, tooManyEmptyItems, tooManyItems } from "./items.js"
 
 // An array with no count ends where its region does. The last byte may end in padding, so there an item that does not

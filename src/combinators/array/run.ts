@@ -1,9 +1,9 @@
-import { trace, tooLarge } from "../../internal/failure/Failure.js"
-import type { Engine, Read, Write } from "../../internal/tree/Node.js"
+import { determinantWriter, sizeReader } from "../../internal/build/determinant.js"
 import type { Reader } from "../../internal/cursor/Reader.js"
-import type { ArrayShape } from "../../internal/tree/shape.js"
-import { sizeReader, determinantWriter } from "../../internal/build/determinant.js"
 import type { Writer } from "../../internal/cursor/Writer.js"
+import { tooLarge, trace } from "../../internal/failure/Failure.js"
+import type { Engine, Read, Write } from "../../internal/tree/Node.js"
+import type { ArrayShape } from "../../internal/tree/shape.js"
 import { canPresize, type Items, rejectCount, tooManyEmptyItems, tooManyItems } from "./items.js"
 import { emptyItem, hasWholeByte, readLastItems, sealItems } from "./rest.js"
 

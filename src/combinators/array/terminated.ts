@@ -1,15 +1,15 @@
 import { type Codec, isCodec } from "../../Codec.js"
-import { type Items, lengthOf, requireBoundedItem, tooManyEmptyItems, tooManyItems } from "./items.js"
-import { mistake } from "../../internal/failure/mistakes.js"
-import { sameValue } from "../../internal/tree/sameValue.js"
-import { inSequence, isFixed, repeated } from "../../internal/tree/extent.js"
-import { type Failure, invalid, trace } from "../../internal/failure/Failure.js"
-import { encodeAlone, readBack, requireEncodable } from "../../internal/engines/known.js"
-import { define, domainOf, type Engine, type Node, nodeOf, type Write } from "../../internal/tree/Node.js"
-import { holding } from "../../internal/layout/passes.js"
 import { Reader } from "../../internal/cursor/Reader.js"
 import type { Writer } from "../../internal/cursor/Writer.js"
+import { encodeAlone, readBack, requireEncodable } from "../../internal/engines/known.js"
+import { type Failure, invalid, trace } from "../../internal/failure/Failure.js"
+import { mistake } from "../../internal/failure/mistakes.js"
+import { holding } from "../../internal/layout/passes.js"
+import { inSequence, isFixed, repeated } from "../../internal/tree/extent.js"
+import { define, domainOf, type Engine, type Node, nodeOf, type Write } from "../../internal/tree/Node.js"
+import { sameValue } from "../../internal/tree/sameValue.js"
 import { constant } from "../../primitives/constant.js"
+import { type Items, lengthOf, requireBoundedItem, tooManyEmptyItems, tooManyItems } from "./items.js"
 
 const readsAsEnd = (): Failure => invalid("the item would read back as the terminator")
 

@@ -1,11 +1,11 @@
-import { typedArrayName } from "../../internal/cursor/bits.js"
-import { mistake } from "../../internal/failure/mistakes.js"
-import { isFixed } from "../../internal/tree/extent.js"
-import { expected, type Failure, overflow } from "../../internal/failure/Failure.js"
 import { mappedNode } from "../../internal/build/mapped.js"
+import { typedArrayName } from "../../internal/cursor/bits.js"
+import { expected, type Failure, overflow } from "../../internal/failure/Failure.js"
+import { mistake } from "../../internal/failure/mistakes.js"
+import { show } from "../../internal/failure/show.js"
+import { isFixed } from "../../internal/tree/extent.js"
 import { domainOf, Node } from "../../internal/tree/Node.js"
 import type { TypedArrayClass } from "../../internal/tree/shape.js"
-import { show } from "../../internal/failure/show.js"
 
 const elementType = (name: string): string => (name.startsWith("Big") ? "bigint" : "number")
 

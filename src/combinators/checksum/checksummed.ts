@@ -1,12 +1,12 @@
 import type { Codec, Ref } from "../../Codec.js"
-import { Cell, Computed } from "../../internal/build/Cell.js"
-import { pathTo, placeholder, sumInside } from "./inside.js"
-import type { Plan } from "./sum.js"
-import { trailingReader, trailingWriter } from "./trailing.js"
+import { CellRef, ComputedRef } from "../../internal/build/refClasses.js"
 import { mistake } from "../../internal/failure/mistakes.js"
 import { inSequence, isFixed, wholeBytes } from "../../internal/tree/extent.js"
 import { define, nodeOf } from "../../internal/tree/Node.js"
 import { isRef } from "../../internal/tree/refs.js"
+import { pathTo, placeholder, sumInside } from "./inside.js"
+import type { Plan } from "./sum.js"
+import { trailingReader, trailingWriter } from "./trailing.js"
 
 /**
  * A checksum of some bytes, which it must not keep or change. It also gets their value, for formats such as gzip that sum
@@ -56,8 +56,8 @@ export const checksummed = <A, S extends number | bigint>(
   const given = options.algorithm
   if (typeof given !== "function" && !isRef(given))
     throw mistake("checksummed", "algorithm must be a function of the bytes, such as crc32")
-  const algorithm = isRef(given) ? given : new Computed([], () => given)
-  const cell = typeof codec === "function" ? new Cell("checksum") : undefined
+  const algorithm = isRef(given) ? given : new ComputedRef([], () => given)
+  const cell = typeof codec === "function" ? new CellRef("checksum") : undefined
   const slot = cell && placeholder(sum, cell)
   const inner = nodeOf(typeof codec === "function" ? codec(slot!) : codec, "checksummed")
   const path =

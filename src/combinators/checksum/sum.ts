@@ -1,9 +1,9 @@
 import { copyShifted, viewOf } from "../../internal/cursor/bits.js"
-import type { RefNode } from "../../internal/build/Cell.js"
-import { Failure } from "../../internal/failure/Failure.js"
-import { domainOf, type Node } from "../../internal/tree/Node.js"
 import type { Reader } from "../../internal/cursor/Reader.js"
 import type { Writer } from "../../internal/cursor/Writer.js"
+import { Failure } from "../../internal/failure/Failure.js"
+import { domainOf, type Node } from "../../internal/tree/Node.js"
+import type { RefNode } from "../../internal/tree/refs.js"
 
 type Sum = number | bigint
 

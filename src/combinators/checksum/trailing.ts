@@ -1,11 +1,11 @@
-import { isFixed } from "../../internal/tree/extent.js"
-import { trace } from "../../internal/failure/Failure.js"
-import type { Engine, Read, Write } from "../../internal/tree/Node.js"
-import { holding } from "../../internal/layout/passes.js"
 import type { Reader } from "../../internal/cursor/Reader.js"
 import { restLength, skipBits } from "../../internal/cursor/reading.js"
-import { readRegion, regionWriter, writeApart } from "../../internal/layout/regions.js"
 import { fillBits, putBytes } from "../../internal/cursor/writing.js"
+import { trace } from "../../internal/failure/Failure.js"
+import { holding } from "../../internal/layout/passes.js"
+import { readRegion, regionWriter, writeApart } from "../../internal/layout/regions.js"
+import { isFixed } from "../../internal/tree/extent.js"
+import type { Engine, Read, Write } from "../../internal/tree/Node.js"
 import { paddingSince, type Plan, sumOf, verify } from "./sum.js"
 
 // A checksum that follows its data.

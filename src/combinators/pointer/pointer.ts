@@ -1,26 +1,26 @@
 import type { Codec, Size } from "../../Codec.js"
-import { invalid, limitExceeded, locate } from "../../internal/failure/Failure.js"
-import { define, type Engine, type Node, nodeOf, type Read, type Write } from "../../internal/tree/Node.js"
-import { dataAfterRest } from "../../internal/layout/passes.js"
-import type { Reader } from "../../internal/cursor/Reader.js"
-import { isLate, UNSET } from "../../internal/tree/refs.js"
-import { writeApart } from "../../internal/layout/regions.js"
-import { chargeReread } from "../../internal/layout/reread.js"
-import type { Determinant } from "../../internal/tree/shape.js"
 import {
   badSize,
+  determinantExtent,
+  determinantWriter,
   isSize,
   settle,
   sizeOf,
   sizeReader,
-  determinantExtent,
-  determinantWriter,
   withDeterminant
 } from "../../internal/build/determinant.js"
-import { NOT_YET } from "../struct/late.js"
-import { VERIFY_ORDER } from "../../internal/layout/verify.js"
+import type { Reader } from "../../internal/cursor/Reader.js"
 import type { Writer } from "../../internal/cursor/Writer.js"
 import { fillBits, padToByte, putBytes } from "../../internal/cursor/writing.js"
+import { invalid, limitExceeded, locate } from "../../internal/failure/Failure.js"
+import { dataAfterRest } from "../../internal/layout/passes.js"
+import { writeApart } from "../../internal/layout/regions.js"
+import { chargeReread } from "../../internal/layout/reread.js"
+import { VERIFY_ORDER } from "../../internal/layout/verify.js"
+import { define, type Engine, type Node, nodeOf, type Read, type Write } from "../../internal/tree/Node.js"
+import { isLate, UNSET } from "../../internal/tree/refs.js"
+import type { Determinant } from "../../internal/tree/shape.js"
+import { NOT_YET } from "../struct/late.js"
 
 const readTarget = (r: Reader, read: Read, offset: number): unknown => {
   const { position, origin, target, rereadBytes } = r

@@ -1,12 +1,12 @@
 import { dual } from "effect/Function"
 import type { Codec, Ref } from "../../Codec.js"
+import { CellRef, ComputedRef } from "../../internal/build/refClasses.js"
 import { mistake, requireFunctions } from "../../internal/failure/mistakes.js"
 import { asCodec, nodeOf, refOf } from "../../internal/tree/Node.js"
-import { Cell, Computed } from "../../internal/build/Cell.js"
-import { unusedRef } from "../../internal/tree/refs.js"
+import { type Cell, unusedRef } from "../../internal/tree/refs.js"
 import { lateWriter } from "./late.js"
-import { type DerivedField, DerivedTypeId, fieldsOf, structNode } from "./structNode.js"
 import type { Derived, Fields, Struct } from "./struct.js"
+import { type DerivedField, DerivedTypeId, fieldsOf, structNode } from "./structNode.js"
 
 type Refs<F extends Fields> = { readonly [K in keyof F]: Ref<F[K]["Type"]> }
 
@@ -19,7 +19,7 @@ const extendStruct = (self: unknown, more: (refs: object) => unknown): Codec<unk
       `it adds fields to a struct, but got ${base.label}. Extend the struct first, and wrap it afterwards`
     )
   }
-  const cells = shape.fields.map(({ key, derived }) => new Cell(`${key}`, derived !== undefined))
+  const cells = shape.fields.map(({ key, derived }) => new CellRef(`${key}`, derived !== undefined))
   const taken = new Set<Cell>()
   const refs = {}
   for (const cell of cells)
@@ -102,7 +102,7 @@ export const compute = <const Inputs extends ReadonlyArray<Ref<unknown>>, A>(
   if (!Array.isArray(inputs))
     throw mistake("compute", "the first argument must be an array of Refs, as in compute([a], (a) => a + 1)")
   requireFunctions("compute", { "the second argument": f })
-  return new Computed(
+  return new ComputedRef(
     inputs.map((input) => refOf(input, "compute")),
     f as never
   ) as unknown as Ref<A>

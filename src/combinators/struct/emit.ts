@@ -1,5 +1,4 @@
-import type { ReadEmitter } from "../../internal/engines/ReadEmitter.js"
-import type { WriteEmitter } from "../../internal/engines/WriteEmitter.js"
+import type { ReadEmitter, WriteEmitter } from "../../internal/tree/emitters.js"
 import type { Field } from "../../internal/tree/shape.js"
 import { isVisible, type Layout, missingField, mustBePresent, rejectContainer } from "./fields.js"
 

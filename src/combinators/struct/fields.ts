@@ -1,6 +1,6 @@
+import { expected, type Failure, invalid, lengthMismatch } from "../../internal/failure/Failure.js"
 import { mistake } from "../../internal/failure/mistakes.js"
 import { inSequence } from "../../internal/tree/extent.js"
-import { expected, type Failure, invalid, lengthMismatch } from "../../internal/failure/Failure.js"
 import type { NodeSpec } from "../../internal/tree/Node.js"
 import type { Field, StructShape } from "../../internal/tree/shape.js"
 

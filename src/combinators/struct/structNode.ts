@@ -1,8 +1,8 @@
 import { mistake } from "../../internal/failure/mistakes.js"
+import { show } from "../../internal/failure/show.js"
 import { inSequence } from "../../internal/tree/extent.js"
 import { Node, nodeOf, type Write } from "../../internal/tree/Node.js"
 import type { Field, StructShape } from "../../internal/tree/shape.js"
-import { show } from "../../internal/failure/show.js"
 import { emitStructRead, emitStructWrite } from "./emit.js"
 import { type Layout, layoutOf, requireRestLast } from "./fields.js"
 import { structReader } from "./read.js"
@@ -35,7 +35,7 @@ export const structNode = (where: string, shape: StructShape): Node => {
   requireRestLast(where, fields)
   const layout = layoutOf(shape)
   const children = fields.map((field) => field.node)
-  const late = layout.late[0]?.derived
+  const late = layout.late[0]?.derived as DerivedField | undefined
   return new Node({
     label: shape.tuple ? "sequence" : "struct",
     shape,

@@ -1,8 +1,8 @@
+import type { Writer } from "../../internal/cursor/Writer.js"
 import { trace } from "../../internal/failure/Failure.js"
 import type { Engine, Write } from "../../internal/tree/Node.js"
 import { restoreCells, saveCells } from "../../internal/tree/refs.js"
 import type { Field } from "../../internal/tree/shape.js"
-import type { Writer } from "../../internal/cursor/Writer.js"
 import { isVisible, type Layout, missingField, mustBePresent, rejectContainer } from "./fields.js"
 
 type Value = Readonly<Record<string | number, unknown>>

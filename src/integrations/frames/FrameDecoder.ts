@@ -1,8 +1,8 @@
 import { leadingMask } from "../../internal/cursor/bits.js"
-import { type Failure, isFailure, limitExceeded, locate, trace } from "../../internal/failure/Failure.js"
-import type { Node, Read } from "../../internal/tree/Node.js"
 import { Reader } from "../../internal/cursor/Reader.js"
 import { allocate } from "../../internal/cursor/Writer.js"
+import { type Failure, isFailure, limitExceeded, locate, trace } from "../../internal/failure/Failure.js"
+import type { Node, Read } from "../../internal/tree/Node.js"
 import { resumable, ResumeStack } from "./resume.js"
 import { frameTooLarge, type Settings } from "./settings.js"
 

@@ -1,9 +1,9 @@
 import { sealItems } from "../../combinators/array/rest.js"
-import { invalid } from "../../internal/failure/Failure.js"
-import type { Node } from "../../internal/tree/Node.js"
-import { dataAfterRest, writeScope } from "../../internal/layout/passes.js"
 import { Writer } from "../../internal/cursor/Writer.js"
 import { padToByte } from "../../internal/cursor/writing.js"
+import { invalid } from "../../internal/failure/Failure.js"
+import { dataAfterRest, writeScope } from "../../internal/layout/passes.js"
+import type { Node } from "../../internal/tree/Node.js"
 import { frameTooLarge, type Settings } from "./settings.js"
 
 /** Joins frames into chunks of bytes. Its methods throw `Failure`, and then leave the frames before it as they were. */

@@ -1,8 +1,8 @@
-import { isFixed } from "../../internal/tree/extent.js"
-import { isFailure } from "../../internal/failure/Failure.js"
-import { makeEngine } from "../../internal/engines/interpreter.js"
-import type { Engine } from "../../internal/tree/Node.js"
 import type { Reader, Resume } from "../../internal/cursor/Reader.js"
+import { makeEngine } from "../../internal/engines/interpreter.js"
+import { isFailure } from "../../internal/failure/Failure.js"
+import { isFixed } from "../../internal/tree/extent.js"
+import type { Engine } from "../../internal/tree/Node.js"
 
 interface Saved {
   readonly owner: object

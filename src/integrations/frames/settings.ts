@@ -1,8 +1,8 @@
-import { engineFor } from "../../internal/engines/tiering.js"
 import { isLsb } from "../../internal/cursor/arguments.js"
-import { requireInteger, requireOneOf } from "../../internal/failure/mistakes.js"
+import { engineFor } from "../../internal/engines/tiering.js"
 import { type Failure, limitExceeded } from "../../internal/failure/Failure.js"
 import { type ResolvedLimits, resolveLimits } from "../../internal/failure/limits.js"
+import { requireInteger, requireOneOf } from "../../internal/failure/mistakes.js"
 import type { Engine } from "../../internal/tree/Node.js"
 import type { EncodeOptions } from "../../run.js"
 

@@ -1,5 +1,5 @@
-import { isFailure, type Key, toEncodeError } from "../../internal/failure/Failure.js"
 import { encodeAlone } from "../../internal/engines/known.js"
+import { isFailure, type Key, toEncodeError } from "../../internal/failure/Failure.js"
 import type { Node } from "../../internal/tree/Node.js"
 import type { Choices } from "./Choices.js"
 

@@ -1,10 +1,10 @@
-import { isFixed } from "../../internal/tree/extent.js"
+import { isVisible } from "../../combinators/struct/fields.js"
+import { sizeRange } from "../../internal/build/determinant.js"
 import { isFailure } from "../../internal/failure/Failure.js"
+import { isFixed } from "../../internal/tree/extent.js"
 import type { Node } from "../../internal/tree/Node.js"
 import { Late, restoreCells, saveCells, UNSET, withCells } from "../../internal/tree/refs.js"
 import type { ArrayShape, LoopShape, StructShape } from "../../internal/tree/shape.js"
-import { sizeRange } from "../../internal/build/determinant.js"
-import { isVisible } from "../../combinators/struct/fields.js"
 import { type Context, Rejected } from "./Context.js"
 import { chooseSize, freeRange, freeStore, openFields, store } from "./sizes.js"
 

@@ -1,7 +1,7 @@
+import { isSize, settle, sizeRange } from "../../internal/build/determinant.js"
 import { domainOf, type Node } from "../../internal/tree/Node.js"
 import { isLate, type Late, UNSET } from "../../internal/tree/refs.js"
 import type { Determinant } from "../../internal/tree/shape.js"
-import { isSize, settle, sizeRange } from "../../internal/build/determinant.js"
 import type { Context } from "./Context.js"
 
 /** The codec of each field that has no value yet. The data that the field describes may choose one. */

@@ -1,5 +1,4 @@
-import type { Emitter } from "../engines/Emitter.js"
-import type { WriteEmitter } from "../engines/WriteEmitter.js"
+import type { Emitter, WriteEmitter } from "../tree/emitters.js"
 
 // Branches and loops in generated code, and what they leave known about the bit offset.
 

@@ -1,8 +1,10 @@
 import { isCodec } from "../../Codec.js"
 import { MAX_SAFE } from "../cursor/bits.js"
-import { mistake, requireInteger } from "../failure/mistakes.js"
-import { exactly } from "../tree/extent.js"
+import type { Reader } from "../cursor/Reader.js"
 import { expected, type Failure, invalid, lengthMismatch } from "../failure/Failure.js"
+import { mistake, requireInteger } from "../failure/mistakes.js"
+import { show } from "../failure/show.js"
+import { exactly } from "../tree/extent.js"
 import {
   domainOf,
   type Engine,
@@ -13,11 +15,8 @@ import {
   type Read,
   type Write
 } from "../tree/Node.js"
-import type { Reader } from "../cursor/Reader.js"
-import type { RefNode } from "./Cell.js"
-import { isLate, isRef, type Late, UNSET } from "../tree/refs.js"
+import { isLate, isRef, type Late, type RefNode, UNSET } from "../tree/refs.js"
 import type { Determinant } from "../tree/shape.js"
-import { show } from "../failure/show.js"
 
 /** A flag or a tag. `idle` is what a derived field holds when the codec that uses it does not run. */
 export const determinantOf = (from: unknown, where: string, idle: unknown): Determinant => {

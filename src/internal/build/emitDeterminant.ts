@@ -1,8 +1,7 @@
 import { lengthMismatch } from "../failure/Failure.js"
+import type { ReadEmitter, WriteEmitter } from "../tree/emitters.js"
 import type { Determinant } from "../tree/shape.js"
 import { badSize, isAlwaysSize, isSize, type Mismatch } from "./determinant.js"
-import type { ReadEmitter } from "../engines/ReadEmitter.js"
-import type { WriteEmitter } from "../engines/WriteEmitter.js"
 
 export const emitDeterminantRead = (g: ReadEmitter, determinant: Determinant): string => {
   if (determinant.kind === "Stored") return g.read(determinant.node)

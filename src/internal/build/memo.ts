@@ -1,4 +1,4 @@
-import type { RefNode } from "./Cell.js"
+import type { RefNode } from "../tree/refs.js"
 
 interface Run {
   cache: WeakMap<object, WeakMap<object, unknown>> | undefined

@@ -1,9 +1,8 @@
+import type { Reader } from "../cursor/Reader.js"
+import type { Writer } from "../cursor/Writer.js"
 import { limitExceeded } from "../failure/Failure.js"
 import { overLimit } from "../failure/limits.js"
-import type { Reader } from "../cursor/Reader.js"
-import type { Cell } from "./Cell.js"
-import { outOfScope, UNSET } from "../tree/refs.js"
-import type { Writer } from "../cursor/Writer.js"
+import { type Cell, outOfScope, UNSET } from "../tree/refs.js"
 
 /** Below this depth, a stack overflow is the fault of a callback and stays a defect. */
 const DEEP = 32

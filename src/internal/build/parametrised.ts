@@ -1,9 +1,8 @@
 import type { Codec } from "../../Codec.js"
-import { between } from "../tree/extent.js"
 import { expected } from "../failure/Failure.js"
-import { define, type Node, nodeOf, type NodeSpec, type Read, type Write } from "../tree/Node.js"
-import type { RefNode } from "./Cell.js"
-import { interpreter } from "../engines/interpreter.js"
+import { between } from "../tree/extent.js"
+import { define, type Node, nodeOf, type NodeSpec } from "../tree/Node.js"
+import type { RefNode } from "../tree/refs.js"
 
 interface Parametrised extends Pick<NodeSpec, "emitRead" | "emitWrite"> {
   readonly name: string
@@ -18,24 +17,20 @@ interface Parametrised extends Pick<NodeSpec, "emitRead" | "emitWrite"> {
 /** A primitive whose one small parameter comes from a Ref. A parameter out of range is bad data, not a mistake. */
 export const parametrised = (spec: Parametrised): Codec<number> => {
   const { name, ref, maxParameter } = spec
-  const made: Array<{ readonly node: Node; readonly read: Read; readonly write: Write } | undefined> = []
-  const choose = (parameter: unknown): NonNullable<(typeof made)[number]> => {
+  const made: Array<Node | undefined> = []
+  const choose = (parameter: unknown): Node => {
     if (typeof parameter !== "number" || (parameter & 63) !== parameter || parameter > maxParameter) {
       throw expected(`${ref.name} to be from 0 to ${maxParameter} for ${name}`, parameter)
     }
-    if (made[parameter] === undefined) {
-      const node = nodeOf(spec.make(parameter + 0), name)
-      made[parameter] = { node, read: interpreter.reader(node), write: interpreter.writer(node) }
-    }
-    return made[parameter]
+    return (made[parameter] ??= nodeOf(spec.make(parameter + 0), name))
   }
   return define({
     label: `${name}(${ref.name})`,
-    shape: { kind: "Dynamic", ref, choose: (parameter) => choose(parameter).node },
+    shape: { kind: "Dynamic", ref, choose },
     extent: between(spec.minBits, spec.maxBits),
     uses: [ref],
-    reader: () => (r) => choose(ref.get()).read(r),
-    writer: () => (w, value) => choose(ref.get()).write(w, value),
+    reader: (engine) => (r) => engine.reader(choose(ref.get()))(r),
+    writer: (engine) => (w, value) => engine.writer(choose(ref.get()))(w, value),
     emitRead: spec.emitRead,
     emitWrite: spec.emitWrite
   })

@@ -1,15 +1,15 @@
 import type { Codec } from "../../Codec.js"
-import { emitBranches } from "./control.js"
-import { emitSizeRead, emitDeterminantWrite } from "./emitDeterminant.js"
-import type { WriteEmitter } from "../engines/WriteEmitter.js"
-import { inSequence, isFixed, wholeBytes } from "../tree/extent.js"
-import { define, type Node } from "../tree/Node.js"
 import type { Reader } from "../cursor/Reader.js"
 import { restLength, takeBytes } from "../cursor/reading.js"
-import type { Determinant } from "../tree/shape.js"
-import { sizeOf, sizeRange, sizeReader, determinantExtent, determinantWriter, withDeterminant } from "./determinant.js"
 import { allocate, type Writer } from "../cursor/Writer.js"
 import { putBytes, seal } from "../cursor/writing.js"
+import type { WriteEmitter } from "../tree/emitters.js"
+import { inSequence, isFixed, wholeBytes } from "../tree/extent.js"
+import { define, type Node } from "../tree/Node.js"
+import type { Determinant } from "../tree/shape.js"
+import { emitBranches } from "./control.js"
+import { determinantExtent, determinantWriter, sizeOf, sizeRange, sizeReader, withDeterminant } from "./determinant.js"
+import { emitDeterminantWrite, emitSizeRead } from "./emitDeterminant.js"
 
 /** A value that is a run of whole bytes. The functions throw a `Failure` for what they cannot convert. */
 export interface Content<A> {

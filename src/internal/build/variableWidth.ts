@@ -1,8 +1,8 @@
 import type { Codec } from "../../Codec.js"
-import type { RefNode } from "./Cell.js"
-import { emitWindowRead, emitWindowWrite, WINDOW_BITS } from "./window.js"
+import type { RefNode } from "../tree/refs.js"
 import { notIntegerIn } from "./fixed.js"
 import { parametrised } from "./parametrised.js"
+import { emitWindowRead, emitWindowWrite, WINDOW_BITS } from "./window.js"
 
 /** `uint` or `int` with its width from a Ref. */
 export const ofVariableWidth = (

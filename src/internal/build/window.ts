@@ -1,7 +1,6 @@
+import type { ReadEmitter, WriteEmitter } from "../tree/emitters.js"
 import type { Node } from "../tree/Node.js"
 import { emitBranches, forgetPhase } from "./control.js"
-import type { ReadEmitter } from "../engines/ReadEmitter.js"
-import type { WriteEmitter } from "../engines/WriteEmitter.js"
 
 // Fast paths for codes of variable width. Whatever they cannot do, failures included, is left to the node's own code.
 

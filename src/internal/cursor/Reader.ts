@@ -1,6 +1,6 @@
-import { powersOfTwo } from "./bits.js"
 import { Failure } from "../failure/Failure.js"
 import type { ResolvedLimits } from "../failure/limits.js"
+import { powersOfTwo } from "./bits.js"
 
 /** Lets a long read in a stream go on where it ran out of input, so that time stays linear. */
 export interface Resume {

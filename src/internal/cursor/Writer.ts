@@ -1,6 +1,6 @@
-import { leadingMask, powersOfTwo } from "./bits.js"
 import { Failure, tooLarge } from "../failure/Failure.js"
 import type { ResolvedLimits } from "../failure/limits.js"
+import { leadingMask, powersOfTwo } from "./bits.js"
 
 /** Work left for the end of a region: placing a pointer's target, or checking what a `peek` will see. */
 export interface Job {

@@ -1,5 +1,5 @@
-import { bitWidth, MAX_SAFE, powersOfTwo, reverseBits } from "./bits.js"
 import { overflow } from "../failure/Failure.js"
+import { bitWidth, MAX_SAFE, powersOfTwo, reverseBits } from "./bits.js"
 import type { Reader } from "./Reader.js"
 import type { Writer } from "./Writer.js"
 import { fillBits } from "./writing.js"

@@ -1,13 +1,13 @@
-import { isFixed } from "../tree/extent.js"
-import { type Failure, isFailure } from "../failure/Failure.js"
-import type { ResolvedLimits } from "../failure/limits.js"
-import type { Engine, Node } from "../tree/Node.js"
 import { Reader } from "../cursor/Reader.js"
 import { allocate } from "../cursor/Writer.js"
+import { type Failure, isFailure } from "../failure/Failure.js"
+import type { ResolvedLimits } from "../failure/limits.js"
+import { isFixed } from "../tree/extent.js"
+import type { Engine, Node } from "../tree/Node.js"
 import { link } from "./compile.js"
-import type { Emitter } from "./Emitter.js"
-import { ReadEmitter } from "./ReadEmitter.js"
-import { WriteEmitter } from "./WriteEmitter.js"
+import type { Compiler } from "./Compiler.js"
+import { ReadCompiler } from "./ReadCompiler.js"
+import { WriteCompiler } from "./WriteCompiler.js"
 
 // Whole runners as one function each. A small codec then runs with no cursor object and fails without unwinding.
 
@@ -19,7 +19,7 @@ export interface Outcome {
 
 export type Runner = (input: unknown) => unknown
 
-const exitBy = (outcome: Outcome): ((g: Emitter, thrown: string) => string) => {
+const exitBy = (outcome: Outcome): ((g: Compiler, thrown: string) => string) => {
   const fail = (thrown: unknown): unknown => {
     if (isFailure(thrown)) return outcome.fail(thrown)
     throw thrown
@@ -27,7 +27,7 @@ const exitBy = (outcome: Outcome): ((g: Emitter, thrown: string) => string) => {
   return (g, thrown) => `return ${g.apply(fail, thrown)}`
 }
 
-const success = (g: Emitter, outcome: Outcome, value: string): string =>
+const success = (g: Compiler, outcome: Outcome, value: string): string =>
   `return ${outcome.succeed === undefined ? value : g.apply(outcome.succeed, value)}`
 
 /**
@@ -48,7 +48,7 @@ export const compileDecoder = (
   let anySize: Runner | undefined
   const otherSize: Runner = (input) => (anySize ??= compile(false))(input)
   const compile = (sized: boolean): Runner => {
-    const g = new ReadEmitter(engine, false, 0, exit)
+    const g = new ReadCompiler(engine, false, 0, exit)
     g.cursor = `(r ??= new ${g.apply(Reader, "u", g.constant(limits))})`
     g.limits = limits
     g.base = g.index = ""
@@ -70,7 +70,7 @@ export const compileDecoder = (
 
 /** An encoder that fills an array of exactly `bits`, if `node` can be written without a `Writer`. */
 export const compileFixedEncoder = (node: Node, engine: Engine, outcome: Outcome, bits: number): Runner | undefined => {
-  const g = new WriteEmitter(engine, false, 0, exitBy(outcome))
+  const g = new WriteCompiler(engine, false, 0, exitBy(outcome))
   g.presized = true
   const length = `${Math.ceil(bits / 8)}`
   g.line(

@@ -1,12 +1,12 @@
-import type { Emitter } from "./Emitter.js"
-import { mistake } from "../failure/mistakes.js"
-import { type Failure, isFailure, toEncodeError } from "../failure/Failure.js"
-import { interpreter } from "./interpreter.js"
-import { defaultLimits } from "../failure/limits.js"
-import type { Node } from "../tree/Node.js"
-import { writeScope } from "../layout/passes.js"
 import { Reader } from "../cursor/Reader.js"
 import { Writer } from "../cursor/Writer.js"
+import { type Failure, isFailure, toEncodeError } from "../failure/Failure.js"
+import { defaultLimits } from "../failure/limits.js"
+import { mistake } from "../failure/mistakes.js"
+import { writeScope } from "../layout/passes.js"
+import type { Emitter } from "../tree/emitters.js"
+import type { Node } from "../tree/Node.js"
+import { interpreter } from "./interpreter.js"
 
 // Values that are known at definition: constants, tags, the values behind names.
 

@@ -1,6 +1,6 @@
+import { determinantExtent, sizeRange } from "../build/determinant.js"
 import { isFixed, times } from "../tree/extent.js"
 import type { Node } from "../tree/Node.js"
-import { sizeRange, determinantExtent } from "../build/determinant.js"
 
 const roundUp = (position: number, boundary: number): number => Math.ceil(position / boundary) * boundary
 

@@ -1,6 +1,6 @@
-import { interpreter, makeEngine } from "./interpreter.js"
 import type { Engine, Node, Read, Write } from "../tree/Node.js"
 import { canCompile, compileRead, compileWrite } from "./compile.js"
+import { interpreter, makeEngine } from "./interpreter.js"
 
 /**
  * Compiling costs time, and new code runs slowly until the JavaScript engine has optimised it. So a codec is interpreted

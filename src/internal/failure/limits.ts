@@ -1,5 +1,5 @@
-import { mistake, requireInteger } from "./mistakes.js"
 import { type Failure, limitExceeded } from "./Failure.js"
+import { mistake, requireInteger } from "./mistakes.js"
 
 /**
  * Bounds on what the size of the input cannot bound. Each holds for one call, or for one frame of a stream, and may be

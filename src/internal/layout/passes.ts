@@ -1,6 +1,6 @@
+import type { Writer } from "../cursor/Writer.js"
 import { type Failure, invalid } from "../failure/Failure.js"
 import type { Write } from "../tree/Node.js"
-import type { Writer } from "../cursor/Writer.js"
 
 /**
  * Some values are written before they are known: a pointer's offset, a derived length of variable width. A first pass

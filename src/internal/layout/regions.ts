@@ -1,10 +1,10 @@
-import { locate } from "../failure/Failure.js"
-import type { Engine, Node, Read, Write } from "../tree/Node.js"
-import { writeScope } from "./passes.js"
 import type { Reader } from "../cursor/Reader.js"
 import { takeBytes } from "../cursor/reading.js"
 import type { Writer } from "../cursor/Writer.js"
 import { padToByte, putBytes } from "../cursor/writing.js"
+import { locate } from "../failure/Failure.js"
+import type { Engine, Node, Read, Write } from "../tree/Node.js"
+import { writeScope } from "./passes.js"
 
 // A region stands alone: it starts on a byte boundary of its own, and `align` and `pointer` count from its start.
 

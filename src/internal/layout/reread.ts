@@ -1,5 +1,5 @@
-import { overLimit } from "../failure/limits.js"
 import type { Reader } from "../cursor/Reader.js"
+import { overLimit } from "../failure/limits.js"
 
 /** Reads inside each other can multiply, and each makes a value however few bytes it takes, so each costs this more. */
 const NESTED_BYTES = 8

@@ -1,6 +1,6 @@
-import { invalid, isFailure } from "../failure/Failure.js"
 import { Reader } from "../cursor/Reader.js"
 import type { Job, Writer } from "../cursor/Writer.js"
+import { invalid, isFailure } from "../failure/Failure.js"
 
 /** Checks run after every pointer target is in place. */
 export const VERIFY_ORDER = Infinity

@@ -1,15 +1,13 @@
 import { pipeArguments } from "effect/Pipeable"
 import { type Codec, isCodec } from "../../Codec.js"
-import type { ReadEmitter } from "../engines/ReadEmitter.js"
-import type { WriteEmitter } from "../engines/WriteEmitter.js"
-import { mistake } from "../failure/mistakes.js"
-import type { Key } from "../failure/Failure.js"
 import type { Reader } from "../cursor/Reader.js"
-import type { Cell, RefNode } from "../build/Cell.js"
-import { isRef } from "./refs.js"
-import type { Domain, Shape } from "./shape.js"
-import { show } from "../failure/show.js"
 import type { Writer } from "../cursor/Writer.js"
+import type { Key } from "../failure/Failure.js"
+import { mistake } from "../failure/mistakes.js"
+import { show } from "../failure/show.js"
+import type { ReadEmitter, WriteEmitter } from "./emitters.js"
+import { type Cell, isRef, type RefNode } from "./refs.js"
+import type { Domain, Shape } from "./shape.js"
 
 export type Read = (r: Reader) => unknown
 export type Write = (w: Writer, value: unknown) => void

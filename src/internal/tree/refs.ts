@@ -1,7 +1,36 @@
-import type { Cell, RefNode } from "../build/Cell.js"
+import type { Codec } from "../../Codec.js"
 import { mistake } from "../failure/mistakes.js"
 
 export const RefTypeId = "~effect-bitcodec/Ref"
+
+interface AnyRef {
+  readonly name: string
+  /** The cells that the value depends on. */
+  readonly cells: ReadonlyArray<Cell>
+  get(): unknown
+  /** An integer of this many bits. It comes with the Ref, so that a program without Refs does not bundle it. */
+  asWidth(name: string, signed: boolean, make: (width: number) => Codec<number>): Codec<number>
+}
+
+/**
+ * A Ref to a field, an index or a loop's state. Its owner sets `value` while the codecs in scope run and restores it
+ * afterwards, so recursion and re-entrant calls each see their own.
+ */
+export interface Cell extends AnyRef {
+  readonly kind: "Cell"
+  readonly derived: boolean
+  value: unknown
+  /** What a derived field holds when the data that it describes is absent. */
+  idle: unknown
+}
+
+export interface Computed extends AnyRef {
+  readonly kind: "Computed"
+  readonly inputs: ReadonlyArray<RefNode>
+  readonly f: (...values: Array<unknown>) => unknown
+}
+
+export type RefNode = Cell | Computed
 
 /** The value of a cell outside the struct or loop that fills it. */
 export const UNSET: unique symbol = Symbol.for("effect-bitcodec/Unset")

@@ -1,6 +1,5 @@
 import type { Node } from "./Node.js"
-import type { Cell, RefNode } from "../build/Cell.js"
-import type { DerivedField } from "../../combinators/struct/structNode.js"
+import type { Cell, RefNode } from "./refs.js"
 
 /** Where a size, a flag or a tag comes from. */
 export type Determinant =
@@ -21,7 +20,7 @@ export interface Field {
   /** The field's key in the value and in paths. */
   readonly key: string | number
   readonly node: Node
-  readonly derived: DerivedField | undefined
+  readonly derived: object | undefined
   /** The Refs that later fields hold to this one. */
   readonly cells: ReadonlyArray<Cell>
 }

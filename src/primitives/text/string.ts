@@ -1,11 +1,11 @@
 import { type Codec, isCodec, type Size } from "../../Codec.js"
+import { type Content, payload, readContent, writeContent } from "../../internal/build/payload.js"
+import { scanUnits } from "../../internal/cursor/scan.js"
+import { expected, invalid } from "../../internal/failure/Failure.js"
 import { requireOneOf } from "../../internal/failure/mistakes.js"
 import { wholeBytes } from "../../internal/tree/extent.js"
-import { expected, invalid } from "../../internal/failure/Failure.js"
 import { define } from "../../internal/tree/Node.js"
-import { type Content, payload, readContent, writeContent } from "../../internal/build/payload.js"
 import { isRef } from "../../internal/tree/refs.js"
-import { scanUnits } from "../../internal/cursor/scan.js"
 import { type Encoding, textFormats, tryCopyAscii } from "./formats.js"
 
 /**

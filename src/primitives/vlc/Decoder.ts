@@ -1,6 +1,6 @@
 import { powersOfTwo, reverseBits } from "../../internal/cursor/bits.js"
-import { Failure } from "../../internal/failure/Failure.js"
 import type { Reader } from "../../internal/cursor/Reader.js"
+import { Failure } from "../../internal/failure/Failure.js"
 import { type CodeTable, codeText } from "./table.js"
 
 const ROOT_BITS = 12

@@ -1,9 +1,9 @@
 import { reverseBits } from "../../internal/cursor/bits.js"
 import { writeCode } from "../../internal/cursor/codeBits.js"
-import { sameValue } from "../../internal/tree/sameValue.js"
+import type { Writer } from "../../internal/cursor/Writer.js"
 import { invalid } from "../../internal/failure/Failure.js"
 import { show } from "../../internal/failure/show.js"
-import type { Writer } from "../../internal/cursor/Writer.js"
+import { sameValue } from "../../internal/tree/sameValue.js"
 import type { CodeTable } from "./table.js"
 
 const DENSE_LENGTH = 16

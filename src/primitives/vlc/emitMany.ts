@@ -1,5 +1,5 @@
-import type { ReadEmitter } from "../../internal/engines/ReadEmitter.js"
 import { nextWord } from "../../internal/build/window.js"
+import type { ReadEmitter } from "../../internal/tree/emitters.js"
 import type { PrefixDecoder } from "./Decoder.js"
 
 /**

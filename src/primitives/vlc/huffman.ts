@@ -1,6 +1,6 @@
 import { mistake, requireInteger } from "../../internal/failure/mistakes.js"
-import { canonicalCode, codeText, MAX_CODE_LENGTH } from "./table.js"
 import { show } from "../../internal/failure/show.js"
+import { canonicalCode, codeText, MAX_CODE_LENGTH } from "./table.js"
 
 /**
  * The canonical prefix code for the given code lengths, as a table for `vlc`. Shorter codes come first, and codes of one

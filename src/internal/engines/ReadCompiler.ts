@@ -1,8 +1,9 @@
+import type { Reader } from "../cursor/Reader.js"
 import { type Failure, trace } from "../failure/Failure.js"
 import type { ResolvedLimits } from "../failure/limits.js"
+import type { ReadEmitter, Step } from "../tree/emitters.js"
 import type { Node } from "../tree/Node.js"
-import type { Reader } from "../cursor/Reader.js"
-import { Emitter, MAX_RUN_BITS, type Step } from "./Emitter.js"
+import { Compiler, MAX_RUN_BITS } from "./Compiler.js"
 import { RunLoads } from "./words.js"
 
 /** Where a field starts. Its line saves `i` and `b`, and is written only if a failure needs them later. */
@@ -51,9 +52,7 @@ const explainShortRun = (
   throw new Error("effect-bitcodec: a run was too long for its input, but none of its fields was")
 }
 
-/** Emits a decoder. `end` is the byte at which the region ends. */
-export class ReadEmitter extends Emitter {
-  /** The source of the `Reader`, which a top-level decoder makes only when it needs one. */
+export class ReadCompiler extends Compiler implements ReadEmitter {
   cursor = "r"
   /** The source of `Reader.base`, with a plus sign. */
   base = "r.base + "
@@ -66,13 +65,11 @@ export class ReadEmitter extends Emitter {
   private readonly outside: Start = this.here()
   private start: Start = this.outside
 
-  /** Emits the read of `node` and returns the variable that holds its value. */
   read(node: Node): string {
     if (node.spec.emitRead === undefined) return this.call(node)
     return this.fits(node) ? node.spec.emitRead(this, node) : this.callWith(node, this.engine.reader(node), node.phase)
   }
 
-  /** Runs `body` as a field or an item, which failures name and point to. */
   field<A>(step: Step, body: () => A): A {
     const outer = this.start
     this.start = this.here()
@@ -81,7 +78,6 @@ export class ReadEmitter extends Emitter {
     return result
   }
 
-  /** Calls the node's own reader. */
   call(node: Node): string {
     return this.callWith(node, node.spec.reader(this.engine), node.phase)
   }
@@ -101,20 +97,14 @@ export class ReadEmitter extends Emitter {
     return `void ${this.cursor}; r.index = i; r.bit = ${this.bit}; r.lsb = ${this.lsb}`
   }
 
-  /** The source of the number of bits left. */
   get remaining(): string {
     return `((end - i) * 8 - ${this.bit})`
   }
 
-  /** The source of `limits.maxArrayLength`. */
   get maxItems(): string {
     return this.limits === undefined ? "r.limits.maxArrayLength" : `${this.limits.maxArrayLength}`
   }
 
-  /**
-   * Adds the next `width` bits to the open run, which has one bounds check for all its members. `check` finds what else
-   * can be wrong with them. `bits` and `skip` then consume them.
-   */
   join(width: number, check?: Member["check"]): void {
     const { start } = this
     if (this.run !== undefined) {
@@ -136,7 +126,6 @@ export class ReadEmitter extends Emitter {
     this.run!.bits += width
   }
 
-  /** The source of the run's next 0 to 53 bits as an unsigned integer. `swap` reverses their bytes. */
   bits(width: number, swap = false): string {
     if (width === 0) return "0"
     if (width > 32) {

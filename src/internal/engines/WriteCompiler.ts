@@ -1,17 +1,15 @@
+import type { Step, WriteEmitter } from "../tree/emitters.js"
 import type { Node } from "../tree/Node.js"
-import { Emitter, MAX_RUN_BITS, type Step } from "./Emitter.js"
+import { Compiler, MAX_RUN_BITS } from "./Compiler.js"
 import { type Piece, storesAtOffset, storesAtPhase } from "./words.js"
 
-/** Emits an encoder that appends to a growing buffer. */
-export class WriteEmitter extends Emitter {
+export class WriteCompiler extends Compiler implements WriteEmitter {
   /** The code needs the `Writer`, `w`, and cannot run on a bare array. */
   usesCursor = false
-  /** The output was allocated at its exact size, so no room has to be made. */
   presized = false
   private pieces: Array<Piece> = []
   private runBits = 0
 
-  /** Emits the write of the variable `value` as `node`. */
   write(node: Node, value: string): void {
     const { emitWrite, uses } = node.spec
     // A derived field outside this function may still be waiting for its value, which only the interpreter can give.
@@ -26,7 +24,6 @@ export class WriteEmitter extends Emitter {
     return this.within(step, body)
   }
 
-  /** Calls the node's own writer. */
   call(node: Node, value: string): void {
     this.callWith(node, node.spec.writer(this.engine), node.phase, value)
   }
@@ -47,7 +44,6 @@ export class WriteEmitter extends Emitter {
     return `w.index = i; w.bit = ${this.bit}; w.lsb = ${this.lsb}`
   }
 
-  /** Makes room for the number of bytes in `bytes`, counted from `i`. */
   room(bytes: string): void {
     if (this.presized) return
     this.line(`if (i + ${bytes} > u.length) { ${this.handOver()}`)
@@ -55,7 +51,6 @@ export class WriteEmitter extends Emitter {
     this.line("u = w.bytes; i = w.index }")
   }
 
-  /** Adds an unsigned integer of 0 to 53 bits to the open run. `swap` reverses its bytes. */
   bits(source: string, width: number, swap = false): void {
     if (width === 0) return
     if (this.runBits + width > MAX_RUN_BITS) this.flush()

@@ -1,17 +1,15 @@
 import type { Codec } from "../../Codec.js"
 import { mistake } from "../failure/mistakes.js"
-import { isLate, RefTypeId, UNSET } from "../tree/refs.js"
+import { type Cell, type Computed, isLate, type RefNode, RefTypeId, UNSET } from "../tree/refs.js"
 import { ofVariableWidth } from "./variableWidth.js"
 
 abstract class BaseRef {
   // A computed key would keep the class in every bundle.
   readonly "~effect-bitcodec/Ref" = RefTypeId
   abstract readonly name: string
-  /** The cells that the value depends on. */
   abstract readonly cells: ReadonlyArray<Cell>
   abstract get(): unknown
 
-  /** An integer of this many bits. It comes with the Ref, so that a program without Refs does not bundle it. */
   asWidth(name: string, signed: boolean, make: (width: number) => Codec<number>): Codec<number> {
     return ofVariableWidth(name, this as unknown as RefNode, signed, make)
   }
@@ -24,15 +22,10 @@ abstract class BaseRef {
   }
 }
 
-/**
- * A Ref to a field, an index or a loop's state. Its owner sets `value` while the codecs in scope run and restores it
- * afterwards, so recursion and re-entrant calls each see their own.
- */
-export class Cell extends BaseRef {
+export class CellRef extends BaseRef implements Cell {
   readonly kind = "Cell"
   readonly cells: ReadonlyArray<Cell> = [this]
   value: unknown = UNSET
-  /** What a derived field holds when the data that it describes is absent. */
   idle: unknown = 0
 
   constructor(
@@ -50,7 +43,7 @@ export class Cell extends BaseRef {
   }
 }
 
-export class Computed extends BaseRef {
+export class ComputedRef extends BaseRef implements Computed {
   readonly kind = "Computed"
   readonly name: string
   readonly cells: ReadonlyArray<Cell>
@@ -69,5 +62,3 @@ export class Computed extends BaseRef {
     return inputs.length === 1 ? f(inputs[0].get()) : f(...inputs.map((input) => input.get()))
   }
 }
-
-export type RefNode = Cell | Computed

@@ -1,9 +1,7 @@
 import { trace } from "../failure/Failure.js"
+import type { Step } from "../tree/emitters.js"
 import type { Engine, Node } from "../tree/Node.js"
-import type { Cell, RefNode } from "../build/Cell.js"
-
-/** A step of a path: a constant, or a loop's counter plus a constant. */
-export type Step = string | number | { readonly counter: string; readonly plus: number }
+import type { Cell, RefNode } from "../tree/refs.js"
 
 /** Engines stop optimising very long functions, so a larger subtree gets a function of its own. */
 const NODES_PER_FUNCTION = 400
@@ -11,11 +9,7 @@ const NODES_PER_FUNCTION = 400
 /** A longer run would keep more values alive than there are registers. */
 export const MAX_RUN_BITS = 256
 
-/**
- * Builds the source of one function. In it `u` holds the bytes, `i` the byte index and `b` the bit offset, which is kept
- * only while `phase` is unknown. Data enters the source only through `constant` and `literal`.
- */
-export abstract class Emitter {
+export abstract class Compiler {
   private readonly lines: Array<string> = []
   protected readonly preamble: Array<string> = []
   protected readonly path: Array<Step> = []
@@ -25,21 +19,17 @@ export abstract class Emitter {
   private readonly hoisted = new Map<Cell, string>()
   private names = 0
   private nodes = 0
-  /** The branch being emitted always fails. */
   unreachable = false
-  /** An enclosing loop has checked the bounds already. */
   inBounds = false
 
   constructor(
     readonly engine: Engine,
     public lsb: boolean,
-    /** The bit offset at the start of the open run, where it is known when compiling. */
     public phase: number | undefined,
     /** The source of a statement that ends the function with a failure. */
-    private readonly exit: (g: Emitter, thrown: string) => string
+    private readonly exit: (g: Compiler, thrown: string) => string
   ) {}
 
-  /** Ends the open run of fixed-width fields, so that `i` and `b` are up to date. */
   abstract flush(): void
 
   /** The source of the position at which the current field starts. */
@@ -65,13 +55,11 @@ export abstract class Emitter {
     this.lines.push(source)
   }
 
-  /** Leaves a line, and returns the function that fills it in. */
   slot(): (source: string) => void {
     const index = this.lines.push("") - 1
     return (source) => void (this.lines[index] = source)
   }
 
-  /** Evaluates `expression` here and returns the constant that holds it. */
   value(expression: string): string {
     const name = this.name("v")
     this.line(`const ${name} = ${expression}`)
@@ -84,14 +72,12 @@ export abstract class Emitter {
     return name
   }
 
-  /** A variable that lives as long as the function. */
   persistent(initial: string): string {
     const name = this.name("v")
     this.preamble.push(`let ${name} = ${initial}`)
     return name
   }
 
-  /** The source of a call to a helper or a callback. */
   apply(f: unknown, ...args: ReadonlyArray<string>): string {
     return `${this.constant(f)}(${args.join(", ")})`
   }
@@ -100,7 +86,6 @@ export abstract class Emitter {
     for (const cell of cells) this.locals.set(cell, variable)
   }
 
-  /** Runs `body` and then forgets the cells that it bound. */
   scope<A>(body: () => A): A {
     const outer = [...this.locals]
     const result = body()
@@ -109,7 +94,6 @@ export abstract class Emitter {
     return result
   }
 
-  /** The source of a Ref's value. */
   ref(ref: RefNode): string {
     if (ref.kind === "Computed") return this.apply(ref.f, ...ref.inputs.map((input) => this.ref(input)))
     let name = this.locals.get(ref) ?? this.hoisted.get(ref)
@@ -117,12 +101,10 @@ export abstract class Emitter {
     return name
   }
 
-  /** How many fields and items lie around the code being emitted. */
   get depth(): number {
     return this.path.length
   }
 
-  /** The source of the bit offset. */
   get bit(): string {
     return this.phase === undefined ? "b" : `${this.phase}`
   }
@@ -138,7 +120,6 @@ export abstract class Emitter {
     return this.exit(this, thrown)
   }
 
-  /** The source of a statement that fails in the current field. */
   fail(thrown: string): string {
     const steps = this.path.map((step) =>
       typeof step === "object" ? `${step.counter} + ${step.plus}` : this.literal(step)
@@ -150,7 +131,6 @@ export abstract class Emitter {
     this.line(`if (${condition}) ${this.fail(failure)}`)
   }
 
-  /** Evaluates an expression that may throw a `Failure`. */
   attempt(expression: string, cleanUp = ""): string {
     const result = this.variable()
     const after = cleanUp === "" ? "" : ` finally { ${cleanUp} }`
@@ -175,12 +155,10 @@ export abstract class Emitter {
     return this.nodes++ === 0 || node.weight === 1 || this.nodes + node.weight <= NODES_PER_FUNCTION
   }
 
-  /** The bit offset after something whose size modulo 8 is `advance`. */
   phaseAfter(advance: number | undefined): number | undefined {
     return this.phase === undefined || advance === undefined ? undefined : (this.phase + advance) % 8
   }
 
-  /** Moves on by a number of bits known only at run time, below 2^30. */
   advanceBy(bits: string): void {
     this.line(`b = ${this.bit} + ${bits}; i += b >> 3; b &= 7`)
     this.phase = undefined
