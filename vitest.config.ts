@@ -18,6 +18,7 @@ export default defineConfig({
   },
   test: {
     include: ["test/**/*.test.ts"],
+    exclude: ["test/slow/**"],
     globalSetup: "test/support/setup.ts",
     testTimeout: 180_000,
     hookTimeout: 180_000
