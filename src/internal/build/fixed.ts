@@ -23,6 +23,8 @@ export interface FixedSpec<A> {
   readonly fromRaw?: (raw: number, lsb: boolean) => A
   readonly rejectValue: (value: unknown) => Failure | undefined
   readonly toRaw?: (value: A, lsb: boolean) => number
+  /** For a field that rounds: what decoding gives for a value that it has accepted. */
+  readonly readBack?: ((value: unknown) => unknown) | undefined
   /** Source for any of the four, which saves a call. A test is true where its function gives a failure. */
   readonly inline?: {
     readonly [K in "rejectRaw" | "fromRaw" | "rejectValue" | "toRaw"]?:
@@ -64,6 +66,7 @@ export const fixed = <A>(spec: FixedSpec<A>): Codec<A> => {
     extent: exactly(width),
     domain: spec.domain,
     isVoid: spec.isVoid ?? false,
+    readBack: spec.readBack,
     read: (endian ?? rejectRaw ?? fromRaw) === undefined ? (r) => r.bits(width) : read,
     write: (w, value) => {
       const failure = rejectValue(value)

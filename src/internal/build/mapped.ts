@@ -1,6 +1,7 @@
 import type * as Result from "effect/Result"
 import { rejection } from "../failure/Failure.js"
 import { around, Node } from "../tree/Node.js"
+import { readBack } from "./readBack.js"
 
 type Mapping = (value: unknown) => unknown
 
@@ -18,6 +19,7 @@ export const mappedNode = (label: string, inner: Node, decode: Mapping, encode: 
     isVoid: false,
     label,
     shape: { kind: "Mapped", inner, decode: decoded },
+    readBack: (value) => decoded(readBack(inner, encoded(value))),
     reader: (engine) => {
       const read = engine.reader(inner)
       return (r) => decoded(read(r))

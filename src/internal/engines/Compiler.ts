@@ -138,8 +138,7 @@ export abstract class Compiler {
     return result
   }
 
-  /** Evaluates a call that runs `node` elsewhere, with the cells that it may read filled in. */
-  protected attemptFor(node: Node, expression: string): string {
+  attemptFor(node: Node, expression: string): string {
     const restores: Array<string> = []
     for (const [cell, variable] of this.locals) {
       if (!node.opaque && !node.free.includes(cell)) continue

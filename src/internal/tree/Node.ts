@@ -66,6 +66,10 @@ export interface NodeSpec {
   readonly defers?: boolean
   /** How to work out, from this node's value, the Ref that sizes or selects it. */
   readonly measure?: { readonly ref: RefNode; readonly of: (value: unknown) => unknown } | undefined
+  /** For a node that rounds or normalises: what decoding gives for a value that it has accepted. */
+  readonly readBack?: ((value: unknown) => unknown) | undefined
+  /** Whether a value can read back as another. By default, where it has `readBack` or a child can. */
+  readonly lossy?: boolean
   readonly bulk?: Bulk | undefined
   readonly annotations?: Annotations | undefined
   readonly reader: (engine: Engine) => Read
@@ -89,6 +93,7 @@ export class Node {
   readonly isVoid: boolean
   readonly opaque: boolean
   readonly defers: boolean
+  readonly lossy: boolean
   /** Cells used below that an outer node must fill. */
   readonly free: ReadonlyArray<Cell>
   /** The number of nodes in the tree, as a guide to the size of its compiled code. */
@@ -106,6 +111,7 @@ export class Node {
     this.isVoid = spec.isVoid ?? false
     this.opaque = spec.opaque ?? children.some((child) => child.opaque)
     this.defers = spec.defers ?? children.some((child) => child.defers)
+    this.lossy = spec.lossy ?? (spec.readBack !== undefined || this.opaque || children.some((child) => child.lossy))
     this.takesRest = spec.takesRest ?? (children.some((child) => child.takesRest !== "never") ? "sometimes" : "never")
     this.weight = children.reduce((sum, child) => sum + child.weight, 1)
     this.free = none
@@ -157,7 +163,7 @@ export const refOf = (ref: unknown, where: string): RefNode => {
   throw mistake(where, `expected a Ref, got ${show(ref)}. Refs come from extend, compute, array and loop`)
 }
 
-export interface LeafSpec extends Pick<NodeSpec, "label" | "extent" | "takesRest" | "isVoid" | "bulk"> {
+export interface LeafSpec extends Pick<NodeSpec, "label" | "extent" | "takesRest" | "isVoid" | "bulk" | "readBack"> {
   readonly domain?: Domain | undefined
   readonly read: Read
   readonly write: Write
@@ -174,6 +180,7 @@ export const leaf = <A>(spec: LeafSpec): Codec<A> =>
     takesRest: spec.takesRest ?? "never",
     isVoid: spec.isVoid ?? false,
     bulk: spec.bulk,
+    readBack: spec.readBack,
     reader: () => spec.read,
     writer: () => spec.write,
     emitRead: spec.emitRead,

@@ -50,6 +50,8 @@ export interface Emitter {
   failIf(condition: string, failure: string): void
   /** Evaluates an expression that may throw a `Failure`. */
   attempt(expression: string, cleanUp?: string): string
+  /** The same for an expression that runs `node` elsewhere, with the cells that it may read filled in. */
+  attemptFor(node: Node, expression: string): string
   /** Calls `f(cursor, ...args)` on behalf of `node`. It moves on by `advance` bits modulo 8. */
   callWith(node: Node, f: unknown, advance: number | undefined, ...args: ReadonlyArray<string>): string
   /** The statements that bring the cursor up to date. */

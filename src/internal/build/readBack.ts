@@ -1,0 +1,96 @@
+import type { Emitter } from "../tree/emitters.js"
+import type { Node } from "../tree/Node.js"
+import { type Cell, type RefNode, restoreCells, saveCells, withCells } from "../tree/refs.js"
+import { sameValue } from "../tree/sameValue.js"
+import type { LoopShape, StructShape, TypedArrayClass } from "../tree/shape.js"
+
+// Whatever steers the layout while encoding must see the value that the decoder will see.
+
+type Members = Readonly<Record<string | number, unknown>>
+
+/** A derived field has a value only while its struct is being written. */
+const isKnown = (ref: RefNode): boolean => !ref.cells.some((cell) => cell.derived)
+
+const ofStruct = ({ fields, tuple }: StructShape, value: Members): unknown => {
+  const cells = fields.flatMap((field) => field.cells)
+  const outer = saveCells(cells)
+  let result = value
+  try {
+    for (const { key, node, derived, cells: own } of fields) {
+      if (derived || node.isVoid) continue
+      const item = readBack(node, value[key])
+      for (const cell of own) cell.value = item
+      if (Object.is(item, value[key])) continue
+      if (result === value) {
+        result = Object.assign(tuple ? [] : Object.create(Object.getPrototypeOf(value)), value)
+      }
+      Object.defineProperty(result, key, { value: item, enumerable: true, writable: true, configurable: true })
+    }
+    return result
+  } finally {
+    restoreCells(cells, outer)
+  }
+}
+
+const ofItems = (item: Node, value: unknown, into: TypedArrayClass | undefined, index: Cell | undefined): unknown => {
+  const items = Array.from(value as ArrayLike<unknown>, (one, k) =>
+    index === undefined ? readBack(item, one) : withCells([index], [k], () => readBack(item, one))
+  )
+  return into?.from(items) ?? items
+}
+
+const ofLoop = ({ item, into, state: cell, initial, next }: LoopShape, value: unknown): unknown => {
+  let state = initial.get()
+  const items = Array.from(value as ArrayLike<unknown>, (one) => {
+    const seen = withCells([cell], [state], () => readBack(item, one))
+    state = next(state, seen)
+    return seen
+  })
+  return into?.from(items) ?? items
+}
+
+/** What decoding gives for a value that `node` has accepted. */
+export const readBack = (node: Node, value: unknown): unknown => {
+  if (!node.lossy) return value
+  const { shape, spec } = node
+  if (spec.readBack !== undefined) return spec.readBack(value)
+  switch (shape.kind) {
+    case "Struct":
+      return ofStruct(shape, value as Members)
+    case "Array":
+      return ofItems(shape.item, value, shape.into, shape.index)
+    case "Terminated":
+      return ofItems(shape.item, value, undefined, undefined)
+    case "Loop":
+      return ofLoop(shape, value)
+    case "Optional": {
+      const { _tag, value: some } = value as Members
+      if (_tag !== "Some") return value
+      return Object.assign(Object.create(Object.getPrototypeOf(value)), value, { value: readBack(shape.inner, some) })
+    }
+    case "When": {
+      const present = isKnown(shape.condition) ? shape.condition.get() : !sameValue(value, shape.otherwise)
+      return present ? readBack(shape.inner, value) : value
+    }
+    case "Union": {
+      const chosen = shape.cases.find(({ name }) => name === (value as Members)._tag)?.node ?? shape.fallback
+      return chosen === undefined ? value : readBack(chosen, value)
+    }
+    case "Suspend":
+      return readBack(shape.resolve(), value)
+    case "Dynamic":
+      return isKnown(shape.ref) ? readBack(shape.choose(shape.ref.get()), value) : value
+    case "Region":
+    case "Order":
+    case "Checksummed":
+    case "Pointer":
+    case "Enclosed":
+      return readBack(shape.inner, value)
+    default:
+      return value
+  }
+}
+
+/** The variable that holds `readBack` of the variable `value`. */
+export const emitReadBack = (g: Emitter, node: Node, value: string): string =>
+  node.lossy ? g.attemptFor(node, g.apply(readBack, g.constant(node), value)) : value
