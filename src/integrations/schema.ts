@@ -2,10 +2,12 @@ import * as Effect from "effect/Effect"
 import { dual } from "effect/Function"
 import * as Result from "effect/Result"
 import * as Schema from "effect/Schema"
+import * as SchemaAST from "effect/SchemaAST"
 import * as SchemaGetter from "effect/SchemaGetter"
 import * as SchemaIssue from "effect/SchemaIssue"
 import type { Codec } from "../Codec.js"
 import { mappedNode } from "../internal/build/mapped.js"
+import { isBytes } from "../internal/cursor/bits.js"
 import type { DecodeError, EncodeError } from "../internal/failure/errors.js"
 import { invalid, trace } from "../internal/failure/Failure.js"
 import { showPath } from "../internal/failure/show.js"
@@ -18,8 +20,30 @@ const toIssue = ({ path, message }: DecodeError | EncodeError): SchemaIssue.Issu
   return path.length === 0 ? issue : new SchemaIssue.Pointer(path, issue)
 }
 
+/** `Schema.Uint8Array`, but also for bytes from another realm, where `instanceof` fails. */
+const Bytes: Schema.Codec<Uint8Array> = /* @__PURE__ */ (() =>
+  Schema.declare(isBytes, Schema.Uint8Array.ast.annotations))()
+
+/** The values that `encode` takes. To find that out costs an encode, so it is done only where no codec runs anyway. */
+const valuesOf = <A>(encode: (value: A) => Effect.Effect<unknown, SchemaIssue.Issue>): Schema.Codec<A> => {
+  const check: SchemaAST.Declaration["run"] = () => (value, ast, options) => {
+    const decoded = ast.encoding?.some((link) => link.to === Bytes.ast)
+    if (decoded) return Effect.succeed(value)
+    // A callback of the codec expects its own type, and may throw for any other.
+    const refuse = (): Effect.Effect<never, SchemaIssue.Issue> =>
+      Effect.fail(new SchemaIssue.InvalidType(ast, value, options))
+    return Effect.as(Effect.catchDefect(encode(value as A), refuse), value)
+  }
+  const beforeEncoding: SchemaAST.Declaration["run"] = () => (value) => Effect.succeed(value)
+  const annotations = { expected: "a value that the codec encodes" }
+  return Schema.make(
+    new SchemaAST.Declaration([], check, annotations, undefined, undefined, undefined, undefined, beforeEncoding)
+  )
+}
+
 /**
- * A `Schema` between bytes and a codec's value. Its issues keep the path of the field.
+ * A `Schema` between bytes and a codec's value. Its issues keep the path of the field, and `Schema.is` holds for the values
+ * that encode.
  *
  * @example
  * ```ts
@@ -34,13 +58,13 @@ const toIssue = ({ path, message }: DecodeError | EncodeError): SchemaIssue.Issu
  */
 export const toSchema = <A>(codec: Codec<A>, options?: DecodeOptions): Schema.Codec<A, Uint8Array> => {
   const decode = decodeEffect(codec, options)
-  const encode = encodeEffect(codec, options)
-  // Encoding checks the value, and says which field is wrong.
-  const Value = Schema.declare((_value): _value is A => true)
-  return Schema.Uint8Array.pipe(
-    Schema.decodeTo(Value, {
+  const encodeValue = encodeEffect(codec, options)
+  const encode = (value: A): Effect.Effect<Uint8Array, SchemaIssue.Issue> =>
+    Effect.mapError(encodeValue(value), toIssue)
+  return Bytes.pipe(
+    Schema.decodeTo(valuesOf(encode), {
       decode: SchemaGetter.transformEffect((bytes: Uint8Array) => Effect.mapError(decode(bytes), toIssue)),
-      encode: SchemaGetter.transformEffect((value: A) => Effect.mapError(encode(value), toIssue))
+      encode: SchemaGetter.transformEffect(encode)
     })
   )
 }

@@ -3,6 +3,7 @@ import * as Schema from "effect/Schema"
 import * as SchemaIssue from "effect/SchemaIssue"
 import * as Codec from "effect-bitcodec"
 import { toSchema, withSchema } from "effect-bitcodec/schema"
+import { runInNewContext } from "node:vm"
 import { decodeError, encodeError, expectWire, hex } from "../support/check.js"
 
 const Point = Codec.struct({ x: Codec.uint(8), y: Codec.uint(8) })
@@ -18,6 +19,43 @@ it("toSchema goes both ways, and its issues keep the path", () => {
   expect(issuesOf(Schema.encodeResult(schema)({ body: { x: 256, y: 0 } }))).toMatchObject([
     { path: ["body", "x"], message: "256 does not fit in 8 bits (0 to 255)" }
   ])
+})
+
+it("toSchema holds only for values that encode", () => {
+  const schema = toSchema(Point)
+  const values = [{ x: 1, y: 2 }, { x: 256, y: 2 }, { x: 1 }, "text", null, undefined, 7]
+  const verdicts = [true, false, false, false, false, false, false]
+  expect(values.map((value) => Schema.is(schema)(value))).toEqual(verdicts)
+  expect(values.map((body) => Schema.is(Schema.Struct({ body: schema }))({ body }))).toEqual(verdicts)
+  const FromUnknown = Schema.Unknown.pipe(Schema.decodeTo(Schema.toType(schema)))
+  expect(values.map((value) => Schema.decodeResult(FromUnknown)(value)._tag === "Success")).toEqual(verdicts)
+  expect(issuesOf(Schema.decodeResult(Schema.toType(schema))(values[1]))).toMatchObject([{ path: ["x"] }])
+  expect(() => schema.make(values[1])).toThrow()
+  expect(Schema.encodeSync(Schema.Union([schema, toSchema(Codec.cstring())]))("a")).toEqual(hex("6100"))
+})
+
+it("toSchema runs the codec once each way, and a callback that throws is no match", () => {
+  const calls = []
+  const schema = toSchema(
+    Codec.transform(Codec.uint(8), {
+      decode: (time) => (calls.push("decode"), new Date(time)),
+      encode: (date) => (calls.push("encode"), date.getTime())
+    })
+  )
+  const FromHex = Schema.Struct({ at: Schema.Uint8ArrayFromHex.pipe(Schema.decodeTo(schema)) })
+  expect(Schema.encodeSync(FromHex)(Schema.decodeSync(FromHex)({ at: "07" }))).toEqual({ at: "07" })
+  expect(calls).toEqual(["decode", "encode"])
+  expect([new Date(7), 7].map((value) => Schema.is(schema)(value))).toEqual([true, false])
+})
+
+it("toSchema takes bytes from any realm, and nothing else", () => {
+  const schema = toSchema(Point)
+  for (const bytes of [runInNewContext("Uint8Array.of(1, 2)"), Buffer.of(1, 2)])
+    expect(Schema.decodeSync(schema)(bytes)).toEqual({ x: 1, y: 2 })
+  for (const other of [[1, 2], Uint16Array.of(1), runInNewContext("Int8Array.of(1, 2)")])
+    expect(() => Schema.decodeSync(schema)(other)).toThrow("Expected Uint8Array")
+  expect(Schema.encodeSync(Schema.toCodecJson(schema))({ x: 1, y: 2 })).toBe("AQI=")
+  expect(Schema.decodeSync(Schema.toCodecJson(schema))("AQI=")).toEqual({ x: 1, y: 2 })
 })
 
 it("withSchema decodes into a class, and its issues keep the path", () => {
