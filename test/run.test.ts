@@ -115,6 +115,18 @@ mistakes([
   [() => Codec.decodeSync(Pair, { limits: { depth: 1 } }), "there is no depth"]
 ])
 
+it("keeps the runners for limits in use, and not for every limit it has seen", () => {
+  const codec = array(uint(8))
+  const upTo = (maxArrayLength) => Codec.decodeSync(codec, { limits: { maxArrayLength } })
+  const [once, inUse] = [upTo(1), upTo(2)]
+  for (let limit = 3; limit < 100; limit++) {
+    expect(upTo(limit)(new Uint8Array(limit))).toHaveLength(limit)
+    expect(() => upTo(limit)(new Uint8Array(limit + 1))).toThrow(`more than ${limit} `)
+    expect(upTo(2)).toBe(inUse)
+  }
+  expect(upTo(1)).not.toBe(once)
+})
+
 describe("compiling", () => {
   afterEach(() => vi.unstubAllGlobals())
   const countCompiles = () => {

@@ -25,6 +25,9 @@ export const rootOf = (codec: unknown, where: string): Node => {
   return node
 }
 
+/** Limits may be worked out anew for each message, so a codec keeps the runners for only this many of them. */
+const KEPT_LIMITS = 8
+
 /** Builds a runner once for each codec and set of options. */
 export const cachedRunner = <F>(
   codec: unknown,
@@ -36,8 +39,15 @@ export const cachedRunner = <F>(
   if (options === undefined) return node.once(name, () => build(node, {}))
   requireOneOf(name, "compile", options.compile, [true, false])
   requireOneOf(name, "trailing", options.trailing, ["reject", "ignore"])
-  const limits = options.limits && Object.values(resolveLimits(options.limits))
-  return node.once(`${name} ${options.compile} ${options.trailing} ${limits}`, () => build(node, options))
+  const key = `${name} ${options.compile} ${options.trailing}`
+  if (options.limits === undefined) return node.once(key, () => build(node, options))
+  const recent = node.once(`${key} limits`, () => new Map<string, F>())
+  const limits = Object.values(resolveLimits(options.limits)).join()
+  const runner = recent.get(limits) ?? build(node, options)
+  // A map keeps its keys in the order of insertion, so the first is the one unused for longest.
+  recent.delete(limits)
+  if (recent.set(limits, runner).size > KEPT_LIMITS) recent.delete(recent.keys().next().value!)
+  return runner
 }
 
 /** Runs `general` until the codec has earned its compilation, and from then on what `specialise` gives. */
