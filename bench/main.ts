@@ -1,4 +1,5 @@
-// npm run bench -- [a workload | overheads | formats | scaling | streams | bundle]… [--chart OUT.svg]
+// npm run bench -- [a workload | overheads | formats | scaling | streams | bundle]… [--alone] [--chart OUT.svg]
+// With --alone only the named workloads are checked and warmed, which suits a profile.
 import { writeFileSync } from "node:fs"
 import { cpus } from "node:os"
 import { parseArgs } from "node:util"
@@ -15,14 +16,17 @@ const bundle = (): void =>
   )
 const sections = { overheads, formats, scaling, streams, bundle }
 
-const { positionals: only, values } = parseArgs({ allowPositionals: true, options: { chart: { type: "string" } } })
+const { positionals: only, values } = parseArgs({
+  allowPositionals: true,
+  options: { alone: { type: "boolean" }, chart: { type: "string" } }
+})
 const known = [...workloadNames, ...Object.keys(sections)]
 if (only.some((name) => !known.includes(name))) throw new Error(`choose from ${known.join(", ")}`)
 
 console.log(
-  `Node ${process.version}, ${cpus()[0].model}, ${cpus().length} cores. Ratios are multiples of hand-written time.\n`
+  `Node ${process.version}, ${cpus()[0].model}, ${cpus().length} cores. Ratios are multiples of the baseline's time.\n`
 )
-checkAndWarm()
+checkAndWarm(values.alone ? only : [])
 const rows = throughput(only)
 if (values.chart !== undefined) writeFileSync(values.chart, chart(rows))
 for (const [name, section] of Object.entries(sections)) if (only.length === 0 || only.includes(name)) section()

@@ -1,19 +1,37 @@
 import * as Codec from "effect-bitcodec"
 import assert from "node:assert/strict"
 import { type Contestant, duration, printTable, race, ratio } from "./measure.js"
+import { avro } from "./workloads/avro.js"
+import { frames } from "./workloads/frames.js"
 import { header } from "./workloads/header.js"
+import { offsets } from "./workloads/offsets.js"
+import { protobuf } from "./workloads/protobuf.js"
 import { records } from "./workloads/records.js"
 import { lsbFirst, samples, unaligned } from "./workloads/samples.js"
 import { snapshot } from "./workloads/snapshot.js"
+import { tree } from "./workloads/tree.js"
 import { dependent, union } from "./workloads/variants.js"
 import { varints } from "./workloads/varints.js"
 import { vlc } from "./workloads/vlc.js"
 import type { Coder, Workload } from "./workloads/workload.js"
 
-const workloads = { header, samples, varints, vlc, snapshot, records, unaligned, lsbFirst, union, dependent } as Record<
-  string,
-  Workload<unknown>
->
+const workloads = {
+  header,
+  samples,
+  varints,
+  vlc,
+  snapshot,
+  records,
+  unaligned,
+  lsbFirst,
+  union,
+  dependent,
+  avro,
+  protobuf,
+  frames,
+  tree,
+  offsets
+} as Record<string, Workload<unknown>>
 
 export interface Row {
   readonly name: string
@@ -33,7 +51,7 @@ const codersOf = ({ codec, hand, peers }: Workload<unknown>): Record<string, Cod
 
 /** A peer may keep a length beside the data, so only the members of `like` count. */
 const trimmed = (value: unknown, like: unknown): unknown => {
-  if (typeof like !== "object" || like === null) return value
+  if (typeof like !== "object" || like === null || ArrayBuffer.isView(like)) return value
   if (Array.isArray(like)) return (value as Array<unknown>).map((item, k) => trimmed(item, like[k]))
   return Object.fromEntries(Object.entries(like).map(([key, member]) => [key, trimmed((value as never)[key], member)]))
 }
@@ -41,18 +59,21 @@ const trimmed = (value: unknown, like: unknown): unknown => {
 const bytesOf = ({ values, hand }: Workload<unknown>): Array<Buffer> =>
   values.map((value) => Buffer.from(hand.encode(value)))
 
+const named = (only: ReadonlyArray<string>): Array<[string, Workload<unknown>]> =>
+  Object.entries(workloads).filter(([name]) => only.length === 0 || only.includes(name))
+
 /** Checks that all contestants agree, and warms the library on every codec, as a real program would. */
-export const checkAndWarm = (): void => {
-  for (const [name, workload] of Object.entries(workloads)) {
+export const checkAndWarm = (only: ReadonlyArray<string> = []): void => {
+  for (const [name, workload] of named(only)) {
     const { values } = workload
     const inputs = bytesOf(workload)
     for (const [who, { decode, encode }] of Object.entries(codersOf(workload))) {
-      const calls = who in workload.peers ? 2 : Math.ceil(1e6 / inputs[0].length)
+      const calls = who in workload.peers ? 2 : Math.max(Math.ceil(1e6 / inputs[0].length), values.length * 2)
       for (let call = 0; call < calls; call++) {
         const k = call % values.length
         const [value, bytes] = [decode?.(inputs[k]) ?? values[k], encode?.(values[k]) ?? inputs[k]]
         // The last calls of the library's run compiled code, and the first do not.
-        if (call < 2 || call > calls - 3)
+        if (call < 2 || call >= calls - values.length)
           assert.deepEqual([trimmed(value, values[k]), Buffer.from(bytes)], [values[k], inputs[k]], `${name}: ${who}`)
       }
     }
@@ -60,8 +81,7 @@ export const checkAndWarm = (): void => {
 }
 
 export const throughput = (only: ReadonlyArray<string>): Array<Row> => {
-  const chosen = Object.entries(workloads).filter(([name]) => only.length === 0 || only.includes(name))
-  const results = chosen.flatMap(([name, workload]) =>
+  const results = named(only).flatMap(([name, workload]) =>
     (["decode", "encode"] as const).map((direction) => {
       const inputs = direction === "decode" ? bytesOf(workload) : workload.values
       const able = Object.entries(codersOf(workload)).filter(([, coder]) => coder[direction] !== undefined)
@@ -70,7 +90,7 @@ export const throughput = (only: ReadonlyArray<string>): Array<Row> => {
       )
       const ranked = Object.entries(peers).sort(([, a], [, b]) => a - b)
       const cells = [
-        duration(hand),
+        `${workload.baseline ?? "by hand"} ${duration(hand)}`,
         ratio(compiled / hand),
         ratio(interpreted / hand),
         ranked.map(([who, time]) => `${who} ${ratio(time / hand)}`).join(", ")
@@ -85,7 +105,7 @@ export const throughput = (only: ReadonlyArray<string>): Array<Row> => {
   )
   if (results.length > 0)
     printTable(
-      ["Workload", "By hand", "Compiled", "Interpreted", "Peers"],
+      ["Workload", "Baseline", "Compiled", "Interpreted", "Peers"],
       results.map(({ name, cells }) => [name, ...cells])
     )
   return results

@@ -3,7 +3,7 @@ import { Parser } from "binary-parser"
 import * as Codec from "effect-bitcodec"
 import * as P from "micro-packed"
 import * as R from "restructure"
-import { random, scratch, scratchView, type Workload } from "./workload.js"
+import { asciiText, random, scratch, scratchView, type Workload } from "./workload.js"
 
 const COUNT = 1000
 const Row = Codec.struct({
@@ -36,15 +36,13 @@ const row = new Parser()
   .array("tags", { type: "uint16be", length: "tagCount" })
 const parser = new Parser().array("rows", { type: row, length: COUNT })
 
-const name = (): string => String.fromCharCode(...random.list(random.int(3, 14), () => random.int(97, 122)))
-
 export const records: Workload<Array<typeof Row.Type>> = {
   codec: Codec.array(Row, COUNT),
   values: random.list(8, () =>
     random.list(COUNT, () => ({
       id: random.int(0, 2 ** 30),
       score: random.next(),
-      name: name(),
+      name: asciiText(3, 14),
       tags: random.list(random.int(0, 6), () => random.int(0, 65535))
     }))
   ),
