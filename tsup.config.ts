@@ -4,7 +4,7 @@ export default defineConfig({
   entry: [
     "src/index.ts",
     "src/integrations/{stream,schema,arbitrary}.ts",
-    "src/{inspect,vlcdef}/index.ts",
+    "src/{inspect,vlcdef,source,ksy,ksy/runtime}/index.ts",
     "src/cli/{bitcodec,vlcgen}.ts"
   ],
   format: "esm",

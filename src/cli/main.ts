@@ -1,22 +1,27 @@
 import { createRequire } from "node:module"
 import { parseArgs } from "node:util"
 import { printable } from "../internal/failure/show.js"
-import { commands, type Flags, UsageError } from "./commands.js"
+import { commands as general, type Flags, UsageError } from "./commands.js"
 import { writeOutput } from "./io.js"
+import { importCommand } from "./ksyImport.js"
+
+const commands: typeof general = { ...general, import: importCommand }
 
 const help = `Usage:
   bitcodec inspect MODULE#EXPORT FILE   show which bits became which field
   bitcodec decode MODULE#EXPORT FILE    decode FILE to JSON
   bitcodec encode MODULE#EXPORT FILE    encode the JSON in FILE
+  bitcodec import FILE.ksy… -o DIR      write a TypeScript module for each Kaitai Struct format
   bitcodec vlcgen IN.vlcdef [OUT.ts]    generate TypeScript for a prefix code (also: vlcgen IN OUT)
 
-MODULE is a JavaScript or TypeScript file that exports the codec. A FILE of - is standard input.
+MODULE is a JavaScript or TypeScript file that exports the codec, or a .ksy file. A FILE of - is standard input.
 
 Options:
   -o, --output OUT         write to OUT in place of standard output
   --html OUT               inspect: write a page in place of the text
   --max-items N|all        inspect: how many items of an array to show (8)
   --trailing reject|ignore inspect, decode: what to do with bytes left over (reject)
+  -I, --import-path DIR    import: where absolute imports are found (also $KSPATH)
   --reader-import MODULE   vlcgen: import the reader's type from MODULE
   --writer-import MODULE   vlcgen: import the writer's type from MODULE
   -h, --help               show this text
@@ -30,6 +35,7 @@ const parseCommandLine = (args: Array<string>): { readonly positionals: Array<st
   const options = {
     ...Object.fromEntries(Object.values(commands).flatMap(({ flags }) => flags.map((flag) => [flag, text]))),
     output: { ...text, short: "o" },
+    "import-path": { ...text, short: "I", multiple: true },
     help: { type: "boolean", short: "h" },
     version: { type: "boolean", short: "v" }
   } as const
@@ -54,8 +60,8 @@ const run = async (args: Array<string>): Promise<void> => {
   }
   const command = commands[name]
   const least = command.arguments.filter((argument) => !argument.startsWith("[")).length
-  if (rest.length < least || rest.length > command.arguments.length)
-    throw new UsageError(`${name} takes ${command.arguments.join(" ")}`)
+  const most = command.arguments.at(-1)?.endsWith("…") ? Infinity : command.arguments.length
+  if (rest.length < least || rest.length > most) throw new UsageError(`${name} takes ${command.arguments.join(" ")}`)
   const stray = Object.keys(values).find((flag) => !command.flags.includes(flag))
   if (stray !== undefined) throw new UsageError(`${name} has no option --${stray}`)
   return command.run(rest, values)

@@ -3,7 +3,7 @@ import { mkdirSync, mkdtempSync, readdirSync, renameSync, rmSync, symlinkSync, w
 import { tmpdir } from "node:os"
 import { join, resolve } from "node:path"
 
-/** Builds and packs the library into a project outside the checkout. It needs no network: `effect` is linked. */
+/** Builds and packs the library into a project outside the checkout. It needs no network: `effect` and `yaml` are linked. */
 export default function setup({ provide }) {
   const project = mkdtempSync(join(tmpdir(), "bitcodec-"))
   const modules = join(project, "node_modules")
@@ -12,7 +12,7 @@ export default function setup({ provide }) {
   execFileSync("tar", ["-xzf", readdirSync(project)[0]], { cwd: project })
   mkdirSync(modules)
   renameSync(join(project, "package"), join(modules, "effect-bitcodec"))
-  symlinkSync(resolve("node_modules/effect"), join(modules, "effect"), "junction")
+  for (const name of ["effect", "yaml"]) symlinkSync(resolve("node_modules", name), join(modules, name), "junction")
   writeFileSync(join(project, "package.json"), '{ "type": "module" }')
   provide("project", project)
   return () => rmSync(project, { recursive: true })

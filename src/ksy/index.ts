@@ -1,0 +1,1 @@
+export { KsyError } from "./KsyError.js"
