@@ -3,6 +3,7 @@ import { determinantExtent } from "../internal/build/determinant.js"
 import { printable, show } from "../internal/failure/show.js"
 import { type Node, nodeOf } from "../internal/tree/Node.js"
 import type { Determinant } from "../internal/tree/shape.js"
+import type { TextShape } from "../primitives/text/content.js"
 
 const cell = (text: string): string => printable(text.replace(/\s+/g, " ")).replace(/[\\|<`*]/g, "\\$&")
 
@@ -16,15 +17,17 @@ const determinantText = (determinant: Determinant): string =>
       ? determinant.ref.name
       : `${determinant.node.label} in front`
 
+const payloadNote = ({ size, pad }: TextShape): string => {
+  if (size === "nul") return "ends with a zero"
+  const extent = size === undefined ? "to the end of the region" : `bytes: ${determinantText(size)}`
+  return pad === undefined ? extent : `${extent}, padded with 0x${pad.toString(16).padStart(2, "0")}`
+}
+
 /** What a node's own shape says about it. */
 const noteOf = ({ shape }: Node): string | undefined => {
   switch (shape.kind) {
     case "Payload":
-      return shape.size === "nul"
-        ? "ends with a zero"
-        : shape.size === undefined
-          ? "to the end of the region"
-          : `bytes: ${determinantText(shape.size)}`
+      return payloadNote(shape)
     case "Array":
       return shape.count === undefined ? "to the end of the region" : `count: ${determinantText(shape.count)}`
     case "Region":
@@ -40,7 +43,10 @@ const noteOf = ({ shape }: Node): string | undefined => {
     case "Terminated":
       return `ends with ${shape.terminator.label}`
     case "Enumeration":
-      return [...shape.valueOf].map(([name, value]) => `${show(value)} = ${name}`).join(", ")
+      return (
+        [...shape.valueOf].map(([name, value]) => `${show(value)} = ${name}`).join(", ") +
+        ("unnamed" in shape && shape.unnamed ? ", and any other value" : "")
+      )
     case "Suspend":
       return "recursive"
     default:

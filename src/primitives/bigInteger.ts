@@ -1,13 +1,131 @@
 import type { Codec } from "../Codec.js"
-import { endianOf, labelWithEndian } from "../internal/build/fixed.js"
-import { checkBigInt, fromBigEndian, toBigEndian } from "../internal/cursor/bigints.js"
+import { type Endian, endianOf, isSwapped, labelWithEndian } from "../internal/build/fixed.js"
+import {
+  checkBigInt,
+  fromBigEndian,
+  HIGH,
+  limb,
+  limbWords,
+  LOW,
+  signedLimb,
+  toBigEndian
+} from "../internal/cursor/bigints.js"
+import { swapBytes } from "../internal/cursor/bits.js"
 import { requireInteger } from "../internal/failure/mistakes.js"
 import { exactly } from "../internal/tree/extent.js"
-import { leaf } from "../internal/tree/Node.js"
+import { leaf, type LeafSpec } from "../internal/tree/Node.js"
 import type { EndianOptions } from "./integer.js"
 
-const word = /* @__PURE__ */ new DataView(/* @__PURE__ */ new ArrayBuffer(8))
-const wordBytes = /* @__PURE__ */ (() => new Uint8Array(word.buffer))()
+/** A stretch of the number that goes through `limb`: up to 64 bits, from bit `shift` on. */
+interface Limb {
+  readonly shift: number
+  /** The place in `limbWords` and the width of each word, in stream order. */
+  readonly words: ReadonlyArray<readonly [place: number, width: number]>
+}
+
+/** Up to this width a number is put together from limbs. Beyond it that would take quadratic time. */
+const MAX_LIMB_BITS = 256
+
+const limbsOf = (width: number, highFirst: boolean): ReadonlyArray<Limb> => {
+  const inOrder = <A>(parts: Array<A>): Array<A> => (highFirst ? parts.toReversed() : parts)
+  return inOrder(
+    Array.from({ length: Math.ceil(width / 64) }, (_, k) => {
+      const bits = Math.min(width - k * 64, 64)
+      const words: Array<Limb["words"][number]> = [
+        [LOW, Math.min(bits, 32)],
+        [HIGH, Math.max(bits - 32, 0)]
+      ]
+      return { shift: k * 64, words: inOrder(words) }
+    })
+  )
+}
+
+type Behaviour = Pick<LeafSpec, "read" | "write" | "emitRead" | "emitWrite">
+
+interface Format {
+  readonly width: number
+  readonly signed: boolean
+  readonly endian: Endian | undefined
+  /** Throws for a value that does not fit. */
+  readonly check: (value: unknown) => bigint
+}
+
+const inLimbs = ({ width, signed, endian, check }: Format): Behaviour => {
+  const [lowFirst, highFirst] = [limbsOf(width, false), limbsOf(width, true)]
+  const limbs = (lsb: boolean): ReadonlyArray<Limb> => (lsb === isSwapped(endian, lsb) ? highFirst : lowFirst)
+  const ordered = (word: number, bits: number, lsb: boolean): number =>
+    isSwapped(endian, lsb) ? swapBytes(word, bits) : word
+  return {
+    read: (r) => {
+      r.need(width)
+      let raw = 0n
+      for (const { shift, words } of limbs(r.lsb)) {
+        for (const [place, bits] of words) limbWords[place] = ordered(r.bits(bits), bits, r.lsb)
+        raw = width <= 64 ? limb[0] : raw | (limb[0] << BigInt(shift))
+      }
+      return signed ? BigInt.asIntN(width, raw) : raw
+    },
+    write: (w, value) => {
+      const raw = BigInt.asUintN(width, check(value))
+      // Making room may call a sink, which may use `limb` too.
+      w.room(width)
+      for (const { shift, words } of limbs(w.lsb)) {
+        limb[0] = shift === 0 ? raw : raw >> BigInt(shift)
+        for (const [place, bits] of words) w.bits(ordered(limbWords[place] >>> 0, bits, w.lsb), bits)
+      }
+    },
+    emitRead: (g) => {
+      g.join(width)
+      const parts = limbs(g.lsb).map(({ shift, words }) => {
+        for (const [place, bits] of words)
+          g.line(`${g.constant(limbWords)}[${place}] = ${g.bits(bits, isSwapped(endian, g.lsb))}`)
+        return g.value(
+          `${g.constant(signed && width === 64 ? signedLimb : limb)}[0]${shift === 0 ? "" : ` << ${shift}n`}`
+        )
+      })
+      return g.value(signed && width !== 64 ? `BigInt.asIntN(${width}, ${parts.join(" | ")})` : parts.join(" | "))
+    },
+    emitWrite: (g, value) => {
+      const fits = `typeof ${value} === "bigint" && BigInt.as${signed ? "Int" : "Uint"}N(${width}, ${value}) === ${value}`
+      g.line(`if (!(${fits})) {`)
+      g.attempt(g.apply(check, value))
+      g.line("}")
+      for (const { shift, words } of limbs(g.lsb)) {
+        g.line(`${g.constant(limb)}[0] = ${value}${shift === 0 ? "" : ` >> ${shift}n`}`)
+        const sources = words.map(([place, bits]) =>
+          g.value(`${g.constant(limbWords)}[${place}] & ${(2 ** bits - 1) | 0}`)
+        )
+        words.forEach(([, bits], k) => g.bits(sources[k], bits, isSwapped(endian, g.lsb)))
+      }
+    }
+  }
+}
+
+/** The value goes through big-endian bytes, of which the first may be short. */
+const inBytes = ({ width, signed, endian, check }: Format): Behaviour => {
+  const length = Math.ceil(width / 8)
+  const widthOf = (byte: number): number => (byte === 0 ? width - (length - 1) * 8 : 8)
+  const byteAt = (step: number, lsb: boolean): number => (lsb === isSwapped(endian, lsb) ? step : length - 1 - step)
+  return {
+    read: (r) => {
+      r.need(width)
+      const bytes = new Uint8Array(length)
+      for (let step = 0; step < length; step++) {
+        const byte = byteAt(step, r.lsb)
+        bytes[byte] = r.bits(widthOf(byte))
+      }
+      return signed ? BigInt.asIntN(width, fromBigEndian(bytes)) : fromBigEndian(bytes)
+    },
+    write: (w, value) => {
+      const bytes = toBigEndian(BigInt.asUintN(width, check(value)), length)
+      w.room(width)
+      for (let step = 0; step < length; step++) {
+        const byte = byteAt(step, w.lsb)
+        w.bits(bytes[byte], widthOf(byte))
+      }
+    }
+  }
+}
 
 const wide = (name: string, width: number, signed: boolean, options: EndianOptions | undefined): Codec<bigint> => {
   requireInteger(name, "the width", width, 1, 2 ** 29)
@@ -16,37 +134,12 @@ const wide = (name: string, width: number, signed: boolean, options: EndianOptio
   const min = signed ? -span / 2n : 0n
   const max = min + span - 1n
   const rule = `does not fit in ${width} bits${width <= 128 ? ` (${min} to ${max})` : ""}`
-  const length = Math.ceil(width / 8)
-  // The value goes through big-endian bytes, of which the first may be short. Up to 64 bits they are `wordBytes`.
-  const skipped = Math.max(8 - length, 0)
-  const widthOf = (byte: number): number => (byte === 0 ? width - (length - 1) * 8 : 8)
-  const byteAt = (step: number, lsb: boolean): number =>
-    (endian === undefined ? lsb : endian === "little") ? length - 1 - step : step
+  const check = (value: unknown): bigint => checkBigInt(value, min, max, rule)
   return leaf({
+    ...(width <= MAX_LIMB_BITS ? inLimbs : inBytes)({ width, signed, endian, check }),
     label: labelWithEndian(name, width, endian),
     extent: exactly(width),
-    domain: { kind: "BigInt", min, max },
-    read: (r) => {
-      r.need(width)
-      const bytes = length <= 8 ? wordBytes.fill(0) : new Uint8Array(length)
-      for (let step = 0; step < length; step++) {
-        const byte = byteAt(step, r.lsb)
-        bytes[skipped + byte] = r.bits(widthOf(byte))
-      }
-      const raw = length <= 8 ? word.getBigUint64(0) : fromBigEndian(bytes)
-      return signed ? BigInt.asIntN(width, raw) : raw
-    },
-    write: (w, value) => {
-      const raw = BigInt.asUintN(width, checkBigInt(value, min, max, rule))
-      // Making room may call a sink, which may use `word` too.
-      w.room(width)
-      if (length <= 8) word.setBigUint64(0, raw)
-      const bytes = length <= 8 ? wordBytes : toBigEndian(raw, length)
-      for (let step = 0; step < length; step++) {
-        const byte = byteAt(step, w.lsb)
-        w.bits(bytes[skipped + byte], widthOf(byte))
-      }
-    }
+    domain: { kind: "BigInt", min, max }
   })
 }
 

@@ -10,7 +10,13 @@ const raw: Content<Uint8Array> = {
     throw expected("a Uint8Array", value)
   },
   encode: (value, bytes, start, length) => {
-    if (length > 0) bytes.set(value, start)
+    // A call of `set` costs as much as copying a few bytes by hand.
+    if (length > 8) bytes.set(value, start)
+    else for (let k = 0; k < length; k++) bytes[start + k] = value[k]
+  },
+  readBack: (value) => {
+    const given = value as Uint8Array
+    return given.constructor === Uint8Array ? given : viewOf(given, 0, given.length)
   }
 }
 

@@ -62,6 +62,7 @@ const narrow = (
     domain: { kind: "Float", bits: width, fromWords: (high) => fromRaw(high >>> (32 - width)) },
     fromRaw,
     toRaw,
+    readBack: (value) => (width === 32 ? Math.fround(value as number) : fromRaw(toRaw(value as number))),
     rejectValue: (value): Failure | undefined => {
       if (typeof value !== "number") return expected("a number", value)
       const overflows = Math.abs(value) >= overflowsAt && Number.isFinite(value)

@@ -1,10 +1,15 @@
-import type { Codec } from "../Codec.js"
+import type { Codec, Ref } from "../Codec.js"
 import { emitToByte } from "../internal/build/control.js"
+import { MAX_SAFE } from "../internal/cursor/bits.js"
+import type { Reader } from "../internal/cursor/Reader.js"
 import { skipBits } from "../internal/cursor/reading.js"
+import type { Writer } from "../internal/cursor/Writer.js"
 import { fillBits, padToByte } from "../internal/cursor/writing.js"
+import { expected } from "../internal/failure/Failure.js"
 import { requireInteger, requireOneOf } from "../internal/failure/mistakes.js"
 import { between, exactly } from "../internal/tree/extent.js"
-import { define, leaf } from "../internal/tree/Node.js"
+import { define, leaf, nodeOf } from "../internal/tree/Node.js"
+import { isRef, type RefNode } from "../internal/tree/refs.js"
 
 interface FillOptions {
   /** The bit that encoding writes: 0 by default. Decoding ignores the bits. */
@@ -14,8 +19,45 @@ interface FillOptions {
 const fillOf = (where: string, options: FillOptions | undefined): 0 | 1 =>
   requireOneOf(where, "fill", options?.fill, [0, 1]) ?? 0
 
+const MAX_BOUNDARY = 2 ** 32
+
+const gapTo = (cursor: { readonly position: number; readonly origin: number }, boundary: number): number =>
+  (boundary - ((cursor.position - cursor.origin) % boundary)) % boundary
+
+const writeGap = (w: Writer, boundary: number, fill: 0 | 1): void =>
+  boundary === 8 && fill === 0 ? padToByte(w) : fillBits(w, gapTo(w, boundary), fill)
+
+/** `padding` or `align` by a Ref. A number of bits that is out of range is bad data, not a mistake. */
+const byRef = (name: "padding" | "align", ref: RefNode, fill: 0 | 1): Codec<void> => {
+  const aligns = name === "align"
+  const [least, most] = aligns ? [1, MAX_BOUNDARY] : [0, MAX_SAFE]
+  const checked = (given: unknown): number => {
+    const bits = typeof given === "bigint" ? Number(given) : (given as number)
+    if (Number.isInteger(bits) && bits >= least && bits <= most) return bits
+    throw expected(`${ref.name} to be ${aligns ? `from 1 to ${most}` : "0 or more"} bits for ${name}`, given)
+  }
+  const read = (r: Reader, bits: unknown): void => skipBits(r, aligns ? gapTo(r, checked(bits)) : checked(bits))
+  const write = (w: Writer, bits: unknown): void => (aligns ? writeGap : fillBits)(w, checked(bits), fill)
+  return define({
+    label: `${name}(${ref.name})`,
+    shape: {
+      kind: "Dynamic",
+      ref,
+      choose: (bits) => nodeOf((aligns ? align : padding)(checked(bits), { fill }), name)
+    },
+    extent: between(0, Infinity),
+    uses: [ref],
+    isVoid: true,
+    reader: () => (r) => read(r, ref.get()),
+    writer: () => (w) => write(w, ref.get()),
+    emitRead: (g, self) => g.callWith(self, read, undefined, g.ref(ref)),
+    emitWrite: (g, _, self) => void g.callWith(self, write, undefined, g.ref(ref))
+  })
+}
+
 /**
- * A number of bits that decoding skips and encoding fills with zeros. To insist on zeros, use `constant`.
+ * A number of bits that decoding skips and encoding fills with zeros. It may come from a Ref. To insist on zeros, use
+ * `constant`.
  *
  * @example
  * ```ts
@@ -25,9 +67,10 @@ const fillOf = (where: string, options: FillOptions | undefined): 0 | 1 =>
  * Codec.encodeSync(Flags)([true, -2]) // => Uint8Array.of(0x83, 0xfe)
  * ```
  */
-export const padding = (bits: number, options?: FillOptions): Codec<void> => {
-  requireInteger("padding", "the number of bits", bits, 0, Number.MAX_SAFE_INTEGER)
+export const padding = (size: number | Ref<number | bigint>, options?: FillOptions): Codec<void> => {
   const fill = fillOf("padding", options)
+  if (isRef(size)) return byRef("padding", size, fill)
+  const bits = requireInteger("padding", "the number of bits", size, 0, MAX_SAFE)
   const short = bits <= 128
   return leaf({
     label: `padding(${bits})`,
@@ -49,7 +92,7 @@ export const padding = (bits: number, options?: FillOptions): Codec<void> => {
 }
 
 /**
- * Padding up to the next multiple of `bits`, counted from the start of the region.
+ * Padding up to the next multiple of `boundary` bits, counted from the start of the region. It may come from a Ref.
  *
  * @example
  * ```ts
@@ -59,18 +102,17 @@ export const padding = (bits: number, options?: FillOptions): Codec<void> => {
  * Codec.encodeSync(Padded)([7, 1]) // => Uint8Array.of(0xe0, 0x01)
  * ```
  */
-export const align = (bits = 8, options?: FillOptions): Codec<void> => {
-  requireInteger("align", "the number of bits", bits, 1, 2 ** 32)
+export const align = (boundary: number | Ref<number | bigint> = 8, options?: FillOptions): Codec<void> => {
   const fill = fillOf("align", options)
-  const gap = (cursor: { readonly position: number; readonly origin: number }): number =>
-    (bits - ((cursor.position - cursor.origin) % bits)) % bits
+  if (isRef(boundary)) return byRef("align", boundary, fill)
+  const bits = requireInteger("align", "the number of bits", boundary, 1, MAX_BOUNDARY)
   return define({
     label: `align(${bits})`,
     shape: { kind: "Align", boundary: bits },
     extent: between(0, bits - 1),
     isVoid: true,
-    reader: () => (r) => skipBits(r, gap(r)),
-    writer: () => (w) => (bits === 8 && fill === 0 ? padToByte(w) : fillBits(w, gap(w), fill)),
+    reader: () => (r) => skipBits(r, gapTo(r, bits)),
+    writer: () => (w) => writeGap(w, bits, fill),
     emitRead: (g, self) => {
       if (bits !== 8) return g.call(self)
       emitToByte(g)

@@ -81,6 +81,7 @@ export const quantized = (options: QuantizedOptions): Codec<number> => {
     return at(code) > value ? code - 1 : code
   }
   const round = truncate ? below : nearest
+  const toRaw = clamp ? (value: number): number => round(Math.min(Math.max(value, min), max)) : round
   return fixed<number>({
     label: `quantized(${min} to ${max}, ${width} bits)`,
     width,
@@ -94,7 +95,8 @@ export const quantized = (options: QuantizedOptions): Codec<number> => {
       const fits = clamp ? !Number.isNaN(value) : value >= min && value <= max
       return fits ? undefined : outOfRange(value, `is outside ${min} to ${max}`)
     },
-    toRaw: clamp ? (value) => round(Math.min(Math.max(value, min), max)) : round,
+    toRaw,
+    readBack: (value) => at(toRaw(value as number)),
     inline: {
       rejectRaw: (code) => `${code} > ${steps}`,
       fromRaw: (code, g) => {
@@ -134,6 +136,7 @@ export const angle = (bits: number, options?: { readonly unit?: "degrees" | "rad
   const unit = requireOneOf("angle", "unit", options?.unit, ["degrees", "radians"]) ?? "degrees"
   const turn = unit === "degrees" ? 360 : 2 * Math.PI
   const at = (code: number): number => (code * turn) / count
+  const toRaw = (value: number): number => (Math.round(((value % turn) / turn) * count) + count) % count
   return fixed<number>({
     label: `angle(${bits}, ${unit})`,
     width: bits,
@@ -143,6 +146,7 @@ export const angle = (bits: number, options?: { readonly unit?: "degrees" | "rad
       if (typeof value !== "number") return expected("a number", value)
       return Number.isFinite(value) ? undefined : outOfRange(value, "is not a finite angle")
     },
-    toRaw: (value) => (Math.round(((value % turn) / turn) * count) + count) % count
+    toRaw,
+    readBack: (value) => at(toRaw(value as number))
   })
 }

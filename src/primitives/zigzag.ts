@@ -5,6 +5,7 @@ import { MAX_SAFE } from "../internal/cursor/bits.js"
 import { checkInteger, expected, integerFailure, overflow } from "../internal/failure/Failure.js"
 import { mistake } from "../internal/failure/mistakes.js"
 import { around, define, domainOf, nodeOf } from "../internal/tree/Node.js"
+import { mappedOnto } from "./integerRange.js"
 
 const unfold = (code: unknown): unknown => {
   if (typeof code === "bigint" && code >= 0n) return code & 1n ? ~(code >> 1n) : code >> 1n
@@ -46,7 +47,7 @@ export const zigzag: {
   return define({
     ...around(inner),
     label: `zigzag(${inner.label})`,
-    shape: { kind: "Mapped", inner, decode: unfold },
+    shape: mappedOnto(inner, unfold, domain?.kind === "Integer" && domain.min === 0 ? { min, max } : undefined),
     reader: (engine) => {
       const read = engine.reader(inner)
       return (r) => unfold(read(r))
@@ -58,6 +59,7 @@ export const zigzag: {
     emitRead: (g) => {
       const code = g.read(inner)
       if (domain?.kind !== "Integer" || domain.min < 0) g.flush()
+      if (domain?.kind === "BigInt") return g.attempt(g.apply(unfold, code))
       return g.attempt(
         `${notIntegerIn(code, 0, 0x7fffffff)} ? ${g.apply(unfold, code)} : (${code} >> 1) ^ -(${code} & 1)`
       )

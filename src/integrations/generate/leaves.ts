@@ -37,33 +37,3 @@ export const fromDomain = (choices: Choices, domain: Domain, reach: number): unk
       return choices.pick(domain.values)
   }
 }
-
-/** The code points that take 1, 2, 3 and 4 bytes in UTF-8. */
-const utf8Ranges = [
-  [0, 0x7f],
-  [0x80, 0x7ff],
-  [0x800, 0xffff],
-  [0x10000, 0x10ffff]
-] as const
-
-/** Text of exactly `length` bytes. */
-export const textOf = (choices: Choices, encoding: string, length: number, allowNul: boolean): string => {
-  const wide = encoding.startsWith("utf-16")
-  let text = ""
-  for (let left = length; left > 0;) {
-    let point: number
-    if (!choices.chance(0.3)) {
-      point = 0x20 + ((0x41 + choices.draw(94)) % 95)
-    } else if (encoding.startsWith("utf")) {
-      const [first, last] = utf8Ranges[choices.draw(wide ? (left >= 4 ? 3 : 2) : Math.min(left, 4) - 1)]
-      point = first + choices.magnitude(last - first)
-      if (point >= 0xd800 && point <= 0xdfff) point = 0xfeff
-    } else {
-      point = choices.magnitude(encoding === "ascii" ? 0x7f : 0xff)
-    }
-    text += String.fromCodePoint(point === 0 && !allowNul ? 1 : point)
-    if (wide) left -= point > 0xffff ? 4 : 2
-    else left -= encoding === "utf-8" ? utf8Ranges.findIndex(([, last]) => point <= last) + 1 : 1
-  }
-  return text
-}

@@ -5,10 +5,12 @@ import { mistake } from "../../internal/failure/mistakes.js"
 import { showPath } from "../../internal/failure/show.js"
 import type { Node } from "../../internal/tree/Node.js"
 import type { Determinant, Shape, UnionShape } from "../../internal/tree/shape.js"
+import type { EnumerationShape } from "../../primitives/enumeration.js"
 import { arrayOf, loopOf, structOf, terminatedOf } from "./collections.js"
 import type { Context } from "./Context.js"
-import { fromDomain, textOf } from "./leaves.js"
-import { chooseSize, freeStore, given, givenSize, store } from "./sizes.js"
+import { fromDomain } from "./leaves.js"
+import { payloadOf } from "./payloads.js"
+import { freeStore, given, givenSize, store } from "./sizes.js"
 
 type Of<K extends Shape["kind"]> = Extract<Shape, { readonly kind: K }>
 
@@ -24,14 +26,6 @@ const sampleOf = ({ choices, size }: Context, arbitrary: Arbitrary.Arbitrary<unk
   return Effect.runSync(
     Arbitrary.sampleEffect(arbitrary, { count: 1, size: sampleSize, seed: choices.draw(0xffffffff) })
   )[0]
-}
-
-const payloadOf = (context: Context, { size, encoding }: Of<"Payload">): unknown => {
-  const length =
-    (size === undefined ? context.restBytes : undefined) ?? chooseSize(context, size === "nul" ? undefined : size)
-  if (encoding === undefined) return Uint8Array.from({ length }, () => context.choices.magnitude(255))
-  if (encoding.startsWith("utf-16") && length % 2 === 1) context.reject("UTF-16 text needs an even size")
-  return textOf(context.choices, encoding, length, size !== "nul")
 }
 
 const regionOf = (context: Context, { inner, size, adjust }: Of<"Region">): unknown => {
@@ -75,6 +69,13 @@ const unionOf = (context: Context, { tag: determinant, cases, fallback }: UnionS
   return { _tag: "Unknown", tag, ...(context.value(fallback) as object) }
 }
 
+const enumerationOf = (context: Context, { inner, valueOf: named, unnamed }: EnumerationShape): unknown => {
+  const { choices } = context
+  const isKnown = inner.shape.kind !== "Leaf" || inner.shape.domain !== undefined
+  if (unnamed === undefined || !isKnown || !choices.chance(0.4)) return choices.pick([...named.keys()])
+  return context.retry(10, () => unnamed(context.value(inner)))
+}
+
 const deeper = (context: Context, node: Node): unknown =>
   context.depth > 40
     ? context.reject("the recursion does not end")
@@ -115,7 +116,7 @@ export const valueOf = (context: Context, node: Node): unknown => {
     case "Mapped":
       return context.retry(60, () => shape.decode(context.value(shape.inner)))
     case "Enumeration":
-      return choices.pick([...shape.valueOf.keys()])
+      return enumerationOf(context, shape)
     case "Suspend":
       return deeper(context, shape.resolve())
     case "Dynamic": {

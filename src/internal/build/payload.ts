@@ -3,9 +3,9 @@ import type { Reader } from "../cursor/Reader.js"
 import { restLength, takeBytes } from "../cursor/reading.js"
 import { allocate, type Writer } from "../cursor/Writer.js"
 import { putBytes, seal } from "../cursor/writing.js"
-import type { WriteEmitter } from "../tree/emitters.js"
-import { inSequence, isFixed, wholeBytes } from "../tree/extent.js"
-import { define, type Node } from "../tree/Node.js"
+import type { ReadEmitter, WriteEmitter } from "../tree/emitters.js"
+import { inSequence, wholeBytes } from "../tree/extent.js"
+import { define, type Node, type NodeSpec } from "../tree/Node.js"
 import type { Determinant } from "../tree/shape.js"
 import { emitBranches } from "./control.js"
 import { determinantExtent, determinantWriter, sizeOf, sizeRange, sizeReader, withDeterminant } from "./determinant.js"
@@ -17,9 +17,23 @@ export interface Content<A> {
   /** Checks the value and returns its length in bytes. */
   readonly measure: (value: unknown) => number
   readonly encode: (value: A, bytes: Uint8Array, start: number, length: number) => void
-  /** Copies a value if that is quick and it has one byte for each element, and says whether it did. */
-  readonly tryCopy?: ((value: unknown, bytes: Uint8Array, start: number) => boolean) | undefined
+  readonly readBack?: NodeSpec["readBack"]
+  /** Emits a try at writing the value before its size, where measuring it costs as much as writing it. */
+  readonly emitAhead?:
+    ((g: WriteEmitter, value: string, size: Determinant | undefined) => Ahead | undefined) | undefined
 }
+
+/** The sources that go with content that was written before its size. */
+export interface Ahead {
+  /** Its length, or -1 if it was not written. */
+  readonly length: string
+  /** A test, once the size is written, that the content is right behind it. */
+  readonly inPlace: string
+  /** The statements that mend what writing the size has done to it. */
+  readonly repair: string
+}
+
+type Encoder<A> = Pick<Content<A>, "encode">
 
 export const readContent = <A>(r: Reader, content: Content<A>, length: number): A => {
   if (r.bit !== 0) return content.decode(takeBytes(r, length), 0, length)
@@ -31,7 +45,7 @@ export const readContent = <A>(r: Reader, content: Content<A>, length: number): 
 /** Longer content goes through `putBytes`, which lets a sink take it in pieces. */
 const DIRECT_BYTES = 4096
 
-export const writeContent = <A>(w: Writer, content: Content<A>, value: A, length: number): void => {
+export const writeContent = <A>(w: Writer, content: Encoder<A>, value: A, length: number): void => {
   if (w.bit === 0 && (length <= DIRECT_BYTES || w.sink === undefined)) {
     w.room(length * 8)
     content.encode(value, w.bytes, w.index, length)
@@ -45,39 +59,58 @@ export const writeContent = <A>(w: Writer, content: Content<A>, value: A, length
   }
 }
 
+/** Emits `writeContent`. */
+export const emitContentWrite = <A>(
+  g: WriteEmitter,
+  self: Node,
+  content: Encoder<A>,
+  value: string,
+  length: string
+): void => {
+  g.flush()
+  const write = (w: Writer, given: A, bytes: number): void => writeContent(w, content, given, bytes)
+  const call = (): unknown => g.callWith(self, write, 0, value, length)
+  const direct = (): void => g.line(`${g.apply(content.encode, value, "u", "i", length)}; i += ${length}`)
+  if (g.phase !== 0) call()
+  else if (g.presized) direct()
+  else {
+    emitBranches(g, [
+      [`if (i + ${length} <= u.length)`, direct],
+      ["else", call]
+    ])
+  }
+}
+
 const emitWrite = <A>(
   g: WriteEmitter,
   value: string,
   self: Node,
-  size: Determinant,
-  content: Content<A>,
-  write: unknown
+  size: Determinant | undefined,
+  content: Content<A>
 ): void => {
-  const prefix = determinantExtent(size)
   g.flush()
-  // Where the size's own width is known, the content can go in behind it while it is being measured.
-  const ahead =
-    content.tryCopy !== undefined &&
-    isFixed(prefix) &&
-    g.phaseAfter(prefix.min) === 0 &&
-    (size.kind !== "Stored" || size.node.weight === 1)
-  const copied = ahead ? g.value(g.apply(content.tryCopy, value, "u", `i + ${(g.phase! + prefix.min) / 8}`)) : "false"
-  const length = g.attempt(`${copied} ? ${value}.length : ${g.apply(content.measure, value)}`)
-  emitDeterminantWrite(g, size, length)
-  g.flush()
-  const call = (): unknown => g.callWith(self, write, 0, value, length)
-  const direct = (): void => {
-    g.room(length)
-    g.line(`${g.apply(content.encode, value, "u", "i", length)}; i += ${length}`)
+  const ahead = content.emitAhead?.(g, value, size)
+  const measured = g.apply(content.measure, value)
+  const length = g.attempt(ahead ? `${ahead.length} >= 0 ? ${ahead.length} : ${measured}` : measured)
+  if (size !== undefined) emitDeterminantWrite(g, size, length)
+  const write = (): void => emitContentWrite(g, self, content, value, length)
+  if (ahead === undefined) write()
+  else {
+    emitBranches(g, [
+      [`if (${ahead.inPlace})`, () => g.line(`${ahead.repair}; i += ${length}`)],
+      ["else", write]
+    ])
   }
-  if (g.phase !== 0) return void call()
-  const rest = g.presized
-    ? ([["else", direct]] as const)
-    : ([
-        [`else if (${length} <= ${DIRECT_BYTES})`, direct],
-        ["else", call]
-      ] as const)
-  emitBranches(g, [[`if (${copied})`, () => g.line(`i += ${length}`)], ...rest])
+  if (size === undefined) g.callWith(self, seal, 0)
+}
+
+const emitRead = <A>(g: ReadEmitter, self: Node, size: Determinant | undefined, content: Content<A>): string => {
+  const length = size === undefined ? g.callWith(self, restLength, 0) : emitSizeRead(g, size)
+  if (g.phase !== 0) return g.callWith(self, (r: Reader, bytes: number) => readContent(r, content, bytes), 0, length)
+  g.line(`if (${length} > end - i) { ${g.handOver()}; ${g.fail(`r.short(${length} * 8)`)} }`)
+  const value = g.attempt(g.apply(content.decode, "u", "i", length))
+  g.line(`i += ${length}`)
+  return value
 }
 
 /** Content with a size, or up to the end of the region. */
@@ -89,37 +122,28 @@ export const payload = <A>(
 ): Codec<A> => {
   const size = given === undefined ? undefined : sizeOf(given, name)
   const { measure } = content
-  const read = (r: Reader, length: number): A => readContent(r, content, length)
-  const write = (w: Writer, value: unknown, length: number): void => writeContent(w, content, value as A, length)
+  const shape = { kind: "Payload", size, encoding, measure } as const
   return define({
     ...withDeterminant(size, [], measure),
     label: encoding === undefined ? name : `${name}(${encoding})`,
-    shape: { kind: "Payload", size, encoding },
+    shape,
+    readBack: content.readBack,
     extent: inSequence([determinantExtent(size), wholeBytes(...sizeRange(size))]),
     takesRest: size === undefined ? "always" : "never",
     reader: (engine) => {
       const readSize = size === undefined ? (r: Reader): number => restLength(r) : sizeReader(size, engine, "length")
-      return (r) => read(r, readSize(r))
+      return (r) => readContent(r, content, readSize(r))
     },
     writer: (engine) => {
       const writeSize = size && determinantWriter(size, engine)
       return (w, value) => {
         const length = measure(value)
         writeSize?.(w, length)
-        write(w, value, length)
+        writeContent(w, content, value as A, length)
         if (size === undefined) seal(w)
       }
     },
-    emitRead:
-      size &&
-      ((g, self) => {
-        const length = emitSizeRead(g, size)
-        if (g.phase !== 0) return g.callWith(self, read, 0, length)
-        g.line(`if (${length} > end - i) { ${g.handOver()}; ${g.fail(`r.short(${length} * 8)`)} }`)
-        const value = g.attempt(g.apply(content.decode, "u", "i", length))
-        g.line(`i += ${length}`)
-        return value
-      }),
-    emitWrite: size && ((g, value, self) => emitWrite(g, value, self, size, content, write))
+    emitRead: (g, self) => emitRead(g, self, size, content),
+    emitWrite: (g, value, self) => emitWrite(g, value, self, size, content)
   })
 }

@@ -1,7 +1,16 @@
 import { expected, outOfRange, tooLarge } from "../failure/Failure.js"
 import { toHex } from "../failure/show.js"
 
-// Bigints go through hexadecimal, which takes linear time. Shifting in one group after another takes quadratic time.
+// 64 bits in shared memory: the quickest way between a bigint and two words.
+export const limb: BigUint64Array = /* @__PURE__ */ new BigUint64Array(1)
+export const signedLimb: BigInt64Array = /* @__PURE__ */ (() => new BigInt64Array(limb.buffer))()
+export const limbWords: Int32Array = /* @__PURE__ */ (() => new Int32Array(limb.buffer))()
+
+/** The places of the words in `limbWords`, which follow the machine's byte order. */
+export const HIGH: number = /* @__PURE__ */ (() => new Uint8Array(Uint16Array.of(1).buffer)[0])()
+export const LOW: number = /* @__PURE__ */ (() => 1 - HIGH)()
+
+// Longer bigints go through hexadecimal, which takes linear time. Shifting in one group after another takes quadratic time.
 
 /** The most that engines hold is 2^30 bits. */
 export const MAX_BIGINT_BYTES = 134_217_728

@@ -1,16 +1,15 @@
 import { type Codec, isCodec, type Size } from "../../Codec.js"
-import { type Content, payload, readContent, writeContent } from "../../internal/build/payload.js"
-import { scanUnits } from "../../internal/cursor/scan.js"
-import { expected, invalid } from "../../internal/failure/Failure.js"
-import { requireOneOf } from "../../internal/failure/mistakes.js"
-import { wholeBytes } from "../../internal/tree/extent.js"
-import { define } from "../../internal/tree/Node.js"
+import { payload } from "../../internal/build/payload.js"
+import { requireInteger } from "../../internal/failure/mistakes.js"
 import { isRef } from "../../internal/tree/refs.js"
-import { type Encoding, textFormats, tryCopyAscii } from "./formats.js"
+import { textIn } from "./content.js"
+import { zeroTerminated } from "./cstring.js"
+import { type Charset, formatOf } from "./encoding.js"
+import { padded } from "./padded.js"
 
 /**
- * How text is stored. The default is `"utf-8"`. Text is lossless or an error: a byte order mark survives, and nothing
- * becomes U+FFFD.
+ * How text is stored. The default is `"utf-8"`, and `charset` has more. Text is lossless or an error: a byte order mark
+ * survives, and nothing becomes U+FFFD.
  *
  * @example
  * ```ts
@@ -21,27 +20,19 @@ import { type Encoding, textFormats, tryCopyAscii } from "./formats.js"
  * ```
  */
 export interface TextOptions {
-  readonly encoding?: "utf-8" | "ascii" | "latin1" | "utf-16le" | "utf-16be" | undefined
+  readonly encoding?: "utf-8" | "ascii" | "latin1" | "utf-16le" | "utf-16be" | Charset | undefined
 }
 
-const encodingOf = (where: string, options: TextOptions | undefined): Encoding =>
-  requireOneOf(where, "encoding", options?.encoding, Object.keys(textFormats) as Array<Encoding>) ?? "utf-8"
-
-const textIn = (encoding: Encoding): Content<string> => {
-  const { decode, encode, measure, unit } = textFormats[encoding]
-  return {
-    decode,
-    encode,
-    tryCopy: unit === 1 ? tryCopyAscii : undefined,
-    measure: (value) => {
-      if (typeof value === "string") return measure(value)
-      throw expected("a string", value)
-    }
-  }
+interface StringOptions extends TextOptions {
+  /** The byte that fills the field after the text, or in UTF-16 the unit. */
+  readonly pad?: number | undefined
 }
 
 /**
  * Text of `size` bytes, or the rest of the region.
+ *
+ * With `pad` the text may be shorter than its field, or fill it. With `pad: 0` it ends at the first zero, and what follows
+ * is ignored. Any other byte, such as 0x20, is dropped from the end. Text that would read back differently is refused.
  *
  * @example
  * ```ts
@@ -49,20 +40,23 @@ const textIn = (encoding: Encoding): Content<string> => {
  *
  * Codec.encodeSync(Codec.string(Codec.varint))("né") // => Uint8Array.of(3, 0x6e, 0xc3, 0xa9)
  * Codec.decodeSync(Codec.string(2, { encoding: "latin1" }))(Uint8Array.of(0x6e, 0xe9)) // => "né"
+ * Codec.encodeSync(Codec.string(4, { pad: 0 }))("hi") // => Uint8Array.of(0x68, 0x69, 0, 0)
  * ```
  */
 export const string: {
-  (size?: Size, options?: TextOptions): Codec<string>
-  (options: TextOptions): Codec<string>
-} = (first?: unknown, second?: TextOptions): Codec<string> => {
+  (size?: Size, options?: StringOptions): Codec<string>
+  (options: StringOptions): Codec<string>
+} = (first?: unknown, second?: StringOptions): Codec<string> => {
   const optionsOnly =
     typeof first === "object" &&
     first !== null &&
     !isCodec(first) &&
     !isRef(first) &&
     !("~effect-bitcodec/Derived" in first)
-  const encoding = encodingOf("string", optionsOnly ? first : second)
-  return payload("string", optionsOnly ? undefined : first, encoding, textIn(encoding))
+  const [size, options] = optionsOnly ? [undefined, first as StringOptions] : [first, second]
+  const format = formatOf("string", options?.encoding)
+  if (options?.pad === undefined) return payload("string", size, format.name, textIn(format))
+  return padded(size, format, requireInteger("string", "pad", options.pad, 0, 255))
 }
 
 /**
@@ -75,28 +69,4 @@ export const string: {
  * Codec.encodeSync(Codec.cstring())("hi") // => Uint8Array.of(0x68, 0x69, 0)
  * ```
  */
-export const cstring = (options?: TextOptions): Codec<string> => {
-  const encoding = encodingOf("cstring", options)
-  const content = textIn(encoding)
-  const { unit } = textFormats[encoding]
-  return define({
-    label: `cstring(${encoding})`,
-    shape: { kind: "Payload", size: "nul", encoding },
-    extent: wholeBytes(unit, Infinity),
-    reader: () => (r) => {
-      const start = r.position
-      const units = scanUnits(r, content, unit * 8, (value) => value === 0)
-      r.seek(start)
-      const text = readContent(r, content, (units - 1) * unit)
-      r.index += unit
-      return text
-    },
-    writer: () => (w, value) => {
-      const length = content.measure(value)
-      const text = value as string
-      if (text.includes("\0")) throw invalid(`U+0000 at index ${text.indexOf("\0")} would end the text`)
-      writeContent(w, content, text, length)
-      w.bits(0, unit * 8)
-    }
-  })
-}
+export const cstring = (options?: TextOptions): Codec<string> => zeroTerminated(formatOf("cstring", options?.encoding))
