@@ -28,15 +28,16 @@ const inWholeNumbers = (factor: number, offset: number): readonly [step: number,
   return [Math.round(factor * unit), Math.round(offset * unit), unit]
 }
 
-/** A float or a `quantized` does its own rounding. */
+/** A float, a `quantized` and a `scaled` do their own rounding. */
 const holdsFractions = ({ shape }: Node): boolean =>
   "inner" in shape
-    ? holdsFractions(shape.inner)
+    ? "isScaled" in shape || holdsFractions(shape.inner)
     : shape.kind === "Leaf" && ["Float", "Steps"].includes(shape.domain?.kind ?? "")
 
 /**
  * A number that is stored as a count of steps: the value is `raw × factor + offset`. Encoding rounds to the nearest step.
- * A factor such as 0.1 or 100 / 255 counts as the exact fraction, so three steps of 0.1 are 0.3.
+ * A factor such as 0.1 or 100 / 255 counts as the exact fraction, so three steps of 0.1 are 0.3. The steps are whole, unless
+ * `codec` is a float, a `quantized` or a `scaled`, which does its own rounding.
  *
  * @example
  * ```ts
@@ -82,10 +83,11 @@ export const scaled = (
     throw outOfRange(value, `is outside ${low} to ${high}`)
   }
   const scale = `× ${factor}${offset === 0 ? "" : ` ${offset < 0 ? "-" : "+"} ${Math.abs(offset)}`}`
+  const shape = { kind: "Mapped", inner, decode: fromRaw, isScaled: true } as const
   return define({
     ...around(inner),
     label: `scaled(${inner.label} ${scale})`,
-    shape: { kind: "Mapped", inner, decode: fromRaw },
+    shape,
     readBack: (value) => fromRaw(readBack(inner, toRaw(value))),
     reader: (engine) => {
       const read = engine.reader(inner)

@@ -1,5 +1,6 @@
 import type { Codec } from "../Codec.js"
 import { notIntegerIn } from "../internal/build/fixed.js"
+import { readBack } from "../internal/build/readBack.js"
 import { checkBigInt } from "../internal/cursor/bigints.js"
 import { MAX_SAFE } from "../internal/cursor/bits.js"
 import { checkInteger, expected, integerFailure, overflow } from "../internal/failure/Failure.js"
@@ -48,6 +49,8 @@ export const zigzag: {
     ...around(inner),
     label: `zigzag(${inner.label})`,
     shape: mappedOnto(inner, unfold, domain?.kind === "Integer" && domain.min === 0 ? { min, max } : undefined),
+    lossy: inner.lossy,
+    readBack: (value) => unfold(readBack(inner, fold(value))),
     reader: (engine) => {
       const read = engine.reader(inner)
       return (r) => unfold(read(r))

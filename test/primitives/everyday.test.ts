@@ -66,6 +66,7 @@ describe("scaled", () => {
     [scaled(u8, { factor: Math.PI }), 2 * Math.PI, "02"],
     [scaled(Codec.zigzag(Codec.varint), { factor: 0.01 }), -0.07, "0d"],
     [scaled(float(32), { factor: 2 }), 3, "3fc00000"],
+    [scaled(scaled(u8, { factor: 0.25 }), { factor: 2 }), 1.5, "03"],
     [after(u8, (n) => ({ x: scaled(uint(n), { factor: 0.1 }) })), { n: 4, x: 0.7 }, "0470"]
   ])
   it("gives the number that the decimal text stands for", () => {

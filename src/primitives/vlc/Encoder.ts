@@ -36,10 +36,17 @@ export class PrefixEncoder {
     const { dense, table } = this
     const entry = typeof value === "number" && value >>> 0 === value && value < dense.length ? dense[value] : 0
     if (entry !== 0) return w.bits(entry >> 5, entry & 31)
-    this.symbols ??= new Map(table.values.map((known, symbol) => [known, symbol]))
-    const symbol = this.symbols.get(value) ?? table.values.findIndex((known) => sameValue(known, value))
-    if (symbol < 0) throw invalid(`${show(value)} has no code in the table`)
+    const symbol = this.symbolOf(value)
     writeCode(w, table.codes[symbol], table.lengths[symbol])
+  }
+
+  /** The index in the table of the value, or of one that is equal to it. */
+  symbolOf(value: unknown): number {
+    const { values } = this.table
+    this.symbols ??= new Map(values.map((known, symbol) => [known, symbol]))
+    const symbol = this.symbols.get(value) ?? values.findIndex((known) => sameValue(known, value))
+    if (symbol < 0) throw invalid(`${show(value)} has no code in the table`)
+    return symbol
   }
 
   /** Writes values that have dense entries, while the buffer has room. */

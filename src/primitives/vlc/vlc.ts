@@ -67,6 +67,10 @@ const withTable = (table: CodeTable): Codec<unknown> => {
   const shared = {
     label: `vlc(${plural(values.length, "code")})`,
     domain: { kind: "OneOf", values } as const,
+    // An object is decoded as the table's own, whichever equal one was encoded.
+    readBack: values.some((value) => typeof value === "object")
+      ? (value: unknown) => values[code.encoder(false).symbolOf(value)]
+      : undefined,
     extent: between(
       lengths.reduce((a, b) => Math.min(a, b), MAX_CODE_LENGTH),
       lengths.reduce((a, b) => Math.max(a, b), 0)
