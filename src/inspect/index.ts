@@ -1,4 +1,5 @@
 export { describe } from "./describe.js"
 export { toHtml } from "./html.js"
-export { type Field, inspect, type Inspection } from "./inspect.js"
+export { inspect } from "./inspect.js"
+export type { Field, Inspection } from "./Inspection.js"
 export { toText } from "./text.js"

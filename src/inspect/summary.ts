@@ -1,13 +1,18 @@
 import { isBytes } from "../internal/cursor/bits.js"
 import { plural, printable, show, toHex } from "../internal/failure/show.js"
-import type { Field } from "./inspect.js"
+import type { Field } from "./Inspection.js"
+
+export const PREVIEW_BYTES = 12
+
+/** `length` bytes, of which `head` are the first. */
+export const bytesText = (head: Uint8Array, length: number): string =>
+  length === 0
+    ? "no bytes"
+    : `${toHex(head.subarray(0, PREVIEW_BYTES))}${length > PREVIEW_BYTES ? ` … (${length} bytes)` : ""}`
 
 const preview = (value: unknown, hasChildren: boolean): string => {
   if (value === undefined) return ""
-  if (isBytes(value))
-    return value.length === 0
-      ? "no bytes"
-      : `${toHex(value.subarray(0, 12))}${value.length > 12 ? ` … (${value.length} bytes)` : ""}`
+  if (isBytes(value)) return bytesText(value, value.length)
   if (typeof value !== "object" || value === null) return printable(show(value))
   if (Array.isArray(value) || ArrayBuffer.isView(value)) return plural((value as Array<unknown>).length, "item")
   if (value instanceof Date) return Number.isNaN(value.getTime()) ? "an invalid date" : value.toISOString()
@@ -22,15 +27,35 @@ export const valueText = (field: Field): string => preview(field.value, field.ch
 
 export const nameText = ({ name }: Field): string => (typeof name === "number" ? `[${name}]` : printable(name))
 
-/** A run of an array's items that is left out. */
+/** What a pointer points to. */
+export const targetOf = ({ children }: Field): Field | undefined => children.find(({ name }) => name === "(target)")
+
+/** Fields that are shown as one row. */
 export interface Fold {
   readonly folded: ReadonlyArray<Field>
+  /** How many fields they are or stand for. */
+  readonly count: number
+  readonly bitLength: number
 }
 
-/** A field's children, with all but the first `keep` and the last item of an array folded. A failure is in the last. */
+const foldOf = (folded: ReadonlyArray<Field>): Fold => ({
+  folded,
+  count: folded.reduce((sum, { omitted = 1 }) => sum + omitted, 0),
+  bitLength: folded.reduce((sum, { bitLength }) => sum + bitLength, 0)
+})
+
+/** A field's children, with what was omitted folded, and all items but the first `keep`, the last and a failed one. */
 export const foldedChildren = ({ children }: Field, keep: number): ReadonlyArray<Field | Fold> => {
-  const first = children.findIndex(({ name }) => typeof name === "number")
-  const last = children.findLastIndex(({ name }) => typeof name === "number")
-  if (first < 0 || last - first <= keep + 1) return children
-  return [...children.slice(0, first + keep), { folded: children.slice(first + keep, last) }, ...children.slice(last)]
+  const last = children.findLast(({ name }) => typeof name === "number")
+  const rows: Array<Field | Array<Field>> = []
+  for (const child of children) {
+    const beyond = typeof child.name === "number" && child.name >= keep && child !== last && !child.failed
+    const before = rows.at(-1)
+    if (!beyond && child.omitted === undefined) rows.push(child)
+    else if (Array.isArray(before)) before.push(child)
+    else rows.push([child])
+  }
+  return rows.map((row) =>
+    !Array.isArray(row) ? row : row.length === 1 && row[0].omitted === undefined ? row[0] : foldOf(row)
+  )
 }

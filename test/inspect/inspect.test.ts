@@ -56,11 +56,11 @@ group("inspect", () => {
 group("toText", () => {
   it("folds a long array and marks the failure in it", () =>
     expect(toText(inspect(array(uint(16)))(new Uint8Array(201)), { maxItems: 1 }).split("\n")).toEqual([
+      "error: [100] at byte 200, bit 0: unexpected end: needs 16 bits, 8 left",
       "  offset      size    field",
       "       0         2    [0]: uint(16) = 0",
       "       2       198    … 99 more items",
-      "     200         1    [100]: uint(16)  <- fails here",
-      "error: [100] at byte 200, bit 0: unexpected end: needs 16 bits, 8 left"
+      "     200         1    [100]: uint(16)  <- fails here"
     ]))
   it("escapes what a terminal would act on", () => {
     const codec = Codec.refine(

@@ -1,0 +1,15 @@
+import type { Inspection } from "./Inspection.js"
+
+/** The inspected bytes, which need not all be in memory. */
+export interface Input {
+  readonly size: number
+  read(offset: number, length: number): Uint8Array
+}
+
+/** An inspection of a file that was read in pieces has this in place of its `bytes`. */
+export interface InPieces {
+  readonly input?: Input
+}
+
+export const inputOf = ({ bytes, input }: Inspection<unknown> & InPieces): Input =>
+  input ?? { size: bytes.length, read: (offset, length) => bytes.subarray(offset, offset + length) }

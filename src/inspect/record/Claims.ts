@@ -1,0 +1,77 @@
+import type { Node, Read } from "../../internal/tree/Node.js"
+import type { Inspection } from "../Inspection.js"
+
+/** These read all that lies between their start and their end, and nothing else, if their children do. */
+const gapless = new Set<string>([
+  "Leaf",
+  "Struct",
+  "Array",
+  "Loop",
+  "Terminated",
+  "Union",
+  "Payload",
+  "Optional",
+  "When",
+  "Mapped",
+  "Enumeration",
+  "Constant",
+  "Rule",
+  "Dynamic",
+  "Align",
+  "Order",
+  "Checksummed"
+])
+
+const solid = new WeakMap<Node, boolean>()
+
+/** Whether a node claims exactly the bits that it moves over, so that its children need not be watched. */
+export const isSolid = (node: Node): boolean => {
+  const { shape, spec } = node
+  // What these read is not the input, or belongs to the field that follows.
+  if (shape.kind === "Peek" || (shape.kind === "Enclosed" && shape.transformed)) return true
+  let known = solid.get(node)
+  if (known === undefined)
+    solid.set(node, (known = gapless.has(shape.kind) && !spec.opaque && (spec.children ?? []).every(isSolid)))
+  return known
+}
+
+/** The bytes of the input that fields have read. */
+export class Claims {
+  private readonly starts: Array<number> = []
+  private readonly ends: Array<number> = []
+
+  /** `read`, noting what `node` claims apart from the claims of its children. */
+  watch(node: Node, read: Read): Read {
+    if (!isSolid(node) && node.shape.kind !== "Payload") return read
+    return (r) => {
+      const start = r.position
+      const value = read(r)
+      this.add(start, r.position)
+      return value
+    }
+  }
+
+  add(fromBit: number, toBit: number): void {
+    if (toBit <= fromBit) return
+    const { starts, ends } = this
+    const [start, end] = [Math.floor(fromBit / 8), Math.ceil(toBit / 8)]
+    // A table and its targets take turns, so a claim often goes on from the one before the last.
+    for (let k = starts.length - 1; k >= 0 && k >= starts.length - 4; k--) {
+      if (start < starts[k] || start > ends[k]) continue
+      ends[k] = Math.max(ends[k], end)
+      return
+    }
+    starts.push(start)
+    ends.push(end)
+  }
+
+  gaps(size: number): NonNullable<Inspection<unknown>["unclaimed"]> {
+    // A gap lies where all claims that have started have also ended, so starts and ends can be sorted apart.
+    const starts = Float64Array.from([...this.starts, size]).sort()
+    const ends = Float64Array.from([0, ...this.ends]).sort()
+    const gaps = []
+    for (let k = 0; k < starts.length; k++)
+      if (starts[k] > ends[k]) gaps.push({ offset: ends[k], length: starts[k] - ends[k] })
+    return gaps
+  }
+}

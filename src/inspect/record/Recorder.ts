@@ -1,0 +1,224 @@
+import type { Reader } from "../../internal/cursor/Reader.js"
+import { engineFor } from "../../internal/engines/tiering.js"
+import { type Failure, isFailure } from "../../internal/failure/Failure.js"
+import type { ResolvedLimits } from "../../internal/failure/limits.js"
+import type { Engine, Node, Read, Role } from "../../internal/tree/Node.js"
+import { type Cell, withCells } from "../../internal/tree/refs.js"
+import { Budget } from "./Budget.js"
+import { Claims, isSolid } from "./Claims.js"
+import { Recorded, type Site } from "./Recorded.js"
+
+/** An array that is being read. */
+interface Repetition {
+  /** The Ref that differs from item to item. */
+  readonly cell: Cell | undefined
+  count: number
+  /** Records the latest item, if that was read without a record. It started at `start`, with `state` in the cell. */
+  recordLatest: ((r: Reader, index: number) => unknown) | undefined
+  start: number
+  bits: number
+  state: unknown
+}
+
+const writer = (): never => {
+  throw new Error("effect-bitcodec: the inspector does not encode")
+}
+
+const perNode = (build: (node: Node) => Read): ((node: Node) => Read) => {
+  const reads = new WeakMap<Node, Read>()
+  return (node) => {
+    let read = reads.get(node)
+    if (read === undefined) reads.set(node, (read = build(node)))
+    return read
+  }
+}
+
+/** Reads from `start` once more, and leaves the reader as it was. What the first read spent of the limits is not owed twice. */
+const readAgain = (r: Reader, start: number, read: () => unknown, failure?: Failure): void => {
+  const before = { ...r }
+  if (failure?.reason._tag !== "LimitExceeded")
+    r.limits = Object.fromEntries(Object.entries(r.limits).map(([name, n]) => [name, n * 2])) as ResolvedLimits
+  r.seek(start)
+  try {
+    read()
+  } catch (thrown) {
+    if (!isFailure(thrown)) throw thrown
+  } finally {
+    Object.assign(r, before)
+  }
+}
+
+/**
+ * Notes each field around the interpreter's own read. Items that are not kept are read at full speed with no record,
+ * and one that turns out to be the last or to fail is read again.
+ */
+export class Recorder {
+  readonly root: Recorded
+  readonly claims: Claims = new Claims()
+  private readonly budget: Budget
+  private current: Recorded
+  private depth = 0
+  private repetition: Repetition | undefined = undefined
+  /** Where the transformed bytes of the innermost tunnel pretend to start, or -1. */
+  private tunnelStart = -1
+
+  private readonly fast = engineFor(undefined)
+  /** Keeps no fields, but notes their claims. */
+  private readonly claiming: Engine = {
+    writer,
+    reader: perNode((node) =>
+      this.claims.watch(node, isSolid(node) ? this.fast.reader(node) : node.spec.reader(this.claiming))
+    )
+  }
+  /** For the inside of a node whose claim is noted as a whole. */
+  private readonly recording = this.engine(this.fast, (node) => this.build(node, this.recording))
+  private readonly recordingAndClaiming: Engine = this.engine(this.claiming, (node) =>
+    this.claims.watch(node, this.build(node, isSolid(node) ? this.recording : this.recordingAndClaiming))
+  )
+
+  constructor(
+    private readonly node: Node,
+    maxItems: number,
+    maxFields: number
+  ) {
+    this.current = this.root = new Recorded(undefined, "", { codec: node.label, isPart: true }, 0, "msb", false)
+    this.budget = new Budget(this.root, maxItems, maxFields)
+  }
+
+  read(r: Reader): unknown {
+    try {
+      return this.record(this.root, r, this.recordingAndClaiming.reader(this.node))
+    } finally {
+      this.budget.finish()
+    }
+  }
+
+  private engine(unrecorded: Engine, build: (node: Node) => Read): Engine {
+    const plain = perNode(build)
+    const reader = (node: Node, role?: Role): Read => {
+      const read = plain(node)
+      if (role === undefined) return read
+      const site = { codec: node.label, isPart: role !== "item" && "part" in role }
+      if (role === "item") return this.item(site, read, unrecorded.reader(node))
+      if ("field" in role) return (r) => this.record(this.open(role.field, site, r), r, read)
+      const name = `(${role.part})`
+      const readPart: Read = (r) => this.record(this.open(name, site, r), r, read)
+      return role.part === "content" ? this.tunnelled(readPart) : readPart
+    }
+    return { observes: true, reader, writer }
+  }
+
+  private build(node: Node, engine: Engine): Read {
+    const { shape } = node
+    const read = node.spec.reader(engine)
+    if (shape.kind === "Array") return this.repeated(read, shape.index)
+    if (shape.kind === "Loop") return this.repeated(read, shape.state)
+    return shape.kind === "Terminated" ? this.repeated(read, undefined) : read
+  }
+
+  private tunnelled(read: Read): Read {
+    return (r) => {
+      const outer = this.tunnelStart
+      this.tunnelStart = r.position
+      try {
+        return read(r)
+      } finally {
+        this.tunnelStart = outer
+      }
+    }
+  }
+
+  private repeated(read: Read, cell: Cell | undefined): Read {
+    return (r) => {
+      const outer = this.repetition
+      const own: Repetition = { cell, count: 0, recordLatest: undefined, start: 0, bits: 0, state: undefined }
+      this.repetition = own
+      try {
+        const value = read(r)
+        this.dropFailedTry(this.current)
+        this.recordLast(own, r)
+        return value
+      } finally {
+        this.repetition = outer
+      }
+    }
+  }
+
+  private item(site: Site, read: Read, readUnrecorded: Read): Read {
+    const recordAs = (r: Reader, index: number): unknown => this.record(this.open(index, site, r), r, read)
+    return (r) => {
+      const own = this.repetition!
+      if (own.count < this.budget.maxItems) return recordAs(r, own.count++)
+      const start = r.position
+      let value: unknown
+      try {
+        value = readUnrecorded(r)
+      } catch (thrown) {
+        if (isFailure(thrown)) readAgain(r, start, () => recordAs(r, own.count), thrown)
+        throw thrown
+      }
+      const last = this.current.children.at(-1)
+      const run = last?.omitted === undefined ? this.open(own.count, site, r, start) : last
+      run.absorb(1, r.position - start, true)
+      own.count++
+      own.recordLatest = recordAs
+      own.start = start
+      own.bits = r.position - start
+      own.state = own.cell?.value
+      return value
+    }
+  }
+
+  /** Takes an array's last item out of the entry for omitted items, and gives it a record of its own. */
+  private recordLast({ cell, count, recordLatest, start, bits, state }: Repetition, r: Reader): void {
+    if (recordLatest === undefined) return
+    const parent = this.current
+    const at = parent.children.findLastIndex(({ omitted }) => omitted !== undefined)
+    const run = parent.children[at]
+    run.bitLength -= bits
+    if (--run.omitted! === 0) this.budget.remove([run])
+    const terminator = parent.children.splice(run.omitted === 0 ? at : at + 1).filter((field) => field !== run)
+    withCells(cell === undefined ? [] : [cell], [state], () => readAgain(r, start, () => recordLatest(r, count - 1)))
+    parent.children.push(...terminator)
+  }
+
+  /** An array that runs to the end may have tried one more item in the padding. */
+  private dropFailedTry({ children }: Recorded): void {
+    if (children.at(-1)?.failed) this.budget.remove(children.splice(-1))
+  }
+
+  private open(name: string | number, site: Site, r: Reader, start = r.position): Recorded {
+    const { current: parent, tunnelStart } = this
+    // Pruning comes first, so that it cannot replace the entry that the caller is about to fill in.
+    this.budget.add(parent)
+    const offset = start - Math.max(tunnelStart, 0)
+    const field = new Recorded(parent, name, site, offset, r.lsb ? "lsb" : "msb", tunnelStart >= 0)
+    parent.append(field)
+    return field
+  }
+
+  private record(field: Recorded, r: Reader, read: Read): unknown {
+    const { current: parent, depth } = this
+    const start = r.position
+    this.current = field
+    this.depth++
+    try {
+      field.value = read(r)
+      field.bitLength = r.position - start
+      this.dropFailedTry(field)
+      this.budget.close(field, depth)
+      return field.value
+    } catch (thrown) {
+      const last = field.children.at(-1)
+      const lastEnd = last?.inTunnel === field.inTunnel ? last.bitOffset + last.bitLength - field.bitOffset : 0
+      const cutShort =
+        isFailure(thrown) && thrown.reason._tag === "UnexpectedEnd" && !last?.failed ? thrown.reason.available : 0
+      field.failed = true
+      field.bitLength = Math.max(r.position - start + cutShort, lastEnd, 0)
+      throw thrown
+    } finally {
+      this.current = parent
+      this.depth = depth
+    }
+  }
+}
