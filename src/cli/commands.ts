@@ -1,12 +1,14 @@
 import { basename, resolve } from "node:path"
 import { inspect, toHtml, toText } from "../inspect/index.js"
+import { MAX_PAGE_FIELDS } from "../inspect/page/rows.js"
 import { decodeUserText } from "../internal/cursor/userText.js"
 import { decodeSync, encodeSync } from "../run.js"
 import { directiveChecks } from "../vlcdef/directives.js"
 import { type Definition, generate, parse, VlcdefError } from "../vlcdef/index.js"
+import { fromJson } from "./fromJson.js"
 import { isStandardOutput, readInput, writeOutput } from "./io.js"
-import { fromJson, toJson } from "./json.js"
 import { loadCodec } from "./loadCodec.js"
+import { toJson } from "./toJson.js"
 
 export class UsageError extends Error {}
 
@@ -28,6 +30,15 @@ const maxItemsOf = ({ "max-items": given = "8" }: Flags): number => {
   if (given === "all" || /^\d{1,15}$/.test(given)) return given === "all" ? Infinity : Number(given)
   throw new UsageError("--max-items takes a whole number, or all")
 }
+
+/** Only `--max-items all` lets the text have more lines than this. */
+const MAX_TEXT_FIELDS = 500_000
+
+/** What the inspector has to keep. A single further item takes no more lines than saying that it is left out. */
+const boundsFor = (maxItems: number, page: boolean): { readonly maxItems: number; readonly maxFields: number } => ({
+  maxItems: page ? Infinity : maxItems + 1,
+  maxFields: maxItems === Infinity ? Infinity : page ? MAX_PAGE_FIELDS : MAX_TEXT_FIELDS
+})
 
 const parseJson = (bytes: Uint8Array, path: string): unknown => {
   try {
@@ -63,12 +74,13 @@ export const commands: Readonly<Record<string, Command>> = {
     run: async ([reference, file], flags) => {
       const { output, html } = flags
       const maxItems = maxItemsOf(flags)
-      const inspection = inspect(await loadCodec(reference), { trailing: trailingOf(flags) })(await readInput(file))
+      const options = { trailing: trailingOf(flags), ...boundsFor(maxItems, html !== undefined) }
+      const inspection = inspect(await loadCodec(reference), options)(await readInput(file))
       if (html !== undefined)
         await writeOutput(html, toHtml(inspection, { title: file === "-" ? "standard input" : basename(file) }))
       if (html === undefined || output !== undefined) {
         const color = isStandardOutput(output) && process.stdout.isTTY === true && process.stdout.hasColors()
-        await writeOutput(output, `${toText({ ...inspection, error: undefined }, { maxItems, color })}\n`)
+        await writeOutput(output, `${toText(inspection, { maxItems, color })}\n`)
       }
       if (inspection.error !== undefined) throw inspection.error
     }
@@ -78,7 +90,7 @@ export const commands: Readonly<Record<string, Command>> = {
     flags: ["output", "trailing"],
     run: async ([reference, file], flags) => {
       const value = decodeSync(await loadCodec(reference), { trailing: trailingOf(flags) })(await readInput(file))
-      await writeOutput(flags["output"], `${JSON.stringify(toJson(value), null, 2)}\n`)
+      await writeOutput(flags["output"], toJson(value))
     }
   },
   encode: {

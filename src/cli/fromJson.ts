@@ -1,33 +1,7 @@
 import * as Option from "effect/Option"
-import { typedArrayName } from "../internal/cursor/bits.js"
 import { show } from "../internal/failure/show.js"
 
-// What JSON cannot hold is an object with one key that starts with "$". A key of the value's own gets a second "$".
-
-type Json = null | boolean | number | string | Array<Json> | { [key: string]: Json }
-
-const mapEntries = <A>(value: object, key: (name: string) => string, member: (item: unknown) => A): Record<string, A> =>
-  Object.fromEntries(Object.entries(value).map(([name, item]) => [key(name), member(item)]))
-
-export const toJson = (value: unknown): Json => {
-  if (value === undefined) return { $undefined: true }
-  if (value === null || typeof value === "string" || typeof value === "boolean") return value
-  if (typeof value === "number")
-    return Number.isFinite(value) && !Object.is(value, -0)
-      ? value
-      : { $number: Object.is(value, -0) ? "-0" : `${value}` }
-  if (typeof value === "bigint") return { $bigint: `${value}` }
-  if (typeof value !== "object") throw new Error(`JSON cannot hold ${show(value)}`)
-  if (Array.isArray(value)) return value.map(toJson)
-  const typed = typedArrayName(value)
-  if (typed === "Uint8Array") return { $bytes: Buffer.from(value as Uint8Array).toString("hex") }
-  if (typed !== undefined) return { [`$${typed}`]: Array.from(value as Array<unknown>, toJson) }
-  if (Option.isOption(value)) return Option.isSome(value) ? { $some: toJson(value.value) } : { $none: true }
-  if (value instanceof Date) return { $date: toJson(value.getTime()) }
-  if (value instanceof Map) return { $map: toJson([...value]) }
-  if (value instanceof Set) return { $set: toJson([...value]) }
-  return mapEntries(value, (key) => (key.startsWith("$") ? `$${key}` : key), toJson)
-}
+// The reverse of toJson.
 
 const toTyped = (name: string, items: Array<unknown>): unknown => {
   const type = (globalThis as unknown as Record<string, { from(items: Array<unknown>): Array<unknown> } | undefined>)[
@@ -65,7 +39,8 @@ export const fromJson = (json: unknown): unknown => {
   if (Array.isArray(json)) return json.map(fromJson)
   const keys = Object.keys(json)
   const mark = keys.find((key) => /^\$(?!\$)/.test(key))
-  if (mark === undefined) return mapEntries(json, (key) => key.replace(/^\$/, ""), fromJson)
+  if (mark === undefined)
+    return Object.fromEntries(Object.entries(json).map(([key, item]) => [key.replace(/^\$/, ""), fromJson(item)]))
   if (mark === "$undefined") return undefined
   const content = (json as Record<string, unknown>)[mark]
   const value = keys.length === 1 ? unmark(mark, content) : undefined

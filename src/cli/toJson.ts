@@ -1,0 +1,112 @@
+import * as Option from "effect/Option"
+import { typedArrayName } from "../internal/cursor/bits.js"
+import { show } from "../internal/failure/show.js"
+
+// What JSON cannot hold is an object with one key that starts with "$". A key of the value's own gets a second "$".
+
+/** The text is handed on in pieces of about this length, because all of it may not fit in one string. */
+const PIECE = 65_536
+
+/** Far beyond what decoding nests, so only a value that contains itself gets here. */
+const MAX_DEPTH = 10_000
+
+/** A string that is written piece by piece, without its quotes. */
+class LongText {
+  constructor(readonly pieces: Iterable<string>) {}
+}
+
+/** An array, or an object if it has `keys`, whose members are being written. */
+class Members {
+  next = 0
+
+  constructor(
+    readonly values: ArrayLike<unknown>,
+    readonly keys?: ReadonlyArray<string>
+  ) {}
+}
+
+type Json = string | LongText | Members
+
+const marked = (mark: string, content: unknown): Members => new Members([content], [`$${mark}`])
+
+function* hexPieces({ buffer, byteOffset, length }: Uint8Array): Generator<string> {
+  for (let at = 0; at < length; at += PIECE)
+    yield Buffer.from(buffer, byteOffset + at, Math.min(PIECE, length - at)).toString("hex")
+}
+
+// A cut between the halves of a surrogate pair is harmless: each half is escaped, and they join again when parsed.
+function* textPieces(text: string): Generator<string> {
+  for (let at = 0; at < text.length; at += PIECE) yield JSON.stringify(text.slice(at, at + PIECE)).slice(1, -1)
+}
+
+const objectJson = (value: object): Json => {
+  if (value instanceof Members || value instanceof LongText) return value
+  if (Array.isArray(value)) return new Members(value)
+  const typed = typedArrayName(value)
+  if (typed === "Uint8Array") return marked("bytes", new LongText(hexPieces(value as Uint8Array)))
+  if (typed !== undefined) return marked(typed, new Members(value as ArrayLike<unknown>))
+  if (Option.isOption(value)) return Option.isSome(value) ? marked("some", value.value) : marked("none", true)
+  if (value instanceof Date) return marked("date", value.getTime())
+  if (value instanceof Map) return marked("map", [...value])
+  if (value instanceof Set) return marked("set", [...value])
+  const keys = Object.keys(value).map((key) => (key.startsWith("$") ? `$${key}` : key))
+  return new Members(Object.values(value), keys)
+}
+
+/** The outermost level of a value. */
+const jsonOf = (value: unknown): Json => {
+  switch (typeof value) {
+    case "number":
+      if (Object.is(value, -0)) return marked("number", "-0")
+      return Number.isFinite(value) ? `${value}` : marked("number", `${value}`)
+    case "string":
+      return value.length > PIECE ? new LongText(textPieces(value)) : JSON.stringify(value)
+    case "boolean":
+      return `${value}`
+    case "bigint":
+      return marked("bigint", `${value}`)
+    case "undefined":
+      return marked("undefined", true)
+    case "object":
+      return value === null ? "null" : objectJson(value)
+    default:
+      throw new Error(`JSON cannot hold ${show(value)}`)
+  }
+}
+
+/** A value as indented JSON and a line break, in pieces that are worked out as they are asked for. */
+export function* toJson(value: unknown): Generator<string> {
+  const open: Array<Members> = []
+  const breaks: Array<string> = []
+  const lineBreak = (): string => (breaks[open.length] ??= `\n${"  ".repeat(open.length)}`)
+  let text = ""
+  for (let json = jsonOf(value); ;) {
+    if (typeof json === "string") {
+      text += json
+    } else if (json instanceof Members) {
+      if (open.push(json) > MAX_DEPTH) throw new Error("JSON cannot hold a value that contains itself")
+      text += json.keys === undefined ? "[" : "{"
+    } else {
+      text += '"'
+      for (const piece of json.pieces) {
+        if ((text += piece).length < PIECE) continue
+        yield text
+        text = ""
+      }
+      text += '"'
+    }
+    let parent = open.at(-1)
+    for (; parent !== undefined && parent.next === parent.values.length; parent = open.at(-1)) {
+      open.pop()
+      text += (parent.next === 0 ? "" : lineBreak()) + (parent.keys === undefined ? "]" : "}")
+    }
+    if (parent === undefined) return yield `${text}\n`
+    if (text.length >= PIECE) {
+      yield text
+      text = ""
+    }
+    text += parent.next === 0 ? lineBreak() : `,${lineBreak()}`
+    if (parent.keys !== undefined) text += `${JSON.stringify(parent.keys[parent.next])}: `
+    json = jsonOf(parent.values[parent.next++])
+  }
+}
