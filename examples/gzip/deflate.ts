@@ -5,19 +5,23 @@ import * as Codec from "effect-bitcodec"
 export type Token = number
 export const END_OF_BLOCK: Token = 256
 
-const basesOf = (first: number, extraBits: ReadonlyArray<number>): Array<number> =>
-  extraBits.map((_, k) => extraBits.slice(0, k).reduce((base, bits) => base + 2 ** bits, first))
+const basesOf = (first: number, extraBits: Uint8Array): Uint16Array =>
+  Uint16Array.from(extraBits, (_, k) => extraBits.subarray(0, k).reduce((base, bits) => base + (1 << bits), first))
+
+/** For each number up to `max`, the index of the last base that is not above it. */
+const indicesIn = (bases: Uint16Array, max: number): Uint8Array =>
+  bases.reduce((indices, base, k) => indices.fill(k, base), new Uint8Array(max + 1))
 
 // Section 3.2.5
-const lengthBits = [...Array.from({ length: 28 }, (_, k) => Math.max((k >> 2) - 1, 0)), 0]
-const lengthBases = [...basesOf(3, lengthBits.slice(0, -1)), 258]
-const distanceBits = Array.from({ length: 30 }, (_, k) => Math.max((k >> 1) - 1, 0))
+const lengthBits = Uint8Array.from({ length: 29 }, (_, k) => (k === 28 ? 0 : Math.max((k >> 2) - 1, 0)))
+const lengthBases = basesOf(3, lengthBits).with(28, 258)
+const lengthIndices = indicesIn(lengthBases, 258)
+const distanceBits = Uint8Array.from({ length: 30 }, (_, k) => Math.max((k >> 1) - 1, 0))
 const distanceBases = basesOf(1, distanceBits)
+const distanceSymbols = indicesIn(distanceBases, 32768)
 
-export const symbolOf = (token: Token): number =>
-  token <= END_OF_BLOCK ? token : 257 + lengthBases.findLastIndex((base) => base <= token >> 16)
-export const distanceSymbolOf = (token: Token): number =>
-  distanceBases.findLastIndex((base) => base <= (token & 0xffff))
+export const symbolOf = (token: Token): number => (token <= END_OF_BLOCK ? token : 257 + lengthIndices[token >> 16])
+export const distanceSymbolOf = (token: Token): number => distanceSymbols[token & 0xffff]
 
 /** What follows a length symbol, as `extra length << 16 | distance`. */
 const restOfMatch = (symbol: Codec.Ref<number>, distanceCode: Codec.Codec<number>): Codec.Codec<number> =>
