@@ -84,11 +84,11 @@ const jpegRows = (folder: string): Array<Array<string>> => {
 }
 
 const pngRow = (): Array<string> => {
-  const { chunks } = Codec.decodeSync(Png)(readFileSync("examples/fixtures/gradient.png"))
+  const { chunks, trailer } = Codec.decodeSync(Png)(readFileSync("examples/fixtures/gradient.png"))
   const data = random.list(500, () => ({ _tag: "IDAT", data: random.bytes(8192) }))
   return row(
     "PNG chunks and CRCs",
-    Codec.encodeSync(Png)({ chunks: chunks.toSpliced(-1, 0, ...data) }),
+    Codec.encodeSync(Png)({ chunks: chunks.toSpliced(-1, 0, ...data), trailer }),
     Codec.decodeSync(Png)
   )
 }

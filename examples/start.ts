@@ -12,19 +12,23 @@ const report = (path: string): string => {
   const format = recognise(bytes, path)
   if (format === undefined)
     throw new Error(`signature at byte 0, bit 0: the file is none of ${formats.map(({ name }) => name).join(", ")}`)
-  const decode = Codec.decodeSync(format.codec, { compile: true })
-  const value = decode(bytes)
+  const maxItems = format.name === "PNG" || format.name === "JPEG" ? 12 : 2
+  const inspection = inspect(format.codec, { maxItems, maxFields: 1000 })(bytes)
+  const { value, error } = inspection
+  if (error !== undefined) throw error
   const again = Codec.encodeSync(format.codec, { compile: true })(value)
   const same = Buffer.compare(again, bytes) === 0
-  if (!same && !isDeepStrictEqual(decode(again), value)) throw new Error("encoding it again gives other content")
-  const layout = toText(inspect(format.codec)(bytes), {
-    maxItems: format.name === "PNG" ? 12 : 2,
-    color: process.stdout.isTTY
-  })
+  if (!same && !isDeepStrictEqual(Codec.decodeSync(format.codec)(again), value))
+    throw new Error("encoding it again gives other content")
   const verdict = same
     ? "the bytes match"
     : `the content matches, in ${again.length} bytes of this encoder's own choosing`
-  return `${layout}\n\n${format.name}, ${bytes.length} bytes: encoded again, and ${verdict}`
+  return [
+    toText(inspection, { maxItems, color: process.stdout.isTTY }),
+    "",
+    ...(format.extras?.(value) ?? []).map((extra) => `It has ${extra}.`),
+    `${format.name}, ${bytes.length} bytes: encoded again, and ${verdict}`
+  ].join("\n")
 }
 
 // npm runs a script in the project's folder, and tells it where the user was.

@@ -44,7 +44,9 @@ const Member = Codec.struct({
     size: Codec.constant(
       Codec.uint(32),
       Codec.compute([data], ({ length }) => length % 2 ** 32)
-    )
+    ),
+    // Tapes and some archivers fill their last block with zeros.
+    zeros: Codec.upTo({ lookahead: 1, isMarker: (next) => next !== 0 }, Codec.bytes())
   }))
 )
 
@@ -76,5 +78,5 @@ export const gzip = (data: Uint8Array): Uint8Array => {
     name: none,
     comment: none
   }
-  return Codec.encodeSync(Gzip)([{ header: { _tag: "Plain", ...header }, data }])
+  return Codec.encodeSync(Gzip)([{ header: { _tag: "Plain", ...header }, data, zeros: new Uint8Array(0) }])
 }

@@ -99,6 +99,8 @@ const Chunks = Codec.loop({
 
 export const Png = Codec.struct({
   signature: Codec.magic([0x89, 0x50, 0x4e, 0x47, 0x0d, 0x0a, 0x1a, 0x0a]),
-  chunks: Chunks
+  chunks: Chunks,
+  // Some programs append data of their own, and viewers ignore it.
+  trailer: Codec.bytes()
 })
 export type Png = typeof Png.Type
