@@ -55,6 +55,7 @@ const placeOf = (field) => "byte " + Math.floor(field.offset / 8) + ", bit " + (
 const backgroundOf = (field) => (field?.flags & UNCLAIMED ? "var(--unclaimed)" : field?.colour === undefined ? "transparent" : "var(--c" + field.colour + ")")
 
 // The items of a folded run that are all one size can still be told apart.
+const isEvenRun = ({ rows }) => typeof rows === "number" && rows > 0
 const itemAt = (run, position) => {
   const length = run.length / run.rows
   const k = Math.floor((position - run.offset) / length)

@@ -30,7 +30,7 @@ const findOwners = (from, to) => {
     const [first, last] = spanOf(field.row)
     if (field.flags & IN_TUNNEL || first >= to || last <= from) return
     for (let at = Math.max(field.from, from); at < Math.min(field.to, to) && !field.isGroup; at++)
-      found[field.flags & LSB ? (at - from) ^ 7 : at - from] = field.rows > 0 ? itemAt(field, at) : field
+      found[field.flags & LSB ? (at - from) ^ 7 : at - from] = isEvenRun(field) ? itemAt(field, at) : field
     childrenOf(field).forEach(visit)
   }
   visit(root)
