@@ -1,24 +1,30 @@
 // Runs inside each runtime, for bench/text.ts.
 import { utf8Ways } from "../src/primitives/text/utf8.js"
 
-const LENGTHS = [4, 8, 12, 16, 24, 32, 48, 64, 128, 512]
+const LENGTHS = [4, 8, 12, 16, 24, 32, 48, 64, 96, 128, 256, 512]
 
-/** The least nanoseconds for a call, over short turns. Each gets a loop of its own, as it would in a program. */
-const time = (name: string, run: (k: number) => unknown): string => {
+/** Short turns, spread over the whole run, so that a busy machine leaves each way some that are undisturbed. */
+const ROUNDS = 30
+
+/** Gives a function that takes a turn, and returns the least nanoseconds for a call so far. */
+const timer = (name: string, run: (k: number) => unknown): (() => number) => {
+  // Each gets a loop of its own, as it would in a program.
   const loop = new Function("run", "n", `let x = 0; for (let k = 0; k < n; k++) x ^= run(k & 15); return x // ${name}`)
   let least = Infinity
-  for (let turn = 0, calls = 2000; turn < 9; turn++) {
+  let calls = 500
+  return () => {
     const start = performance.now()
     loop(run, calls)
     const spent = performance.now() - start
-    if (spent < 2) calls *= 3
+    // A browser's clock ticks ten times in a millisecond.
+    if (spent < 1) calls *= 2
     else least = Math.min(least, (spent * 1e6) / calls)
+    return least
   }
-  return least.toFixed(0)
 }
 
 export const compare = (): Array<Array<string>> => {
-  const rows = [["Way", ...LENGTHS.map(String)]]
+  const ways: Array<readonly [name: string, turns: Array<() => number>]> = []
   const output = new Uint8Array(4096)
   for (const [kind, letters] of [
     ["ASCII", "abcdefghijklmnopq"],
@@ -34,16 +40,19 @@ export const compare = (): Array<Array<string>> => {
     for (const [name, decode] of Object.entries(utf8Ways().decode)) {
       // Reading a character makes the engine join a string that is still in pieces.
       const row = samples.map(({ length, inputs }) =>
-        time(`${name} ${kind} ${length}`, (k) => decode(inputs[k], 100, inputs[k].length - 200)!.charCodeAt(1))
+        timer(`${name} ${kind} ${length}`, (k) => decode(inputs[k], 100, inputs[k].length - 200)!.charCodeAt(1))
       )
-      rows.push([`decode ${kind}, ${name}`, ...row])
+      ways.push([`decode ${kind}, ${name}`, row])
     }
     for (const [name, put] of Object.entries(utf8Ways().put)) {
       const row = samples.map(({ length, texts }) =>
-        time(`put ${name} ${kind} ${length}`, (k) => put(texts[k], output, 3))
+        timer(`put ${name} ${kind} ${length}`, (k) => put(texts[k], output, 3))
       )
-      rows.push([`encode ${kind}, ${name}`, ...row])
+      ways.push([`encode ${kind}, ${name}`, row])
     }
   }
-  return rows
+  const round = (): Array<Array<string>> =>
+    ways.map(([name, turns]) => [name, ...turns.map((turn) => turn().toFixed(0))])
+  for (let k = 1; k < ROUNDS; k++) round()
+  return [["Way", ...LENGTHS.map(String)], ...round()]
 }

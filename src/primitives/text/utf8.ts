@@ -3,7 +3,7 @@ import { decodable, isAscii, native, NATIVE_REACH, shortLatin1, unitArray } from
 import { badCharacter, checkStringLength, notValid, type TextFormat } from "./TextFormat.js"
 
 // Up to these lengths a loop is faster than a call into the runtime. bench/text.ts measures where they cross.
-const shortDecode = (): number => (native === undefined ? 64 : 24)
+const shortDecode = (): number => (native === undefined ? 64 : 16)
 const shortEncode = (): number => (native === undefined ? 160 : 24)
 export const SHORT_DECODE = /* @__PURE__ */ shortDecode()
 const SHORT_ENCODE = /* @__PURE__ */ shortEncode()
