@@ -1,40 +1,36 @@
 import * as Codec from "effect-bitcodec"
-import {
-  type Block,
-  codeLengthOrder,
-  distanceSymbolOf,
-  END_OF_BLOCK,
-  type Run,
-  symbolOf,
-  type Token
-} from "./deflate.js"
+import { type Block, codeLengthOrder, distanceSymbolOf, END_OF_BLOCK, type Run, symbolOf } from "./deflate.js"
 
 const TOKENS_PER_BLOCK = 30_000
 
-/** Greedy LZ77, with one candidate for each hash of three bytes. */
-const tokenize = (data: Uint8Array): Array<Array<Token>> => {
+/** Greedy LZ77, with one candidate for each hash of three bytes. It gives the tokens of each block. */
+const tokenize = (data: Uint8Array): Array<Int32Array> => {
   const latest = new Int32Array(1 << 15).fill(-1)
-  const blocks: Array<Array<Token>> = [[]]
-  for (let at = 0; at < data.length;) {
-    const hash = Math.imul((data[at] << 16) | (data[at + 1] << 8) | data[at + 2], 0x9e3779b1) >>> 17
-    const from = latest[hash]
-    latest[hash] = at
-    const longest = from < 0 || at - from > 32768 ? 0 : Math.min(258, data.length - at)
-    let length = 0
-    while (length < longest && data[from + length] === data[at + length]) length++
-    if (blocks.at(-1)!.length === TOKENS_PER_BLOCK) blocks.push([])
-    blocks.at(-1)!.push(length < 3 ? data[at] : (length << 16) | (at - from))
-    at += length < 3 ? 1 : length
-  }
+  const tokens = new Int32Array(TOKENS_PER_BLOCK + 1)
+  const blocks: Array<Int32Array> = []
+  let at = 0
+  do {
+    let count = 0
+    while (count < TOKENS_PER_BLOCK && at < data.length) {
+      const hash = Math.imul((data[at] << 16) | (data[at + 1] << 8) | data[at + 2], 0x9e3779b1) >>> 17
+      const from = latest[hash]
+      latest[hash] = at
+      const longest = from < 0 || at - from > 32768 ? 0 : Math.min(258, data.length - at)
+      let length = 0
+      while (length < longest && data[from + length] === data[at + length]) length++
+      tokens[count++] = length < 3 ? data[at] : (length << 16) | (at - from)
+      at += length < 3 ? 1 : length
+    }
+    tokens[count++] = END_OF_BLOCK
+    blocks.push(tokens.slice(0, count))
+  } while (at < data.length)
   return blocks
 }
 
-/** The Huffman code length of each of `alphabet` symbols, for the ones that occur. */
-const codeLengths = (symbols: ReadonlyArray<number>, alphabet: number, maxLength: number): Array<number> => {
-  const counts = Array.from({ length: alphabet }, (_, symbol): [number, number] => [symbol, 0])
-  for (const symbol of symbols) counts[symbol][1]++
-  const codes = new Map(Codec.huffmanTable(counts, { maxLength }))
-  return counts.map(([symbol]) => codes.get(symbol)?.length ?? 0)
+/** The Huffman code length of each symbol, from how often it occurs. */
+const codeLengths = (counts: Uint32Array, maxLength: number): Array<number> => {
+  const codes = new Map(Codec.huffmanTable([...counts.entries()], { maxLength }))
+  return Array.from(counts, (_, symbol) => codes.get(symbol)?.length ?? 0)
 }
 
 const toRuns = (lengths: ReadonlyArray<number>): Array<Run> => {
@@ -49,30 +45,28 @@ const toRuns = (lengths: ReadonlyArray<number>): Array<Run> => {
   return runs
 }
 
-const dynamicBlock = (tokens: Array<Token>): Block["content"] => {
-  const distances = tokens.filter((token) => token > END_OF_BLOCK).map(distanceSymbolOf)
-  const runs = toRuns([...codeLengths(tokens.map(symbolOf), 286, 15), ...codeLengths(distances, 30, 15)])
-  const lengths = codeLengths(
-    runs.map(({ symbol }) => symbol),
-    19,
-    7
-  )
+const dynamicBlock = (tokens: Int32Array): Block["content"] => {
+  const [literals, distances, runSymbols] = [286, 30, 19].map((alphabet) => new Uint32Array(alphabet))
+  for (const token of tokens) {
+    literals[symbolOf(token)]++
+    if (token > END_OF_BLOCK) distances[distanceSymbolOf(token)]++
+  }
+  const runs = toRuns([...codeLengths(literals, 15), ...codeLengths(distances, 15)])
+  for (const { symbol } of runs) runSymbols[symbol]++
+  const lengths = codeLengths(runSymbols, 7)
   return {
     _tag: "Dynamic",
-    literalCount: 286,
-    distanceCount: 30,
+    literalCount: literals.length,
+    distanceCount: distances.length,
     codeLengthLengths: codeLengthOrder.map((symbol) => lengths[symbol]),
     runs,
-    tokens: Int32Array.from(tokens)
+    tokens
   }
 }
 
 export const compress = (data: Uint8Array): Array<Block> =>
-  tokenize(data).map((found, k, all) => {
-    const tokens = [...found, END_OF_BLOCK]
+  tokenize(data).map((tokens, k, all) => ({
+    final: k === all.length - 1,
     // A short block does not repay a table of its own.
-    return {
-      final: k === all.length - 1,
-      content: tokens.length < 200 ? { _tag: "Fixed", tokens: Int32Array.from(tokens) } : dynamicBlock(tokens)
-    }
-  })
+    content: tokens.length < 200 ? { _tag: "Fixed", tokens } : dynamicBlock(tokens)
+  }))
