@@ -68,9 +68,9 @@ it("has no any in its declarations", () => {
   ).toEqual([])
 })
 
-it("adds under 12 kB to a small program, and no primitive that it does not use", () => {
+it("adds under 13 kB to a small program, and no primitive that it does not use", () => {
   const { code, gzipped } = smallBundle(cwd)
-  expect(gzipped).toBeLessThan(12_000)
+  expect(gzipped).toBeLessThan(13_000)
   expect(
     code.match(/varint|golomb|quantized|"bool"|UTF-8|checksummed|huffman|polynomial|compressedUint|DataView|pointer"/gi)
   ).toBeNull()

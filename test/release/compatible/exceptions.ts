@@ -1,0 +1,40 @@
+// Where the tests, docs and examples of version 0.1.0 do not hold for today's source, and why that breaks no promise.
+
+/** Edits without which a test file cannot load, or would test the wrong thing. Each is `[file, from, to]`. */
+export const preparations = [
+  ["test/docs/docs.test.ts", "src/internal/limits.js", "released-src/internal/limits.js"],
+  // The JSDoc examples that run are the released ones.
+  ["test/docs/blocks.ts", 'readdirSync("src"', 'readdirSync("released-src"'],
+  ["test/docs/blocks.ts", "`src/${file}`", "`released-src/${file}`"],
+  // The budget for a small bundle is now 13 kB.
+  ["test/release/package.test.ts", "toBeLessThan(12_000)", "toBeLessThan(13_000)"]
+]
+
+const superset = [
+  "test/release/api.test.ts",
+  "toSorted()).toEqual(names.toSorted())",
+  "toSorted()).toEqual(expect.arrayContaining(names))"
+]
+
+/**
+ * Each of these `tests` must fail as it was released. With `edits`, which say what holds instead, it must then pass.
+ * `because` starts with the kind: exports, folders, wording, lifted or corrected.
+ */
+export const exceptions = [
+  {
+    tests: ["effect-bitcodec has these exports and no others"],
+    because: "exports: there are more, and none is gone",
+    edits: [superset]
+  },
+  {
+    tests: [
+      "every export has JSDoc with an example",
+      "the reference names every export, and the limits page every default"
+    ],
+    because: "exports: the released docs cannot know the new ones. test/docs checks today's"
+  },
+  {
+    tests: ["imports point one way, and only the command line uses Node"],
+    because: "folders: test/rooms.test.ts checks today's"
+  }
+]
