@@ -1,0 +1,65 @@
+// What encodes reads back: alone, and as frames of a stream.
+import { mutate } from "../random.js"
+import { checkedRunnersOf, demand, outcomeOf, split, succeeded } from "./outcomes.js"
+import { evaluate, forced, same } from "./values.js"
+
+/** The codec, or nothing if its definition is refused. A refusal is a plain `Error`, never a slip such as a TypeError. */
+export const define = (made, library) => {
+  try {
+    return evaluate(made.source, library)
+  } catch (error) {
+    demand(error.constructor === Error, "a definition is refused with a reason", { thrown: String(error) })
+    return undefined
+  }
+}
+
+export const valuesOf = (made, random) => [0, 0, 0, 0.05, 0.3].map((wild) => made.value({ random, wild }))
+
+export const expectedOf = (made, value) => outcomeOf(() => forced(made.back(value, {})))
+
+// Another encoder may have packed the same data more tightly, or laid it out so that what looks ahead sees other bytes.
+const dependsOnLayout = /pointer|peek|upTo|terminated|C\.array\([^]*\)\)|tunnel|align/
+
+const checkDamage = (made, run, bytes) => {
+  const decoded = run.decode(bytes)
+  if (!succeeded(decoded)) return
+  const again = run.reencode(bytes)
+  if (!succeeded(again))
+    return demand(dependsOnLayout.test(made.source), "what decodes encodes", { bytes, decoded, again })
+  const read = run.decode(again.value)
+  demand(same(read, decoded), "what was decoded reads back", { bytes, decoded, again: again.value, read })
+}
+
+const checkStream = (made, run, values, random) => {
+  const encoded = run.encodeAll(values)
+  if (!succeeded(encoded)) return
+  const read = run.decodeAll(split(random, encoded.value))
+  const expected = { value: values.map((value) => expectedOf(made, value).value) }
+  demand(same(read, expected), "the frames of a stream read back", { values, bytes: encoded.value, read })
+}
+
+/** Checks one tree, and adds to the counts of `tally`. */
+export const checkReadsBack = (library, made, random, tally) => {
+  const codec = define(made, library)
+  if (codec === undefined) return tally("definitions refused")
+  const run = checkedRunnersOf(library, codec)
+  const { min, max } = library.C.sizeBounds(codec)
+  const accepted = valuesOf(made, random).filter((value) => {
+    tally("cases")
+    const encoded = run.encode(value)
+    if (!succeeded(encoded)) return tally("values refused")
+    tally("values encoded")
+    const bytes = encoded.value
+    const [read, expected] = [run.decode(bytes), expectedOf(made, value)]
+    demand(same(read, expected), "what encodes reads back", { value, bytes, read, expected })
+    demand(bytes.length * 8 >= min && bytes.length * 8 < max + 8, "the size is within its bounds", { bytes, min, max })
+    for (const input of [bytes, mutate(random, bytes), mutate(random, bytes)]) {
+      tally("cases")
+      checkDamage(made, run, input)
+    }
+    return true
+  })
+  if (accepted.length === 0) return
+  tally("cases")
+  checkStream(made, run, accepted.slice(0, 3), random)
+}

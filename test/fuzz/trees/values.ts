@@ -1,0 +1,91 @@
+// What the source of a tree may name besides the library, and how values are compared and printed.
+import * as Option from "effect/Option"
+import * as Result from "effect/Result"
+import * as Schema from "effect/Schema"
+import { inspect, isDeepStrictEqual } from "node:util"
+import { runInNewContext } from "node:vm"
+
+export class Box {
+  constructor(public v) {}
+}
+
+export class Entity extends Schema.Class("Entity")({ v: Schema.Unknown }) {}
+
+const isLazy = (value) => typeof value.get === "function" && !(value instanceof Map)
+
+/** A number that changes with any number or text in `value`, so that a layout steered by it shows any rounding. */
+const digest = (value) => {
+  if (value === undefined || value === null) return 0
+  if (typeof value !== "object") return [...String(value)].reduce((sum, c) => (sum * 31 + c.charCodeAt(0)) % 1009, 0)
+  if (isLazy(value)) return digest(value.get())
+  const parts = value instanceof Map ? [...value.values()] : Object.values(value)
+  return parts.reduce((sum, part) => sum + digest(part), 0)
+}
+
+/** 0 to 3. */
+export const small = (value) => digest(value) % 4
+
+const flip = (bytes) => bytes.map((byte) => ~byte).toReversed()
+const sum8 = (bytes) => bytes.reduce((sum, byte) => (sum * 3 + byte + 1) & 255, 0)
+
+export const evaluate = (source, library) => {
+  const names = { ...library, u8: library.C.uint(8), Option, Result, Box, Entity, small, flip, sum8 }
+  return new Function(...Object.keys(names), `return ${source}`)(...Object.values(names))
+}
+
+/** Values of every class, few of which any one codec takes. */
+export const strangers = [
+  undefined,
+  null,
+  -1,
+  -0,
+  0.5,
+  1e-9,
+  NaN,
+  Infinity,
+  2 ** 32,
+  2 ** 53,
+  256,
+  "3",
+  "",
+  "a\0b\n",
+  "\ud800",
+  1n,
+  -(2n ** 200n),
+  true,
+  [],
+  [1, 300, -1],
+  [0.5],
+  {},
+  { length: 1 },
+  new Date(0),
+  new Map(),
+  new Uint8Array(3),
+  Buffer.of(1, 2),
+  Uint16Array.of(1, 300),
+  Float32Array.of(0.5),
+  runInNewContext("Uint8Array.of(7)"),
+  Option.none(),
+  Symbol("s")
+]
+
+/** A copy in which each lazy value has been read. */
+export const forced = (value) => {
+  if (typeof value !== "object" || value === null || ArrayBuffer.isView(value) || value instanceof Date) return value
+  if (Array.isArray(value)) return value.map(forced)
+  if (isLazy(value)) return { lazy: forced(value.get()) }
+  const copy =
+    value instanceof Map
+      ? new Map([...value].map(([key, member]) => [key, forced(member)]))
+      : Object.create(Object.getPrototypeOf(value))
+  for (const [key, member] of Object.entries(value))
+    Object.defineProperty(copy, key, { value: forced(member), enumerable: true })
+  return copy
+}
+
+export const same = isDeepStrictEqual
+
+export const show = (value) =>
+  value instanceof Uint8Array
+    ? `<${Buffer.from(value).toString("hex")}>`
+    : inspect(value, { depth: 12, breakLength: Infinity, compact: true }).replace(/\s+/g, " ")
