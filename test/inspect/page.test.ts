@@ -58,6 +58,62 @@ describe.skipIf(!chromiumPath)("the page, in Chromium", () => {
     expect(await bitsWith(page, "bad")).toBe("11111111".padStart(43 * 8, "0"))
   })
 
+  const Linked = struct({ head: struct({ a: uint(4), b: uint(4) }), name: Codec.pointer(uint(8), uint(8)) })
+  const linkedPage = () => open(toHtml(inspect(Linked)(hex("12 03 ee 07"))))
+  const focused = (page) => page.locator(".field:focus .name").textContent()
+
+  it("gives neighbouring fields different colours, and marks the bytes that none claims", async () => {
+    const page = await linkedPage()
+    const paints = await page.$$eval(".bit", (bits) => bits.map((bit) => getComputedStyle(bit).backgroundImage))
+    const changes = paints.flatMap((paint, k) => (paint === paints[k - 1] ? [] : [k]))
+    expect(changes).toEqual([0, 4, 8, 16, 24])
+    expect(await bitsWith(page, "unclaimed")).toBe("11111111".padStart(24, "0").padEnd(32, "0"))
+  })
+
+  it("leads from a pointer to its target", async () => {
+    const page = await linkedPage()
+    await page.locator(".field", { hasText: /^name / }).hover()
+    expect(await bitsWith(page, "target")).toBe("11111111".padStart(32, "0"))
+    await page.getByText("→ 3").click()
+    expect([await focused(page), await bitsWith(page, "lit")]).toEqual(["(target)", "11111111".padStart(32, "0")])
+  })
+
+  it("follows the keyboard through the tree", async () => {
+    const page = await linkedPage()
+    for (const [key, name] of [
+      ["ArrowDown", "head"],
+      ["ArrowRight", "a"],
+      ["ArrowDown", "b"],
+      ["ArrowLeft", "head"],
+      ["ArrowLeft", "head"],
+      ["ArrowDown", "name"],
+      ["t", "(target)"],
+      ["t", "name"],
+      ["ArrowUp", "head"],
+      ["Enter", "head"],
+      ["End", "[0]"],
+      ["Home", "root"],
+      ["ArrowDown", "head"],
+      ["ArrowDown", "a"]
+    ]) {
+      await page.keyboard.press(key)
+      expect(await focused(page), key).toBe(name)
+    }
+    expect(await bitsWith(page, "lit")).toBe("1111".padEnd(32, "0"))
+  })
+
+  it("holds the bytes around the fields of an input that is too large for it", async () => {
+    const bytes = new Uint8Array(20_000_000)
+    bytes.set(Buffer.from("tail"), bytes.length - 4)
+    const html = toHtml(inspect(struct({ body: Codec.bytes(bytes.length - 4), last: Codec.string(4) }))(bytes))
+    expect(html.length).toBeLessThan(100_000)
+    const page = await open(html)
+    await page.keyboard.press("End")
+    expect((await page.locator(".text.lit").allTextContents()).join("")).toBe("tail")
+    await page.evaluate('document.getElementById("hex").scrollTop = 5e6')
+    await page.locator(".byte", { hasText: "--" }).first().waitFor()
+  })
+
   it("draws only what is in view of a 5 MB file, and reaches its far end", async () => {
     const html = toHtml(inspect(array(struct({ a: uint(12), b: uint(28) })))(new Uint8Array(5_000_000)))
     expect(html.length).toBeLessThan(12_000_000)
