@@ -12,7 +12,7 @@ export const between =
       ? random.pick([min - 1, max + 1, min + 0.5])
       : Math.min(max, random.pick([0, 1, 10, min, max, random.int(min, max), random.int(min, max)]))
 
-const toHalf = (v) => {
+export const toHalf = (v) => {
   if (!Number.isFinite(v) || v === 0) return v
   const step = 2 ** (Math.max(Math.floor(Math.log2(Math.abs(v))), -14) - 10)
   const steps = Math.abs(v) / step

@@ -1,5 +1,6 @@
 // What encodes reads back: alone, and as frames of a stream.
 import { mutate } from "../random.js"
+import { waysToDecode, waysToEncode, waysToWalk } from "./otherWays.js"
 import { checkedRunnersOf, demand, outcomeOf, split, succeeded } from "./outcomes.js"
 import { evaluate, forced, same } from "./values.js"
 
@@ -18,10 +19,11 @@ export const valuesOf = (made, random) => [0, 0, 0, 0.05, 0.3].map((wild) => mad
 export const expectedOf = (made, value) => outcomeOf(() => forced(made.back(value, {})))
 
 // Another encoder may have packed the same data more tightly, or laid it out so that what looks ahead sees other bytes.
-const dependsOnLayout = /pointer|peek|upTo|terminated|C\.array\([^]*\)\)|tunnel|align/
+const dependsOnLayout = /pointer|peek|upTo|terminated|C\.array\([^]*\)\)|tunnel|align|trailer|oneOf/
 
-const checkDamage = (made, run, bytes) => {
+const checkDamage = (made, run, bytes, alsoTry) => {
   const decoded = run.decode(bytes)
+  alsoTry(waysToDecode, { bytes, read: decoded })
   if (!succeeded(decoded)) return
   const again = run.reencode(bytes)
   if (!succeeded(again))
@@ -44,6 +46,13 @@ export const checkReadsBack = (library, made, random, tally) => {
   if (codec === undefined) return tally("definitions refused")
   const run = checkedRunnersOf(library, codec)
   const { min, max } = library.C.sizeBounds(codec)
+  // One of the other ways now and then. Version 0.1.0 lacks most of them.
+  const alsoTry = (ways, given) => {
+    const name = random.pick(Object.keys(ways))
+    if (made.released || random.bool()) return
+    tally(`through ${name}`)
+    ways[name](library, codec, given, random)
+  }
   const accepted = valuesOf(made, random).filter((value) => {
     tally("cases")
     const encoded = run.encode(value)
@@ -53,13 +62,15 @@ export const checkReadsBack = (library, made, random, tally) => {
     const [read, expected] = [run.decode(bytes), expectedOf(made, value)]
     demand(same(read, expected), "what encodes reads back", { value, bytes, read, expected })
     demand(bytes.length * 8 >= min && bytes.length * 8 < max + 8, "the size is within its bounds", { bytes, min, max })
+    alsoTry(waysToEncode, { value, bytes, read })
     for (const input of [bytes, mutate(random, bytes), mutate(random, bytes)]) {
       tally("cases")
-      checkDamage(made, run, input)
+      checkDamage(made, run, input, alsoTry)
     }
     return true
   })
   if (accepted.length === 0) return
+  alsoTry(waysToWalk, run)
   tally("cases")
   checkStream(made, run, accepted.slice(0, 3), random)
 }

@@ -1,10 +1,12 @@
 // A tree is plain data, `{ kind, seed, children }`, so that it can be shrunk, printed, and defined with either release.
 import { randomFrom } from "../random.js"
-import { additions } from "./additions.js"
 import { combinators } from "./combinators.js"
+import { fieldCombinators, fieldLeaves } from "./fields.js"
 import { leaves } from "./leaves.js"
+import { offsetCombinators } from "./offsets.js"
 import { strangers } from "./values.js"
 
+const additions = { leaves: fieldLeaves, combinators: { ...fieldCombinators, ...offsetCombinators } }
 const kinds = { ...leaves, ...combinators, ...additions.leaves, ...additions.combinators }
 
 /** The names of the kinds: those of version 0.1.0, or all. */
@@ -60,7 +62,7 @@ export const partOf = (tree, released) => {
       back: (value, env) => made.back(value, env)
     }
   }
-  return { ...build(tree, []), used }
+  return { ...build(tree, []), used, released }
 }
 
 function* simpler(tree) {

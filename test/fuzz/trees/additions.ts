@@ -1,1 +1,0 @@
-export const additions = { leaves: {}, combinators: {} }

@@ -1,0 +1,100 @@
+// The other ways to run a codec must agree with `encodeSync` and `decodeSync`.
+import * as Arbitrary from "effect/Arbitrary"
+import * as Effect from "effect/Effect"
+import { demand, limits, outcomeOf, split, succeeded } from "./outcomes.js"
+import { forced, same } from "./values.js"
+
+const optionsFrom = (random) => ({ compile: random.bool(), limits })
+
+/** Each gets a value that encodes, its bytes, and what they decode as. */
+export const waysToEncode = {
+  bitLength: ({ C }, codec, { value, bytes }) => {
+    const bits = outcomeOf(() => C.bitLength(codec)(value))
+    demand(Math.ceil(bits.value / 8) === bytes.length, "bitLength is that of the bytes", { value, bytes, bits })
+  },
+  encodeInto: ({ C }, codec, { value, bytes }, random) => {
+    const [offset, spare] = [random.int(0, 3), random.pick([-1, 0, 0, 1, 20])]
+    const buffer = new Uint8Array(offset + Math.max(bytes.length + spare, 0)).fill(0xa5)
+    const expected = buffer.slice()
+    const written = outcomeOf(() => C.encodeInto(codec, optionsFrom(random))(value, buffer, offset))
+    const facts = { value, bytes, offset, buffer, written }
+    if (offset + bytes.length > buffer.length) return demand(written.error, "encodeInto refuses a short buffer", facts)
+    expected.set(bytes, offset)
+    demand(written.value === bytes.length && same(buffer, expected), "encodeInto writes the bytes and no others", facts)
+  },
+  cursor: ({ C }, codec, { value, read: expected }, random) => {
+    const [offset, bitOrder, chunks] = [random.int(0, 17), random.pick(["msb", "lsb"]), []]
+    const sink = random.bool() ? (chunk) => void chunks.push(...chunk) : undefined
+    const writer = new C.BitWriter({ bitOrder, capacity: 2, ...(sink && { sink }) })
+    writer.writeBits(2 ** offset - 1, offset)
+    const written = outcomeOf(() => (C.write(codec, optionsFrom(random))(writer, value), writer.end()))
+    const facts = { value, offset, bitOrder, sink: Boolean(sink), written }
+    demand(!written.thrown, "a cursor fails with a typed error", facts)
+    if (written.error) return
+    const bytes = sink ? Uint8Array.from(chunks) : writer.toBytes()
+    const reader = new C.BitReader(bytes, { bitOrder })
+    demand(reader.readBits(offset) === 2 ** offset - 1, "a cursor keeps what came before", { ...facts, bytes })
+    const read = outcomeOf(() => forced(C.read(codec, optionsFrom(random))(reader)))
+    demand(same(read, expected), "what a cursor writes reads back", { ...facts, bytes, read })
+  }
+}
+
+const gist = ({ error, ...rest }) => (error ? { error: { tag: error.tag, path: error.path } } : rest)
+
+/** Each gets any bytes, and what they decode as. */
+export const waysToDecode = {
+  inspect: ({ Inspect }, codec, { bytes, read }, random) => {
+    const seen = outcomeOf(() => {
+      const inspection = Inspect.inspect(codec, { limits, maxItems: random.pick([1, 100]) })(bytes)
+      Inspect.toText(inspection)
+      if (inspection.error) throw inspection.error
+      return forced(inspection.value)
+    })
+    demand(same(seen, read), "the inspector agrees", { bytes, read, seen })
+  },
+  chunks: ({ Streams }, codec, { bytes }, random) => {
+    const parse = (chunks, options) => {
+      const [values, skipped] = [[], []]
+      const onSkip = ({ offset, length }) => skipped.push([offset, length])
+      const end = outcomeOf(() => {
+        const parser = Streams.parser(codec, { ...optionsFrom(random), ...(options.resync && { ...options, onSkip }) })
+        for (const chunk of chunks) values.push(...parser.feedSync(chunk))
+        values.push(...parser.endSync())
+        parser.endSync()
+      })
+      return { values: outcomeOf(() => forced(values)), skipped, end: gist(end) }
+    }
+    const options = { resync: random.bool() }
+    const chunks = split(random, bytes)
+    const [whole, parts] = [parse([bytes], options), parse(chunks, options)]
+    const facts = { chunks, options, whole, parts }
+    demand(!whole.end.thrown, "a parser fails with a typed error", facts)
+    if ([whole, parts].some(({ end }) => end.error?.tag === "LimitExceeded")) return
+    demand(same(whole, parts), "the chunks do not change the outcome", facts)
+  },
+  source: ({ Sources }, codec, { bytes, read }, random) => {
+    const source = { size: bytes.length, read: (offset, length) => bytes.slice(offset, offset + length) }
+    const fetched = outcomeOf(() => forced(Effect.runSync(Sources.decodeSource(codec, optionsFrom(random))(source))))
+    demand(same(fetched, read), "a source decodes as its bytes do", { bytes, read, fetched })
+  }
+}
+
+/** Each gets the codec's runners. */
+export const waysToWalk = {
+  describe: ({ Inspect }, codec) => {
+    const described = outcomeOf(() => Inspect.describe(codec))
+    demand(typeof described.value === "string", "describe takes any codec", described)
+  },
+  arbitrary: ({ Arbitraries }, codec, run, random) => {
+    const samples = outcomeOf(() =>
+      Effect.runSync(Arbitrary.sampleEffect(Arbitraries.arbitrary(codec), { count: 2, seed: random.int(0, 2 ** 30) }))
+    )
+    if (!succeeded(samples))
+      return demand(!/^(Type|Range|Reference)Error/.test(samples.thrown), "arbitrary gives values or a reason", samples)
+    for (const value of samples.value) {
+      const encoded = run.encode(value)
+      const read = succeeded(encoded) ? run.decode(encoded.value) : encoded
+      demand(same(read, { value: forced(value) }), "an arbitrary value reads back as it is", { value, encoded, read })
+    }
+  }
+}
