@@ -5,20 +5,20 @@ import * as Effect from "effect/Effect"
 import * as Pull from "effect/Pull"
 import * as Stream from "effect/Stream"
 import type { Codec } from "../Codec.js"
-import { inputBytes } from "../internal/cursor/bits.js"
 import { rootOf } from "../internal/engines/runners.js"
 import type { DecodeError, EncodeError } from "../internal/failure/errors.js"
-import { expected, type Failure, isFailure, toDecodeError, toEncodeError } from "../internal/failure/Failure.js"
+import { type Failure, toDecodeError, toEncodeError } from "../internal/failure/Failure.js"
 import { FrameDecoder } from "./frames/FrameDecoder.js"
-import { FrameEncoder } from "./frames/FrameEncoder.js"
+import type { FrameEncoder } from "./frames/FrameEncoder.js"
 import { settingsOf, type StreamOptions } from "./frames/settings.js"
+import { decodingStep, encodingStep, runStep, type Step } from "./frames/steps.js"
 
+export { type Parser, parser } from "./frames/parser.js"
+export type { Skip } from "./frames/Resync.js"
+export { decodeTransform, encodeTransform } from "./frames/transforms.js"
 export type { StreamOptions }
 
 type Chunks<A> = NonEmptyReadonlyArray<A>
-
-/** Takes a chunk of input, or `undefined` at its end, and adds its output to `out`. */
-type Step<I, O> = (input: ReadonlyArray<I> | undefined, out: Array<O>) => void
 
 /** A channel that runs a step on each chunk. What a step puts out before it fails is emitted first. */
 const stepping = <I, O, E, IE, Done>(
@@ -30,12 +30,8 @@ const stepping = <I, O, E, IE, Done>(
       const step = makeStep()
       let outcome: Pull.Pull<never, E, Done> | undefined
       const run = (input: ReadonlyArray<I> | undefined): Pull.Pull<Chunks<O>, IE | E, Done> => {
-        const out: Array<O> = []
-        try {
-          step(input, out)
-        } catch (thrown) {
-          outcome = isFailure(thrown) ? Effect.fail(toError(thrown)) : Effect.die(thrown)
-        }
+        const { out, stop } = runStep(step, input, toError)
+        if (stop !== undefined) outcome = stop.typed ? Effect.fail(stop.error as E) : Effect.die(stop.error)
         return out.length > 0 ? Effect.succeed(out as unknown as Chunks<O>) : pull
       }
       const next: Pull.Pull<Chunks<O>, IE | E, Done> = Pull.matchEffect(upstream, {
@@ -54,18 +50,7 @@ const stepping = <I, O, E, IE, Done>(
 const decoding = <A, IE, Done>(
   makeDecoder: () => FrameDecoder
 ): Channel.Channel<Chunks<A>, IE | DecodeError, Done, Chunks<Uint8Array>, IE, Done> =>
-  stepping<Uint8Array, A, DecodeError, IE, Done>(() => {
-    const decoder = makeDecoder()
-    return (chunks, out) => {
-      if (chunks === undefined) return decoder.drain(out, true)
-      for (const chunk of chunks) {
-        const bytes = inputBytes(chunk)
-        if (bytes === undefined) throw expected("a chunk of bytes", chunk)
-        decoder.push(bytes)
-        decoder.drain(out, false)
-      }
-    }
-  }, toDecodeError)
+  stepping<Uint8Array, A, DecodeError, IE, Done>(() => decodingStep(makeDecoder()), toDecodeError)
 
 const encoding = <A, IE, Done>(
   codec: Codec<A>,
@@ -74,20 +59,7 @@ const encoding = <A, IE, Done>(
 ): Channel.Channel<Chunks<Uint8Array>, IE | EncodeError, Done, Chunks<A>, IE, Done> => {
   const node = rootOf(codec, "encode")
   const settings = settingsOf(options)
-  return stepping<A, Uint8Array, EncodeError, IE, Done>(() => {
-    const encoder = new FrameEncoder(settings)
-    let begin = writeHeader
-    return (values, out) => {
-      try {
-        begin?.(encoder)
-        begin = undefined
-        if (values === undefined) encoder.end(node)
-        else for (const value of values) encoder.write(node, value)
-      } finally {
-        encoder.drain(out)
-      }
-    }
-  }, toEncodeError)
+  return stepping<A, Uint8Array, EncodeError, IE, Done>(() => encodingStep(node, settings, writeHeader), toEncodeError)
 }
 
 /**

@@ -4,12 +4,13 @@ import { allocate } from "../../internal/cursor/Writer.js"
 import { type Failure, isFailure, limitExceeded, locate, trace } from "../../internal/failure/Failure.js"
 import type { Node, Read } from "../../internal/tree/Node.js"
 import { resumable, ResumeStack } from "./resume.js"
+import { FREE_BYTES, Resync } from "./Resync.js"
 import { frameTooLarge, type Settings } from "./settings.js"
 
 /** Most frames are complete with the next chunk, so this many attempts start afresh on the fastest engine. */
 const FRESH_ATTEMPTS = 2
 
-const WAIT: unique symbol = Symbol()
+const NO_FRAME: unique symbol = Symbol()
 
 /** Cuts frames from chunks of bytes. Its methods throw `Failure`. */
 export class FrameDecoder {
@@ -21,6 +22,12 @@ export class FrameDecoder {
   private wanted = 0
   private attempts = 0
   private read: Read
+  private readonly resync: Resync | undefined
+  /**
+   * The bytes that an attempt may see. With `resync` it starts small and doubles on demand, so that it measures what a
+   * false start has cost, on any engine and however the chunks split.
+   */
+  private window = 0
 
   /** With `chooseItem`, the first frame is a header, which is not emitted and decides the codec of the others. */
   constructor(
@@ -30,6 +37,8 @@ export class FrameDecoder {
   ) {
     this.r = new Reader(new Uint8Array(0), settings.limits)
     this.read = settings.engine.reader(node)
+    this.resync = settings.resync ? new Resync(settings.limits.maxRereadBytes, settings.onSkip) : undefined
+    this.moveTo(0)
   }
 
   private get received(): number {
@@ -55,8 +64,8 @@ export class FrameDecoder {
   drain(out: Array<unknown>, ended: boolean): void {
     while (this.start < this.received || (ended && this.chooseItem !== undefined)) {
       if (!ended && this.received < this.wanted) return
-      const value = this.attempt(ended)
-      if (value === WAIT) return
+      const value = this.resync === undefined ? this.attempt(ended) : this.attemptOrSkip(this.resync, ended)
+      if (value === NO_FRAME) continue
       if (this.chooseItem === undefined) {
         out.push(value)
       } else {
@@ -65,13 +74,57 @@ export class FrameDecoder {
         this.chooseItem = undefined
       }
     }
+    if (ended) this.resync?.endRun(this.start / 8)
+  }
+
+  private moveTo(start: number): void {
+    const { maxFrameSize, resync } = this.settings
+    this.start = start
+    this.attempts = this.wanted = 0
+    this.window = resync ? Math.min(FREE_BYTES, maxFrameSize) : maxFrameSize
+  }
+
+  private attemptOrSkip(resync: Resync, ended: boolean): unknown {
+    const { r, start, received } = this
+    const offset = start / 8
+    if (start === received) {
+      // There was no header, and no byte is left to skip.
+      resync.endRun(offset)
+      return this.attempt(ended)
+    }
+    if (resync.mayStart(offset, r.bytes[offset - r.base / 8], this.couldStartFrame)) {
+      try {
+        const value = this.attempt(ended)
+        if (value !== NO_FRAME) resync.endRun(offset)
+        return value
+      } catch (thrown) {
+        if (!isFailure(thrown)) throw thrown
+        resync.failed(offset, Math.min(this.window, ended ? (received - start) / 8 : Infinity), thrown)
+      }
+    }
+    this.moveTo(start + 8)
+    return NO_FRAME
+  }
+
+  /** Whether a frame that starts with `byte` might decode. */
+  private readonly couldStartFrame = (byte: number): boolean => {
+    const r = new Reader(Uint8Array.of(byte), this.settings.limits)
+    r.open = true
+    r.lsb = this.settings.lsb
+    try {
+      this.read(r)
+      return true
+    } catch (thrown) {
+      if (isFailure(thrown)) return thrown.missing > 0
+      throw thrown
+    }
   }
 
   private attempt(ended: boolean): unknown {
     const { r, start, settings } = this
     r.seek(start)
     // The reader never sees past the limit, so a frame that is too large fails alike however it arrives.
-    r.end = Math.min(this.filled, r.index + settings.maxFrameSize)
+    r.end = Math.min(this.filled, r.index + this.window)
     r.open = !ended || r.end < this.filled
     r.lsb = settings.lsb
     const resuming = r.open && this.attempts >= FRESH_ATTEMPTS
@@ -89,20 +142,19 @@ export class FrameDecoder {
       value = resuming ? resumable(settings.engine).reader(this.node)(r) : this.read(r)
     } catch (thrown) {
       if (!isFailure(thrown)) throw thrown
-      this.waitOrFail(locate(thrown, start))
-      return WAIT
+      this.waitOrFail(locate(thrown, start), ended)
+      return NO_FRAME
     }
     if (r.reach > r.position) r.seek(r.reach)
     if (!settings.packed) r.skipToByte()
     if (r.position === start && this.chooseItem === undefined) {
       throw locate(limitExceeded("maxEmptyItems", "the frame takes no bits, so the stream would never move on"), start)
     }
-    this.start = r.position
-    this.attempts = this.wanted = 0
+    this.moveTo(r.position)
     return value
   }
 
-  private waitOrFail(failure: Failure): void {
+  private waitOrFail(failure: Failure, ended: boolean): void {
     const { r, start, received } = this
     this.attempts++
     if (failure.missing === 0) {
@@ -110,13 +162,17 @@ export class FrameDecoder {
       const padding =
         received - start < 8 && start % 8 !== 0 && (r.bytes[this.filled - 1] & ~leadingMask(start % 8, r.lsb)) === 0
       if (!padding) throw failure
-      this.wanted = received + 1
+      if (ended) this.moveTo(received)
+      else this.wanted = received + 1
       return
     }
-    const limit = start - (start % 8) + this.settings.maxFrameSize * 8
-    const seen = Math.min(received, limit)
+    const { maxFrameSize } = this.settings
+    const first = start - (start % 8)
+    const seen = Math.min(received, first + this.window * 8)
     this.wanted = seen + (failure.missing === Infinity ? 1 : failure.missing)
-    if (failure.missing === Infinity ? received <= limit : this.wanted <= limit) return
-    throw trace(frameTooLarge(this.settings), failure.keys.reverse(), failure.bitOffset)
+    // A frame that waits for the end needs no more room until more has come.
+    const needed = (failure.missing === Infinity ? Math.min(received, this.wanted) : this.wanted) - first
+    if (needed > maxFrameSize * 8) throw trace(frameTooLarge(this.settings), failure.keys.reverse(), failure.bitOffset)
+    while (this.window * 8 < needed) this.window = Math.min(this.window * 2, maxFrameSize)
   }
 }

@@ -2,9 +2,10 @@ import { isLsb } from "../../internal/cursor/arguments.js"
 import { engineFor } from "../../internal/engines/tiering.js"
 import { type Failure, limitExceeded } from "../../internal/failure/Failure.js"
 import { type ResolvedLimits, resolveLimits } from "../../internal/failure/limits.js"
-import { requireInteger, requireOneOf } from "../../internal/failure/mistakes.js"
+import { mistake, requireFunctions, requireInteger, requireOneOf } from "../../internal/failure/mistakes.js"
 import type { Engine } from "../../internal/tree/Node.js"
 import type { EncodeOptions } from "../../run.js"
+import type { Skip } from "./Resync.js"
 
 /**
  * Options for both directions of a stream.
@@ -28,6 +29,10 @@ export interface StreamOptions extends EncodeOptions {
   readonly bitOrder?: "msb" | "lsb" | undefined
   /** The most bytes in one frame: 16 MiB by default. */
   readonly maxFrameSize?: number | undefined
+  /** After a bad frame, the decoder tries again one byte after its start, instead of failing. */
+  readonly resync?: boolean | undefined
+  /** With `resync`, hears once of each run of skipped bytes, when the next frame or the end of the input is found. */
+  readonly onSkip?: ((skip: Skip) => void) | undefined
 }
 
 export interface Settings {
@@ -36,14 +41,26 @@ export interface Settings {
   readonly packed: boolean
   readonly lsb: boolean
   readonly maxFrameSize: number
+  readonly resync: boolean
+  readonly onSkip: ((skip: Skip) => void) | undefined
 }
 
 export const settingsOf = (options: StreamOptions = {}): Settings => {
-  const { maxFrameSize = 16_777_216 } = options
+  const { maxFrameSize = 16_777_216, onSkip } = options
+  const packed = requireOneOf("stream", "framing", options.framing, ["padded", "packed"]) === "packed"
+  const resync = requireOneOf("stream", "resync", options.resync, [true, false])
+  if (resync && packed)
+    throw mistake("stream", "resync looks for a frame at each byte, but packed frames start at any bit")
+  if (onSkip !== undefined) {
+    requireFunctions("stream", { onSkip })
+    if (resync === undefined) throw mistake("stream", "onSkip hears nothing without resync: true")
+  }
   return {
     engine: engineFor(options.compile),
     limits: resolveLimits(options.limits),
-    packed: requireOneOf("stream", "framing", options.framing, ["padded", "packed"]) === "packed",
+    packed,
+    resync: resync === true,
+    onSkip,
     lsb: isLsb("stream", options.bitOrder),
     maxFrameSize:
       maxFrameSize === Infinity ? maxFrameSize : requireInteger("stream", "maxFrameSize", maxFrameSize, 1, Infinity)

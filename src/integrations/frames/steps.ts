@@ -1,0 +1,62 @@
+import { inputBytes } from "../../internal/cursor/bits.js"
+import { expected, type Failure, isFailure } from "../../internal/failure/Failure.js"
+import type { Node } from "../../internal/tree/Node.js"
+import type { FrameDecoder } from "./FrameDecoder.js"
+import { FrameEncoder } from "./FrameEncoder.js"
+import type { Settings } from "./settings.js"
+
+// What Channels, parsers and web streams have in common.
+
+/** Takes some input, or `undefined` at its end, and adds its output to `out`. It throws `Failure`. */
+export type Step<I, O> = (input: ReadonlyArray<I> | undefined, out: Array<O>) => void
+
+export const decodingStep =
+  <A>(decoder: FrameDecoder): Step<Uint8Array | ArrayBufferLike, A> =>
+  (chunks, out) => {
+    if (chunks === undefined) return decoder.drain(out, true)
+    for (const chunk of chunks) {
+      const bytes = inputBytes(chunk)
+      if (bytes === undefined) throw expected("a chunk of bytes", chunk)
+      decoder.push(bytes)
+      decoder.drain(out, false)
+    }
+  }
+
+export const encodingStep = <A>(
+  node: Node,
+  settings: Settings,
+  writeHeader?: (encoder: FrameEncoder) => void
+): Step<A, Uint8Array> => {
+  const encoder = new FrameEncoder(settings)
+  let begin = writeHeader
+  return (values, out) => {
+    try {
+      begin?.(encoder)
+      begin = undefined
+      if (values === undefined) encoder.end(node)
+      else for (const value of values) encoder.write(node, value)
+    } finally {
+      encoder.drain(out)
+    }
+  }
+}
+
+/** What a step put out, and what stopped it: a typed error, or an exception from a callback. */
+export interface Batch<O> {
+  readonly out: Array<O>
+  readonly stop: { readonly error: unknown; readonly typed: boolean } | undefined
+}
+
+export const runStep = <I, O>(
+  step: Step<I, O>,
+  input: ReadonlyArray<I> | undefined,
+  toError: (failure: Failure) => unknown
+): Batch<O> => {
+  const out: Array<O> = []
+  try {
+    step(input, out)
+    return { out, stop: undefined }
+  } catch (thrown) {
+    return { out, stop: isFailure(thrown) ? { error: toError(thrown), typed: true } : { error: thrown, typed: false } }
+  }
+}
