@@ -1,10 +1,11 @@
-// npm run bench -- [a workload | overheads | formats | scaling | streams | bundle]… [--alone] [--chart OUT.svg]
+// npm run bench -- [a workload | overheads | formats | scaling | streams | cold | bundle]… [--alone] [--chart OUT.svg]
 // With --alone only the named workloads are checked and warmed, which suits a profile.
 import { writeFileSync } from "node:fs"
 import { cpus } from "node:os"
 import { parseArgs } from "node:util"
 import { smallBundle } from "./bundle.js"
 import { chart } from "./chart.js"
+import { cold } from "./cold.js"
 import { formats } from "./formats.js"
 import { overheads } from "./overheads.js"
 import { scaling, streams } from "./scaling.js"
@@ -14,7 +15,7 @@ const bundle = (): void =>
   console.log(
     `struct, uint and the sync runners: ${(smallBundle(".").gzipped / 1000).toFixed(2)} kB gzipped, without effect\n`
   )
-const sections = { overheads, formats, scaling, streams, bundle }
+const sections = { overheads, formats, scaling, streams, cold, bundle }
 
 const { positionals: only, values } = parseArgs({
   allowPositionals: true,
@@ -29,4 +30,4 @@ console.log(
 checkAndWarm(values.alone ? only : [])
 const rows = throughput(only)
 if (values.chart !== undefined) writeFileSync(values.chart, chart(rows))
-for (const [name, section] of Object.entries(sections)) if (only.length === 0 || only.includes(name)) section()
+for (const [name, section] of Object.entries(sections)) if (only.length === 0 || only.includes(name)) await section()
