@@ -3,12 +3,12 @@ import { isBytes, leadingMask, powersOfTwo, reverseBits, viewOf } from "./intern
 import { Reader } from "./internal/cursor/Reader.js"
 import { takeBytes } from "./internal/cursor/reading.js"
 import { Writer } from "./internal/cursor/Writer.js"
-import { fillBits, putBytes } from "./internal/cursor/writing.js"
+import { fillBits, pad, putBytes } from "./internal/cursor/writing.js"
 import { checkInteger, expected, invalid, isFailure, outOfRange, toEncodeError } from "./internal/failure/Failure.js"
 import { defaultLimits } from "./internal/failure/limits.js"
 import { mistake, requireFunctions, requireInteger } from "./internal/failure/mistakes.js"
 import { show, toHex } from "./internal/failure/show.js"
-import { patch } from "./internal/layout/passes.js"
+import { patch } from "./internal/layout/scope.js"
 
 /** @internal */
 export const asEncodeError = (thrown: unknown): unknown => (isFailure(thrown) ? toEncodeError(thrown) : thrown)
@@ -69,6 +69,8 @@ export interface BitWriterOptions {
 export class BitWriter {
   /** @internal */
   state: Writer
+  /** @internal Inside `make`: how far the positions of `state` are from the final ones. */
+  declare drift?: (() => number) | undefined
 
   constructor(options?: BitWriterOptions) {
     const { buffer, sink, capacity = sink === undefined ? 64 : 16384 } = options ?? {}
@@ -100,12 +102,12 @@ export class BitWriter {
   }
 
   get position(): number {
-    return this.state.position
+    return this.state.position + (this.drift?.() ?? 0)
   }
 
   /** The number of bits written, up to the furthest position reached. */
   get length(): number {
-    return this.state.length
+    return this.state.length + (this.drift?.() ?? 0)
   }
 
   /** Writes an unsigned integer of 0 to 53 bits. */
@@ -165,7 +167,7 @@ export class BitWriter {
    * adds zeros, or in the caller's own `buffer` takes in the bits that are there.
    */
   seek(offset: number, from?: "start" | "current" | "end"): void {
-    const target = seekTarget(offset, from, this.position, () => this.length)
+    const target = seekTarget(offset, from, this.position, () => this.length) - (this.drift?.() ?? 0)
     this.run((w) => {
       if (target < w.base)
         throw outOfRange(target, target < 0 ? "is before the start" : "is a position that the sink has already taken")
@@ -183,7 +185,7 @@ export class BitWriter {
   /** Writes zeros up to the next multiple of `bits`, a byte boundary by default. */
   align(bits = 8): void {
     requireInteger("align", "the number of bits", bits, 1, Infinity)
-    this.run((w) => fillBits(w, (bits - ((w.position - w.origin) % bits)) % bits))
+    this.run((w) => pad(w, bits, 0))
   }
 
   /** Gives the sink every whole byte that cannot change any more. */

@@ -50,7 +50,7 @@ export interface Ref<out A> {
  * text(Codec.uint(8)) // => Uint8Array.of(2, 0x68, 0x69)
  * ```
  */
-export type Size = number | Codec<number> | Ref<number>
+export type Size = number | bigint | Codec<number | bigint> | Ref<number | bigint>
 
 /**
  * Tells whether a value is a codec.

@@ -1,6 +1,7 @@
 import * as Effect from "effect/Effect"
 import * as Result from "effect/Result"
 import type { Codec } from "./Codec.js"
+import type { Encodable } from "./Encodable.js"
 import type { Outcome } from "./internal/engines/entry.js"
 import { cachedRunner, makeDecoder, makeEncoder, makeWriting } from "./internal/engines/runners.js"
 import { sizeBound } from "./internal/engines/sizeBound.js"
@@ -134,7 +135,10 @@ export const decodeEffect = <A>(
  * encode(1.5) // => throws "expected an integer, got 1.5"
  * ```
  */
-export const encodeSync = <A>(codec: Codec<A>, options?: EncodeOptions): ((value: A) => Uint8Array<ArrayBuffer>) =>
+export const encodeSync = <A>(
+  codec: Codec<A>,
+  options?: EncodeOptions
+): ((value: Encodable<A>) => Uint8Array<ArrayBuffer>) =>
   cachedRunner(codec, options, "encodeSync", (node, given) => makeEncoder(node, given, throwEncodeError)) as never
 
 /**
@@ -151,7 +155,7 @@ export const encodeSync = <A>(codec: Codec<A>, options?: EncodeOptions): ((value
 export const encodeResult = <A>(
   codec: Codec<A>,
   options?: EncodeOptions
-): ((value: A) => Result.Result<Uint8Array<ArrayBuffer>, EncodeError>) =>
+): ((value: Encodable<A>) => Result.Result<Uint8Array<ArrayBuffer>, EncodeError>) =>
   cachedRunner(codec, options, "encodeResult", (node, given) =>
     makeEncoder(node, given, { succeed: Result.succeed, fail: (failure) => Result.fail(toEncodeError(failure)) })
   ) as never
@@ -170,7 +174,8 @@ export const encodeResult = <A>(
 export const encodeEffect = <A>(
   codec: Codec<A>,
   options?: EncodeOptions
-): ((value: A) => Effect.Effect<Uint8Array<ArrayBuffer>, EncodeError>) => toEffect(encodeResult(codec, options))
+): ((value: Encodable<A>) => Effect.Effect<Uint8Array<ArrayBuffer>, EncodeError>) =>
+  toEffect(encodeResult(codec, options))
 
 /**
  * The exact number of bits that a value takes, without the padding of the last byte. It throws an `EncodeError` for a
@@ -183,7 +188,7 @@ export const encodeEffect = <A>(
  * Codec.bitLength(Codec.array(Codec.uint(10), Codec.uint(4)))([1, 2, 3]) // => 34
  * ```
  */
-export const bitLength = <A>(codec: Codec<A>, options?: EncodeOptions): ((value: A) => number) =>
+export const bitLength = <A>(codec: Codec<A>, options?: EncodeOptions): ((value: Encodable<A>) => number) =>
   cachedRunner(codec, options, "bitLength", (node, given) =>
     makeWriting(node, given, throwEncodeError, (w) => w.position)
   ) as never

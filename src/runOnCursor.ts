@@ -1,14 +1,14 @@
 import { asDecodeError, type BitReader } from "./BitReader.js"
 import { asEncodeError, type BitWriter, copyBits } from "./BitWriter.js"
 import type { Codec } from "./Codec.js"
+import type { Encodable } from "./Encodable.js"
 import { Writer } from "./internal/cursor/Writer.js"
 import { interpreter } from "./internal/engines/interpreter.js"
 import { cachedRunner } from "./internal/engines/runners.js"
 import { engineFor } from "./internal/engines/tiering.js"
 import { resolveLimits } from "./internal/failure/limits.js"
-import { holding, writeScope } from "./internal/layout/passes.js"
-import { writeApart } from "./internal/layout/regions.js"
-import type { Write } from "./internal/tree/Node.js"
+import { holding, writeApart, writeScope } from "./internal/layout/scope.js"
+import { CUSTOM, HOLDS, type Write } from "./internal/tree/Node.js"
 import type { EncodeOptions } from "./run.js"
 
 /**
@@ -33,7 +33,7 @@ export const read = <A>(codec: Codec<A>, options?: EncodeOptions): ((reader: Bit
       // Inside `make` this is part of a larger run, whose budgets go on.
       if (r.depth === 0) {
         r.emptyItems = r.rereadBytes = r.tunnelBytes = 0
-        r.cache = undefined
+        r.cache = r.frame = r.input = undefined
       }
       r.limits = ownLimits ?? limits
       try {
@@ -60,7 +60,7 @@ const overflowFixed = (w: Writer, write: Write, value: unknown): void => {
     origin: w.origin,
     anchor: w.anchor
   })
-  writeScope(rest, write, value, true, false)
+  writeScope(rest, write, value, false)
 }
 
 /**
@@ -77,11 +77,16 @@ const overflowFixed = (w: Writer, write: Write, value: unknown): void => {
  * writer.toBitString() // => "10000001 0"
  * ```
  */
-export const write = <A>(codec: Codec<A>, options?: EncodeOptions): ((writer: BitWriter, value: A) => void) =>
+export const write = <A>(
+  codec: Codec<A>,
+  options?: EncodeOptions
+): ((writer: BitWriter, value: Encodable<A>) => void) =>
   cachedRunner(codec, options, "write", (node, given) => {
     const writeNode = engineFor(given.compile).writer(node)
     const ownLimits = given.limits && resolveLimits(given.limits)
-    const append: Write = (w, value) => writeScope(w, writeNode, value, node.mayDefer, false)
+    const append: Write = (w, value) => writeScope(w, writeNode, value, false)
+    // Under a prefix, a position that `make` asks for may mean writing the value again.
+    const holds = node.mayDefer || (node.traits & (CUSTOM | HOLDS)) === (CUSTOM | HOLDS)
     // Compiled code only appends, and may write past a field. So bits that must survive are met only by the copy.
     const overwrite: Write = (w, value) => {
       const { position } = w
@@ -89,18 +94,15 @@ export const write = <A>(codec: Codec<A>, options?: EncodeOptions): ((writer: Bi
       if (w.fixed && end > w.bytes.length * 8) overflowFixed(w, interpreter.writer(node), value)
       copyBits(w, bytes, position % 8, end - position)
     }
-    return ({ state: w }: BitWriter, value: A): void => {
+    return ({ state: w }: BitWriter, value: unknown): void => {
       const { position, lsb, limits } = w
-      if (w.depth === 0) {
-        w.guesses.length = w.nextGuess = 0
-        w.cache = undefined
-      }
+      if (w.depth === 0) w.cache = undefined
       if (!w.fixed && position >= w.high) w.overwriting = false
       const appends = !w.fixed && !w.overwriting
       w.limits = ownLimits ?? limits
       try {
         if (!appends) overwrite(w, value)
-        else if (node.mayDefer) holding(w, () => append(w, value))
+        else if (holds) holding(w, () => append(w, value))
         else append(w, value)
       } catch (thrown) {
         w.lsb = lsb

@@ -4,7 +4,7 @@ import { dirname, join, relative } from "node:path"
 
 /** A file may import from its own room and from those before it. */
 const rooms = [
-  /^Codec\./,
+  /^(Codec|Encodable)\./,
   ...["failure", "cursor", "tree", "layout", "build", "engines"].map((room) => new RegExp(`^internal/${room}/[^/]+$`)),
   /^Bit(Reader|Writer)\./,
   /^(primitives|combinators)\//,

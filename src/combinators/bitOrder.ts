@@ -2,10 +2,10 @@ import type { Codec } from "../Codec.js"
 import { emitToByte } from "../internal/build/control.js"
 import { padToByte } from "../internal/cursor/writing.js"
 import type { Emitter } from "../internal/tree/emitters.js"
-import { around, define, nodeOf } from "../internal/tree/Node.js"
+import { around, asCodec, Node, nodeOf } from "../internal/tree/Node.js"
+import type { Around, Holds } from "./struct/types.js"
 
-const inOrder = <A>(label: string, lsb: boolean, codec: Codec<A>): Codec<A> => {
-  const inner = nodeOf(codec, label)
+const inOrder = (label: string, lsb: boolean, inner: Node): Node => {
   const emit = <T>(g: Emitter, body: () => T): T => {
     if (g.lsb === lsb) return body()
     emitToByte(g)
@@ -15,12 +15,13 @@ const inOrder = <A>(label: string, lsb: boolean, codec: Codec<A>): Codec<A> => {
     g.lsb = !lsb
     return result
   }
-  return define({
+  return new Node({
     ...around(inner),
     label: `${label}(${inner.label})`,
     shape: { kind: "Order", inner, lsb },
     // Up to seven bits of padding on each side, unless the order stays the same.
     extent: { min: inner.min, max: inner.max + 14, phase: undefined },
+    rewrap: (other) => inOrder(label, lsb, other),
     reader: (engine) => {
       const read = engine.reader(inner)
       return (r) => {
@@ -67,7 +68,8 @@ const inOrder = <A>(label: string, lsb: boolean, codec: Codec<A>): Codec<A> => {
  * Codec.decodeSync(Word)(Uint8Array.of(0xbc, 0x0a, 0xf0, 0xde)) // => { low: 0xabc, high: 0xdef }
  * ```
  */
-export const lsbFirst = <A>(codec: Codec<A>): Codec<A> => inOrder("lsbFirst", true, codec)
+export const lsbFirst = <A, F = never>(codec: Codec<A> & Holds<F>): Around<A, F> =>
+  asCodec(inOrder("lsbFirst", true, nodeOf(codec, "lsbFirst"))) as Around<A, F>
 
 /**
  * Goes back to the default bit order, the most significant bit first, inside `lsbFirst`.
@@ -80,4 +82,5 @@ export const lsbFirst = <A>(codec: Codec<A>): Codec<A> => inOrder("lsbFirst", tr
  * Codec.encodeSync(Mixed)([1, 1]) // => Uint8Array.of(1, 0, 0, 1)
  * ```
  */
-export const msbFirst = <A>(codec: Codec<A>): Codec<A> => inOrder("msbFirst", false, codec)
+export const msbFirst = <A, F = never>(codec: Codec<A> & Holds<F>): Around<A, F> =>
+  asCodec(inOrder("msbFirst", false, nodeOf(codec, "msbFirst"))) as Around<A, F>

@@ -7,9 +7,12 @@ import type { Writer } from "../internal/cursor/Writer.js"
 import type { DecodeError, EncodeError } from "../internal/failure/errors.js"
 import { Failure, trace } from "../internal/failure/Failure.js"
 import { mistake, requireFunctions, requireInteger } from "../internal/failure/mistakes.js"
-import { holding } from "../internal/layout/passes.js"
+import { Label } from "../internal/layout/Block.js"
+import { blockOf, linkerOf } from "../internal/layout/Linker.js"
+import { markCount } from "../internal/layout/linking.js"
+import { holding } from "../internal/layout/scope.js"
 import { between } from "../internal/tree/extent.js"
-import { leaf } from "../internal/tree/Node.js"
+import { CUSTOM, leaf } from "../internal/tree/Node.js"
 
 /** An error of the cursor's, or one that the user made, becomes this field's failure. Anything else is a defect. */
 const adopt = (thrown: unknown, tag: "DecodeError" | "EncodeError"): unknown => {
@@ -20,6 +23,14 @@ const adopt = (thrown: unknown, tag: "DecodeError" | "EncodeError"): unknown => 
     error.path,
     error._tag === "DecodeError" && error.path.length > 0 ? error.bitOffset : -1
   )
+}
+
+/** How far the field will move when the sizes before it are known. Asking may cost a second walk, so it waits for a need. */
+const driftOf = (w: Writer): (() => number) => {
+  const { position } = w
+  const marks = markCount(w)
+  let drift: number | undefined
+  return () => (drift ??= linkerOf(w).ask(new Label(blockOf(w), position, marks)) - position)
 }
 
 /**
@@ -68,7 +79,8 @@ export const make = <A>(options: {
   }
   const writeField = (w: Writer, value: unknown): void => {
     const { position, overwriting } = w
-    write(Object.assign(Object.create(BitWriter.prototype) as BitWriter, { state: w }), value as A)
+    const drift = w.slack === 0 ? undefined : driftOf(w)
+    write(Object.assign(Object.create(BitWriter.prototype) as BitWriter, { state: w, drift }), value as A)
     if (!overwriting) {
       if (w.position < w.length) throw mistake("make", "write must leave the writer at the end of what it wrote")
       w.overwriting = false
@@ -77,6 +89,7 @@ export const make = <A>(options: {
   }
   return leaf({
     label: "make",
+    traits: CUSTOM,
     extent: between(min, max),
     takesRest: max === Infinity ? "sometimes" : "never",
     read: (r) => {

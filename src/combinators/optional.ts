@@ -7,25 +7,40 @@ import {
   determinantReader,
   determinantWriter,
   disagrees,
+  headed,
   withDeterminant
 } from "../internal/build/determinant.js"
 import { emitDeterminantRead, emitDeterminantWrite } from "../internal/build/emitDeterminant.js"
-import { expected, type Failure } from "../internal/failure/Failure.js"
-import { show } from "../internal/failure/show.js"
+import { isSome, notAnOption } from "../internal/build/option.js"
+import { restLength } from "../internal/cursor/reading.js"
+import { SLACK_BITS, type Writer } from "../internal/cursor/Writer.js"
+import { seal } from "../internal/cursor/writing.js"
+import { invalid } from "../internal/failure/Failure.js"
 import { eitherOf, exactly, inSequence } from "../internal/tree/extent.js"
-import { define, nodeOf, refOf } from "../internal/tree/Node.js"
-import { sameValue } from "../internal/tree/sameValue.js"
+import { define, leaf, nodeOf, type Write } from "../internal/tree/Node.js"
 
-const notAnOption = (value: unknown): Failure => expected("an Option", value)
+/** The flag of data that is present if a whole byte is left. Nothing can follow where it is false. */
+const hasMore = (): Codec<boolean> =>
+  leaf({
+    label: "more data",
+    extent: exactly(0),
+    takesRest: "sometimes",
+    domain: { kind: "OneOf", values: [false, true] },
+    read: (r) => r.remaining >= 8 || restLength(r) > 0,
+    write: (w, present) => void (present || seal(w))
+  })
 
-const isSome = (value: unknown): boolean => {
-  const tag = (value as Option.Option<unknown> | null | undefined)?._tag
-  if (tag !== "Some" && tag !== "None") throw notAnOption(value)
-  return tag === "Some"
+const writeVisibly = (w: Writer, write: Write, value: unknown): void => {
+  const { position } = w
+  write(w, value)
+  const padding = w.slack & SLACK_BITS ? 0 : -w.bit & 7
+  if (w.position + padding - position < 8)
+    throw invalid("the value takes less than a whole byte, so it would read back as absent")
 }
 
 /**
- * An `Option`, present when `flag` is true. The flag is a codec, stored just before the data, or a Ref.
+ * An `Option`, present when `flag` is true. The flag is a codec, stored just before the data, or a Ref. With no flag, it
+ * is present if its region has a whole byte more, as for fields that old writers lack.
  *
  * @example
  * ```ts
@@ -37,10 +52,11 @@ const isSome = (value: unknown): boolean => {
  * Codec.decodeSync(Score)(Uint8Array.of(0)) // => Option.none()
  * ```
  */
-export const optional = <A>(codec: Codec<A>, flag: Codec<boolean> | Ref<boolean>): Codec<Option.Option<A>> => {
+export const optional = <A>(codec: Codec<A>, flag?: Codec<boolean> | Ref<boolean>): Codec<Option.Option<A>> => {
   const inner = nodeOf(codec, "optional")
-  const determinant = determinantOf(flag, "optional's flag", false)
+  const determinant = determinantOf(flag ?? hasMore(), "optional's flag", false)
   const mismatch = disagrees(determinant)
+  const mayVanish = flag === undefined && inner.min < 8
   return define({
     ...withDeterminant(determinant, [inner], isSome),
     label: "optional",
@@ -49,7 +65,7 @@ export const optional = <A>(codec: Codec<A>, flag: Codec<boolean> | Ref<boolean>
     reader: (engine) => {
       const readFlag = determinantReader(determinant, engine, "present")
       const read = engine.reader(inner)
-      return (r) => (readFlag(r) ? Option.some(read(r)) : Option.none())
+      return headed(readFlag, (r, present) => (present ? Option.some(read(r)) : Option.none()))
     },
     writer: (engine) => {
       const writeFlag = determinantWriter(determinant, engine, mismatch)
@@ -57,7 +73,9 @@ export const optional = <A>(codec: Codec<A>, flag: Codec<boolean> | Ref<boolean>
       return (w, value) => {
         const present = isSome(value)
         writeFlag(w, present)
-        if (present) write(w, (value as Option.Some<A>).value)
+        if (!present) return
+        if (mayVanish) writeVisibly(w, write, (value as Option.Some<A>).value)
+        else write(w, (value as Option.Some<A>).value)
       }
     },
     emitRead: (g) => {
@@ -69,7 +87,8 @@ export const optional = <A>(codec: Codec<A>, flag: Codec<boolean> | Ref<boolean>
       ])
       return result
     },
-    emitWrite: (g, value) => {
+    emitWrite: (g, value, self) => {
+      if (mayVanish) return g.call(self, value)
       const tag = g.value(`${value}?._tag`)
       const present = g.value(`${tag} === "Some"`)
       g.failIf(`!${present} && ${tag} !== "None"`, g.apply(notAnOption, value))
@@ -77,78 +96,6 @@ export const optional = <A>(codec: Codec<A>, flag: Codec<boolean> | Ref<boolean>
       emitBranches(g, [
         [`if (${present})`, () => g.write(inner, g.value(`${value}.value`))],
         ["else", () => {}]
-      ])
-    }
-  })
-}
-
-/**
- * A field that is there only when `condition` holds. Otherwise it takes no bits and its value is `otherwise`, or
- * `undefined` if none is given. Encoding any other value then fails, because it would be lost.
- *
- * @example
- * ```ts
- * import * as Codec from "effect-bitcodec"
- *
- * const Header = Codec.struct({ version: Codec.uint(8) }).pipe(
- *   Codec.extend(({ version }) => ({
- *     depth: Codec.when(Codec.compute([version], (v) => v >= 2), Codec.uint(8), 8)
- *   }))
- * )
- * Codec.decodeSync(Header)(Uint8Array.of(1)) // => { version: 1, depth: 8 }
- * Codec.decodeSync(Header)(Uint8Array.of(2, 16)) // => { version: 2, depth: 16 }
- * ```
- */
-export const when: {
-  <A>(condition: Ref<boolean>, codec: Codec<A>): Codec<A | undefined>
-  <A>(condition: Ref<boolean>, codec: Codec<A>, otherwise: NoInfer<A>): Codec<A>
-} = (given: unknown, codec: unknown, otherwise?: unknown): Codec<never> => {
-  const condition = refOf(given, "when")
-  const inner = nodeOf(codec, "when")
-  // Each decoded value gets its own copy of plain data, so that changing one does not change the next.
-  const copy = (value: unknown): unknown => {
-    if (Array.isArray(value)) return value.map(copy)
-    if (ArrayBuffer.isView(value)) return (value as Uint8Array).slice()
-    const plain = typeof value === "object" && value !== null && Object.getPrototypeOf(value) === Object.prototype
-    return plain ? Object.fromEntries(Object.entries(value).map(([key, member]) => [key, copy(member)])) : value
-  }
-  const absent = typeof otherwise === "object" ? (): unknown => copy(otherwise) : (): unknown => otherwise
-  const lost = (value: unknown): Failure =>
-    expected(`${show(otherwise)}, because the field is absent where ${condition.name} is false`, value)
-  return define({
-    label: "when",
-    shape: { kind: "When", inner, condition, otherwise },
-    extent: eitherOf([inner, exactly(0)]),
-    children: [inner],
-    uses: [condition],
-    isVoid: inner.isVoid,
-    reader: (engine) => {
-      const read = engine.reader(inner)
-      return (r) => (condition.get() ? read(r) : absent())
-    },
-    writer: (engine) => {
-      const write = engine.writer(inner)
-      return (w, value) => {
-        if (condition.get()) write(w, value)
-        else if (!sameValue(value, otherwise)) throw lost(value)
-      }
-    },
-    emitRead: (g) => {
-      const result = g.variable()
-      emitBranches(g, [
-        [`if (${g.ref(condition)})`, () => g.line(`${result} = ${g.read(inner)}`)],
-        ["else", () => g.line(`${result} = ${typeof otherwise === "object" ? g.apply(absent) : g.literal(otherwise)}`)]
-      ])
-      return result
-    },
-    emitWrite: (g, value) => {
-      const wanted = g.literal(otherwise)
-      emitBranches(g, [
-        [`if (${g.ref(condition)})`, () => g.write(inner, value)],
-        [
-          "else",
-          () => g.failIf(`${value} !== ${wanted} && !${g.apply(sameValue, value, wanted)}`, g.apply(lost, value))
-        ]
       ])
     }
   })

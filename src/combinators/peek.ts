@@ -1,11 +1,11 @@
 import type { Codec } from "../Codec.js"
 import { interpreter } from "../internal/engines/interpreter.js"
 import { show } from "../internal/failure/show.js"
+import { type Check, checkLater } from "../internal/layout/checks.js"
 import { chargeReread } from "../internal/layout/reread.js"
-import { verifyLater } from "../internal/layout/verify.js"
 import { exactly } from "../internal/tree/extent.js"
 import { define, nodeOf } from "../internal/tree/Node.js"
-import { saveCells, withCells } from "../internal/tree/refs.js"
+import { cellsFor } from "../internal/tree/inScope.js"
 import { sameValue } from "../internal/tree/sameValue.js"
 
 /**
@@ -32,6 +32,7 @@ export const peek: {
   const inner = nodeOf(codec, "peek")
   const map = given ?? ((value: unknown): unknown => value)
   const isVoid = inner.isVoid && given === undefined
+  const cells = cellsFor(inner)
   return define({
     label: `peek(${inner.label})`,
     shape: { kind: "Peek", inner, map },
@@ -40,26 +41,30 @@ export const peek: {
     takesRest: "never",
     defers: true,
     isVoid,
+    // What it gives back has been checked against the bytes.
+    lossy: false,
     reader: (engine) => {
       const read = engine.reader(inner)
       return (r) => {
         const { position, reach } = r
+        const { reach: entered = 0, tail = 0 } = r.frame ?? {}
         const value = read(r)
         // A short look costs no more than the field that follows it.
         if (inner.max > 1024) chargeReread(r, position, Math.max(r.position, r.reach), inner.opaque)
         r.seek(position)
         r.reach = reach
+        if (r.frame !== undefined) Object.assign(r.frame, { reach: entered, tail })
         return map(value)
       }
     },
     writer: () => (w, value) => {
-      const cells = saveCells(inner.free)
-      verifyLater(w, (r) => {
-        const seen = map(withCells(inner.free, cells, () => interpreter.reader(inner)(r)))
+      const check: Check = (r) => {
+        const seen = map(interpreter.reader(inner)(r))
         return isVoid || sameValue(seen, value)
           ? undefined
           : `the data that follows reads as ${show(seen)}, not ${show(value)}`
-      })
+      }
+      checkLater(w, check, cells)
     }
   })
 }

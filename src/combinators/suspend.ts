@@ -1,14 +1,43 @@
 import type { Codec, Ref } from "../Codec.js"
+import { emitBranches, emitIfAligned } from "../internal/build/control.js"
 import { memoisedOn } from "../internal/build/memo.js"
-import { nested } from "../internal/build/nested.js"
+import { DEEP, nested } from "../internal/build/nested.js"
 import { requireFunctions } from "../internal/failure/mistakes.js"
+import { unfold } from "../internal/tree/below.js"
+import type { Emitter } from "../internal/tree/emitters.js"
 import { between } from "../internal/tree/extent.js"
+import { cellsInScope, inScope } from "../internal/tree/inScope.js"
 import { define, type Node, nodeOf, type NodeSpec, type Read, refOf, type Write } from "../internal/tree/Node.js"
 
 const unknownLayout: Pick<NodeSpec, "extent" | "opaque" | "takesRest"> = {
   extent: /* @__PURE__ */ between(0, Infinity),
   opaque: true,
   takesRest: "sometimes"
+}
+
+/** Calls the compiled code of what `self` stands for, at a depth where neither the limit nor the stack needs a look. */
+const emitSuspend = (
+  g: Emitter,
+  cursor: string,
+  self: Node,
+  direct: (node: Node) => string | void,
+  general: () => string | void
+): string => {
+  const node = unfold(self) && self.shape.kind === "Suspend" ? self.shape.resolve() : undefined
+  if (node === undefined || node.free.length > 0) return general() ?? "undefined"
+  const aligned = (): string => {
+    const result = g.variable()
+    emitBranches(g, [
+      [
+        `if (${cursor}.depth < ${DEEP} && ${cursor}.depth < ${cursor}.limits.maxDepth)`,
+        () => g.line(`${result} = ${direct(node)}`)
+      ],
+      ["else", () => g.line(`${result} = ${general()}`)]
+    ])
+    g.phase = node.phase
+    return result
+  }
+  return emitIfAligned(g, aligned, general)
 }
 
 /**
@@ -28,7 +57,8 @@ const unknownLayout: Pick<NodeSpec, "extent" | "opaque" | "takesRest"> = {
 export const suspend = <A>(get: () => Codec<A>): Codec<A> => {
   requireFunctions("suspend", { "the argument": get })
   let resolved: Node | undefined
-  const resolve = (): Node => (resolved ??= nodeOf(get(), "suspend"))
+  const visible = cellsInScope()
+  const resolve = (): Node => (resolved ??= nodeOf(inScope(visible, get), "suspend"))
   return define({
     ...unknownLayout,
     label: "suspend",
@@ -40,6 +70,25 @@ export const suspend = <A>(get: () => Codec<A>): Codec<A> => {
     writer: (engine) => {
       let write: Write | undefined
       return (w, value) => nested(w, resolve().free, (write ??= engine.writer(resolve())), value)
+    },
+    emitRead: (g, self) => {
+      const direct = (node: Node): string => {
+        g.line(g.handOver())
+        const value = g.setting({ depth: "r.depth + 1" }, () => g.attemptFor(self, `${g.direct(node)}(r)`))
+        g.phase = node.phase
+        g.line("i = r.index; b = r.bit")
+        return value
+      }
+      return emitSuspend(g, g.cursor, self, direct, () => g.call(self))
+    },
+    emitWrite: (g, value, self) => {
+      const direct = (node: Node): void => {
+        g.line(`${g.handOver()}; w.depth++`)
+        g.attemptFor(self, `${g.direct(node)}(w, ${value})`)
+        g.phase = node.phase
+        g.line("w.depth--; u = w.bytes; i = w.index; b = w.bit")
+      }
+      emitSuspend(g, "w", self, direct, () => g.call(self, value))
     }
   })
 }
@@ -61,7 +110,12 @@ export const suspend = <A>(get: () => Codec<A>): Codec<A> => {
 export const dynamic = <S, C extends Codec<unknown>>(from: Ref<S>, choose: (value: S) => C): Codec<C["Type"]> => {
   const ref = refOf(from, "dynamic")
   requireFunctions("dynamic", { "the second argument": choose })
-  const make = (value: unknown): Node => nodeOf(choose(value as S), "dynamic")
+  const visible = cellsInScope()
+  const make = (value: unknown): Node =>
+    nodeOf(
+      inScope(visible, () => choose(value as S)),
+      "dynamic"
+    )
   const current = memoisedOn(ref, make)
   return define({
     ...unknownLayout,

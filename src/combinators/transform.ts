@@ -3,6 +3,7 @@ import { dual } from "effect/Function"
 import type * as Result from "effect/Result"
 import type { Codec } from "../Codec.js"
 import { mappedNode } from "../internal/build/mapped.js"
+import { emitReadBack, readBack } from "../internal/build/readBack.js"
 import { type Failure, invalid } from "../internal/failure/Failure.js"
 import { requireFunctions } from "../internal/failure/mistakes.js"
 import { show } from "../internal/failure/show.js"
@@ -99,6 +100,7 @@ const refined = (self: unknown, predicate: (value: unknown) => boolean, message:
       return (w, value) => {
         write(w, value)
         check(value)
+        if (inner.lossy) check(readBack(inner, value))
       }
     },
     emitRead: (g) => {
@@ -110,6 +112,7 @@ const refined = (self: unknown, predicate: (value: unknown) => boolean, message:
     emitWrite: (g, value) => {
       g.write(inner, value)
       g.failIf(`!${g.apply(predicate, value)}`, g.apply(rejected, value))
+      if (inner.lossy) g.attempt(g.apply(check, emitReadBack(g, inner, value)))
     }
   })
 }

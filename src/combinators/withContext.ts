@@ -1,6 +1,7 @@
 import type { Codec, Ref } from "../Codec.js"
 import { CellRef, ComputedRef } from "../internal/build/refClasses.js"
 import { requireFunctions } from "../internal/failure/mistakes.js"
+import { inScope } from "../internal/tree/inScope.js"
 import { around, define, nodeOf } from "../internal/tree/Node.js"
 import { isRef, withCells } from "../internal/tree/refs.js"
 
@@ -19,7 +20,10 @@ import { isRef, withCells } from "../internal/tree/refs.js"
 export const withContext = <C, A>(build: (context: Ref<C>) => Codec<A>): ((context: C | Ref<C>) => Codec<A>) => {
   requireFunctions("withContext", { "the argument": build })
   const cells = [new CellRef("context")]
-  const inner = nodeOf(build(cells[0] as never), "withContext")
+  const inner = nodeOf(
+    inScope(cells, () => build(cells[0] as never)),
+    "withContext"
+  )
   return (context) => {
     const ref = isRef(context) ? context : new ComputedRef([], () => context)
     return define({

@@ -39,7 +39,7 @@ const noteOf = ({ shape }: Node): string | undefined => {
     case "Union":
       return `tag: ${determinantText(shape.tag)}`
     case "Pointer":
-      return `offset: ${determinantText(shape.offset)}`
+      return shape.offset === undefined ? "at the end of the region" : `offset: ${determinantText(shape.offset)}`
     case "Terminated":
       return `ends with ${shape.terminator.label}`
     case "Enumeration":

@@ -1,13 +1,16 @@
 import type { Codec, Ref } from "../Codec.js"
-import { isBytes } from "../internal/cursor/bits.js"
+import { bytesOrText as bytesOf } from "../internal/build/bytesOrText.js"
+import { readBack } from "../internal/build/readBack.js"
+import { emitStored, storedWriter } from "../internal/build/stored.js"
 import { putBytes } from "../internal/cursor/writing.js"
-import { readBack, requireEncodable } from "../internal/engines/known.js"
+import { requireEncodable } from "../internal/engines/known.js"
 import { expected, type Failure, invalid } from "../internal/failure/Failure.js"
 import { mistake } from "../internal/failure/mistakes.js"
 import { show, toHex } from "../internal/failure/show.js"
+import { linksOf } from "../internal/layout/linking.js"
 import { exactly } from "../internal/tree/extent.js"
-import { around, define, leaf, nodeOf, refOf } from "../internal/tree/Node.js"
-import { isRef } from "../internal/tree/refs.js"
+import { around, define, leaf, LEAVES, nodeOf, PENDS, refOf } from "../internal/tree/Node.js"
+import { isRef, pendingIn, whenLinked } from "../internal/tree/refs.js"
 import { sameValue } from "../internal/tree/sameValue.js"
 
 /**
@@ -23,11 +26,7 @@ import { sameValue } from "../internal/tree/sameValue.js"
  * ```
  */
 export const magic = (bytesOrText: Uint8Array | ReadonlyArray<number> | string): Codec<void> => {
-  const given: unknown = typeof bytesOrText === "string" ? new TextEncoder().encode(bytesOrText) : bytesOrText
-  if (!isBytes(given) && !(Array.isArray(given) && given.every((byte) => (byte & 255) === byte))) {
-    throw mistake("magic", `expected text or bytes from 0 to 255, got ${show(bytesOrText)}`)
-  }
-  const bytes = Uint8Array.from(given)
+  const bytes = bytesOf("magic", bytesOrText)
   const width = bytes.length * 8
   const hex = (some: Uint8Array): string => `${toHex(some.subarray(0, 32))}${some.length > 32 ? " …" : ""}`
   return leaf({
@@ -72,7 +71,8 @@ export const constant = <A>(codec: Codec<A>, value: NoInfer<A> | Ref<NoInfer<A>>
   const ref = isRef(given) ? given : undefined
   if (ref === undefined) requireEncodable("constant", "the value", inner, value)
   // A codec that rounds could never read back the value as given, so what it does read back is what must be there.
-  const stored = ref === undefined ? readBack(inner, value) : undefined
+  const stored = ref === undefined && inner.free.length === 0 && !inner.opaque ? readBack(inner, value) : value
+  const exact = inner.lossy && (ref !== undefined || inner.free.length > 0 || inner.opaque)
   const wrong = (found: unknown, wanted: unknown): Failure => expected(show(wanted), found)
   return define({
     ...around(inner),
@@ -80,6 +80,8 @@ export const constant = <A>(codec: Codec<A>, value: NoInfer<A> | Ref<NoInfer<A>>
     label: `constant(${inner.label}, ${ref?.name ?? show(value)})`,
     shape: { kind: "Constant", inner },
     uses: ref === undefined ? [] : [ref],
+    lossy: false,
+    traits: ref?.cells.some((cell) => cell.derived || cell.boxed) ? PENDS | LEAVES : 0,
     reader: (engine) => {
       const read = engine.reader(inner)
       return (r) => {
@@ -89,8 +91,19 @@ export const constant = <A>(codec: Codec<A>, value: NoInfer<A> | Ref<NoInfer<A>>
       }
     },
     writer: (engine) => {
-      const write = engine.writer(inner)
-      return (w) => write(w, ref === undefined ? value : ref.get())
+      const write = exact ? storedWriter(inner, engine) : engine.writer(inner)
+      if (ref === undefined) return (w) => write(w, value)
+      return (w) => {
+        if (pendingIn(ref).length === 0) return write(w, ref.get())
+        // The field that is pending has brought the linker in.
+        linksOf(w).link(
+          w,
+          inner,
+          write,
+          whenLinked<void, unknown>(ref.cells, () => ref.get())
+        )
+        linksOf(w).escape(w)
+      }
     },
     emitRead: (g) => {
       const found = g.read(inner)
@@ -99,7 +112,11 @@ export const constant = <A>(codec: Codec<A>, value: NoInfer<A> | Ref<NoInfer<A>>
       g.failIf(`${found} !== ${wanted} && !${g.apply(sameValue, found, wanted)}`, g.apply(wrong, found, wanted))
       return "undefined"
     },
-    emitWrite: (g) => g.write(inner, g.value(ref === undefined ? g.literal(value) : g.ref(ref)))
+    emitWrite: (g) => {
+      const wanted = g.value(ref === undefined ? g.literal(value) : g.ref(ref))
+      if (exact) emitStored(g, inner, wanted)
+      else g.write(inner, wanted)
+    }
   })
 }
 

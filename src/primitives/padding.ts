@@ -4,11 +4,11 @@ import { MAX_SAFE } from "../internal/cursor/bits.js"
 import type { Reader } from "../internal/cursor/Reader.js"
 import { skipBits } from "../internal/cursor/reading.js"
 import type { Writer } from "../internal/cursor/Writer.js"
-import { fillBits, padToByte } from "../internal/cursor/writing.js"
+import { fillBits, pad } from "../internal/cursor/writing.js"
 import { expected } from "../internal/failure/Failure.js"
 import { requireInteger, requireOneOf } from "../internal/failure/mistakes.js"
 import { between, exactly } from "../internal/tree/extent.js"
-import { define, leaf, nodeOf } from "../internal/tree/Node.js"
+import { ALIGNS, define, leaf, nodeOf } from "../internal/tree/Node.js"
 import { isRef, type RefNode } from "../internal/tree/refs.js"
 
 interface FillOptions {
@@ -24,9 +24,6 @@ const MAX_BOUNDARY = 2 ** 32
 const gapTo = (cursor: { readonly position: number; readonly origin: number }, boundary: number): number =>
   (boundary - ((cursor.position - cursor.origin) % boundary)) % boundary
 
-const writeGap = (w: Writer, boundary: number, fill: 0 | 1): void =>
-  boundary === 8 && fill === 0 ? padToByte(w) : fillBits(w, gapTo(w, boundary), fill)
-
 /** `padding` or `align` by a Ref. A number of bits that is out of range is bad data, not a mistake. */
 const byRef = (name: "padding" | "align", ref: RefNode, fill: 0 | 1): Codec<void> => {
   const aligns = name === "align"
@@ -37,7 +34,7 @@ const byRef = (name: "padding" | "align", ref: RefNode, fill: 0 | 1): Codec<void
     throw expected(`${ref.name} to be ${aligns ? `from 1 to ${most}` : "0 or more"} bits for ${name}`, given)
   }
   const read = (r: Reader, bits: unknown): void => skipBits(r, aligns ? gapTo(r, checked(bits)) : checked(bits))
-  const write = (w: Writer, bits: unknown): void => (aligns ? writeGap : fillBits)(w, checked(bits), fill)
+  const write = (w: Writer, bits: unknown): void => (aligns ? pad : fillBits)(w, checked(bits), fill)
   return define({
     label: `${name}(${ref.name})`,
     shape: {
@@ -47,6 +44,7 @@ const byRef = (name: "padding" | "align", ref: RefNode, fill: 0 | 1): Codec<void
     },
     extent: between(0, Infinity),
     uses: [ref],
+    traits: aligns ? ALIGNS : 0,
     isVoid: true,
     reader: () => (r) => read(r, ref.get()),
     writer: () => (w) => write(w, ref.get()),
@@ -110,9 +108,10 @@ export const align = (boundary: number | Ref<number | bigint> = 8, options?: Fil
     label: `align(${bits})`,
     shape: { kind: "Align", boundary: bits },
     extent: between(0, bits - 1),
+    traits: bits === 8 ? 0 : ALIGNS,
     isVoid: true,
     reader: () => (r) => skipBits(r, gapTo(r, bits)),
-    writer: () => (w) => writeGap(w, bits, fill),
+    writer: () => (w) => pad(w, bits, fill),
     emitRead: (g, self) => {
       if (bits !== 8) return g.call(self)
       emitToByte(g)

@@ -38,7 +38,7 @@ describe("struct and sequence", () => {
   mistakes([
     [() => struct({ b: u8, 1: u8 }), 'integer-like keys such as "1"'],
     [() => struct({ a: uint }), "Call it"],
-    [() => struct({ a: bytes(), b: u8 }), '"a" takes the rest of its region'],
+    [() => struct({ a: bytes(), b: Codec.varint }), '"a" takes the rest of its region'],
     [() => array(derived(u8)), "must be a field of a struct"]
   ])
 })
@@ -101,7 +101,7 @@ describe("dependent fields", () => {
     [() => extend(Codec.lsbFirst(struct({})), () => ({})), "Extend the struct first"],
     [() => Codec.decodeSync(leaked), "outside the codec that defines it"],
     [() => Codec.decodeSync(Codec.suspend(() => leaked))(hex("00")), "outside the codec that defines it"],
-    [() => Codec.encodeSync(struct({ n: derived(u8) }))({}), "nothing uses it"],
+    [() => Codec.encodeSync(struct({ n: derived(u8) }))({}), "nothing uses this derived field"],
     [
       () => Codec.encodeSync(extend(struct({ n: derived(u8) }), ({ n }) => ({ x: uint(n) })))({ x: 0 }),
       "before the encoder has met the data"

@@ -1,5 +1,6 @@
 import { emitLoop, forgetPhase } from "../../internal/build/control.js"
 import { emitSizeRead } from "../../internal/build/emitDeterminant.js"
+import { itemReader } from "../../internal/build/named.js"
 import type { Reader } from "../../internal/cursor/Reader.js"
 import type { Emitter, ReadEmitter } from "../../internal/tree/emitters.js"
 import { isFixed } from "../../internal/tree/extent.js"
@@ -97,7 +98,7 @@ const emitRest = (g: ReadEmitter, plan: ArrayPlan, self: Node): string => {
       g.line(`${items}.push(${withIndex(g, plan, counter, () => emitItemRead(g, item))})`)
     })
   )
-  const read = g.engine.reader(item)
+  const read = itemReader(item, g.engine.reader(item))
   const finish = (r: Reader, found: Items): Items => {
     withCells(index === undefined ? [] : [index], [0], () => readLastItems(r, plan, read, found))
     return plan.into === undefined ? found : toTyped(plan, found)

@@ -3,6 +3,7 @@ import type { Reader } from "../../internal/cursor/Reader.js"
 import { expected, type Failure } from "../../internal/failure/Failure.js"
 import { overLimit } from "../../internal/failure/limits.js"
 import { mistake } from "../../internal/failure/mistakes.js"
+import { inScope } from "../../internal/tree/inScope.js"
 import { type Node, nodeOf } from "../../internal/tree/Node.js"
 import { type Cell, unusedRef } from "../../internal/tree/refs.js"
 import type { ArrayShape } from "../../internal/tree/shape.js"
@@ -22,7 +23,10 @@ export const itemOf = (
 ): { readonly item: Node; readonly cell: Cell | undefined } => {
   if (typeof given !== "function") return { item: nodeOf(given, where), cell: undefined }
   const cell = new CellRef(name)
-  const item = nodeOf(given(cell), where)
+  const item = nodeOf(
+    inScope([cell], () => given(cell)),
+    where
+  )
   const used = item.opaque || item.free.includes(cell)
   if (!used && given.length > 0) throw unusedRef(where, cell)
   return { item, cell: used ? cell : undefined }

@@ -1,4 +1,6 @@
 import { emitLoop } from "../../internal/build/control.js"
+import { itemReader } from "../../internal/build/named.js"
+import { emitReadBack, readBack } from "../../internal/build/readBack.js"
 import type { Reader } from "../../internal/cursor/Reader.js"
 import { restLength } from "../../internal/cursor/reading.js"
 import { seal } from "../../internal/cursor/writing.js"
@@ -6,9 +8,11 @@ import { type Failure, invalid, trace } from "../../internal/failure/Failure.js"
 import type { ReadEmitter, WriteEmitter } from "../../internal/tree/emitters.js"
 import { between, inSequence, repeated } from "../../internal/tree/extent.js"
 import { type Engine, Node, type Read, type Write } from "../../internal/tree/Node.js"
+import { releaseCell } from "../../internal/tree/refs.js"
 import type { LoopShape, TypedArrayClass } from "../../internal/tree/shape.js"
 import { emitItemRead } from "./emitRead.js"
 import { type Items, tooManyEmptyItems, tooManyItems } from "./items.js"
+import { atFinalBit } from "./rest.js"
 
 export interface LoopPlan extends LoopShape {
   /** Checks that a value is the right kind of array, and gives its length. */
@@ -29,7 +33,7 @@ const atEnd = (r: Reader): boolean => r.remaining < 8 && restLength(r) === 0
 
 const loopReader = (shape: LoopPlan, engine: Engine): Read => {
   const { item, state: cell, initial, next, done } = shape
-  const read = engine.reader(item, "item")
+  const read = itemReader(item, engine.reader(item, "item"))
   return (r) => {
     const first = r.position
     const progress = r.resume?.take<Progress>(shape, r) ?? { items: [], state: initial.get() }
@@ -41,7 +45,7 @@ const loopReader = (shape: LoopPlan, engine: Engine): Read => {
       for (start = r.position; done === undefined ? !atEnd(r) : !done(state); start = r.position) {
         if (items.length >= r.limits.maxArrayLength) throw tooManyItems(r)
         cell.value = state
-        const value = read(r)
+        const value = read(r, items.length)
         if (r.position === start && ++r.emptyItems > r.limits.maxEmptyItems) throw tooManyEmptyItems(r)
         state = next(state, value)
         items.push(value)
@@ -51,7 +55,7 @@ const loopReader = (shape: LoopPlan, engine: Engine): Read => {
       r.resume?.save(thrown, shape, first, start, { items, state } satisfies Progress)
       throw trace(thrown, [items.length], start)
     } finally {
-      cell.value = outer
+      releaseCell(cell, outer)
     }
   }
 }
@@ -70,20 +74,23 @@ const loopWriter = ({ item, measure, state: cell, initial, next, done }: LoopPla
         start = w.position
         cell.value = state
         write(w, (value as Items)[k])
-        state = next(state, (value as Items)[k])
+        state = next(state, readBack(item, (value as Items)[k]))
       }
     } catch (thrown) {
       throw trace(thrown, [k])
     } finally {
-      cell.value = outer
+      releaseCell(cell, outer)
     }
     if (done !== undefined) {
       if (!done(state)) throw neverEnds()
       return
     }
     seal(w)
-    if (count > 0 && Math.ceil(w.position / 8) * 8 - start < 8 && w.drafts === 0)
-      throw trace(takenForPadding(), [count - 1])
+    const size = w.position - start
+    if (count === 0 || size >= 8) return
+    atFinalBit(w, (bit) => {
+      if (size + (-bit & 7) < 8) throw trace(takenForPadding(), [count - 1])
+    })
   }
 }
 
@@ -117,9 +124,9 @@ const emitLoopRead = (g: ReadEmitter, { item, into, state: cell, initial, next, 
   const state = g.variable(g.ref(initial))
   const counter = g.variable("0")
   g.scope(() => {
-    g.bind([cell], state)
     emitLoop(g, `for (; !${g.apply(done, state)}; ${counter}++)`, item.phase, () =>
       g.field({ counter, plus: 0 }, () => {
+        g.bind([cell], state)
         g.failIf(`${counter} >= ${most}`, g.apply(tooManyItems, g.cursor))
         const value = emitItemRead(g, item)
         g.line(`${state} = ${g.apply(next, state, value)}`)
@@ -141,13 +148,13 @@ const emitLoopWrite = (
   const state = g.variable(g.ref(initial))
   const counter = g.variable("0")
   g.scope(() => {
-    g.bind([cell], state)
     emitLoop(g, `for (; ${counter} < ${count}; ${counter}++)`, item.phase, () =>
       g.field({ counter, plus: 0 }, () => {
+        g.bind([cell], state)
         g.failIf(g.apply(done, state), g.apply(afterTheEnd))
         const value = g.value(`${items}[${counter}]`)
         g.write(item, value)
-        g.line(`${state} = ${g.apply(next, state, value)}`)
+        g.line(`${state} = ${g.apply(next, state, emitReadBack(g, item, value))}`)
       })
     )
   })

@@ -1,10 +1,12 @@
+import type { ReadItem } from "../../internal/build/named.js"
 import { Reader } from "../../internal/cursor/Reader.js"
 import { needEnd } from "../../internal/cursor/reading.js"
-import type { Writer } from "../../internal/cursor/Writer.js"
+import { SLACK_BITS, type Writer } from "../../internal/cursor/Writer.js"
 import { seal } from "../../internal/cursor/writing.js"
 import { interpreter } from "../../internal/engines/interpreter.js"
 import { type Failure, invalid, isFailure, trace } from "../../internal/failure/Failure.js"
-import type { Read } from "../../internal/tree/Node.js"
+import { linksOf } from "../../internal/layout/linking.js"
+import { whenLinked, withCells } from "../../internal/tree/refs.js"
 import type { ArrayShape } from "../../internal/tree/shape.js"
 import { type Items, tooManyEmptyItems, tooManyItems } from "./items.js"
 
@@ -15,16 +17,16 @@ import { type Items, tooManyEmptyItems, tooManyItems } from "./items.js"
 export const hasWholeByte = (r: Reader): boolean => r.remaining >= 8
 
 /** Reads the items that lie in the rest of the last byte. */
-export const readLastItems = (r: Reader, { item, index }: ArrayShape, read: Read, items: Items): void => {
+export const readLastItems = (r: Reader, { item, index }: ArrayShape, read: ReadItem, items: Items): void => {
   needEnd(r)
   while (r.remaining > 0 && r.remaining >= item.min) {
     const start = r.position
     if (index !== undefined) index.value = items.length
     let value: unknown
     try {
-      value = read(r)
+      value = read(r, items.length)
     } catch (thrown) {
-      if (!isFailure(thrown)) throw thrown
+      if (!isFailure(thrown) || thrown.missing > 0) throw thrown
       return r.seek(start)
     }
     if (r.position === start) throw trace(tooManyEmptyItems(r), [items.length], start)
@@ -35,26 +37,28 @@ export const readLastItems = (r: Reader, { item, index }: ArrayShape, read: Read
 
 export const emptyItem = (): Failure => invalid("the item takes no bits, so an array with no count would lose it")
 
+/** Runs `check` with the bit of its byte at which the writer is, as soon as that is known. */
+export const atFinalBit = (w: Writer, check: (bit: number) => void): void =>
+  w.slack & SLACK_BITS ? linksOf(w).later(w, check) : check(w.bit)
+
 /** Ends an array of `count` items, unless the padding after it would read back as one more. */
 export const sealItems = (w: Writer, { item, index }: Pick<ArrayShape, "item" | "index">, count: number): void => {
   seal(w)
-  if (w.bit === 0 || 8 - w.bit < item.min || w.drafts > 0) return
-  const r = new Reader(new Uint8Array(1), w.limits)
-  r.bit = w.bit
-  r.lsb = w.lsb
-  r.base = w.position - w.bit
-  r.origin = r.anchor = w.origin
-  const outer = index?.value
-  if (index !== undefined) index.value = count
-  try {
-    interpreter.reader(item)(r)
-  } catch (thrown) {
-    if (isFailure(thrown)) return
-    throw thrown
-  } finally {
-    if (index !== undefined) index.value = outer
+  if (item.min > 7 || (w.bit === 0 && (w.slack & SLACK_BITS) === 0)) return
+  const { lsb, limits, origin } = w
+  const base = w.position - w.bit
+  const check = (bit: number): void => {
+    if (bit === 0 || 8 - bit < item.min) return
+    const r = Object.assign(new Reader(new Uint8Array(1), limits), { bit, lsb, base, origin, anchor: origin })
+    try {
+      withCells(index === undefined ? [] : [index], [count], () => interpreter.reader(item)(r))
+    } catch (thrown) {
+      if (isFailure(thrown)) return
+      throw thrown
+    }
+    throw invalid(
+      `the ${8 - bit} bits of padding after the last item would read back as another item. Give the array a count`
+    )
   }
-  throw invalid(
-    `the ${8 - w.bit} bits of padding after the last item would read back as another item. Give the array a count`
-  )
+  atFinalBit(w, w.slack & SLACK_BITS ? whenLinked(item.free, check) : check)
 }

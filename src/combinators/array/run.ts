@@ -1,8 +1,10 @@
 import { determinantWriter, sizeReader } from "../../internal/build/determinant.js"
+import { itemReader } from "../../internal/build/named.js"
 import type { Reader } from "../../internal/cursor/Reader.js"
 import type { Writer } from "../../internal/cursor/Writer.js"
 import { tooLarge, trace } from "../../internal/failure/Failure.js"
 import type { Engine, Read, Write } from "../../internal/tree/Node.js"
+import { releaseCell } from "../../internal/tree/refs.js"
 import type { ArrayShape } from "../../internal/tree/shape.js"
 import { canPresize, type Items, rejectCount, tooManyEmptyItems, tooManyItems } from "./items.js"
 import { emptyItem, hasWholeByte, readLastItems, sealItems } from "./rest.js"
@@ -43,7 +45,7 @@ const store = (items: Items, index: number, value: unknown): void => {
 
 export const arrayReader = (plan: ArrayPlan, engine: Engine): Read => {
   const { item, index, into } = plan
-  const read = engine.reader(item, "item")
+  const read = itemReader(item, engine.reader(item, "item"))
   const readCount = plan.count && sizeReader(plan.count, engine, "count")
   const bulk = engine.observes || readCount === undefined ? undefined : item.spec.bulk
   const mayBeEmpty = item.min === 0
@@ -76,7 +78,7 @@ export const arrayReader = (plan: ArrayPlan, engine: Engine): Read => {
           if (next >= r.limits.maxArrayLength) throw tooManyItems(r)
         }
         if (index !== undefined) index.value = next
-        const value = read(r)
+        const value = read(r, next)
         if (mayBeEmpty && r.position === start && ++r.emptyItems > r.limits.maxEmptyItems) throw tooManyEmptyItems(r)
         store(items, next, value)
       }
@@ -93,7 +95,7 @@ export const arrayReader = (plan: ArrayPlan, engine: Engine): Read => {
     try {
       return readItems(r)
     } finally {
-      index.value = outer
+      releaseCell(index, outer)
     }
   }
 }
@@ -121,7 +123,7 @@ export const arrayWriter = (plan: ArrayPlan, engine: Engine): Write => {
     } catch (thrown) {
       throw trace(thrown, [next])
     } finally {
-      if (index !== undefined) index.value = outer
+      if (index !== undefined) releaseCell(index, outer)
     }
     if (writeCount === undefined) sealItems(w, plan, count)
   }

@@ -1,17 +1,25 @@
 import { type Codec, isCodec } from "../../Codec.js"
+import { itemReader } from "../../internal/build/named.js"
+import { readBack } from "../../internal/build/readBack.js"
 import { Reader } from "../../internal/cursor/Reader.js"
 import type { Writer } from "../../internal/cursor/Writer.js"
-import { encodeAlone, readBack, requireEncodable } from "../../internal/engines/known.js"
+import { encodeAlone, requireEncodable } from "../../internal/engines/known.js"
 import { type Failure, invalid, trace } from "../../internal/failure/Failure.js"
 import { mistake } from "../../internal/failure/mistakes.js"
-import { holding } from "../../internal/layout/passes.js"
+import { Label } from "../../internal/layout/Block.js"
+import { type Check, checkLater } from "../../internal/layout/checks.js"
+import { blockOf } from "../../internal/layout/Linker.js"
+import { hasMarksSince, lastSerial, markCount } from "../../internal/layout/linking.js"
+import { holding } from "../../internal/layout/scope.js"
 import { inSequence, isFixed, repeated } from "../../internal/tree/extent.js"
-import { define, domainOf, type Engine, type Node, nodeOf, type Write } from "../../internal/tree/Node.js"
+import { define, type Engine, type Node, nodeOf, type Write } from "../../internal/tree/Node.js"
 import { sameValue } from "../../internal/tree/sameValue.js"
 import { constant } from "../../primitives/constant.js"
 import { type Items, lengthOf, requireBoundedItem, tooManyEmptyItems, tooManyItems } from "./items.js"
 
-const readsAsEnd = (): Failure => invalid("the item would read back as the terminator")
+const READS_AS_END = "the item would read back as the terminator"
+
+const readsAsEnd = (): Failure => invalid(READS_AS_END)
 
 /** How an array finds its end, and makes sure that no item is taken for it. */
 interface Ending {
@@ -34,15 +42,13 @@ const writeItems = (w: Writer, value: unknown, write: Write): void => {
 const endsAtValue = (item: Node, terminator: unknown): Ending => {
   requireEncodable("terminated", "the terminator", item, terminator)
   // A codec that rounds or wraps can write another value as the terminator's bits.
-  const rounds = ["Steps", "Float"].includes(domainOf(item)?.kind ?? "")
-  const stored = (value: unknown): unknown => (rounds ? readBack(item, value) : value)
-  const last = stored(terminator)
+  const last = item.free.length > 0 || item.opaque ? terminator : readBack(item, terminator)
   return {
     node: nodeOf(constant(item as never, terminator), "terminated"),
     step: (engine) => {
-      const read = engine.reader(item, "item")
+      const read = itemReader(item, engine.reader(item, "item"))
       return (r, items) => {
-        const value = read(r)
+        const value = read(r, items.length)
         return !sameValue(value, last) && items.push(value) > 0
       }
     },
@@ -51,9 +57,11 @@ const endsAtValue = (item: Node, terminator: unknown): Ending => {
       return (w, value) => {
         writeItems(w, value, (_, one) => {
           write(w, one)
-          if (sameValue(stored(one), last)) throw readsAsEnd()
+          if (sameValue(readBack(item, one), last)) throw readsAsEnd()
         })
         write(w, terminator)
+        if (last === terminator && !sameValue(readBack(item, last), last))
+          throw invalid("the terminator would read back as another value")
       }
     }
   }
@@ -84,28 +92,35 @@ const endsAtBits = (item: Node, terminator: Node): Ending => {
     if (ranOut && r.open) throw r.short(matched + 1)
     return matched === width
   }
+  const check: Check = (r) => (comesNext(r) ? READS_AS_END : undefined)
   return {
     node: terminator,
     step: (engine) => {
-      const read = engine.reader(item, "item")
+      const read = itemReader(item, engine.reader(item, "item"))
       const readEnd = engine.reader(terminator, { part: "terminator" })
-      return (r, items) => (comesNext(r) ? (readEnd(r), false) : items.push(read(r)) > 0)
+      return (r, items) => (comesNext(r) ? (readEnd(r), false) : items.push(read(r, items.length)) > 0)
     },
     writer: (engine) => {
       const write = engine.writer(item)
       const writeEnd = engine.writer(terminator)
       return (w, value) =>
         holding(w, () => {
+          const serial = lastSerial(w)
           const starts: Array<number> = []
+          const marks: Array<number> = []
           writeItems(w, value, (_, one) => {
             starts.push(w.position)
+            marks.push(markCount(w))
             write(w, one)
           })
           writeEnd(w, undefined)
+          if (hasMarksSince(w, serial)) {
+            return starts.forEach((start, k) => checkLater(w, check, [], new Label(blockOf(w), start, marks[k]), [k]))
+          }
           const r = new Reader(w.bytes, w.limits)
           r.base = w.base
           r.lsb = w.lsb
-          const clash = w.drafts > 0 ? -1 : starts.findIndex((start) => (r.seek(start), comesNext(r)))
+          const clash = starts.findIndex((start) => (r.seek(start), comesNext(r)))
           if (clash >= 0) throw trace(readsAsEnd(), [clash])
         })
     }

@@ -1,16 +1,80 @@
 import type { Codec, Ref } from "../../Codec.js"
 import { CellRef, ComputedRef } from "../../internal/build/refClasses.js"
-import { mistake } from "../../internal/failure/mistakes.js"
+import { mistake, requireOneOf } from "../../internal/failure/mistakes.js"
 import { inSequence, isFixed, wholeBytes } from "../../internal/tree/extent.js"
-import { define, nodeOf } from "../../internal/tree/Node.js"
-import { isRef } from "../../internal/tree/refs.js"
+import { inScope } from "../../internal/tree/inScope.js"
+import { asCodec, HOLDS, Node, nodeOf, type NodeSpec, PENDS } from "../../internal/tree/Node.js"
+import { type Cell, isRef, type RefNode } from "../../internal/tree/refs.js"
+import type { Around, Holds } from "../struct/types.js"
+import { sumElsewhere } from "./elsewhere.js"
+import { emitTrailingRead, emitTrailingWrite } from "./emit.js"
 import { pathTo, placeholder, sumInside } from "./inside.js"
 import type { Plan } from "./sum.js"
 import { trailingReader, trailingWriter } from "./trailing.js"
 
+/** Where the sum is: in a field that the Ref stands for, in the slot that the cell finds, or else after the data. */
+interface Where {
+  readonly ref?: RefNode
+  readonly cell?: Cell
+}
+
+const behaviourOf = (
+  plan: Plan,
+  { ref, cell }: Where
+): Pick<NodeSpec, "reader" | "writer" | "emitRead" | "emitWrite"> => {
+  const sum = plan.sum!
+  if (ref !== undefined) return sumElsewhere(plan, ref)
+  if (cell !== undefined) return sumInside(plan, sum, cell)
+  return {
+    reader: (engine) => trailingReader(plan, sum, engine),
+    writer: (engine) => trailingWriter(plan, sum, engine),
+    emitRead: plan.pad ? (g, self) => emitTrailingRead(g, plan, sum, self) : undefined,
+    emitWrite: plan.pad ? (g, value, self) => emitTrailingWrite(g, plan, sum, value, self) : undefined
+  }
+}
+
+const checksumNode = (plan: Plan, where: Where, name: string): Node => {
+  const { inner, sum, algorithm, pad } = plan
+  const { ref, cell } = where
+  const trailing = cell === undefined ? sum : undefined
+  const data = pad ? wholeBytes(Math.ceil(inner.min / 8), Math.ceil(inner.max / 8)) : inner
+  return new Node({
+    ...behaviourOf(plan, where),
+    label: "checksummed",
+    shape: { kind: "Checksummed", inner, sum: trailing, name },
+    extent: trailing === undefined ? data : inSequence([data, trailing]),
+    children: sum === undefined ? [inner] : [inner, sum],
+    uses: ref === undefined ? [algorithm] : [algorithm, ref],
+    binds: cell === undefined ? [] : [cell],
+    takesRest: inner.takesRest,
+    isVoid: inner.isVoid,
+    traits: HOLDS | (ref?.cells.some((one) => one.derived) ? PENDS : 0),
+    rewrap: (other) => checksumNode({ ...plan, inner: other }, where, name)
+  })
+}
+
+/** Builds the data around the field for its sum, and finds that field's path if it is always in one place. */
+const aroundSlot = (build: (slot: Codec<void>) => unknown, sum: Node, cell: Cell): [Node, Plan["path"] | undefined] => {
+  const dataWith = (slot: Codec<void>): Node =>
+    nodeOf(
+      inScope([cell], () => build(slot)),
+      "checksummed"
+    )
+  const slot = placeholder(sum, cell, false)
+  const inner = dataWith(slot)
+  const path = pathTo(nodeOf(slot, "checksummed"), inner)
+  if (path !== undefined) return [inner, path]
+  if (!inner.opaque && !inner.free.includes(cell)) {
+    throw mistake("checksummed", "the function must put the sum that it gets into a struct, as a field")
+  }
+  // A field that may lie in a region or a target must tell the codecs around it so, as they are built.
+  return [dataWith(placeholder(sum, cell, true)), undefined]
+}
+
 /**
  * A checksum of some bytes, which it must not keep or change. It also gets their value, for formats such as gzip that sum
- * what the bytes stand for.
+ * what the bytes stand for. With `pad: false` it gets their number of bits too, and the last byte holds what is left of
+ * them as a number.
  *
  * @example
  * ```ts
@@ -21,11 +85,16 @@ import { trailingReader, trailingWriter } from "./trailing.js"
  * Codec.encodeSync(Checked)(0x0305) // => Uint8Array.of(3, 5, 6)
  * ```
  */
-export type ChecksumAlgorithm<S extends number | bigint, A = unknown> = (bytes: Uint8Array, value: A) => S
+export type ChecksumAlgorithm<S extends number | bigint, A = unknown> = (
+  bytes: Uint8Array,
+  value: A,
+  bits?: number
+) => S
 
 /**
- * Data with a checksum, which encoding works out and decoding checks. The data is padded to whole bytes. `sum` is the
- * codec of the stored checksum, and `algorithm` may be a Ref.
+ * Data with a checksum, which encoding works out and decoding checks. The data is padded to whole bytes, unless
+ * `pad` is false. `sum` is the codec of the stored checksum, or the Ref of an earlier field that holds it. `algorithm` may
+ * be a Ref. The sum leaves out pointer targets, unless the data is a region that holds them, as `sized` makes.
  *
  * Given a codec, the sum follows the data, and `name` is its key in an error's path. Given a function, the sum sits inside
  * the data, where the function puts the void field that it gets, and counts as zeros.
@@ -44,53 +113,36 @@ export type ChecksumAlgorithm<S extends number | bigint, A = unknown> = (bytes: 
  * Codec.encodeSync(Inside)({ a: 3, b: 5 }) // => Uint8Array.of(6, 3, 5)
  * ```
  */
-export const checksummed = <A, S extends number | bigint>(
-  codec: Codec<A> | ((sum: Codec<void>) => Codec<A>),
+export const checksummed = <A, S extends number | bigint, F = never>(
+  codec: (Codec<A> & Holds<F>) | ((sum: Codec<void>) => Codec<A> & Holds<F>),
   options: {
-    readonly sum: Codec<S>
+    readonly sum: Codec<S> | Ref<S>
     readonly algorithm: ChecksumAlgorithm<NoInfer<S>, NoInfer<A>> | Ref<ChecksumAlgorithm<NoInfer<S>, NoInfer<A>>>
     readonly name?: string | undefined
+    readonly pad?: boolean | undefined
   }
-): Codec<A> => {
-  const sum = nodeOf(options.sum, "checksummed's sum")
-  const given = options.algorithm
+): Around<A, F> => {
+  const { algorithm: given, name } = options
+  const ref = isRef(options.sum) ? (options.sum as RefNode) : undefined
+  const sum = ref === undefined ? nodeOf(options.sum, "checksummed's sum") : undefined
   if (typeof given !== "function" && !isRef(given))
     throw mistake("checksummed", "algorithm must be a function of the bytes, such as crc32")
   const algorithm = isRef(given) ? given : new ComputedRef([], () => given)
+  const pad = requireOneOf("checksummed", "pad", options.pad, [true, false]) ?? true
   const cell = typeof codec === "function" ? new CellRef("checksum") : undefined
-  const slot = cell && placeholder(sum, cell)
-  const inner = nodeOf(typeof codec === "function" ? codec(slot!) : codec, "checksummed")
-  const path =
-    slot === undefined ? (options.name === undefined ? [] : [options.name]) : pathTo(nodeOf(slot, "checksummed"), inner)
-  if (path === undefined)
-    throw mistake(
-      "checksummed",
-      "the function must put the sum that it gets into a struct, as a field that is always there"
-    )
-  if (slot !== undefined ? !isFixed(sum) : inner.takesRest === "always" && !(isFixed(sum) && sum.phase === 0)) {
-    throw mistake(
-      "checksummed",
-      `here the sum needs a fixed width${slot === undefined ? " of whole bytes" : ""}, but is ${sum.label}`
-    )
+  if (cell !== undefined && sum === undefined) {
+    throw mistake("checksummed", "the sum is either a field inside the data or a Ref to one before it, but not both")
   }
-  const plan: Plan = { inner, sum, algorithm, path }
-  const data = wholeBytes(Math.ceil(inner.min / 8), Math.ceil(inner.max / 8))
-  return define({
-    label: "checksummed",
-    shape: {
-      kind: "Checksummed",
-      inner,
-      sum: cell === undefined ? sum : undefined,
-      name: options.name ?? "(checksum)"
-    },
-    extent: cell === undefined ? inSequence([data, sum]) : data,
-    children: [inner, sum],
-    uses: [algorithm],
-    binds: cell === undefined ? [] : [cell],
-    takesRest: inner.takesRest,
-    isVoid: inner.isVoid,
-    ...(cell === undefined
-      ? { reader: (engine) => trailingReader(plan, engine), writer: (engine) => trailingWriter(plan, engine) }
-      : sumInside(plan, cell))
-  })
+  const [inner, path] = typeof codec === "function" ? aroundSlot(codec, sum!, cell!) : [nodeOf(codec, "checksummed")]
+  const needsWidth = cell !== undefined || (sum !== undefined && inner.takesRest === "always")
+  if (needsWidth && !(isFixed(sum!) && (cell !== undefined || sum!.phase === 0))) {
+    const unit = cell === undefined ? " of whole bytes" : ""
+    throw mistake("checksummed", `here the sum needs a fixed width${unit}, but is ${sum!.label}`)
+  }
+  if (!pad && inner.takesRest === "always") {
+    throw mistake("checksummed", "with pad: false the data cannot take the rest of its region, which ends in padding")
+  }
+  const plan: Plan = { inner, sum, algorithm, pad, path: path ?? (name === undefined ? [] : [name]) }
+  const where = { ...(ref && { ref }), ...(cell && { cell }) }
+  return asCodec(checksumNode(plan, where, name ?? "(checksum)")) as Around<A, F>
 }

@@ -40,36 +40,51 @@ const narrowCrc = ({
   reflectOut,
   xorOut
 }: Parameters<number>): ((bytes: Uint8Array) => number) => {
+  const divisor = reflectIn ? reverseBits(polynomial, width) : polynomial << (32 - width)
+  const shift = (register: number, bits: number): number => {
+    let x = register
+    for (let k = 0; k < bits; k++) x = reflectIn ? (x >>> 1) ^ (x & 1 ? divisor : 0) : (x << 1) ^ (x < 0 ? divisor : 0)
+    return x
+  }
   // Table k holds the effect of a byte that k more bytes follow, so that eight bytes take one step.
   const buildTables = (): Int32Array => {
     const table = new Int32Array(2048)
-    const divisor = reflectIn ? reverseBits(polynomial, width) : polynomial << (32 - width)
-    for (let byte = 0; byte < 256; byte++) {
-      let x = reflectIn ? byte : byte << 24
-      for (let k = 0; k < 8; k++) x = reflectIn ? (x >>> 1) ^ (x & 1 ? divisor : 0) : (x << 1) ^ (x < 0 ? divisor : 0)
-      table[byte] = reflectIn ? x : swap32(x)
-    }
+    for (let byte = 0; byte < 256; byte++) table[byte] = reflectIn ? shift(byte, 8) : swap32(shift(byte << 24, 8))
     for (let k = 256; k < 2048; k++) table[k] = table[table[k - 256] & 255] ^ (table[k - 256] >>> 8)
     return table
   }
   let tables: Int32Array | undefined
   const start = reflectIn ? reverseBits(init, width) | 0 : swap32(init << (32 - width))
-  return (bytes) => {
-    const register = update((tables ??= buildTables()), start, bytes)
+  const finish = (register: number): number => {
     const value = reflectIn ? register >>> 0 : swap32(register) >>> (32 - width)
     return ((reflectIn === reflectOut ? value : reverseBits(value, width)) ^ xorOut) >>> 0
   }
+  const over = (bytes: Uint8Array, from: number, to: number): number =>
+    finish(update((tables ??= buildTables()), start, bytes, from, to))
+  const sum = (bytes: Uint8Array, _?: unknown, bits?: unknown): number => {
+    const left = oddBits(bits)
+    if (left === 0) return over(bytes, 0, bytes.length)
+    const last = bytes[bytes.length - 1]
+    const register = update((tables ??= buildTables()), start, bytes, 0, bytes.length - 1)
+    return finish(
+      reflectIn ? shift(register ^ last, left) : swap32(shift(swap32(register) ^ (last << (32 - left)), left))
+    )
+  }
+  return Object.assign(sum, { "~over": over })
 }
 
-const update = (t: Int32Array, start: number, u: Uint8Array): number => {
+/** How many bits the last byte holds, where `checksummed` says that it is not full. */
+const oddBits = (bits: unknown): number => (typeof bits === "number" ? bits % 8 : 0)
+
+const update = (t: Int32Array, start: number, u: Uint8Array, from: number, to: number): number => {
   let x = start
-  let i = 0
-  for (const last = u.length - 8; i <= last; i += 8) {
+  let i = from
+  for (const last = to - 8; i <= last; i += 8) {
     x ^= u[i] | (u[i + 1] << 8) | (u[i + 2] << 16) | (u[i + 3] << 24)
     const head = t[1792 + (x & 255)] ^ t[1536 + ((x >>> 8) & 255)] ^ t[1280 + ((x >>> 16) & 255)] ^ t[1024 + (x >>> 24)]
     x = head ^ t[768 + u[i + 4]] ^ t[512 + u[i + 5]] ^ t[256 + u[i + 6]] ^ t[u[i + 7]]
   }
-  for (; i < u.length; i++) x = t[(x ^ u[i]) & 255] ^ (x >>> 8)
+  for (; i < to; i++) x = t[(x ^ u[i]) & 255] ^ (x >>> 8)
   return x
 }
 
@@ -84,14 +99,20 @@ const wideCrc = ({
   const mirror = (value: bigint): bigint =>
     BigInt(`0b${[...value.toString(2).padStart(width, "0")].reverse().join("")}`)
   const divisor = mirror(polynomial)
-  const table = Array.from({ length: 256 }, (_, byte) => {
-    let x = BigInt(byte)
-    for (let k = 0; k < 8; k++) x = (x >> 1n) ^ (x & 1n ? divisor : 0n)
+  const shift = (register: bigint, bits: number): bigint => {
+    let x = register
+    for (let k = 0; k < bits; k++) x = (x >> 1n) ^ (x & 1n ? divisor : 0n)
     return x
-  })
-  return (bytes) => {
+  }
+  const table = Array.from({ length: 256 }, (_, byte) => shift(BigInt(byte), 8))
+  return (bytes: Uint8Array, _?: unknown, bits?: unknown) => {
+    const left = oddBits(bits)
     let x = mirror(init)
-    for (const byte of bytes) x = table[Number(x & 255n) ^ (reflectIn ? byte : reverseBits(byte, 8))] ^ (x >> 8n)
+    for (const byte of left === 0 ? bytes : bytes.subarray(0, -1)) {
+      x = table[Number(x & 255n) ^ (reflectIn ? byte : reverseBits(byte, 8))] ^ (x >> 8n)
+    }
+    const last = bytes[bytes.length - 1]
+    if (left !== 0) x = shift(x ^ BigInt(reflectIn ? last : reverseBits(last, left)), left)
     return (reflectOut ? x : mirror(x)) ^ xorOut
   }
 }

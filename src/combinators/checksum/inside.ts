@@ -1,31 +1,45 @@
 import type { Codec } from "../../Codec.js"
+import { storedWriter } from "../../internal/build/stored.js"
 import type { Reader } from "../../internal/cursor/Reader.js"
-import { skipBits } from "../../internal/cursor/reading.js"
-import { Writer } from "../../internal/cursor/Writer.js"
+import type { Writer } from "../../internal/cursor/Writer.js"
 import { fillBits, padToByte } from "../../internal/cursor/writing.js"
 import { interpreter } from "../../internal/engines/interpreter.js"
-import { trace } from "../../internal/failure/Failure.js"
-import { holding, patch } from "../../internal/layout/passes.js"
-import { define, type Engine, type Node, type Read, type Write } from "../../internal/tree/Node.js"
+import { invalid, trace } from "../../internal/failure/Failure.js"
+import { Label } from "../../internal/layout/Block.js"
+import { blockOf } from "../../internal/layout/Linker.js"
+import { markCount } from "../../internal/layout/linking.js"
+import { holding, patch } from "../../internal/layout/scope.js"
+import { define, LEAVES, type Node, type NodeSpec } from "../../internal/tree/Node.js"
 import { type Cell, withCells } from "../../internal/tree/refs.js"
-import { paddingSince, type Plan, sumOf, verify } from "./sum.js"
+import { type Hole, type Plan, type Sum, sumRead, verify } from "./sum.js"
+import { asSum, Summed } from "./Summed.js"
 
 // A checksum that sits inside its data, and counts as zeros.
 
-/** Where the sum of the region being run lies. */
+/** Where the sum of the data being run lies. */
 interface Slot {
   position: number
   lsb: boolean
   stored: unknown
+  /** The number of marks before it in its block. */
+  marks: number
+  /** Set where it may lie in another block than its data. */
+  label: Label | undefined
 }
 
-export const sumInside = (
-  plan: Plan,
-  cell: Cell
-): { reader: (engine: Engine) => Read; writer: (engine: Engine) => Write } => {
-  const { inner, sum, path } = plan
-  const inSlot = <A>(slot: Slot, body: () => A): A => withCells([cell], [slot], body)
-  const emptySlot = (): Slot => ({ position: -1, lsb: false, stored: undefined })
+const emptySlot = (): Slot => ({ position: -1, lsb: false, stored: undefined, marks: 0, label: undefined })
+
+const requireInside = (hole: Hole, from: number, to: number): Hole => {
+  if (hole.position >= from && hole.position <= to) return hole
+  throw invalid(
+    hole.position < 0
+      ? "the data has no field for its checksum"
+      : "the checksum's field lies outside the data. To cover pointer targets, put the data in a region, as sized does"
+  )
+}
+
+export const sumInside = (plan: Plan, sum: Node, cell: Cell): Pick<NodeSpec, "reader" | "writer"> => {
+  const { inner, path } = plan
   return {
     reader: (engine) => {
       const read = engine.reader(inner)
@@ -34,21 +48,14 @@ export const sumInside = (
         const slot = r.resume?.take<Slot>(plan, r) ?? emptySlot()
         let value: unknown
         try {
-          value = inSlot(slot, () => read(r))
+          value = withCells([cell], [slot], () => read(r))
         } catch (thrown) {
           r.resume?.save(thrown, plan, start, start, slot)
           throw thrown
         }
-        skipBits(r, paddingSince(start, r))
-        const clear = (bytes: Uint8Array): void => {
-          const w = new Writer(bytes, r.limits)
-          w.high = bytes.length * 8
-          w.lsb = slot.lsb
-          w.seek(slot.position - start)
-          fillBits(w, sum.min)
-        }
+        const computed = sumRead(plan, r, start, value, requireInside(slot, start, r.position - sum.min))
         try {
-          verify(slot.stored, sumOf(plan, r, start, value, clear))
+          verify(slot.stored, computed)
         } catch (thrown) {
           throw trace(thrown, path, slot.position)
         }
@@ -57,31 +64,37 @@ export const sumInside = (
     },
     writer: (engine) => {
       const write = engine.writer(inner)
-      const patchSum = interpreter.writer(sum)
+      const writeSum = storedWriter(sum, interpreter)
       return (w, value) =>
         holding(w, () => {
-          const { position: start, lsb } = w
+          const data = new Summed(plan, w)
           const slot = emptySlot()
-          inSlot(slot, () => write(w, value))
-          if (start % 8 === 0) padToByte(w)
-          else fillBits(w, paddingSince(start, w))
-          const computed = sumOf(plan, w, start, value)
-          w.lsb = slot.lsb
-          try {
-            patch(w, slot.position, patchSum, computed)
-          } catch (thrown) {
-            throw trace(thrown, path)
-          } finally {
-            w.lsb = lsb
-          }
+          withCells([cell], [slot], () => write(w, value))
+          if (plan.pad && data.start % 8 === 0 && w.sealed === w.position) padToByte(w)
+          data.pad()
+          const store = (position: number, out: Writer, computed: Sum): boolean =>
+            asSum(plan, () => (patch(out, position, writeSum, computed, slot.lsb), true))
+          if (slot.position < 0) requireInside(slot, 0, 0)
+          if (slot.label === undefined && data.isFinal) return void store(slot.position, w, data.now(value, slot))
+          const label = slot.label ?? new Label(blockOf(w), slot.position, slot.marks)
+          if (slot.label !== undefined) label.block.host.waiting--
+          data.later(
+            value,
+            (computed, out) => store(label.at, out, computed),
+            (from, to) => requireInside({ position: label.at, lsb: slot.lsb }, from, to - sum.min)
+          )
         })
     }
   }
 }
 
-/** The void field that stands for the sum inside its region. */
-export const placeholder = (sum: Node, cell: Cell): Codec<void> => {
-  const mark = ({ position, lsb }: Reader | Writer): Slot => Object.assign(cell.value as Slot, { position, lsb })
+/** The void field that stands for the sum inside its data. `roams` says that it may lie in a region or a target there. */
+export const placeholder = (sum: Node, cell: Cell, roams: boolean): Codec<void> => {
+  const mark = ({ position, lsb }: Reader | Writer): Slot => {
+    const slot = cell.value as Slot
+    if (slot.position >= 0 && slot.position !== position) throw invalid("the data has a second field for its checksum")
+    return Object.assign(slot, { position, lsb })
+  }
   return define({
     label: `checksum(${sum.label})`,
     shape: { kind: "Constant", inner: sum },
@@ -89,12 +102,15 @@ export const placeholder = (sum: Node, cell: Cell): Codec<void> => {
     children: [sum],
     uses: [cell],
     isVoid: true,
+    traits: roams ? LEAVES : 0,
     reader: (engine) => {
       const read = engine.reader(sum)
       return (r) => void (mark(r).stored = read(r))
     },
     writer: () => (w) => {
-      mark(w)
+      const slot = mark(w)
+      slot.marks = markCount(w)
+      if (roams && slot.label === undefined) (slot.label = new Label(blockOf(w), w.position)).block.host.waiting++
       fillBits(w, sum.min)
     }
   })

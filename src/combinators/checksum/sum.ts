@@ -1,45 +1,94 @@
-import { copyShifted, viewOf } from "../../internal/cursor/bits.js"
-import type { Reader } from "../../internal/cursor/Reader.js"
-import type { Writer } from "../../internal/cursor/Writer.js"
+import { agrees } from "../../internal/build/determinant.js"
+import { readBack } from "../../internal/build/readBack.js"
+import { Reader } from "../../internal/cursor/Reader.js"
+import { skipBits } from "../../internal/cursor/reading.js"
 import { Failure } from "../../internal/failure/Failure.js"
 import { domainOf, type Node } from "../../internal/tree/Node.js"
 import type { RefNode } from "../../internal/tree/refs.js"
 
-type Sum = number | bigint
+export type Sum = number | bigint
+
+export interface Algorithm {
+  (bytes: Uint8Array, value: unknown, bits?: number): Sum
+  /** The same for part of an array, where it has no use for the value. */
+  readonly "~over"?: (bytes: Uint8Array, start: number, end: number) => Sum
+}
 
 export interface Plan {
   readonly inner: Node
-  readonly sum: Node
+  /** The codec of the sum, unless a Ref holds it. */
+  readonly sum: Node | undefined
   readonly algorithm: RefNode
   readonly path: ReadonlyArray<string | number>
+  readonly pad: boolean
 }
 
 /** Lets a number stand for a bigint, and the reverse, so that any algorithm goes with any codec. */
-const asStored = (sum: Node, computed: Sum): Sum => {
-  const kind = domainOf(sum)?.kind
+export const inTypeOf = (sum: Node | undefined, computed: Sum): Sum => {
+  const kind = sum && domainOf(sum)?.kind
   return kind === "BigInt" ? BigInt(computed) : kind === "Integer" ? Number(computed) : computed
 }
 
-/** The checksum of what lies between `start` and the cursor, which is whole bytes. */
-export const sumOf = (
-  { algorithm, sum }: Plan,
-  cursor: Reader | Writer,
-  start: number,
-  value: unknown,
-  edit?: (bytes: Uint8Array) => void
-): Sum => {
-  const offset = start - cursor.base
-  const [index, length] = [Math.floor(offset / 8), (cursor.position - start) / 8]
-  const inPlace = offset % 8 === 0 && edit === undefined
-  const bytes = inPlace
-    ? viewOf(cursor.bytes, index, length)
-    : copyShifted(cursor.bytes, index, offset % 8, length, cursor.lsb)
-  edit?.(bytes)
-  return asStored(sum, (algorithm.get() as (bytes: Uint8Array, value: unknown) => Sum)(bytes, value))
+/** The bits from `start` to `end`. Those of a last part of a byte are a number in that byte. */
+const bytesBetween = (r: Reader, start: number, end: number): Uint8Array => {
+  const { position } = r
+  const [length, left] = [Math.floor((end - start) / 8), (end - start) % 8]
+  const whole = r.span(Math.floor((start - r.base) / 8), (start - r.base) & 7, length)
+  if (left === 0) return whole
+  const bytes = new Uint8Array(length + 1)
+  bytes.set(whole)
+  r.seek(end - left)
+  try {
+    bytes[length] = r.bits(left)
+  } finally {
+    r.seek(position)
+  }
+  return bytes
 }
+
+/** Where a sum lies inside its own data. */
+export interface Hole {
+  readonly position: number
+  readonly lsb: boolean
+}
+
+/** A copy in which the sum's own bits are zeros. */
+const withHole = (r: Reader, start: number, end: number, hole: Hole, width: number): Reader => {
+  const bytes = new Uint8Array(bytesBetween(r, start, end))
+  const left = (end - start) % 8
+  if (left !== 0 && !r.lsb) bytes[bytes.length - 1] <<= 8 - left
+  for (let k = hole.position - start; k < hole.position - start + width; k++) {
+    bytes[Math.floor(k / 8)] &= ~(hole.lsb ? 1 << (k % 8) : 128 >> (k % 8))
+  }
+  return Object.assign(new Reader(bytes, r.limits), { base: start, lsb: r.lsb })
+}
+
+export const sumOf = (
+  { sum, pad }: Plan,
+  algorithm: Algorithm,
+  r: Reader,
+  start: number,
+  end: number,
+  value: unknown,
+  hole?: Hole
+): Sum => {
+  const bytes = bytesBetween(hole === undefined ? r : withHole(r, start, end, hole, sum!.min), start, end)
+  return inTypeOf(sum, pad ? algorithm(bytes, value) : algorithm(bytes, value, end - start))
+}
+
+/** Passes the padding of data that began at `start`, and gives its sum. */
+export const sumRead = (plan: Plan, r: Reader, start: number, value: unknown, hole?: Hole): Sum => {
+  if (plan.pad) skipBits(r, (start - r.position) & 7)
+  return sumOf(plan, plan.algorithm.get() as Algorithm, r, start, r.position, value, hole)
+}
+
+/** The value as a decoder will hand it to the algorithm. */
+export const valueFor = (algorithm: Algorithm, inner: Node, value: unknown): unknown =>
+  algorithm.length === 1 || algorithm["~over"] !== undefined ? value : readBack(inner, value)
+
+export const mismatch = (stored: unknown, computed: Sum): Failure =>
+  new Failure({ _tag: "ChecksumMismatch", stored: stored as Sum, computed })
 
 export const verify = (stored: unknown, computed: Sum): void => {
-  if (stored !== computed) throw new Failure({ _tag: "ChecksumMismatch", stored: stored as Sum, computed })
+  if (stored !== computed && !agrees(stored, computed)) throw mismatch(stored, computed)
 }
-
-export const paddingSince = (start: number, cursor: Reader | Writer): number => (start - cursor.position) & 7

@@ -1,68 +1,80 @@
+import { headed } from "../../internal/build/determinant.js"
+import { storedWriter } from "../../internal/build/stored.js"
 import type { Reader } from "../../internal/cursor/Reader.js"
-import { restLength, skipBits } from "../../internal/cursor/reading.js"
-import { fillBits, putBytes } from "../../internal/cursor/writing.js"
+import { restLength } from "../../internal/cursor/reading.js"
+import type { Writer } from "../../internal/cursor/Writer.js"
 import { trace } from "../../internal/failure/Failure.js"
-import { holding } from "../../internal/layout/passes.js"
-import { readRegion, regionWriter, writeApart } from "../../internal/layout/regions.js"
+import { linkerOf } from "../../internal/layout/Linker.js"
+import { putRegion, regionReader } from "../../internal/layout/regions.js"
+import { holding } from "../../internal/layout/scope.js"
 import { isFixed } from "../../internal/tree/extent.js"
-import type { Engine, Read, Write } from "../../internal/tree/Node.js"
-import { paddingSince, type Plan, sumOf, verify } from "./sum.js"
+import type { Engine, Node, Read, Write } from "../../internal/tree/Node.js"
+import { UNSET } from "../../internal/tree/refs.js"
+import { type Plan, type Sum, sumRead, verify } from "./sum.js"
+import { asSum, Summed } from "./Summed.js"
 
 // A checksum that follows its data.
 
-export const trailingReader = (plan: Plan, engine: Engine): Read => {
-  const { inner, sum, path } = plan
+/** The number of bytes that data which takes the rest of the region must leave for the sum. */
+export const reservedFor = (inner: Node, sum: Node): number =>
+  inner.takesRest !== "never" && isFixed(sum) && sum.phase === 0 ? sum.min / 8 : 0
+
+export const trailingReader = (plan: Plan, sum: Node, engine: Engine): Read => {
+  const { inner, path } = plan
   const read = engine.reader(inner)
+  const readRegion = regionReader(inner, read)
   const readSum = engine.reader(sum, path.length > 0 ? { field: path[0] } : { part: "checksum" })
-  // Data that takes the rest of the region must leave the sum alone.
-  const reserved = inner.takesRest !== "never" && isFixed(sum) && sum.phase === 0 ? sum.min / 8 : 0
+  const kept = reservedFor(inner, sum)
   const readData = (r: Reader): unknown => {
-    if (reserved === 0) return read(r)
-    r.need(reserved * 8)
-    if (inner.takesRest === "always" && r.bit !== 0) return readRegion(r, read, restLength(r) - reserved)
-    const { end } = r
-    r.end = end - reserved
+    if (kept === 0) return read(r)
+    r.need(kept * 8)
+    if (inner.takesRest === "always" && r.bit !== 0) return readRegion(r, restLength(r) - kept)
+    r.end -= kept
+    r.reserved += kept
     try {
       return read(r)
     } finally {
-      r.end = end
+      r.end += kept
+      r.reserved -= kept
     }
   }
-  return (r) => {
-    const start = r.position
-    const value = readData(r)
-    skipBits(r, paddingSince(start, r))
-    const computed = sumOf(plan, r, start, value)
-    const { position } = r
-    try {
-      verify(readSum(r), computed)
-    } catch (thrown) {
-      throw trace(thrown, path, position)
+  return headed(
+    (r) => [r.position, readData(r)] as const,
+    (r, [start, value]) => {
+      const computed = sumRead(plan, r, start, value)
+      const { position } = r
+      try {
+        verify(readSum(r), computed)
+      } catch (thrown) {
+        throw trace(thrown, path, position)
+      }
+      return value
     }
-    return value
-  }
+  )
 }
 
-export const trailingWriter = (plan: Plan, engine: Engine): Write => {
-  const { inner, sum, path } = plan
+export const trailingWriter = (plan: Plan, sum: Node, engine: Engine): Write => {
+  const { inner } = plan
   const write = engine.writer(inner)
-  const writeContent = regionWriter(inner, engine)
-  const writeSum = engine.writer(sum)
+  const stored = storedWriter(sum, engine)
+  const writeSum: Write = (w, computed) => asSum(plan, () => stored(w, computed))
+  const linkSum = (w: Writer, data: Summed, value: unknown): void => {
+    let known: Sum | typeof UNSET = UNSET
+    data.later(value, (computed, out) => computed === known || ((known = computed), link.refill(out)))
+    const link = linkerOf(w).link(w, sum, writeSum, () => known)
+  }
   return (w, value) =>
     holding(w, () => {
-      const { position: start, sealed } = w
+      const { sealed } = w
+      const data = new Summed(plan, w)
       const aligned = w.bit === 0
       const apart = inner.takesRest === "always" && !aligned
-      if (apart) putBytes(w, writeApart(w, writeContent, value).bytes)
+      if (apart) putRegion(w, write, value)
       else write(w, value)
-      const endsRegion = apart || (aligned && sealed < 0 && w.sealed === w.position && isFixed(sum) && sum.phase === 0)
-      fillBits(w, paddingSince(start, w))
-      const computed = sumOf(plan, w, start, value)
-      try {
-        writeSum(w, computed)
-      } catch (thrown) {
-        throw trace(thrown, path)
-      }
+      const endsRegion = apart || (aligned && w.sealed === w.position && reservedFor(inner, sum) > 0)
+      data.pad()
+      if (data.isFinal) writeSum(w, data.now(value))
+      else linkSum(w, data, value)
       if (endsRegion && sealed < 0) w.sealed = w.position
     })
 }

@@ -1,135 +1,84 @@
-import type { Codec, Size } from "../../Codec.js"
-import {
-  badSize,
-  determinantExtent,
-  determinantWriter,
-  isSize,
-  settle,
-  sizeOf,
-  sizeReader,
-  withDeterminant
-} from "../../internal/build/determinant.js"
-import type { Reader } from "../../internal/cursor/Reader.js"
-import type { Writer } from "../../internal/cursor/Writer.js"
-import { fillBits, padToByte, putBytes } from "../../internal/cursor/writing.js"
-import { invalid, limitExceeded, locate } from "../../internal/failure/Failure.js"
-import { dataAfterRest } from "../../internal/layout/passes.js"
-import { writeApart } from "../../internal/layout/regions.js"
-import { chargeReread } from "../../internal/layout/reread.js"
-import { VERIFY_ORDER } from "../../internal/layout/verify.js"
-import { define, type Engine, type Node, nodeOf, type Read, type Write } from "../../internal/tree/Node.js"
-import { isLate, UNSET } from "../../internal/tree/refs.js"
-import type { Determinant } from "../../internal/tree/shape.js"
-import { NOT_YET } from "../struct/late.js"
+import type * as Option from "effect/Option"
+import type { Codec, Ref, Size } from "../../Codec.js"
+import { determinantExtent, narrowed, sizeOf, withDeterminant } from "../../internal/build/determinant.js"
+import { asStored } from "../../internal/build/stored.js"
+import { requireEncodable } from "../../internal/engines/known.js"
+import { mistake, requireInteger, requireOneOf } from "../../internal/failure/mistakes.js"
+import { show } from "../../internal/failure/show.js"
+import { cellsFor } from "../../internal/tree/inScope.js"
+import { ALIGNS, asCodec, HOLDS, LEAVES, Node, nodeOf, PENDS } from "../../internal/tree/Node.js"
+import { isRef } from "../../internal/tree/refs.js"
+import type { Around, Holds } from "../struct/types.js"
+import type { PointerPlan } from "./plan.js"
+import { emitPointerRead, pointerReader } from "./read.js"
+import { emitPointerWrite, pointerWriter } from "./write.js"
 
-const readTarget = (r: Reader, read: Read, offset: number): unknown => {
-  const { position, origin, target, rereadBytes } = r
-  const start = r.anchor + offset * 8
-  if (start < r.base) throw invalid(`the offset ${offset} points to input that is gone`)
-  r.need(start - position)
-  let ahead = 0
-  try {
-    // The target that this pointer is in has not been counted yet, and a loop of pointers never finishes one.
-    if (target >= 0) chargeReread(r, target, position, false)
-    ahead = r.rereadBytes - rereadBytes
-    r.seek(start)
-    r.origin = r.target = start
-    const value = read(r)
-    r.rereadBytes -= ahead
-    ahead = 0
-    chargeReread(r, start, r.position, target >= 0)
-    r.reach = Math.max(r.reach, r.position)
-    return value
-  } catch (thrown) {
-    throw locate(thrown, start)
-  } finally {
-    r.seek(position)
-    r.origin = origin
-    r.target = target
-    r.rereadBytes -= ahead
-  }
+const pointerNode = (plan: PointerPlan): Node => {
+  const { inner, offset, from, none } = plan
+  const own = determinantExtent(offset)
+  const { children, uses = [] } = withDeterminant(offset, [inner])
+  const pends = uses.some((ref) => ref.cells.some((cell) => cell.derived || cell.boxed))
+  return new Node({
+    label: "pointer",
+    shape: { kind: "Pointer", inner, offset, none },
+    children: children!,
+    uses: typeof from === "string" ? uses : [...uses, from],
+    // The target is part of the output, so the greatest size is open.
+    extent: { min: own.min, max: Infinity, phase: own.phase },
+    takesRest: "never",
+    defers: true,
+    traits: HOLDS | (from === "region" ? 0 : LEAVES) | (pends ? PENDS | LEAVES : 0),
+    absorbs: offset.kind === "Stored" ? ALIGNS & ~offset.node.traits : ALIGNS,
+    isVoid: inner.isVoid && none === undefined,
+    rewrap: none === undefined && !plan.view ? (other) => pointerNode({ ...plan, inner: other }) : undefined,
+    reader: (engine) => pointerReader(plan, engine),
+    writer: (engine) => pointerWriter(plan, engine),
+    emitRead: (g, self) => emitPointerRead(g, plan, self),
+    emitWrite: (g, value, self) => emitPointerWrite(g, plan, value, self)
+  })
 }
 
-/** Targets at given offsets are placed first, in rising order, and then the others, in the order of their pointers. */
-const FLOATING_ORDER = 1e300
-
-/** Puts `bytes` at `offset`, and returns what stands in the way. Data that is there already must be the same. */
-const placeAt = (w: Writer, offset: number, bytes: Uint8Array): string | undefined => {
-  const gap = offset - (w.position - w.anchor) / 8
-  if (gap > 0) fillBits(w, gap * 8)
-  const from = w.index + Math.min(gap, 0)
-  const shared = Math.min(w.index - from, bytes.length)
-  for (let k = 0; k < shared; k++) {
-    if (w.bytes[from + k] !== bytes[k]) return `the target at offset ${offset} overlaps other data that differs from it`
-  }
-  putBytes(w, bytes.subarray(shared))
-  return undefined
+interface PointerOptions {
+  /** What the offset counts from: the start of the region (the default), of the input, or a place in the input. */
+  readonly from?: "region" | "input" | Ref<number | bigint> | undefined
+  /** The encoder starts the target on a multiple of this many bytes in its region. */
+  readonly align?: number | undefined
+  /** Equal targets are stored once. */
+  readonly share?: boolean | undefined
+  /** Targets go by rising order, and then as their pointers come. By default it is that of the target around, or 0. */
+  readonly order?: number | undefined
+  /** The target is bytes that another field owns. Encoding writes none, and checks that they give the value. */
+  readonly view?: boolean | undefined
 }
 
-const pointerWriter = (inner: Node, offset: Determinant, engine: Engine): Write => {
-  const write = engine.writer(inner)
-  const writeOffset = determinantWriter(offset, engine)
-
-  /** The offset, where the layout gives it and the encoder is not free to choose. */
-  const givenOffset = (): unknown => {
-    if (offset.kind !== "Ref") return offset.kind === "Constant" ? offset.value : undefined
-    return offset.ref.cells.some(({ value }) => isLate(value) && value.value === UNSET) ? undefined : offset.ref.get()
+const planOf = (given: unknown, codec: unknown, options: PointerOptions & { readonly none?: unknown }): PointerPlan => {
+  const inner = nodeOf(codec, "pointer")
+  const offset = sizeOf(given, "pointer", "the offset")
+  const { from = "region", none, order } = options
+  if (!isRef(from) && from !== "region" && from !== "input") {
+    throw mistake("pointer", `from must be "region", "input" or a Ref, but is ${show(from)}`)
   }
-
-  const writeGuess = (w: Writer, guess: unknown): void => {
-    if (guess !== undefined) return writeOffset(w, guess)
-    if (offset.kind === "Stored") fillBits(w, offset.node.min)
-    if (offset.kind === "Ref") for (const cell of offset.ref.cells) settle(cell, NOT_YET)
+  if (none !== undefined && typeof none !== "bigint" && !Number.isSafeInteger(none)) {
+    throw mistake("pointer", `none must be the offset that means no target, but is ${show(none)}`)
   }
-
-  return (w, value) => {
-    const slot = w.nextGuess++
-    const guess = w.guesses[slot]
-    if (typeof guess === "string") throw invalid(guess)
-    const given = givenOffset()
-    if (given === undefined) writeGuess(w, guess)
-    else if (!isSize(given)) throw badSize(given)
-    else if (given > w.limits.maxRereadBytes + (w.position - w.anchor) / 8 + 2 ** 28) {
-      throw limitExceeded(
-        "maxRereadBytes",
-        `the offset ${given} lies too far past the end of the data (limits.maxRereadBytes)`
-      )
-    }
-
-    // The target is written now, while the Refs that it uses hold their values, and placed when the region ends.
-    const jobs = (w.jobs ??= [])
-    let bytes: Uint8Array
-    let takesRest = false
-    const run = (_: Writer, __: boolean, settled: boolean): boolean => {
-      padToByte(w)
-      const at = (given as number | undefined) ?? (w.position - w.anchor) / 8
-      const problem = placeAt(w, at, bytes)
-      if (takesRest && w.sealed < 0) w.sealed = w.anchor + (at + bytes.length) * 8
-      if (given === undefined) return (w.guesses[slot] = at) === guess
-      if (problem !== undefined && settled) w.guesses[slot] = problem
-      return problem === undefined
-    }
-    jobs.push({ order: (given as number | undefined) ?? FLOATING_ORDER, run })
-    const { origin } = w
-    const earlier = jobs.length
-    w.origin = 0
-    try {
-      const writeTarget: Write = () => {
-        write(w, value)
-        takesRest = w.sealed >= 0
-        if (takesRest && w.position > w.sealed) throw dataAfterRest()
-        // Checks inside the target count positions from its start, so they run before it moves.
-        const inside = jobs.splice(earlier)
-        jobs.push(...inside.filter((job) => job.order !== VERIFY_ORDER))
-        const failed = inside.filter(
-          (job) => job.order === VERIFY_ORDER && !job.run(w, false, guess !== undefined || given !== undefined)
-        )
-        if (failed.length > 0) jobs.push({ order: FLOATING_ORDER, run: () => false })
-      }
-      bytes = writeApart(w, writeTarget, undefined).bytes.slice()
-    } finally {
-      w.origin = origin
-    }
+  if (none !== undefined && offset.kind === "Stored") {
+    requireEncodable("pointer", "none", offset.node, asStored(offset.node, narrowed(none)))
+  }
+  if (none !== undefined && offset.kind === "Ref" && offset.ref.kind === "Cell") offset.ref.idle = narrowed(none)
+  const view = requireOneOf("pointer", "view", options.view, [true, false]) ?? false
+  if (view && offset.kind === "Stored") {
+    throw mistake("pointer", "a view needs an offset that is given. Store it in a field, and pass that field's Ref")
+  }
+  return {
+    inner,
+    offset,
+    view,
+    cells: cellsFor(inner),
+    from: from as PointerPlan["from"],
+    none: narrowed(none) as PointerPlan["none"],
+    align: requireInteger("pointer", "align", options.align ?? 1, 1, 2 ** 28),
+    share: requireOneOf("pointer", "share", options.share, [true, false]) ?? false,
+    order: order === undefined ? undefined : requireInteger("pointer", "order", order, -(2 ** 31), 2 ** 31)
   }
 }
 
@@ -138,7 +87,7 @@ const pointerWriter = (inner: Node, offset: Determinant, engine: Engine): Write 
  *
  * If `offset` is a codec or a derived field, the encoder puts the target after the region's other data and stores where.
  * If it is a number or a stored field, the target goes exactly there: zeros fill a gap, and an overlap must hold the same
- * bytes.
+ * bytes. With `none`, that offset means no target, and the value is an `Option`.
  *
  * @example
  * ```ts
@@ -146,26 +95,21 @@ const pointerWriter = (inner: Node, offset: Determinant, engine: Engine): Write 
  *
  * const Entry = Codec.struct({ name: Codec.pointer(Codec.uint(8), Codec.cstring()), size: Codec.uint(8) })
  * Codec.encodeSync(Entry)({ name: "a", size: 7 }) // => Uint8Array.of(2, 7, 0x61, 0)
+ *
+ * const Names = Codec.array(Codec.pointer(Codec.uint(8), Codec.cstring(), { share: true, align: 4 }), 2)
+ * Codec.encodeSync(Names)(["a", "a"]) // => Uint8Array.of(4, 4, 0, 0, 0x61, 0)
  * ```
  */
-export const pointer = <A>(offset: Size, codec: Codec<A>): Codec<A> => {
-  const inner = nodeOf(codec, "pointer")
-  const determinant = sizeOf(offset, "pointer")
-  const own = determinantExtent(determinant)
-  return define({
-    ...withDeterminant(determinant, [inner]),
-    label: "pointer",
-    shape: { kind: "Pointer", inner, offset: determinant },
-    // The target is part of the output, so the greatest size is open.
-    extent: { min: own.min, max: Infinity, phase: own.phase },
-    takesRest: "never",
-    defers: true,
-    isVoid: inner.isVoid,
-    reader: (engine) => {
-      const readOffset = sizeReader(determinant, engine, "offset")
-      const read = engine.reader(inner, { part: "target" })
-      return (r) => readTarget(r, read, readOffset(r))
-    },
-    writer: (engine) => pointerWriter(inner, determinant, engine)
-  })
-}
+export const pointer: {
+  <A>(
+    offset: Size,
+    codec: Codec<A>,
+    options: PointerOptions & { readonly none: number | bigint }
+  ): Codec<Option.Option<A>>
+  <A, F = never>(
+    offset: Size,
+    codec: Codec<A> & Holds<F>,
+    options?: PointerOptions & { readonly none?: undefined }
+  ): Around<A, F>
+} = (offset: unknown, codec: unknown, options?: PointerOptions): Codec<never> =>
+  asCodec(pointerNode(planOf(offset, codec, options ?? {})))

@@ -1,14 +1,15 @@
 import { dual } from "effect/Function"
 import type { Codec, Ref } from "../../Codec.js"
-import { CellRef, ComputedRef } from "../../internal/build/refClasses.js"
+import { ComputedRef } from "../../internal/build/refClasses.js"
 import { mistake, requireFunctions } from "../../internal/failure/mistakes.js"
+import { inScope } from "../../internal/tree/inScope.js"
 import { asCodec, nodeOf, refOf } from "../../internal/tree/Node.js"
-import { type Cell, unusedRef } from "../../internal/tree/refs.js"
-import { lateWriter } from "./late.js"
+import { unusedRef } from "../../internal/tree/refs.js"
+import { deriving } from "./deriving.js"
+import { FieldRefs, fill } from "./fieldRefs.js"
 import type { Derived, Fields, Struct } from "./struct.js"
 import { type DerivedField, DerivedTypeId, fieldsOf, structNode } from "./structNode.js"
-
-type Refs<F extends Fields> = { readonly [K in keyof F]: Ref<F[K]["Type"]> }
+import type { Refs } from "./types.js"
 
 const extendStruct = (self: unknown, more: (refs: object) => unknown): Codec<unknown> => {
   const base = nodeOf(self, "extend")
@@ -19,30 +20,28 @@ const extendStruct = (self: unknown, more: (refs: object) => unknown): Codec<unk
       `it adds fields to a struct, but got ${base.label}. Extend the struct first, and wrap it afterwards`
     )
   }
-  const cells = shape.fields.map(({ key, derived }) => new CellRef(`${key}`, derived !== undefined))
-  const taken = new Set<Cell>()
-  const refs = {}
-  for (const cell of cells)
-    Object.defineProperty(refs, cell.name, { enumerable: true, get: () => (taken.add(cell), cell) })
-
-  const added = fieldsOf("extend", more(refs))
+  const { refs, paths, taken } = new FieldRefs(shape.fields)
+  const added = fieldsOf(
+    "extend",
+    inScope([...paths.keys()], () => more(refs))
+  )
   const repeated = added.find(({ key }) => Object.hasOwn(refs, key))
   if (repeated !== undefined)
     throw mistake("extend", `the struct already has a field "${repeated.key}". Rename one of them`)
   // What suspend and dynamic will use is not known yet, so then any Ref may be needed.
   const opaque = added.some(({ node }) => node.opaque)
-  const used = new Set(opaque ? cells : added.flatMap(({ node }) => node.free))
-  for (const cell of taken) if (!used.has(cell)) throw unusedRef("extend", cell)
-
-  const earlier = shape.fields.map((field, k) =>
-    used.has(cells[k]) ? { ...field, cells: [...field.cells, cells[k]] } : field
-  )
+  const used = new Set(added.flatMap(({ node }) => node.free))
+  let earlier = shape.fields
+  for (const [cell, path] of paths) {
+    if (opaque || used.has(cell)) earlier = fill(earlier, path, cell, used.has(cell))
+    else if (taken.has(cell)) throw unusedRef("extend", cell)
+  }
   return asCodec(structNode("extend", { ...shape, fields: [...earlier, ...added] }))
 }
 
 /**
  * Adds fields that depend on earlier ones. The callback runs once, at definition, with a `Ref` for each earlier field. A
- * Ref is not its value: one that is coerced, or taken and never used, throws.
+ * Ref is not its value: one that is coerced, or taken and never used, throws. `ref.fields` has the Refs of a nested struct.
  *
  * @example
  * ```ts
@@ -77,11 +76,11 @@ export const derived = <A>(codec: Codec<A>): Derived<A> =>
   ({
     [DerivedTypeId]: DerivedTypeId,
     node: nodeOf(codec, "derived"),
-    lateWriter
+    ...deriving
   }) satisfies DerivedField as unknown as Derived<A>
 
 /**
- * A new Ref from other Refs. `f` may run any number of times, so it must be pure.
+ * A new Ref from other Refs. `f` runs when its inputs have changed, and must be pure.
  *
  * @example
  * ```ts

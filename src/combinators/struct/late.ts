@@ -1,78 +1,85 @@
+import { asStored } from "../../internal/build/stored.js"
 import type { Writer } from "../../internal/cursor/Writer.js"
 import { fillBits } from "../../internal/cursor/writing.js"
-import { interpreter } from "../../internal/engines/interpreter.js"
-import { trace } from "../../internal/failure/Failure.js"
-import { mistake } from "../../internal/failure/mistakes.js"
-import { holding, patch, writeInPasses } from "../../internal/layout/passes.js"
-import { isFixed } from "../../internal/tree/extent.js"
+import { invalid, trace } from "../../internal/failure/Failure.js"
+import type { Link } from "../../internal/layout/Link.js"
+import { linkerOf } from "../../internal/layout/Linker.js"
+import { patch } from "../../internal/layout/scope.js"
 import type { Write } from "../../internal/tree/Node.js"
 import { Late, UNSET } from "../../internal/tree/refs.js"
 import type { Field } from "../../internal/tree/shape.js"
-import type { Layout } from "./fields.js"
-import type { WriteFields } from "./write.js"
 
-/** Settles a derived field whose value a later pass will bring: a pointer's offset, in the first. */
-export const NOT_YET: unique symbol = Symbol.for("effect-bitcodec/NotYet")
+// Derived fields that only the data after them can settle.
 
-interface Placeholder {
+/** Writes what stands in for a field, and returns what its cells hold. */
+export type OpenField = (w: Writer) => Late
+
+interface Plan {
   readonly field: Field
-  readonly late: Late
-  readonly position: number
-  /** For a field of variable width, its place in `Writer.guesses`. */
-  readonly guess: number | undefined
+  readonly write: Write
+  readonly demand: () => never
+  readonly fromSize: (size: unknown) => unknown
 }
 
-const usedTooEarly = (field: Field): never => {
-  throw mistake(
-    `derived field "${field.key}"`,
-    "its value is needed before the encoder has met the data that it describes. Use it first as a size, a count, a flag " +
-      "or a tag, or store the field in the value"
-  )
-}
+class LateField extends Late {
+  private link: Link | undefined = undefined
+  private closed = false
+  private readonly position: number
+  private readonly lsb: boolean
 
-/** Fills in a placeholder, and tells whether what is written is now right. */
-const resolve = (w: Writer, { field, late, position, guess }: Placeholder): boolean => {
-  if (late.value === NOT_YET) return true
-  const value = late.value === UNSET ? field.cells[0].idle : late.value
-  if (guess !== undefined) {
-    const right = w.guesses[guess] === value
-    w.guesses[guess] = value
-    return right
-  }
-  try {
-    patch(w, position, interpreter.writer(field.node), value)
-  } catch (thrown) {
-    throw trace(thrown, [field.key])
-  }
-  return true
-}
-
-/**
- * Writes a struct with derived fields that only the data after them can settle. One of fixed width is patched, and one of
- * variable width is learned in one pass and written in the next.
- */
-export const lateWriter = (layout: Layout, writeFields: WriteFields): Write => {
-  const pass = (w: Writer, value: unknown): boolean => {
-    const placeholders: Array<Placeholder> = []
-    const { drafts } = w
-    try {
-      writeFields(w, value, (field, write) => {
-        const late = new Late(() => usedTooEarly(field))
-        const guess = isFixed(field.node) ? undefined : w.nextGuess++
-        placeholders.push({ field, late, position: w.position, guess })
-        if (guess !== undefined && w.guesses[guess] !== undefined) {
-          write(w, w.guesses[guess])
-        } else {
-          fillBits(w, field.node.min)
-          if (guess !== undefined) w.drafts++
-        }
-        return late
-      })
-    } finally {
-      w.drafts = drafts
+  constructor(
+    w: Writer,
+    private readonly plan: Plan,
+    linked: boolean
+  ) {
+    super(plan.demand)
+    this.fromSize = plan.fromSize
+    this.position = w.position
+    this.lsb = w.lsb
+    if (linked) {
+      this.link = linkerOf(w).link(w, plan.field.node, plan.write, () => this.final())
+      this.link.block.host.waiting++
+    } else {
+      fillBits(w, plan.field.node.min)
     }
-    return placeholders.map((placeholder) => resolve(w, placeholder)).every(Boolean)
   }
-  const needsPasses = layout.late.some((field) => !isFixed(field.node))
-  return (w, value) => holding(w, () => (needsPasses ? writeInPasses(w, () => pass(w, value)) : pass(w, value)))
+
+  override close(w: Writer): void {
+    if (this.closed) return
+    this.closed = true
+    const { link, plan } = this
+    if (this.isOpen) this.value = plan.fromSize(plan.field.cells.find((cell) => cell.idle !== 0)?.idle ?? 0)
+    if (link === undefined) {
+      try {
+        return patch(w, this.position, plan.write, this.value, this.lsb)
+      } catch (thrown) {
+        throw trace(thrown, [plan.field.key])
+      }
+    }
+    const { block } = link
+    block.host.waiting--
+    link.cause = this.cause
+    const isLast = block === w.block && block.marks.at(-1) === link && block.pinned < block.marks.length
+    if (!isLast || link.fill === undefined || this.value === UNSET) return
+    link.at = link.position
+    link.fill(w)
+    block.marks.pop()
+  }
+}
+
+/** Without `linked`, the field is of fixed width and sure to have its value when its struct ends. */
+export const lateField = (field: Field, write: Write, linked: boolean): OpenField => {
+  if (field.cells.length === 0) {
+    return () => {
+      throw invalid("nothing uses this derived field, so the encoder cannot work it out. Use it as a size in extend")
+    }
+  }
+  const demand = (): never => {
+    throw invalid(
+      `the derived field "${field.key}" is needed before the encoder has met the data that it describes. Use it first ` +
+        "as a size, a count, a flag or a tag, or store the field in the value"
+    )
+  }
+  const plan: Plan = { field, write, demand, fromSize: (size) => asStored(field.node, size) }
+  return (w) => new LateField(w, plan, linked)
 }

@@ -1,7 +1,8 @@
+import { namedReader } from "../../internal/build/named.js"
 import { trace } from "../../internal/failure/Failure.js"
 import type { Engine, Read } from "../../internal/tree/Node.js"
 import { restoreCells, saveCells } from "../../internal/tree/refs.js"
-import { isVisible, type Layout } from "./fields.js"
+import { isVisible, type Layout, takePassed } from "./fields.js"
 
 type Value = Record<string | number, unknown>
 
@@ -12,10 +13,9 @@ interface Progress {
 }
 
 export const structReader = (layout: Layout, engine: Engine): Read => {
-  const { fields, tuple, caseName } = layout
-  const reads = fields.map(({ node, key }) => engine.reader(node, { field: key }))
+  const { fields, tuple, caseName, cells, exports } = layout
+  const reads = fields.map(({ node, key }) => namedReader(node, key, engine))
   const keys = fields.map((field) => (isVisible(field) ? field.key : undefined))
-  const cells = fields.flatMap((field) => field.cells)
   // Assigning to `__proto__` would set the prototype, unless the object has a property of that name already.
   const seed = keys.includes("__proto__")
     ? Object.fromEntries(layout.visible.map(({ key }) => [key, undefined]))
@@ -39,8 +39,12 @@ export const structReader = (layout: Layout, engine: Engine): Read => {
         const item = reads[next](r)
         const key = keys[next]
         if (key !== undefined) value[key] = item
-        if (outer !== undefined) for (const cell of fields[next].cells) cell.value = item
+        if (outer === undefined) continue
+        const { cells: own, imports } = fields[next]
+        for (const cell of own) cell.value = item
+        if (imports !== undefined) for (const cell of imports) cell.value = takePassed(cell)
       }
+      for (const cell of exports) cell.passed = cell.value
       return value
     } catch (thrown) {
       r.resume?.save(thrown, layout, begin, start, { next, value, cells: saveCells(cells) } satisfies Progress)

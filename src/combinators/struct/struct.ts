@@ -3,6 +3,7 @@ import { mistake } from "../../internal/failure/mistakes.js"
 import { asCodec, nodeOf } from "../../internal/tree/Node.js"
 import type { Field } from "../../internal/tree/shape.js"
 import { fieldsOf, structNode } from "./structNode.js"
+import type { IsHidden } from "./types.js"
 
 /**
  * A field that the encoder works out, as `derived` makes it.
@@ -38,7 +39,7 @@ export type Fields = { readonly [key: string]: Codec<unknown> | Derived<unknown>
 export type Plain<A> = { [K in keyof A]: A[K] } & {}
 
 type StructValue<F extends Fields> = {
-  -readonly [K in keyof F as F[K] extends Derived<unknown> | Codec<void> ? never : K]: F[K]["Type"]
+  -readonly [K in keyof F as IsHidden<F[K]> extends true ? never : K]: F[K]["Type"]
 } & {}
 
 /**
@@ -58,7 +59,8 @@ export interface Struct<F extends Fields> extends Codec<{ [K in keyof StructValu
 }
 
 /**
- * A record whose fields follow each other with no gaps. Void fields, such as `padding`, are left out of the value.
+ * A record whose fields follow each other with no gaps. Void fields, such as `padding`, are left out of the value. A
+ * field that takes the rest of its region leaves room for fields of fixed size after it.
  *
  * @example
  * ```ts
@@ -77,7 +79,7 @@ type SequenceValue<Items, Done extends Array<unknown> = []> = Items extends read
   infer Head extends Codec<unknown>,
   ...infer Tail
 ]
-  ? SequenceValue<Tail, Head extends Codec<void> ? Done : [...Done, Head["Type"]]>
+  ? SequenceValue<Tail, IsHidden<Head> extends true ? Done : [...Done, Head["Type"]]>
   : Items extends readonly []
     ? Done
     : Items extends ReadonlyArray<Codec<infer A>>

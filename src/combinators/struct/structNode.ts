@@ -1,20 +1,19 @@
 import { mistake } from "../../internal/failure/mistakes.js"
 import { show } from "../../internal/failure/show.js"
-import { inSequence } from "../../internal/tree/extent.js"
-import { Node, nodeOf, type Write } from "../../internal/tree/Node.js"
+import { inSequence, isFixed } from "../../internal/tree/extent.js"
+import { CUSTOM, HOLDS, LEAVES, LINKS, Node, nodeOf, PENDS } from "../../internal/tree/Node.js"
 import type { Field, StructShape } from "../../internal/tree/shape.js"
 import { emitStructRead, emitStructWrite } from "./emit.js"
-import { type Layout, layoutOf, requireRestLast } from "./fields.js"
+import { type Deriving, type Layout, layoutOf } from "./fields.js"
 import { structReader } from "./read.js"
-import { fieldsWriter, type WriteFields } from "./write.js"
+import { structWriter } from "./write.js"
 
 export const DerivedTypeId = "~effect-bitcodec/Derived"
 
-/** The run-time form of `derived`. It brings its own writer, so that a program without it does not bundle one. */
-export interface DerivedField {
+/** The run-time form of `derived`. */
+export interface DerivedField extends Deriving {
   readonly [DerivedTypeId]: typeof DerivedTypeId
   readonly node: Node
-  readonly lateWriter: (layout: Layout, writeFields: WriteFields) => Write
 }
 
 export const fieldsOf = (where: string, record: unknown): Array<Field> => {
@@ -30,31 +29,31 @@ export const fieldsOf = (where: string, record: unknown): Array<Field> => {
   })
 }
 
+const traitsOf = ({ fields, late, open, exports }: Layout): number => {
+  if (open.length === 0) return 0
+  const links =
+    late.some(({ node }) => !isFixed(node)) || fields.some(({ node }) => (node.traits & (CUSTOM | PENDS)) !== 0)
+  return HOLDS | (links ? LINKS : 0) | (exports.some((cell) => open.includes(cell)) ? LEAVES : 0)
+}
+
 export const structNode = (where: string, shape: StructShape): Node => {
-  const { fields } = shape
-  requireRestLast(where, fields)
-  const layout = layoutOf(shape)
-  const children = fields.map((field) => field.node)
-  const late = layout.late[0]?.derived as DerivedField | undefined
+  const layout = layoutOf(where, shape)
+  const children = layout.fields.map((field) => field.node)
   return new Node({
     label: shape.tuple ? "sequence" : "struct",
     shape,
     extent: inSequence(children),
     children,
-    binds: fields.flatMap((field) => field.cells),
+    binds: layout.cells,
+    traits: traitsOf(layout),
     ...(children.some((child) => child.takesRest === "always") && { takesRest: "always" }),
     reader: (engine) => structReader(layout, engine),
-    writer: (engine) => {
-      const writeFields = fieldsWriter(layout, engine)
-      if (late === undefined) return writeFields
-      const unused = layout.late.find((field) => field.cells.length === 0)
-      if (unused === undefined) return late.lateWriter(layout, writeFields)
-      throw mistake(
-        `derived field "${unused.key}"`,
-        "nothing uses it, so the encoder cannot work it out. Use it as a size in extend"
-      )
-    },
+    writer: (engine) => structWriter(layout, engine),
     emitRead: (g) => emitStructRead(g, layout),
-    emitWrite: late === undefined ? (g, value) => emitStructWrite(g, layout, value) : undefined
+    emitWrite: (g, value, self) => emitStructWrite(g, layout, value, self)
   })
 }
+
+/** `node`, which is built anew, with the name and the notes of the one that it replaces. */
+export const renamedAs = (old: Node, node: Node): Node =>
+  new Node({ ...node.spec, label: old.label, annotations: old.spec.annotations })

@@ -36,6 +36,7 @@ export class FrameDecoder {
     private chooseItem?: ((header: unknown) => Node) | undefined
   ) {
     this.r = new Reader(new Uint8Array(0), settings.limits)
+    this.r.framed = true
     this.read = settings.engine.reader(node)
     this.resync = settings.resync ? new Resync(settings.limits.maxRereadBytes, settings.onSkip) : undefined
     this.moveTo(0)
@@ -134,7 +135,10 @@ export class FrameDecoder {
       r.anchor = start - r.bit
       r.first = r.furthest = r.reach = start
       r.emptyItems = r.rereadBytes = r.tunnelBytes = 0
-      r.cache = undefined
+      r.cache = r.frame = r.input = undefined
+    } else if (r.frame !== undefined) {
+      // Positions that an earlier attempt has read still lead to this frame.
+      Object.assign(r.frame, { bytes: r.bytes, base: r.base, end: r.end })
     }
     ;(r.resume as ResumeStack | undefined)?.rewind()
     let value: unknown
@@ -145,7 +149,7 @@ export class FrameDecoder {
       this.waitOrFail(locate(thrown, start), ended)
       return NO_FRAME
     }
-    if (r.reach > r.position) r.seek(r.reach)
+    r.passTargets()
     if (!settings.packed) r.skipToByte()
     if (r.position === start && this.chooseItem === undefined) {
       throw locate(limitExceeded("maxEmptyItems", "the frame takes no bits, so the stream would never move on"), start)

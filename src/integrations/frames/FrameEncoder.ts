@@ -1,15 +1,25 @@
 import { sealItems } from "../../combinators/array/rest.js"
 import { Writer } from "../../internal/cursor/Writer.js"
 import { padToByte } from "../../internal/cursor/writing.js"
-import { invalid } from "../../internal/failure/Failure.js"
-import { dataAfterRest, writeScope } from "../../internal/layout/passes.js"
+import { invalid, isFailure } from "../../internal/failure/Failure.js"
+import { linkerOf } from "../../internal/layout/Linker.js"
+import { dataAfterRest, writeScope } from "../../internal/layout/scope.js"
 import type { Node } from "../../internal/tree/Node.js"
 import { frameTooLarge, type Settings } from "./settings.js"
+
+/** A check that looks past the end of its frame, which starts at `position`. It returns `false` while it needs more. */
+interface OpenCheck {
+  readonly run: (w: Writer, endsInput: boolean) => boolean
+  readonly position: number
+}
 
 /** Joins frames into chunks of bytes. Its methods throw `Failure`, and then leave the frames before it as they were. */
 export class FrameEncoder {
   private readonly w: Writer
   private tookRest = false
+  private checks: Array<OpenCheck> = []
+  /** The position up to which bytes have gone out. The writer keeps them for as long as a check needs them. */
+  private sent = 0
 
   constructor(private readonly settings: Settings) {
     this.w = new Writer(new Uint8Array(1024), settings.limits)
@@ -22,18 +32,18 @@ export class FrameEncoder {
     const write = settings.engine.writer(node)
     w.origin = settings.packed ? 0 : position
     w.anchor = position - w.bit
-    w.guesses.length = w.nextGuess = 0
+    const earlier = this.checks
+    const added: Array<OpenCheck> = []
+    if (node.mayDefer) linkerOf(w).unanswered = (run, start) => added.push({ run, position: start })
     w.cache = undefined
     try {
       if (this.tookRest) throw dataAfterRest()
-      const writeFrame = (): void => {
-        write(w, value)
-        this.tookRest = w.sealed >= 0
-      }
-      writeScope(w, writeFrame, value, node.mayDefer, false)
+      const tookRest = writeScope(w, write, value, false)
       if (w.position === position && !isHeader) throw invalid("the frame takes no bits, so a decoder would lose it")
       if (!settings.packed) padToByte(w)
       if (w.index - index + Math.sign(w.bit) > settings.maxFrameSize) throw frameTooLarge(settings)
+      if (earlier.length + added.length > 0) this.checks = [...this.stillOpen(earlier, false), ...added]
+      this.tookRest = tookRest
     } catch (thrown) {
       w.lsb = settings.lsb
       w.truncate(position)
@@ -45,12 +55,30 @@ export class FrameEncoder {
   end(node: Node): void {
     if (!this.tookRest) sealItems(this.w, { item: node, index: undefined }, 0)
     padToByte(this.w)
+    this.checks = this.stillOpen(this.checks, true)
+  }
+
+  private stillOpen(checks: ReadonlyArray<OpenCheck>, ended: boolean): Array<OpenCheck> {
+    const { w, settings } = this
+    try {
+      const open = checks.filter(({ run }) => !run(w, ended))
+      if (open.length > 0 && (w.position - open[0].position) / 8 > settings.maxFrameSize) throw frameTooLarge(settings)
+      return open
+    } catch (thrown) {
+      if (!isFailure(thrown) || thrown.reason._tag !== "InvalidValue") throw thrown
+      throw invalid(`a field of an earlier frame looks ahead to here, and ${thrown.reason.message}`)
+    }
   }
 
   /** Moves the whole bytes written so far to `out`. */
   drain(out: Array<Uint8Array>): void {
-    this.w.sink = (chunk) => out.push(chunk)
-    this.w.drain()
-    this.w.sink = undefined
+    const { w } = this
+    const from = (this.sent - w.base) / 8
+    if (w.index > from) out.push(w.bytes.slice(from, w.index))
+    this.sent = w.base + w.index * 8
+    w.holds = this.checks.slice(0, 1).map(({ position }) => position)
+    w.sink = () => {}
+    w.drain()
+    w.sink = undefined
   }
 }

@@ -1,3 +1,4 @@
+import { asStored } from "../../internal/build/stored.js"
 import { isVisible } from "../../combinators/struct/fields.js"
 import { sizeRange } from "../../internal/build/determinant.js"
 import { isFailure } from "../../internal/failure/Failure.js"
@@ -26,6 +27,7 @@ const fieldsOnce = (context: Context, { fields, tuple, caseName }: StructShape):
         path.push(...inner)
       }
     })
+    late.fromSize = (size) => asStored(field.node, size)
     openFields.set(late, field.node)
     for (const cell of field.cells) cell.value = late
     return () => {

@@ -1,4 +1,5 @@
-import { isSize, settle, sizeRange } from "../../internal/build/determinant.js"
+import { agrees, narrowed, sizeRange } from "../../internal/build/determinant.js"
+import { settle } from "../../internal/build/solve.js"
 import { domainOf, type Node } from "../../internal/tree/Node.js"
 import { isLate, type Late, UNSET } from "../../internal/tree/refs.js"
 import type { Determinant } from "../../internal/tree/shape.js"
@@ -9,6 +10,8 @@ export const openFields: WeakMap<Late, Node> = new WeakMap()
 
 /** A size above this that is not a constant comes from an unlucky field. */
 const MAX_SIZE = 20_000
+
+const isSize = (size: unknown): size is number => Number.isInteger(size) && (size as number) >= 0
 
 /** The codec that will store the value, if the data is free to choose it. */
 export const freeStore = (determinant: Determinant): Node | undefined => {
@@ -21,8 +24,7 @@ export const freeStore = (determinant: Determinant): Node | undefined => {
 export const store = (context: Context, determinant: Determinant, actual: unknown): void => {
   if (determinant.kind === "Stored") return void context.measure(determinant.node, actual)
   if (determinant.kind === "Ref") settle(determinant.ref, actual)
-  if ((determinant.kind === "Ref" ? determinant.ref.get() : determinant.value) !== actual)
-    context.reject("the data does not fit the size that it is given")
+  if (!agrees(given(determinant), actual)) context.reject("the data does not fit the size that it is given")
 }
 
 /** The value of a determinant that the data cannot choose. */
@@ -30,7 +32,7 @@ export const given = (determinant: Determinant): unknown =>
   determinant.kind === "Ref" ? determinant.ref.get() : determinant.kind === "Constant" ? determinant.value : undefined
 
 export const givenSize = (context: Context, determinant: Determinant): number => {
-  const size = given(determinant)
+  const size = narrowed(given(determinant))
   if (isSize(size) && (determinant.kind === "Constant" || size <= MAX_SIZE)) return size
   return context.reject("the fields before it give no usable size")
 }
@@ -47,7 +49,7 @@ export const chooseSize = (context: Context, determinant: Determinant | undefine
   const range = node === undefined ? [0, Infinity] : freeRange(node)
   let size: unknown
   if (range === undefined) {
-    size = context.with("reach", 16, () => context.value(node!))
+    size = narrowed(context.with("reach", 16, () => context.value(node!)))
   } else {
     const [least, most] = range
     // A prefix that is exactly full is an edge worth meeting.

@@ -125,7 +125,7 @@ export const valueOf = (context: Context, node: Node): unknown => {
     }
     case "Pointer":
       // A stored offset must lie past the data in front of it.
-      if (shape.offset.kind === "Ref" && freeStore(shape.offset) !== undefined)
+      if (shape.offset?.kind === "Ref" && freeStore(shape.offset) !== undefined)
         store(context, shape.offset, 16 + choices.draw(239))
       return context.value(shape.inner)
     case "Peek":

@@ -1,3 +1,5 @@
+import { SLACK_BITS } from "../cursor/Writer.js"
+import { padToByte } from "../cursor/writing.js"
 import type { Emitter, WriteEmitter } from "../tree/emitters.js"
 
 // Branches and loops in generated code, and what they leave known about the bit offset.
@@ -14,8 +16,12 @@ export const emitToByte = (g: Emitter): void => {
   g.flush()
   if (g.phase === 0) return
   // As in `padToByte`. Only a call can have sealed the region, so code without a `Writer` has no need to look.
-  if ((g as Partial<WriteEmitter>).presized === false)
+  if ((g as Partial<WriteEmitter>).presized === false) {
+    if (g.phase === undefined) {
+      g.line(`if (w.slack & ${SLACK_BITS}) { ${g.handOver()}; ${g.apply(padToByte, "w")}; i = w.index; b = 0 }`)
+    }
     g.line(`if (w.sealed === w.base + i * 8 + ${g.bit}) w.sealed += -${g.bit} & 7`)
+  }
   g.line(`i += (${g.bit} + 7) >> 3`)
   g.phase = 0
 }
@@ -60,4 +66,29 @@ export const emitLoop = (g: Emitter, head: string, advance: number | undefined, 
   if (before === undefined) forgetPhase(g)
   g.phase = before
   g.line("}")
+}
+
+/** Emits `aligned` for a start on a byte boundary, and `otherwise` for any other. Each gives the variable of its result. */
+export const emitIfAligned = (g: Emitter, aligned: () => string | void, otherwise: () => string | void): string => {
+  g.flush()
+  if (g.phase !== undefined) return (g.phase === 0 ? aligned() : otherwise()) ?? "undefined"
+  const result = g.variable()
+  const settled = "presized" in g && !g.presized ? ` && (w.slack & ${SLACK_BITS}) === 0` : ""
+  const assign = (value: string | void): void => g.line(`${result} = ${value}`)
+  emitBranches(g, [
+    [`if (b === 0${settled})`, () => assign(((g.phase = 0), aligned()))],
+    ["else", () => assign(otherwise())]
+  ])
+  return result
+}
+
+/** Runs `body` with checks of its own, where an enclosing loop has checked only what its items take in place. */
+export const withBoundsChecks = <A>(g: Emitter, body: () => A): A => {
+  const { inBounds } = g
+  g.flush()
+  g.inBounds = false
+  const result = body()
+  g.flush()
+  g.inBounds = inBounds
+  return result
 }

@@ -1,7 +1,7 @@
 import { isCodec } from "../../Codec.js"
 import { MAX_SAFE } from "../cursor/bits.js"
-import type { Reader } from "../cursor/Reader.js"
-import { expected, type Failure, invalid, lengthMismatch } from "../failure/Failure.js"
+import type { Reader, Resume } from "../cursor/Reader.js"
+import { expected, type Failure, invalid, lengthMismatch, overflow } from "../failure/Failure.js"
 import { mistake, requireInteger } from "../failure/mistakes.js"
 import { show } from "../failure/show.js"
 import { exactly } from "../tree/extent.js"
@@ -15,8 +15,10 @@ import {
   type Read,
   type Write
 } from "../tree/Node.js"
-import { isLate, isRef, type Late, type RefNode, UNSET } from "../tree/refs.js"
+import { isRef } from "../tree/refs.js"
 import type { Determinant } from "../tree/shape.js"
+import { settle } from "./solve.js"
+import { storedWriter } from "./stored.js"
 
 /** A flag or a tag. `idle` is what a derived field holds when the codec that uses it does not run. */
 export const determinantOf = (from: unknown, where: string, idle: unknown): Determinant => {
@@ -31,10 +33,12 @@ export const determinantOf = (from: unknown, where: string, idle: unknown): Dete
   return { kind: "Stored", node }
 }
 
-export const sizeOf = (size: unknown, where: string): Determinant => {
-  if (typeof size === "number") return { kind: "Constant", value: requireInteger(where, "the size", size, 0, MAX_SAFE) }
+export const sizeOf = (size: unknown, where: string, what = "the size"): Determinant => {
+  if (typeof size === "number" || typeof size === "bigint") {
+    return { kind: "Constant", value: requireInteger(where, what, Number(size), 0, MAX_SAFE) }
+  }
   if (isRef(size) || isCodec(size)) return determinantOf(size, where, 0)
-  throw mistake(where, `the size must be a number, a codec or a Ref, but is ${show(size)}`)
+  throw mistake(where, `${what} must be a number, a codec or a Ref, but is ${show(size)}`)
 }
 
 export const determinantExtent = (determinant: Determinant | undefined): Extent =>
@@ -64,9 +68,16 @@ export const determinantReader = (determinant: Determinant, engine: Engine, part
   return determinant.kind === "Constant" ? () => determinant.value : () => determinant.ref.get()
 }
 
-export const badSize = (size: unknown): Failure => expected("a size of 0 or more", size)
+/** A bigint that a number can hold, as that number. Anything else stays as it is. */
+export const narrowed = (value: unknown): unknown =>
+  typeof value === "bigint" && value <= MAX_SAFE && value >= -MAX_SAFE ? Number(value) : value
 
-export const isSize = (size: unknown): size is number => Number.isInteger(size) && (size as number) >= 0
+export const toSize = (given: unknown, what = "a size"): number => {
+  if (Number.isInteger(given) && (given as number) >= 0) return given as number
+  if (typeof given !== "bigint" || given < 0) throw expected(`${what} of 0 or more`, given)
+  if (given > MAX_SAFE) throw overflow(`${what} of ${show(given)} is above 2^53 - 1`)
+  return Number(given)
+}
 
 /** Whether what a determinant gives needs no check. */
 export const isAlwaysSize = (determinant: Determinant): boolean => {
@@ -77,43 +88,30 @@ export const isAlwaysSize = (determinant: Determinant): boolean => {
 export const sizeReader = (determinant: Determinant, engine: Engine, part: string): ((r: Reader) => number) => {
   const read = determinantReader(determinant, engine, part)
   if (isAlwaysSize(determinant)) return read as (r: Reader) => number
-  return (r) => {
-    const size = read(r)
-    if (isSize(size)) return size
-    throw badSize(size)
-  }
+  return (r) => toSize(read(r))
 }
 
-/** The whole number for `late` that makes `ref` give `wanted`, where `ref` rises with it. */
-const solve = (ref: RefNode, late: Late, wanted: number): number => {
-  const at = (x: number): number => {
-    late.value = x
-    return ref.get() as number
+/**
+ * Reads a size, a flag or a tag, and then what it leads. Where the input runs out in the body, the next attempt does not
+ * read the head again.
+ */
+export const headed = <H>(readHead: (r: Reader) => H, readBody: (r: Reader, head: H) => unknown): Read => {
+  const resuming = (r: Reader, resume: Resume): unknown => {
+    const start = r.position
+    const kept = resume.take<readonly [H]>(readBody, r) ?? [readHead(r)]
+    const { position } = r
+    try {
+      return readBody(r, kept[0])
+    } catch (thrown) {
+      resume.save(thrown, readBody, start, position, kept)
+      throw thrown
+    }
   }
-  const start = at(0)
-  if (start === wanted) return 0
-  const linear = (wanted - start) / (at(1) - start)
-  if (isSize(linear) && at(linear) === wanted) return linear
-  let low = 0
-  let high = 1
-  for (; high < MAX_SAFE / 2 && at(high) < wanted; high *= 2) low = high
-  while (high - low > 1) {
-    const middle = Math.floor((low + high) / 2)
-    if (at(middle) < wanted) low = middle
-    else high = middle
-  }
-  return high
+  return (r) => (r.resume === undefined ? readBody(r, readHead(r)) : resuming(r, r.resume))
 }
 
-/** Gives the derived field behind `ref`, if it is still open, the value that makes `ref` equal `actual`. */
-export const settle = (ref: RefNode, actual: unknown): void => {
-  for (const { value } of ref.cells) {
-    if (!isLate(value) || value.value !== UNSET) continue
-    if (ref.kind === "Cell") value.value = actual
-    else if (typeof actual === "number") value.value = solve(ref, value, actual)
-    return
-  }
-}
+/** Whether a value from the layout is the one that the data needs. A bigint may stand for a number. */
+export const agrees = (stored: unknown, actual: unknown): boolean => narrowed(stored) === narrowed(actual)
 
 export type Mismatch = (stored: unknown, actual: unknown) => Failure
 
@@ -130,10 +128,10 @@ export const determinantWriter = (
   engine: Engine,
   mismatch: Mismatch = lengthMismatch
 ): Write => {
-  if (determinant.kind === "Stored") return engine.writer(determinant.node)
+  if (determinant.kind === "Stored") return storedWriter(determinant.node, engine)
   return (_, actual) => {
     if (determinant.kind === "Ref") settle(determinant.ref, actual)
     const stored = determinant.kind === "Ref" ? determinant.ref.get() : determinant.value
-    if (stored !== actual) throw mismatch(stored, actual)
+    if (stored !== actual && !agrees(stored, actual)) throw mismatch(narrowed(stored), actual)
   }
 }

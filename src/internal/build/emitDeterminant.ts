@@ -1,7 +1,8 @@
 import { lengthMismatch } from "../failure/Failure.js"
 import type { ReadEmitter, WriteEmitter } from "../tree/emitters.js"
 import type { Determinant } from "../tree/shape.js"
-import { badSize, isAlwaysSize, isSize, type Mismatch } from "./determinant.js"
+import { agrees, isAlwaysSize, type Mismatch, narrowed, toSize } from "./determinant.js"
+import { emitStored } from "./stored.js"
 
 export const emitDeterminantRead = (g: ReadEmitter, determinant: Determinant): string => {
   if (determinant.kind === "Stored") return g.read(determinant.node)
@@ -11,8 +12,7 @@ export const emitDeterminantRead = (g: ReadEmitter, determinant: Determinant): s
 export const emitSizeRead = (g: ReadEmitter, determinant: Determinant): string => {
   const size = emitDeterminantRead(g, determinant)
   g.flush()
-  if (!isAlwaysSize(determinant)) g.failIf(`!${g.apply(isSize, size)}`, g.apply(badSize, size))
-  return size
+  return isAlwaysSize(determinant) ? size : g.attempt(g.apply(toSize, size))
 }
 
 export const emitDeterminantWrite = (
@@ -21,7 +21,10 @@ export const emitDeterminantWrite = (
   actual: string,
   mismatch: Mismatch = lengthMismatch
 ): void => {
-  if (determinant.kind === "Stored") return g.write(determinant.node, actual)
+  if (determinant.kind === "Stored") return void emitStored(g, determinant.node, actual)
   const stored = determinant.kind === "Constant" ? `${determinant.value}` : g.value(g.ref(determinant.ref))
-  g.failIf(`${stored} !== ${actual}`, g.apply(mismatch, stored, actual))
+  g.failIf(
+    `${stored} !== ${actual} && !${g.apply(agrees, stored, actual)}`,
+    g.apply(mismatch, g.apply(narrowed, stored), actual)
+  )
 }

@@ -67,6 +67,7 @@ export const fixed = <A>(spec: FixedSpec<A>): Codec<A> => {
     domain: spec.domain,
     isVoid: spec.isVoid ?? false,
     readBack: spec.readBack,
+    plain: (rejectRaw ?? fromRaw ?? toRaw) === undefined ? { endian } : undefined,
     read: (endian ?? rejectRaw ?? fromRaw) === undefined ? (r) => r.bits(width) : read,
     write: (w, value) => {
       const failure = rejectValue(value)

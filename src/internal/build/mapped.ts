@@ -1,7 +1,7 @@
 import type * as Result from "effect/Result"
 import { rejection } from "../failure/Failure.js"
 import { around, Node } from "../tree/Node.js"
-import { readBack } from "./readBack.js"
+import { emitReadBack, readBack } from "./readBack.js"
 
 type Mapping = (value: unknown) => unknown
 
@@ -14,6 +14,8 @@ export const mappedNode = (label: string, inner: Node, decode: Mapping, encode: 
   }
   const decoded: Mapping = fallible ? (value) => unwrap(decode(value)) : decode
   const encoded: Mapping = fallible ? (value) => unwrap(encode(value)) : encode
+  // What `encode` gave may be rounded to something that `decode` does not take.
+  const mayReject = fallible && inner.lossy && !inner.opaque
   return new Node({
     ...around(inner),
     isVoid: false,
@@ -26,7 +28,11 @@ export const mappedNode = (label: string, inner: Node, decode: Mapping, encode: 
     },
     writer: (engine) => {
       const write = engine.writer(inner)
-      return (w, value) => write(w, encoded(value))
+      return (w, value) => {
+        const stored = encoded(value)
+        write(w, stored)
+        if (mayReject) decoded(readBack(inner, stored))
+      }
     },
     emitRead: (g) => {
       const value = g.read(inner)
@@ -35,7 +41,10 @@ export const mappedNode = (label: string, inner: Node, decode: Mapping, encode: 
       g.flush()
       return g.attempt(g.apply(unwrap, g.apply(decode, value)))
     },
-    emitWrite: (g, value) =>
-      g.write(inner, fallible ? g.attempt(g.apply(unwrap, g.apply(encode, value))) : g.value(g.apply(encode, value)))
+    emitWrite: (g, value) => {
+      const stored = fallible ? g.attempt(g.apply(unwrap, g.apply(encode, value))) : g.value(g.apply(encode, value))
+      g.write(inner, stored)
+      if (mayReject) g.attempt(g.apply(decoded, emitReadBack(g, inner, stored)))
+    }
   })
 }

@@ -7,6 +7,14 @@ interface Run {
 /** Enough for any table of a real format, and too few for hostile data to fill the heap with. */
 const MAX_REMEMBERED = 1024
 
+/** A longer text, or a larger bigint, is kept only for one run. */
+const MAX_KEY_LENGTH = 128
+
+const isSmall = (value: unknown): boolean =>
+  typeof value === "string"
+    ? value.length <= MAX_KEY_LENGTH
+    : typeof value !== "bigint" || BigInt.asIntN(256, value) === value
+
 /**
  * Gives `make` of a Ref's value, made once for each value. What is made from an object is kept only for one run, because
  * its owner may change it before the next.
@@ -25,12 +33,17 @@ export const memoisedOn = <A>(ref: RefNode, make: (value: unknown) => A): ((run:
     const previous = kept?.get(last) as { readonly inputs: ReadonlyArray<unknown>; readonly made: A } | undefined
     if (previous !== undefined && ref.cells.every((cell, k) => cell.get() === previous.inputs[k])) return previous.made
     const value = ref.get()
-    if (Object(value) !== value) {
-      if (byPrimitive.size >= MAX_REMEMBERED && !byPrimitive.has(value)) byPrimitive.clear()
-      return madeFrom(value, byPrimitive)
+    const primitive = Object(value) !== value
+    if (primitive && isSmall(value)) {
+      const known = byPrimitive.get(value)
+      if (known !== undefined) return known
+      if (byPrimitive.size >= MAX_REMEMBERED) byPrimitive.clear()
+      // A slice of a text keeps all of that text alive, and a copy does not.
+      return madeFrom(typeof value === "string" ? value.split("").join("") : value, byPrimitive)
     }
     if (kept === undefined) (run.cache ??= new WeakMap()).set(byPrimitive, (kept = new WeakMap()))
-    const made = madeFrom(value, kept)
+    if (primitive && !kept.has(byPrimitive)) kept.set(byPrimitive, new Map())
+    const made = madeFrom(value, primitive ? (kept.get(byPrimitive) as Map<unknown, unknown>) : kept)
     kept.set(last, { inputs: ref.cells.map((cell) => cell.get()), made })
     return made
   }

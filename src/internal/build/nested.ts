@@ -1,15 +1,23 @@
 import type { Reader } from "../cursor/Reader.js"
 import type { Writer } from "../cursor/Writer.js"
-import { limitExceeded } from "../failure/Failure.js"
+import { type Failure, limitExceeded } from "../failure/Failure.js"
 import { overLimit } from "../failure/limits.js"
 import { type Cell, outOfScope, UNSET } from "../tree/refs.js"
 
 /** Below this depth, a stack overflow is the fault of a callback and stays a defect. */
-const DEEP = 32
+export const DEEP = 32
 
 // No regular expression here: V8 ends the process if it has to compile one on a stack that is nearly full.
 const isStackOverflow = (thrown: unknown): boolean =>
   thrown instanceof Error && (thrown.message.includes("call stack") || thrown.message.includes("too much recursion"))
+
+export const tooDeep = (cursor: Reader | Writer): Failure => overLimit(cursor.limits, "maxDepth", "levels of nesting")
+
+/** What to throw for something that a deeper level threw. */
+export const fromDeeper = (thrown: unknown, depth: number): unknown =>
+  depth > DEEP && isStackOverflow(thrown)
+    ? limitExceeded("engine", "the nesting is too deep for the call stack")
+    : thrown
 
 /** Runs a codec that was not known at definition, one level deeper. `free` are the cells that it reads. */
 export const nested = <C extends Reader | Writer>(
@@ -19,14 +27,12 @@ export const nested = <C extends Reader | Writer>(
   value?: unknown
 ): unknown => {
   for (const cell of free) if (cell.value === UNSET) throw outOfScope(cell)
-  if (cursor.depth >= cursor.limits.maxDepth) throw overLimit(cursor.limits, "maxDepth", "levels of nesting")
+  if (cursor.depth >= cursor.limits.maxDepth) throw tooDeep(cursor)
   cursor.depth++
   try {
     return run(cursor, value)
   } catch (thrown) {
-    if (cursor.depth > DEEP && isStackOverflow(thrown))
-      throw limitExceeded("engine", "the nesting is too deep for the call stack")
-    throw thrown
+    throw fromDeeper(thrown, cursor.depth)
   } finally {
     cursor.depth--
   }

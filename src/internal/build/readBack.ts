@@ -1,6 +1,7 @@
+import { mayRound } from "../tree/below.js"
 import type { Emitter } from "../tree/emitters.js"
 import type { Node } from "../tree/Node.js"
-import { type Cell, type RefNode, restoreCells, saveCells, withCells } from "../tree/refs.js"
+import { type Cell, Late, type RefNode, restoreCells, saveCells, withCells } from "../tree/refs.js"
 import { sameValue } from "../tree/sameValue.js"
 import type { LoopShape, StructShape, TypedArrayClass } from "../tree/shape.js"
 
@@ -8,8 +9,8 @@ import type { LoopShape, StructShape, TypedArrayClass } from "../tree/shape.js"
 
 type Members = Readonly<Record<string | number, unknown>>
 
-/** A derived field has a value only while its struct is being written. */
-const isKnown = (ref: RefNode): boolean => !ref.cells.some((cell) => cell.derived)
+/** A derived field or a position has a value only while its struct is being written. */
+const isKnown = (ref: RefNode): boolean => !ref.cells.some((cell) => cell.derived || cell.boxed)
 
 const ofStruct = ({ fields, tuple }: StructShape, value: Members): unknown => {
   const cells = fields.flatMap((field) => field.cells)
@@ -49,9 +50,15 @@ const ofLoop = ({ item, into, state: cell, initial, next }: LoopShape, value: un
   return into?.from(items) ?? items
 }
 
+const ofOption = (inner: Node, value: unknown): unknown => {
+  const { _tag, value: some } = value as Members
+  if (_tag !== "Some") return value
+  return Object.assign(Object.create(Object.getPrototypeOf(value)), value, { value: readBack(inner, some) })
+}
+
 /** What decoding gives for a value that `node` has accepted. */
 export const readBack = (node: Node, value: unknown): unknown => {
-  if (!node.lossy) return value
+  if (!node.lossy || !mayRound(node)) return value
   const { shape, spec } = node
   if (spec.readBack !== undefined) return spec.readBack(value)
   switch (shape.kind) {
@@ -63,11 +70,8 @@ export const readBack = (node: Node, value: unknown): unknown => {
       return ofItems(shape.item, value, undefined, undefined)
     case "Loop":
       return ofLoop(shape, value)
-    case "Optional": {
-      const { _tag, value: some } = value as Members
-      if (_tag !== "Some") return value
-      return Object.assign(Object.create(Object.getPrototypeOf(value)), value, { value: readBack(shape.inner, some) })
-    }
+    case "Optional":
+      return ofOption(shape.inner, value)
     case "When": {
       const present = isKnown(shape.condition) ? shape.condition.get() : !sameValue(value, shape.otherwise)
       return present ? readBack(shape.inner, value) : value
@@ -80,10 +84,15 @@ export const readBack = (node: Node, value: unknown): unknown => {
       return readBack(shape.resolve(), value)
     case "Dynamic":
       return isKnown(shape.ref) ? readBack(shape.choose(shape.ref.get()), value) : value
+    case "Unclaimed":
+      return { ...(value as Members), value: readBack(shape.inner, (value as Members).value) }
+    case "Lazy":
+      return { get: () => readBack(shape.inner, (value as { get(): unknown }).get()) }
+    case "Pointer":
+      return shape.none === undefined ? readBack(shape.inner, value) : ofOption(shape.inner, value)
     case "Region":
     case "Order":
     case "Checksummed":
-    case "Pointer":
     case "Enclosed":
       return readBack(shape.inner, value)
     default:
@@ -91,6 +100,9 @@ export const readBack = (node: Node, value: unknown): unknown => {
   }
 }
 
+/** The same, worked out only if a codec that is built at run time asks for it. */
+export const readBackOnDemand = (node: Node, value: unknown): Late => new Late(() => readBack(node, value))
+
 /** The variable that holds `readBack` of the variable `value`. */
 export const emitReadBack = (g: Emitter, node: Node, value: string): string =>
-  node.lossy ? g.attemptFor(node, g.apply(readBack, g.constant(node), value)) : value
+  mayRound(node) ? g.attemptFor(node, g.apply(readBack, g.constant(node), value)) : value

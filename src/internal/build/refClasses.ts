@@ -1,6 +1,6 @@
 import type { Codec } from "../../Codec.js"
 import { mistake } from "../failure/mistakes.js"
-import { type Cell, type Computed, isLate, type RefNode, RefTypeId, UNSET } from "../tree/refs.js"
+import { type Cell, type Computed, type Keeper, type RefNode, RefTypeId, UNSET, valueOf } from "../tree/refs.js"
 import { ofVariableWidth } from "./variableWidth.js"
 
 abstract class BaseRef {
@@ -26,39 +26,65 @@ export class CellRef extends BaseRef implements Cell {
   readonly kind = "Cell"
   readonly cells: ReadonlyArray<Cell> = [this]
   value: unknown = UNSET
+  passed: unknown = undefined
   idle: unknown = 0
+  keepers: Array<Keeper> | undefined = undefined
 
   constructor(
     readonly name: string,
-    readonly derived = false
+    readonly derived = false,
+    readonly boxed = false
   ) {
     super()
   }
 
   get(): unknown {
-    const { value } = this
-    if (!isLate(value)) return value
-    if (value.value === UNSET) value.value = value.demand()
-    return value.value
+    return valueOf(this.value)
   }
 }
 
-export class ComputedRef extends BaseRef implements Computed {
+/** Runs its function once for each change of its inputs. */
+export class ComputedRef extends BaseRef implements Computed, Keeper {
   readonly kind = "Computed"
-  readonly name: string
   readonly cells: ReadonlyArray<Cell>
+  private seen: ReadonlyArray<unknown> | undefined = undefined
+  private result: unknown = undefined
 
   constructor(
     readonly inputs: ReadonlyArray<RefNode>,
-    readonly f: (...values: Array<unknown>) => unknown
+    readonly f: (...values: Array<unknown>) => unknown,
+    readonly name = `f(${inputs.map((input) => input.name).join(", ")})`
   ) {
     super()
-    this.name = `f(${inputs.map((input) => input.name).join(", ")})`
     this.cells = [...new Set(inputs.flatMap((input) => input.cells))]
   }
 
   get(): unknown {
-    const { inputs, f } = this
-    return inputs.length === 1 ? f(inputs[0].get()) : f(...inputs.map((input) => input.get()))
+    const { inputs, f, seen } = this
+    if (inputs.length === 0) return f()
+    let same = 0
+    if (seen !== undefined) while (same < inputs.length && Object.is(inputs[same].get(), seen[same])) same++
+    if (same === inputs.length) return this.result
+    const values = inputs.length === 1 ? [inputs[0].get()] : inputs.map((input) => input.get())
+    const result = values.length === 1 ? f(values[0]) : f(...values)
+    this.keep(values, result)
+    return result
+  }
+
+  private keep(seen: ReadonlyArray<unknown> | undefined, result: unknown): void {
+    const [cell] = this.cells
+    if (cell === undefined || cell.value === UNSET || seen === undefined) return
+    if (this.seen === undefined) (cell.keepers ??= []).push(this)
+    this.seen = seen
+    this.result = result
+  }
+
+  forget(): void {
+    this.seen = this.result = undefined
+  }
+
+  save(): () => void {
+    const { seen, result } = this
+    return () => this.keep(seen, result)
   }
 }

@@ -1,6 +1,6 @@
-import { Failure } from "../failure/Failure.js"
+import { Failure, type Key } from "../failure/Failure.js"
 import type { ResolvedLimits } from "../failure/limits.js"
-import { powersOfTwo } from "./bits.js"
+import { copyShifted, powersOfTwo, viewOf } from "./bits.js"
 
 /** Lets a long read in a stream go on where it ran out of input, so that time stays linear. */
 export interface Resume {
@@ -8,6 +8,21 @@ export interface Resume {
   take<S>(owner: object, r: Reader): S | undefined
   /** If `thrown` asks for more input, keeps the state of `owner`, which began at `start` and goes on at `position`. */
   save(thrown: unknown, owner: object, start: number, position: number, state: unknown): void
+}
+
+/** A region, for the pointers that enter it from another one. It is made when one may. */
+export interface Frame {
+  bytes: Uint8Array
+  base: number
+  end: number
+  open: boolean
+  readonly anchor: number
+  /** The furthest position read by such a pointer. */
+  reach: number
+  /** The number of bytes at its end that trailers have taken. */
+  tail: number
+  /** The start and the end of each target, where they are wanted. */
+  claims: Array<number> | undefined
 }
 
 /** The state of one decode. Its methods trust their arguments and throw `Failure`; `BitReader` is its public face. */
@@ -25,6 +40,11 @@ export class Reader {
   anchor = 0
   /** The furthest position read through a pointer in this region. */
   reach = 0
+  frame: Frame | undefined = undefined
+  /** The outermost region, once the reader has gone into another. */
+  input: Frame | undefined = undefined
+  /** Bytes of the region after `end`, which a checksum keeps from a field that takes the rest. */
+  reserved = 0
   /** Where the pointer target being read starts, or -1. */
   target = -1
   /** In a stream: more input may follow `end`. */
@@ -37,6 +57,11 @@ export class Reader {
   first = 0
   furthest = 0
   tunnelBytes = 0
+  /** The first `steps` of `path` lead to the field being read, if it may be or hold a lazy one. */
+  path: Array<Key> | undefined = undefined
+  steps = 0
+  /** Where a frame ends depends on its targets, so `lazy` cannot pass over them. */
+  framed = false
   /** Things worked out from objects, which the user may change between calls. */
   cache: WeakMap<object, WeakMap<object, unknown>> | undefined = undefined
 
@@ -53,6 +78,11 @@ export class Reader {
 
   get remaining(): number {
     return (this.end - this.index) * 8 - this.bit
+  }
+
+  /** The number of bytes of the input that this run has come across. */
+  get seen(): number {
+    return (this.furthest - this.first) / 8
   }
 
   seek(position: number): void {
@@ -76,6 +106,11 @@ export class Reader {
     if (this.bit === 0) return
     this.bit = 0
     this.index++
+  }
+
+  /** The bytes from `index` on: a view if `bit` is 0, and otherwise a copy that starts so far into the first. */
+  span(index: number, bit: number, length: number): Uint8Array {
+    return bit === 0 ? viewOf(this.bytes, index, length) : copyShifted(this.bytes, index, bit, length, this.lsb)
   }
 
   /** Reads an unsigned integer of 0 to 53 bits. */
@@ -113,9 +148,15 @@ export class Reader {
     return this.lsb ? rest * 0x1000000 + first : first * powersOfTwo[width - 24] + rest
   }
 
+  /** Moves past the last pointer target. */
+  passTargets(): void {
+    const reach = Math.max(this.reach, this.frame?.reach ?? 0)
+    if (reach > this.position) this.seek(reach)
+  }
+
   /** Moves past the last pointer target and the rest of that byte, and fails if whole bytes are left. */
   leftover(): Failure | undefined {
-    if (this.reach > this.position) this.seek(this.reach)
+    this.passTargets()
     this.skipToByte()
     if (this.index >= this.end) return undefined
     const failure = new Failure({ _tag: "TrailingData", bytes: this.end - this.index })

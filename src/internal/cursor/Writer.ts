@@ -2,13 +2,25 @@ import { Failure, tooLarge } from "../failure/Failure.js"
 import type { ResolvedLimits } from "../failure/limits.js"
 import { leadingMask, powersOfTwo } from "./bits.js"
 
-/** Work left for the end of a region: placing a pointer's target, or checking what a `peek` will see. */
-export interface Job {
-  /** Jobs run in rising order. */
-  readonly order: number
-  /** Returns `false` if the region must be written again. `settled` says that no earlier job has. */
-  run(w: Writer, endsInput: boolean, settled: boolean): boolean
+/** Fills in what could not be written at once. It comes with the first field that needs it: see `layout/Linker.ts`. */
+export interface Linking {
+  /** Ends the value that began at `start`, and tells whether something in it takes the rest. `walk` writes it anew. */
+  closeInput(w: Writer, start: number, endsInput: boolean, walk: (w: Writer) => void): boolean
+  /** Leaves padding whose size is worked out when the fields before it have theirs. */
+  pad(w: Writer, boundary: number, fill: 0 | 1): void
+  /** Gives a failure that linking has met the path of its field. */
+  explain(thrown: unknown, w: Writer, start: number, write: (w: Writer) => void): unknown
+  reset(): void
 }
+
+// The ways in which `Writer.position` may differ from the final one.
+
+/** An earlier field of the region may still change its size. */
+export const SLACK_BYTES = 1
+/** … and by less than a byte. */
+export const SLACK_BITS = 2
+/** The region or the target as a whole may still move. */
+export const ADRIFT = 4
 
 export const allocate = (length: number): Uint8Array => {
   try {
@@ -43,12 +55,12 @@ export class Writer {
   anchor = 0
   /** Where a field that takes the rest of the region ended, or -1. */
   sealed = -1
-  jobs: Array<Job> | undefined = undefined
-  /** What an earlier pass learned about values that are written before they are known, in writing order. */
-  guesses: Array<unknown> = []
-  nextGuess = 0
-  /** Above zero during a pass that will be written again, in which positions may be wrong. */
-  drafts = 0
+  /** The position of the start of the input, as a decoder will see it. */
+  input = 0
+  slack = 0
+  /** What the current region or target has left to the linker. */
+  block: object | undefined = undefined
+  linker: Linking | undefined = undefined
   /** A buffer for the next detached region. */
   spare: Uint8Array | undefined = undefined
   depth = 0

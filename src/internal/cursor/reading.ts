@@ -1,4 +1,4 @@
-import { copyShifted, viewOf } from "./bits.js"
+import type { Key } from "../failure/Failure.js"
 import type { Reader } from "./Reader.js"
 
 // Reads of more than one integer. They are no methods, so that a program which does not use them does not bundle them.
@@ -19,13 +19,23 @@ export const skipBits = (r: Reader, bits: number): void => {
 /** Reads whole bytes: a view of the input on a byte boundary, otherwise a copy. */
 export const takeBytes = (r: Reader, length: number): Uint8Array => {
   r.need(length * 8)
-  const { bytes, index, bit } = r
-  r.index = index + length
-  return bit === 0 ? viewOf(bytes, index, length) : copyShifted(bytes, index, bit, length, r.lsb)
+  const bytes = r.span(r.index, r.bit, length)
+  r.index += length
+  return bytes
 }
 
 /** The whole bytes left in the region. */
 export const restLength = (r: Reader): number => {
   needEnd(r)
   return r.end - r.index - (r.bit === 0 ? 0 : 1)
+}
+
+/** Reads a field or an item under `key`, so that a lazy value in it knows its path. */
+export const readNamed = (r: Reader, key: Key, read: (r: Reader) => unknown): unknown => {
+  ;(r.path ??= [])[r.steps++] = key
+  try {
+    return read(r)
+  } finally {
+    r.steps--
+  }
 }

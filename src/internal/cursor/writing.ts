@@ -1,4 +1,4 @@
-import type { Writer } from "./Writer.js"
+import { SLACK_BITS, SLACK_BYTES, type Writer } from "./Writer.js"
 
 // Writes of more than one integer. They are no methods, so that a program which does not use them does not bundle them.
 
@@ -34,9 +34,17 @@ export const fillBits = (w: Writer, count: number, bit: 0 | 1 = 0): void => {
 
 /** Pads with zeros, which a field that takes the rest of the region has allowed for. */
 export const padToByte = (w: Writer): void => {
+  if (w.slack & SLACK_BITS) return w.linker!.pad(w, 8, 0)
   if (w.bit === 0) return
   if (w.sealed === w.position) w.sealed += 8 - w.bit
   w.bits(0, 8 - w.bit)
+}
+
+/** Pads to a multiple of `boundary` bits from the start of the region, also while earlier sizes may still change. */
+export const pad = (w: Writer, boundary: number, fill: 0 | 1): void => {
+  if (boundary === 8 && fill === 0) padToByte(w)
+  else if (w.slack & (boundary === 8 ? SLACK_BITS : SLACK_BYTES)) w.linker!.pad(w, boundary, fill)
+  else fillBits(w, (boundary - ((w.position - w.origin) % boundary)) % boundary, fill)
 }
 
 /** Notes that the field just written takes the rest of its region. */

@@ -12,8 +12,10 @@ export class WriteCompiler extends Compiler implements WriteEmitter {
 
   write(node: Node, value: string): void {
     const { emitWrite, uses } = node.spec
-    // A derived field outside this function may still be waiting for its value, which only the interpreter can give.
-    const settles = uses?.some((ref) => ref.cells.some((cell) => cell.derived && !this.locals.has(cell)))
+    // A derived field may still be waiting for its value, which only the node's own writer can give.
+    const settles = uses?.some((ref) =>
+      ref.cells.some((cell) => this.locals.get(cell)?.late ?? (cell.derived || cell.boxed))
+    )
     if (emitWrite === undefined || settles) this.call(node, value)
     else if (this.fits(node)) emitWrite(this, value, node)
     else this.callWith(node, this.engine.writer(node), node.phase, value)

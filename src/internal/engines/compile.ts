@@ -1,5 +1,5 @@
 import type { Engine, Node, Read, Write } from "../tree/Node.js"
-import type { Compiler } from "./Compiler.js"
+import type { Compiler, Entry } from "./Compiler.js"
 import { ReadCompiler } from "./ReadCompiler.js"
 import { WriteCompiler } from "./WriteCompiler.js"
 
@@ -27,18 +27,42 @@ export const link = <F>(g: Pick<Compiler, "constants">, source: string): F => {
 
 const rethrow = (_: Compiler, thrown: string): string => `throw ${thrown}`
 
+/** One entry for each node and bit order. The compiled function shadows the stub, so that the engine sees a constant. */
+const entries = (compile: (node: Node, engine: Engine, lsb: boolean) => Read | Write): Compiler["entryOf"] => {
+  const keys = [{}, {}]
+  return (node, engine, lsb) => {
+    const byEngine = node.once(keys[Number(lsb)], () => new Map<Engine, Entry>())
+    if (!byEngine.has(engine)) {
+      const stub = (cursor: never, value: unknown): unknown => (entry.run = compile(node, engine, lsb))(cursor, value)
+      const entry: { run: Read | Write } = Object.create({ run: stub })
+      byEngine.set(engine, entry)
+    }
+    return byEngine.get(engine)!
+  }
+}
+
+export const readEntry = /* @__PURE__ */ entries((node, engine, lsb) => compileRead(node, engine, lsb, true))
+export const writeEntry = /* @__PURE__ */ entries((node, engine, lsb) => compileWrite(node, engine, lsb, true))
+
 /** Compiles a read that starts on a byte boundary, or anywhere if `aligned` is false. */
 export const compileRead = (node: Node, engine: Engine, lsb: boolean, aligned: boolean): Read => {
   const g = new ReadCompiler(engine, lsb, aligned ? 0 : undefined, rethrow)
+  g.entryOf = readEntry
   const value = g.read(node)
   g.flush()
-  const enter = "const u = r.bytes, end = r.end\nlet i = r.index, b = r.bit"
-  return link(g, `(r) {\n${enter}\n${g.body()}\n${g.handOver()}\nreturn ${value}\n}`)
+  let body = g.body(`${g.handOver()}\nreturn ${value}`)
+  if (g.changed.size > 0) {
+    const each = (source: (name: string) => string): string => [...g.changed].map(source).join("; ")
+    const restore = each((name) => `r.${name} = ${name}0`)
+    body = `${each((name) => `const ${name}0 = r.${name}`)}\ntry {\n${body}\n} catch (e) { ${restore}; throw e }`
+  }
+  return link(g, `(r) {\nconst u = r.bytes\nlet end = r.end, i = r.index, b = r.bit\n${body}\n}`)
 }
 
 export const compileWrite = (node: Node, engine: Engine, lsb: boolean, aligned: boolean): Write => {
   const g = new WriteCompiler(engine, lsb, aligned ? 0 : undefined, rethrow)
+  g.entryOf = writeEntry
   g.write(node, "value")
   g.flush()
-  return link(g, `(w, value) {\nlet u = w.bytes, i = w.index, b = w.bit\n${g.body()}\n${g.handOver()}\n}`)
+  return link(g, `(w, value) {\nlet u = w.bytes, i = w.index, b = w.bit\n${g.body(g.handOver())}\n}`)
 }

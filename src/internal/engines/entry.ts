@@ -4,7 +4,7 @@ import { type Failure, isFailure } from "../failure/Failure.js"
 import type { ResolvedLimits } from "../failure/limits.js"
 import { isFixed } from "../tree/extent.js"
 import type { Engine, Node } from "../tree/Node.js"
-import { link } from "./compile.js"
+import { link, readEntry, writeEntry } from "./compile.js"
 import type { Compiler } from "./Compiler.js"
 import { ReadCompiler } from "./ReadCompiler.js"
 import { WriteCompiler } from "./WriteCompiler.js"
@@ -50,6 +50,7 @@ export const compileDecoder = (
   const compile = (sized: boolean): Runner => {
     const g = new ReadCompiler(engine, false, 0, exit)
     g.cursor = `(r ??= new ${g.apply(Reader, "u", g.constant(limits))})`
+    g.entryOf = readEntry
     g.limits = limits
     g.base = g.index = ""
     g.inBounds = sized
@@ -62,8 +63,8 @@ export const compileDecoder = (
     }
     const pass = `return ${g.apply(general, "u")}`
     // After the load of `length` the engine knows the class, so `instanceof` costs nothing.
-    const check = `if (u == null) ${pass}\nconst end = u.length\nif (!(u instanceof ${g.constant(Uint8Array)})) ${pass}`
-    return link(g, `(u) {\n${check}\nlet r, i = 0, b = 0\n${g.body()}\n${success(g, outcome, value)}\n}`)
+    const check = `if (u == null) ${pass}\nlet end = u.length\nif (!(u instanceof ${g.constant(Uint8Array)})) ${pass}`
+    return link(g, `(u) {\n${check}\nlet r, i = 0, b = 0\n${g.body(success(g, outcome, value))}\n}`)
   }
   return compile(isFixed(node))
 }
@@ -72,6 +73,7 @@ export const compileDecoder = (
 export const compileFixedEncoder = (node: Node, engine: Engine, outcome: Outcome, bits: number): Runner | undefined => {
   const g = new WriteCompiler(engine, false, 0, exitBy(outcome))
   g.presized = true
+  g.entryOf = writeEntry
   const length = `${Math.ceil(bits / 8)}`
   g.line(
     `const u = ${bits < 2 ** 24 ? `new ${g.constant(Uint8Array)}(${length})` : g.attempt(g.apply(allocate, length))}`
@@ -79,7 +81,7 @@ export const compileFixedEncoder = (node: Node, engine: Engine, outcome: Outcome
   g.write(node, "value")
   g.flush()
   if (g.usesCursor) return undefined
-  return link(g, `(value) {\nlet i = 0, b = 0\n${g.body()}\n${success(g, outcome, "u")}\n}`)
+  return link(g, `(value) {\nlet i = 0, b = 0\n${g.body(success(g, outcome, "u"))}\n}`)
 }
 
 /** A runner before and after it is compiled. */

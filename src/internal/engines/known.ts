@@ -1,9 +1,8 @@
-import { Reader } from "../cursor/Reader.js"
 import { Writer } from "../cursor/Writer.js"
 import { type Failure, isFailure, toEncodeError } from "../failure/Failure.js"
 import { defaultLimits } from "../failure/limits.js"
 import { mistake } from "../failure/mistakes.js"
-import { writeScope } from "../layout/passes.js"
+import { writeScope } from "../layout/scope.js"
 import type { Emitter } from "../tree/emitters.js"
 import type { Node } from "../tree/Node.js"
 import { interpreter } from "./interpreter.js"
@@ -14,7 +13,7 @@ import { interpreter } from "./interpreter.js"
 export const encodeAlone = (node: Node, value: unknown, lsb = false): Writer => {
   const w = new Writer(new Uint8Array(16), defaultLimits)
   w.lsb = lsb
-  writeScope(w, interpreter.writer(node), value, true, false)
+  writeScope(w, interpreter.writer(node), value, false)
   return w
 }
 
@@ -26,12 +25,6 @@ export const requireEncodable = (where: string, what: string, node: Node, value:
   } catch (thrown) {
     throw isFailure(thrown) ? mistake(where, `${what} does not encode: ${toEncodeError(thrown).message}`) : thrown
   }
-}
-
-/** What a primitive decodes from the bits that it writes for `value`. */
-export const readBack = (node: Node, value: unknown): unknown => {
-  if (node.shape.kind !== "Leaf" || node.takesRest !== "never" || typeof value !== "number") return value
-  return interpreter.reader(node)(new Reader(encodeAlone(node, value).bytes, defaultLimits))
 }
 
 /** Emits a look-up in a table with no `undefined` values. */

@@ -4,7 +4,7 @@ import { allocate, Writer } from "../cursor/Writer.js"
 import { expected, isFailure, locate } from "../failure/Failure.js"
 import { type Limits, type ResolvedLimits, resolveLimits } from "../failure/limits.js"
 import { requireOneOf } from "../failure/mistakes.js"
-import { writeScope } from "../layout/passes.js"
+import { writeScope } from "../layout/scope.js"
 import { isFixed } from "../tree/extent.js"
 import { type Node, nodeOf, type Write } from "../tree/Node.js"
 import { outOfScope } from "../tree/refs.js"
@@ -108,24 +108,17 @@ const KEEP_BYTES = 1_048_576
 let idleWriter: Writer | undefined
 
 /** Encodes into the scratch buffer, and returns what `finish` takes from it. */
-const withScratch = <A>(
-  node: Node,
-  write: Write,
-  limits: ResolvedLimits,
-  value: unknown,
-  finish: (w: Writer) => A
-): A => {
+const withScratch = <A>(write: Write, limits: ResolvedLimits, value: unknown, finish: (w: Writer) => A): A => {
   const w = idleWriter ?? new Writer(new Uint8Array(1024), limits)
   idleWriter = undefined
   w.limits = limits
   try {
-    writeScope(w, write, value, node.mayDefer, true)
+    writeScope(w, write, value, true)
     return finish(w)
   } finally {
-    w.index = w.bit = w.high = w.nextGuess = 0
+    w.index = w.bit = w.high = 0
     w.lsb = w.overwriting = false
     w.cache = undefined
-    if (w.guesses.length > 0) w.guesses = []
     if (w.bytes.length <= KEEP_BYTES && (w.spare?.length ?? 0) <= KEEP_BYTES) idleWriter = w
   }
 }
@@ -151,7 +144,7 @@ export const makeWriting = (
   return (value) => {
     let result: unknown
     try {
-      result = withScratch(node, write, limits, value, finish)
+      result = withScratch(write, limits, value, finish)
     } catch (thrown) {
       if (isFailure(thrown)) return outcome.fail(thrown)
       throw thrown

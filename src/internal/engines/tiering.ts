@@ -1,4 +1,5 @@
-import type { Engine, Node, Read, Write } from "../tree/Node.js"
+import { SLACK_BITS } from "../cursor/Writer.js"
+import { type Engine, HOLDS, type Node, type Read, type Write } from "../tree/Node.js"
 import { canCompile, compileRead, compileWrite } from "./compile.js"
 import { interpreter, makeEngine } from "./interpreter.js"
 
@@ -38,8 +39,10 @@ const tieredWriter = (node: Node, engine: Engine, threshold: number): Write => {
   const compiled: Array<Write | undefined> = [undefined, undefined, undefined, undefined]
   let interpreted: Write | undefined
   let work = 0
+  const holds = node.opaque || (node.traits & HOLDS) !== 0
   return (w, value) => {
-    if (work >= threshold && !w.overwriting) {
+    // Compiled code only appends, trusts the bit offset, and keeps indices that a sink would move.
+    if (work >= threshold && !w.overwriting && (w.slack & SLACK_BITS) === 0 && !(holds && w.sink !== undefined)) {
       const write = (compiled[variantOf(w)] ??= canCompile()
         ? compileWrite(node, engine, w.lsb, w.bit === 0)
         : interpreter.writer(node))

@@ -45,6 +45,9 @@ export type EncodeReason =
   | { readonly _tag: "BufferFull"; readonly needed: number; readonly available: number }
   | LimitExceeded
 
+const showSum = (sum: number | bigint): string =>
+  sum >= 0 && (typeof sum === "bigint" || Number.isInteger(sum)) ? `0x${sum.toString(16)}` : show(sum)
+
 const explain = (reason: DecodeReason | EncodeReason): string => {
   switch (reason._tag) {
     case "UnexpectedEnd":
@@ -56,7 +59,7 @@ const explain = (reason: DecodeReason | EncodeReason): string => {
     case "UnknownTag":
       return `unknown tag ${show(reason.tag)}`
     case "ChecksumMismatch":
-      return `stored 0x${reason.stored.toString(16)}, computed 0x${reason.computed.toString(16)}`
+      return `stored ${showSum(reason.stored)}, computed ${showSum(reason.computed)}`
     case "LengthMismatch":
       return `expected a length of ${reason.expected}, got ${reason.actual}`
     case "BufferFull":

@@ -22,6 +22,8 @@ export const show = (value: unknown): string => {
       return "a function"
     case "object":
       if (value === null) return "null"
+      if ("~effect-bitcodec/Ref" in value) return "a Ref"
+      if ("~effect-bitcodec/Codec" in value) return "a codec"
       if (ArrayBuffer.isView(value)) return `${Object.prototype.toString.call(value).slice(8, -1)} data`
       return Array.isArray(value) ? `an array of ${value.length}` : "an object"
     default:

@@ -1,36 +1,50 @@
-import type { Reader } from "../cursor/Reader.js"
+import type { Frame, Reader } from "../cursor/Reader.js"
 import { takeBytes } from "../cursor/reading.js"
-import type { Writer } from "../cursor/Writer.js"
-import { padToByte, putBytes } from "../cursor/writing.js"
+import { ADRIFT, type Writer } from "../cursor/Writer.js"
+import { fillBits, padToByte, putBytes } from "../cursor/writing.js"
 import { locate } from "../failure/Failure.js"
-import type { Engine, Node, Read, Write } from "../tree/Node.js"
-import { writeScope } from "./passes.js"
+import { mayHave } from "../tree/below.js"
+import { CUSTOM, LAZY, LEAVES, type Node, type Read, type Write } from "../tree/Node.js"
+import type { Region } from "./Block.js"
+import { inputOf } from "./frames.js"
+import { linksOf } from "./linking.js"
+import { dataAfterRest, takesZeros, writeApart } from "./scope.js"
 
 // A region stands alone: it starts on a byte boundary of its own, and `align` and `pointer` count from its start.
 
-/** Decodes all of `bytes[start..end]` as a region that lies at `position`, and leaves the reader where it was. */
+interface Progress {
+  readonly reach: number
+  readonly frame: Frame | undefined
+}
+
+/** Decodes `bytes[start..end]` as a region that lies at `position`, and leaves the reader where it was. */
 export const readApart = (
   r: Reader,
   read: Read,
   bytes: Uint8Array,
   start: number,
   end: number,
-  position: number
+  position: number,
+  mustFill = true
 ): unknown => {
-  const { bytes: outerBytes, index, bit, end: outerEnd, base, origin, anchor, reach, target, open } = r
+  const { bytes: outerBytes, index, bit, end: outerEnd, base, origin, anchor, reach, frame, reserved, open } = r
   r.bytes = bytes
   r.index = start
-  r.bit = 0
+  r.bit = r.reserved = 0
   r.end = end
   r.base = position - start * 8
-  r.origin = r.anchor = r.reach = position
+  r.origin = r.anchor = position
   r.open = false
+  const progress = r.resume?.take<Progress>(read, r)
+  r.reach = progress?.reach ?? position
+  r.frame = progress?.frame
   try {
     const value = read(r)
-    const leftover = r.leftover()
+    const leftover = mustFill ? r.leftover() : undefined
     if (leftover !== undefined) throw leftover
     return value
   } catch (thrown) {
+    r.resume?.save(thrown, read, position, position, { reach: r.reach, frame: r.frame } satisfies Progress)
     throw locate(thrown, position)
   } finally {
     r.bytes = outerBytes
@@ -41,80 +55,100 @@ export const readApart = (
     r.origin = origin
     r.anchor = anchor
     r.reach = reach
-    r.target = target
+    r.frame = frame
+    r.reserved = reserved
     r.open = open
   }
 }
 
-/** Decodes the next `length` bytes as a region. */
-export const readRegion = (r: Reader, read: Read, length: number): unknown => {
-  const { position, index } = r
-  if (r.bit !== 0) return readApart(r, read, takeBytes(r, length), 0, length, position)
+/** For a shifted copy, the buffer that it was made from. */
+const shiftedFrom = /* @__PURE__ */ new WeakMap<Uint8Array, Pick<Reader, "bytes" | "base" | "lsb">>()
+
+/** Whether something in the node may look out of its region, so that the reader must remember the input. */
+export const mayLookOut = (node: Node): boolean => mayHave(node, LEAVES | LAZY | CUSTOM)
+
+export const rememberInput = (r: Reader): void => void (r.input = inputOf(r))
+
+/** Decodes `inner` as a region of the next `length` bytes. */
+export const regionReader = (inner: Node, read: Read, mustFill = true): ((r: Reader, length: number) => unknown) => {
+  let looksOut: boolean | undefined
+  return (r, length) => {
+    if ((looksOut ??= mayLookOut(inner))) rememberInput(r)
+    return readRegion(r, read, length, mustFill)
+  }
+}
+
+const readRegion = (r: Reader, read: Read, length: number, mustFill: boolean): unknown => {
   r.need(length * 8)
-  const value = readApart(r, read, r.bytes, index, index + length, position)
-  r.index = index + length
+  const { position, lsb } = r
+  // Of eight nested regions two start at the same bit of a byte, so the inner one needs no copy of its own.
+  let outer: Pick<Reader, "bytes" | "base" | "lsb"> | undefined = r
+  while (outer?.lsb === lsb && (position - outer.base) % 8 !== 0) outer = shiftedFrom.get(outer.bytes)
+  if (outer?.lsb !== lsb) {
+    const bytes = takeBytes(r, length)
+    shiftedFrom.set(bytes, { bytes: r.bytes, base: r.base, lsb })
+    return readApart(r, read, bytes, 0, length, position, mustFill)
+  }
+  const start = (position - outer.base) / 8
+  const value = readApart(r, read, outer.bytes, start, start + length, position, mustFill)
+  r.index += length
   return value
 }
 
-/** Writes `inner` as a region, padded to whole bytes. The writer must be on a byte boundary. */
-export const regionWriter = (inner: Node, engine: Engine): Write => {
-  const write = engine.writer(inner)
-  const mayDefer = inner.mayDefer
-  return (w, value) => {
-    const { origin, anchor } = w
-    w.origin = w.anchor = w.position
-    try {
-      writeScope(w, write, value, mayDefer, true)
-      padToByte(w)
-    } finally {
-      w.origin = origin
-      w.anchor = anchor
-    }
+/**
+ * Ends a region that began at `start`, and pads it to whole bytes, or to as many as `fit` asks for. If it has to wait for
+ * the region around it, what is written only stands in for it, and its block is returned.
+ */
+export const closeRegion = (w: Writer, start: number, fit?: Region["fit"]): Region | undefined => {
+  if (w.sealed >= 0 && w.position > w.sealed) throw dataAfterRest()
+  const linked = w.block !== undefined
+  const waiting = linked ? linksOf(w).closeRegion(w, start, fit) : undefined
+  w.slack = 0
+  padToByte(w)
+  const gap = linked || fit === undefined ? 0 : start + fit((w.position - start) / 8) * 8 - w.position
+  if (gap > 0 && w.sealed >= 0) throw takesZeros()
+  if (gap > 0) fillBits(w, gap)
+  return waiting
+}
+
+/** Writes a region, as `closeRegion` describes. The writer must be on a byte boundary. */
+export const writeRegion = (w: Writer, write: Write, value: unknown, fit?: Region["fit"]): Region | undefined => {
+  const { origin, anchor, sealed, block, slack, position } = w
+  w.origin = w.anchor = position
+  w.sealed = -1
+  w.block = undefined
+  w.slack &&= ADRIFT
+  try {
+    write(w, value)
+    return closeRegion(w, position, fit)
+  } finally {
+    w.origin = origin
+    w.anchor = anchor
+    w.sealed = sealed
+    w.block = block
+    w.slack = slack
   }
 }
 
-/**
- * Writes into a buffer apart from the output, as if at `position`, and returns the bytes with the position after them.
- * The bytes are valid until the next call.
- */
-export const writeApart = (
+/** Writes a region that starts at `position` into a buffer apart. Its bytes are valid until the next one. */
+export const regionApart = (
   w: Writer,
   write: Write,
   value: unknown,
-  position = 0
-): { readonly bytes: Uint8Array; readonly end: number } => {
-  const { bytes, index, bit, base, high, overwriting, fixed, sink, holds, sealed } = w
-  w.bytes = w.spare ?? new Uint8Array(64)
-  w.bytes[0] = w.index = w.high = 0
-  w.bit = position % 8
-  w.base = position - w.bit
-  w.overwriting = w.fixed = false
-  w.spare = w.sink = undefined
-  w.sealed = -1
-  try {
-    write(w, value)
-    return { bytes: w.bytes.subarray(0, w.index + (w.bit === 0 ? 0 : 1)), end: w.position }
-  } finally {
-    w.spare = w.bytes
-    w.bytes = bytes
-    w.index = index
-    w.bit = bit
-    w.base = base
-    w.high = high
-    w.overwriting = overwriting
-    w.fixed = fixed
-    w.sink = sink
-    w.holds = holds
-    w.sealed = sealed
-  }
+  position: number,
+  fit?: Region["fit"]
+): { readonly bytes: Uint8Array; readonly waiting: Region | undefined } => {
+  let waiting: Region | undefined
+  const { bytes } = writeApart(w, () => void (waiting = writeRegion(w, write, value, fit)), value, position, 0)
+  return { bytes, waiting }
 }
 
-/** Writes a stored size and then `content`, which `writeApart` has just returned. */
-export const putWithSize = (w: Writer, writeSize: Write, size: number, content: Uint8Array): void => {
-  // The size's own codec must not reuse the buffer that holds the content.
-  const { spare } = w
-  w.spare = undefined
-  writeSize(w, size)
-  putBytes(w, content)
-  w.spare = spare
+/** Writes a region with nothing in front of it, at any bit offset. Returns its block if it waits. */
+export const putRegion = (w: Writer, write: Write, value: unknown, fit?: Region["fit"]): Region | undefined => {
+  const { position } = w
+  const apart = w.bit === 0 ? undefined : regionApart(w, write, value, position, fit)
+  const waiting = apart === undefined ? writeRegion(w, write, value, fit) : apart.waiting
+  if (apart !== undefined) putBytes(w, apart.bytes)
+  if (waiting !== undefined) linksOf(w).nest(w, waiting, position)
+  return waiting
 }

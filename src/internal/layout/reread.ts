@@ -8,6 +8,6 @@ const NESTED_BYTES = 8
 export const chargeReread = (r: Reader, start: number, end: number, nested: boolean): void => {
   r.rereadBytes += Math.ceil((end - start) / 8) + (nested ? NESTED_BYTES : 0)
   r.furthest = Math.max(r.furthest, end)
-  if (r.rereadBytes <= r.limits.maxRereadBytes + (r.furthest - r.first) / 8) return
+  if (r.rereadBytes <= r.limits.maxRereadBytes + r.seen) return
   throw overLimit(r.limits, "maxRereadBytes", "bytes read again through pointers or peeks")
 }

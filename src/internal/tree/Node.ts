@@ -48,6 +48,24 @@ export interface Annotations {
   readonly arbitrary?: unknown
 }
 
+// What a node or anything below it does.
+
+/** Leaves fields to the linker. */
+export const LINKS = 1
+/** Looks or points out of its region. */
+export const LEAVES = 2
+export const LAZY = 4
+/** Passes over bytes without reading them. */
+export const SKIPS = 8
+/** Goes back to bits that it has written, which a sink must not have taken. */
+export const HOLDS = 16
+/** Hands the cursor to the user's code. */
+export const CUSTOM = 32
+/** May leave the value of a derived field to the linker. */
+export const PENDS = 64
+/** Counts from the start of its region. */
+export const ALIGNS = 128
+
 export interface NodeSpec {
   readonly label: string
   readonly shape: Shape
@@ -60,10 +78,22 @@ export interface NodeSpec {
   /** Whether it takes the rest of its region. By default `"sometimes"` if any child may. */
   readonly takesRest?: "always" | "sometimes" | "never"
   readonly isVoid?: boolean
+  /** A struct's value may leave it out. */
+  readonly hasDefault?: boolean
   /** Part of the tree below is built only at run time. */
   readonly opaque?: boolean
-  /** Its region may have to be written more than once. */
+  /** It points or looks at other parts of its region. */
   readonly defers?: boolean
+  /** Added to those of its children. */
+  readonly traits?: number | undefined
+  /** Traits of its children that end with it. */
+  readonly absorbs?: number
+  /** For a void field with a Ref of its own: the same, but it passes `cell` a value. `enclosed` says that the Ref outlives its region. */
+  readonly expose?: ((cell: Cell, enclosed: boolean) => Node) | undefined
+  /** For a wrapper that passes its child's value through: the same around another child. */
+  readonly rewrap?: ((inner: Node) => Node) | undefined
+  /** Set where the value is the bits themselves, as an unsigned integer. */
+  readonly plain?: { readonly endian: "big" | "little" | undefined } | undefined
   /** How to work out, from this node's value, the Ref that sizes or selects it. */
   readonly measure?: { readonly ref: RefNode; readonly of: (value: unknown) => unknown } | undefined
   /** For a node that rounds or normalises: what decoding gives for a value that it has accepted. */
@@ -94,6 +124,7 @@ export class Node {
   readonly opaque: boolean
   readonly defers: boolean
   readonly lossy: boolean
+  readonly traits: number
   /** Cells used below that an outer node must fill. */
   readonly free: ReadonlyArray<Cell>
   /** The number of nodes in the tree, as a guide to the size of its compiled code. */
@@ -112,6 +143,7 @@ export class Node {
     this.opaque = spec.opaque ?? children.some((child) => child.opaque)
     this.defers = spec.defers ?? children.some((child) => child.defers)
     this.lossy = spec.lossy ?? (spec.readBack !== undefined || this.opaque || children.some((child) => child.lossy))
+    this.traits = (children.reduce((all, child) => all | child.traits, 0) & ~(spec.absorbs ?? 0)) | (spec.traits ?? 0)
     this.takesRest = spec.takesRest ?? (children.some((child) => child.takesRest !== "never") ? "sometimes" : "never")
     this.weight = children.reduce((sum, child) => sum + child.weight, 1)
     this.free = none
@@ -130,9 +162,14 @@ export class Node {
     return this.label
   }
 
-  /** Whether its region may have to be written again, so that a sink must wait for all of it. */
+  /** Whether it may leave something to the linker, so that a sink must wait for all of its region. */
   get mayDefer(): boolean {
-    return this.defers || this.opaque
+    return this.defers || this.opaque || (this.traits & (LINKS | LEAVES)) !== 0
+  }
+
+  /** Whether it must be read through `readNamed`. */
+  get needsPath(): boolean {
+    return this.opaque || (this.traits & LAZY) !== 0
   }
 
   /** Builds something from this node once for each `key`. */
@@ -163,7 +200,10 @@ export const refOf = (ref: unknown, where: string): RefNode => {
   throw mistake(where, `expected a Ref, got ${show(ref)}. Refs come from extend, compute, array and loop`)
 }
 
-export interface LeafSpec extends Pick<NodeSpec, "label" | "extent" | "takesRest" | "isVoid" | "bulk" | "readBack"> {
+export interface LeafSpec extends Pick<
+  NodeSpec,
+  "label" | "extent" | "takesRest" | "isVoid" | "bulk" | "readBack" | "plain" | "traits"
+> {
   readonly domain?: Domain | undefined
   readonly read: Read
   readonly write: Write
@@ -181,6 +221,8 @@ export const leaf = <A>(spec: LeafSpec): Codec<A> =>
     isVoid: spec.isVoid ?? false,
     bulk: spec.bulk,
     readBack: spec.readBack,
+    plain: spec.plain,
+    traits: spec.traits,
     reader: () => spec.read,
     writer: () => spec.write,
     emitRead: spec.emitRead,

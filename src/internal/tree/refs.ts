@@ -19,9 +19,21 @@ interface AnyRef {
 export interface Cell extends AnyRef {
   readonly kind: "Cell"
   readonly derived: boolean
+  /** Its value may be a `Late` in both directions. */
+  readonly boxed: boolean
   value: unknown
+  /** Carries the value out of a nested struct. */
+  passed: unknown
   /** What a derived field holds when the data that it describes is absent. */
   idle: unknown
+  /** Computed Refs that keep a result until this cell's scope ends. */
+  keepers: Array<Keeper> | undefined
+}
+
+export interface Keeper {
+  forget(): void
+  /** Returns a function that brings back what it keeps now. */
+  save(): () => void
 }
 
 export interface Computed extends AnyRef {
@@ -35,26 +47,68 @@ export type RefNode = Cell | Computed
 /** The value of a cell outside the struct or loop that fills it. */
 export const UNSET: unique symbol = Symbol.for("effect-bitcodec/Unset")
 
-const LateId: unique symbol = Symbol.for("effect-bitcodec/Late")
-
-/** Stands in a cell for a field that takes its value from the data that it describes, further on. */
+/** Stands in a cell for a value that is not known yet, or that is worked out only if something asks. */
 export class Late {
-  readonly [LateId] = true
+  readonly "~effect-bitcodec/Late" = true
   value: unknown = UNSET
+  /** Gives the value while linking, for one that depends on where things end up. */
+  formula: (() => unknown) | undefined = undefined
+  /** The block whose place the formula depends on. */
+  block: object | undefined = undefined
+  /** The linker's number for the field that gives the value, and how a message brings that field in. */
+  cause: readonly [number, string] | undefined = undefined
+  /** For a derived field: turns a size into a value of its codec. */
+  fromSize: ((size: unknown) => unknown) | undefined = undefined
 
-  /** `demand` gives a value to a field that is read before any data has settled it. */
+  /** `demand` gives the value to a field that reads it before anything has settled it. */
   constructor(readonly demand: () => unknown) {}
+
+  /** For a derived field: the outermost struct that can see it has ended. `w` is the writer. */
+  close(_w: object): void {}
+
+  /** Whether it still waits for the data that it describes. */
+  get isOpen(): boolean {
+    return this.fromSize !== undefined && this.value === UNSET && this.formula === undefined
+  }
+
+  /** Whether only the linker will know it. */
+  get isPending(): boolean {
+    return this.value === UNSET && (this.fromSize ?? this.formula) !== undefined
+  }
+
+  get(): unknown {
+    return this.value === UNSET ? (this.value = this.demand()) : this.value
+  }
+
+  /** The value, for the linker. */
+  final(): unknown {
+    return this.formula === undefined || this.value !== UNSET ? this.get() : this.formula()
+  }
 }
 
-export const isLate = (value: unknown): value is Late => typeof value === "object" && value !== null && LateId in value
+export const isLate = (value: unknown): value is Late =>
+  typeof value === "object" && value !== null && "~effect-bitcodec/Late" in value
+
+export const valueOf = (held: unknown): unknown => (isLate(held) ? held.get() : held)
 
 export const isRef = (value: unknown): value is RefNode =>
   typeof value === "object" && value !== null && RefTypeId in value
 
 export const saveCells = (cells: ReadonlyArray<Cell>): Array<unknown> => cells.map((cell) => cell.value)
 
+/** Ends a cell's scope. Nothing that was computed from it outlives the outermost one. */
+export const releaseCell = (cell: Cell, outer: unknown): void => {
+  cell.value = outer
+  if (outer !== UNSET) return
+  for (let keeper = cell.keepers?.pop(); keeper !== undefined; keeper = cell.keepers!.pop()) keeper.forget()
+}
+
+/** The values behind a Ref that only the linker will know. */
+export const pendingIn = (ref: RefNode): Array<Late> =>
+  ref.cells.map((cell) => cell.value).filter((value): value is Late => isLate(value) && value.isPending)
+
 export const restoreCells = (cells: ReadonlyArray<Cell>, values: ReadonlyArray<unknown>): void => {
-  for (let k = 0; k < cells.length; k++) cells[k].value = values[k]
+  for (let k = 0; k < cells.length; k++) releaseCell(cells[k], values[k])
 }
 
 /** Runs `body` with the cells set to `values`. */
@@ -66,6 +120,14 @@ export const withCells = <A>(cells: ReadonlyArray<Cell>, values: ReadonlyArray<u
   } finally {
     restoreCells(cells, outer)
   }
+}
+
+/** Keeps the present values of the cells for `body`, which the linker runs when it has a value for each. */
+export const whenLinked = <X, A>(cells: ReadonlyArray<Cell>, body: (x: X) => A): ((x: X) => A) => {
+  if (cells.length === 0) return body
+  const saved = saveCells(cells)
+  const finals = (): Array<unknown> => saved.map((value) => (isLate(value) && value.formula ? value.final() : value))
+  return (x) => withCells(cells, finals(), () => body(x))
 }
 
 export const outOfScope = (cell: Cell): Error =>

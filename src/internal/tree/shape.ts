@@ -23,6 +23,10 @@ export interface Field {
   readonly derived: object | undefined
   /** The Refs that later fields hold to this one. */
   readonly cells: ReadonlyArray<Cell>
+  /** Those that they hold to hidden fields of a struct inside it. */
+  readonly imports?: ReadonlyArray<Cell> | undefined
+  /** A Ref to it is known to be used. Otherwise only `suspend` or `dynamic` may use one. */
+  readonly used?: boolean | undefined
 }
 
 export interface Case {
@@ -44,6 +48,8 @@ export interface StructShape {
   readonly tuple: boolean
   /** The `_tag` that the value gets as a case of a union. */
   readonly caseName: string | undefined
+  /** Cells that a struct around it imports. */
+  readonly exports?: ReadonlyArray<Cell> | undefined
 }
 
 export interface ArrayShape {
@@ -97,7 +103,16 @@ export type Shape =
   | { readonly kind: "Order"; readonly inner: Node; readonly lsb: boolean }
   /** `sum` is set where it trails the data. */
   | { readonly kind: "Checksummed"; readonly inner: Node; readonly sum: Node | undefined; readonly name: string }
-  | { readonly kind: "Pointer"; readonly inner: Node; readonly offset: Determinant }
+  /** A trailer has no `offset`. With `none`, the value is an `Option`. */
+  | {
+      readonly kind: "Pointer"
+      readonly inner: Node
+      readonly offset: Determinant | undefined
+      readonly none?: number | bigint | undefined
+    }
+  | { readonly kind: "Lazy"; readonly inner: Node }
+  /** The value is `{ value, unclaimed }`. */
+  | { readonly kind: "Unclaimed"; readonly inner: Node }
   /** The bytes of `inner` stand apart from those around them: a tunnel, or a region that ends at a marker. */
   | { readonly kind: "Enclosed"; readonly inner: Node; readonly transformed: boolean }
   | { readonly kind: "Peek"; readonly inner: Node; readonly map: (value: unknown) => unknown }

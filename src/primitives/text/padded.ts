@@ -1,5 +1,6 @@
 import type { Codec } from "../../Codec.js"
-import { badSize, isSize, settle } from "../../internal/build/determinant.js"
+import { toSize } from "../../internal/build/determinant.js"
+import { settle } from "../../internal/build/solve.js"
 import { type Content, emitContentWrite, payload, writeContent } from "../../internal/build/payload.js"
 import { invalid, lengthMismatch } from "../../internal/failure/Failure.js"
 import { mistake } from "../../internal/failure/mistakes.js"
@@ -62,8 +63,7 @@ const filling = (
     }
   }
   const checked = (given: unknown, length: number): number => {
-    const total = typeof given === "bigint" ? Number(given) : given
-    if (!isSize(total)) throw badSize(given)
+    const total = toSize(given)
     if (length > total) throw lengthMismatch(total, length)
     if (total % format.unit !== 0) throw invalid(`UTF-16 text takes an even number of bytes, but has ${total}`)
     return total

@@ -1,64 +1,27 @@
-import type { Codec, Ref } from "../Codec.js"
-import { emitBranches, emitFailure } from "../internal/build/control.js"
+import type { Codec, Ref } from "../../Codec.js"
+import { emitBranches, emitFailure } from "../../internal/build/control.js"
 import {
   determinantExtent,
   determinantOf,
   determinantReader,
   determinantWriter,
   disagrees,
+  headed,
   withDeterminant
-} from "../internal/build/determinant.js"
-import { emitDeterminantRead, emitDeterminantWrite } from "../internal/build/emitDeterminant.js"
-import { mappedNode } from "../internal/build/mapped.js"
-import { requireEncodable } from "../internal/engines/known.js"
-import { expected, Failure, invalid } from "../internal/failure/Failure.js"
-import { mistake } from "../internal/failure/mistakes.js"
-import { show } from "../internal/failure/show.js"
-import type { Emitter } from "../internal/tree/emitters.js"
-import { eitherOf, inSequence } from "../internal/tree/extent.js"
-import { define, Node, nodeOf } from "../internal/tree/Node.js"
-import type { Case, Shape, UnionShape } from "../internal/tree/shape.js"
-import type { Plain } from "./struct/struct.js"
-import { structNode } from "./struct/structNode.js"
+} from "../../internal/build/determinant.js"
+import { emitDeterminantRead, emitDeterminantWrite } from "../../internal/build/emitDeterminant.js"
+import { requireEncodable } from "../../internal/engines/known.js"
+import { expected, Failure, invalid } from "../../internal/failure/Failure.js"
+import { mistake } from "../../internal/failure/mistakes.js"
+import { show } from "../../internal/failure/show.js"
+import type { Emitter } from "../../internal/tree/emitters.js"
+import { eitherOf, inSequence } from "../../internal/tree/extent.js"
+import { define, type Node } from "../../internal/tree/Node.js"
+import type { Case, UnionShape } from "../../internal/tree/shape.js"
+import type { Plain } from "../struct/struct.js"
+import { emitTagged, requireRecord, tagged, withTag } from "./tagging.js"
 
 type Tagged = { readonly _tag?: unknown; readonly tag?: unknown } | null | undefined
-
-/** The shape that gives a node its kind of value, below wrappers that pass it through. */
-const coreOf = ({ shape }: Node): Shape =>
-  ["Region", "Order", "Checksummed", "Pointer", "Enclosed"].includes(shape.kind)
-    ? coreOf((shape as { inner: Node }).inner)
-    : shape
-
-const requireRecord = (name: string, codec: unknown, reserved: ReadonlyArray<string>): Node => {
-  const where = `union case "${name}"`
-  const node = nodeOf(codec, where)
-  const core = coreOf(node)
-  if (core.kind === "Struct" && !core.tuple) {
-    const taken = core.fields.find(({ key }) => reserved.includes(`${key}`))
-    if (taken !== undefined) throw mistake(where, `the union itself sets "${taken.key}". Rename the field`)
-  } else if (!node.isVoid && !["Mapped", "Suspend", "Dynamic"].includes(core.kind)) {
-    throw mistake(
-      where,
-      `a case needs fields to put _tag beside, but is ${node.label}. Wrap it, as in struct({ value: … })`
-    )
-  }
-  return node
-}
-
-/** A struct gets `_tag` in its own literal. Anything else is copied to add it. */
-const withTag = (name: string, node: Node): Node => {
-  if (node.shape.kind !== "Struct") {
-    return mappedNode(
-      node.label,
-      node,
-      (value) => ({ _tag: name, ...(value as object) }),
-      (value) => (node.isVoid ? undefined : value),
-      false
-    )
-  }
-  const { spec } = structNode("union", { ...node.shape, caseName: name })
-  return new Node({ ...spec, label: node.label, annotations: node.spec.annotations })
-}
 
 const unknownTag = (tag: unknown): Failure => new Failure({ _tag: "UnknownTag", tag })
 
@@ -84,7 +47,6 @@ const unionOf = (shape: UnionShape): Codec<never> => {
     return k
   }
   const tagOf = (value: unknown): unknown => cases[caseOf(value as Tagged)]?.tag ?? fallbackTag(value as Tagged)
-  const asUnknown = (tag: unknown, value: unknown): unknown => ({ _tag: "Unknown", tag, ...(value as object) })
   const arms = (
     g: Emitter,
     on: string,
@@ -109,13 +71,12 @@ const unionOf = (shape: UnionShape): Codec<never> => {
     reader: (engine) => {
       const readTag = determinantReader(determinant, engine, "tag")
       const reads = nodes.map((node) => engine.reader(node))
-      return (r) => {
-        const tag = readTag(r)
+      return headed(readTag, (r, tag) => {
         const k = byTag.get(tag)
         if (k !== undefined) return reads[k](r)
         if (fallback === undefined) throw unknownTag(tag)
-        return asUnknown(tag, reads[cases.length](r))
-      }
+        return tagged({ _tag: "Unknown", tag }, reads[cases.length](r))
+      })
     },
     writer: (engine) => {
       const writeTag = determinantWriter(determinant, engine, mismatch)
@@ -138,7 +99,7 @@ const unionOf = (shape: UnionShape): Codec<never> => {
         () =>
           fallback === undefined
             ? emitFailure(g, g.apply(unknownTag, tag))
-            : assign(g.apply(asUnknown, tag, g.read(fallback)))
+            : assign(emitTagged(g, `{ _tag: "Unknown", tag: ${tag} }`, g.read(fallback)))
       )
       return result
     },

@@ -1,0 +1,47 @@
+import type * as Option from "effect/Option"
+
+/** Marks the value of `withDefault`, so that its key can be left out. */
+export type Defaulted<A> = A extends {} ? A & { readonly "~default"?: true } : A
+
+type MayBeLeftOut<A> = undefined extends A ? true : "~default" extends keyof A ? true : false
+
+type Opaque =
+  | string
+  | number
+  | bigint
+  | boolean
+  | symbol
+  | Function
+  | ArrayBufferView
+  | Date
+  | ReadonlyMap<unknown, unknown>
+  | ReadonlySet<unknown>
+
+type Loose<A> = A extends Opaque
+  ? A
+  : A extends Option.Some<infer B>
+    ? Option.Some<Encodable<B>>
+    : A extends Option.None<infer B>
+      ? Option.None<Encodable<B>>
+      : A extends ReadonlyArray<unknown>
+        ? { readonly [K in keyof A]: Encodable<A[K]> }
+        : A extends object
+          ? { readonly [K in keyof A as MayBeLeftOut<A[K]> extends true ? never : K]: Encodable<A[K]> } & {
+              readonly [K in keyof A as MayBeLeftOut<A[K]> extends true ? K : never]?: Encodable<A[K]>
+            }
+          : A
+
+/**
+ * What an encoder takes for a codec of `A`: its arrays may be readonly, and a key may be left out if its value can be
+ * `undefined` or has a default.
+ *
+ * @example
+ * ```ts
+ * import * as Codec from "effect-bitcodec"
+ *
+ * const Row = Codec.struct({ cells: Codec.array(Codec.uint(8)) })
+ * const row: Codec.Encodable<typeof Row.Type> = { cells: [1, 2] } as const
+ * Codec.encodeSync(Row)(row) // => Uint8Array.of(1, 2)
+ * ```
+ */
+export type Encodable<A> = A | Loose<A>

@@ -1,0 +1,84 @@
+import { Reader } from "../../internal/cursor/Reader.js"
+import { SLACK_BITS, type Writer } from "../../internal/cursor/Writer.js"
+import { fillBits } from "../../internal/cursor/writing.js"
+import { trace } from "../../internal/failure/Failure.js"
+import { blame } from "../../internal/layout/blame.js"
+import { Label } from "../../internal/layout/Block.js"
+import { blockOf, linkerOf } from "../../internal/layout/Linker.js"
+import { hasMarksSince, lastSerial, markCount } from "../../internal/layout/linking.js"
+import { type Algorithm, type Hole, type Plan, type Sum, sumOf, valueFor } from "./sum.js"
+
+/** The data of one checksum, from where the writer is when it is made. */
+export class Summed {
+  readonly start: number
+  private readonly serial: number
+  private readonly marks: number
+
+  constructor(
+    private readonly plan: Plan,
+    private readonly w: Writer
+  ) {
+    this.start = w.position
+    this.serial = lastSerial(w)
+    this.marks = markCount(w)
+  }
+
+  /** Whether all its bits are written, with nothing left to the linker. */
+  get isFinal(): boolean {
+    return !hasMarksSince(this.w, this.serial)
+  }
+
+  pad(): void {
+    const { w, start } = this
+    if (!this.plan.pad) return
+    if (w.slack & SLACK_BITS && !this.isFinal) linkerOf(w).pad(w, 8, 0, start, this.marks)
+    else fillBits(w, (start - w.position) & 7)
+  }
+
+  now(value: unknown, hole?: Hole): Sum {
+    return this.summer(value)(this.w, this.start, this.w.position, hole)
+  }
+
+  /**
+   * Hands the linker's result to `store`, which returns `false` if it has changed a size. `hole` gets the final bounds of
+   * the data. Returns the number of the action.
+   */
+  later(value: unknown, store: (sum: Sum, out: Writer) => boolean, hole?: (from: number, to: number) => Hole): number {
+    const { w } = this
+    const block = blockOf(w)
+    const [from, to] = [new Label(block, this.start, this.marks), new Label(block, w.position)]
+    const sum = this.summer(value)
+    const serial = linkerOf(w).next()
+    const run = (out: Writer): boolean => {
+      try {
+        return store(sum(out, from.at, to.at, hole?.(from.at, to.at)), out)
+      } catch (thrown) {
+        throw blame(thrown, serial)
+      }
+    }
+    block.addAction({ serial, isSum: true, run })
+    return serial
+  }
+
+  private summer(given: unknown): (out: Writer, from: number, to: number, hole: Hole | undefined) => Sum {
+    const { plan } = this
+    const { lsb } = this.w
+    const algorithm = plan.algorithm.get() as Algorithm
+    const value = valueFor(algorithm, plan.inner, given)
+    return (out, from, to, hole) => {
+      const r = new Reader(out.bytes, out.limits)
+      r.base = out.base
+      r.lsb = lsb
+      return sumOf(plan, algorithm, r, from, to, value, hole)
+    }
+  }
+}
+
+/** Runs `body`, whose failures belong to the sum's own field. */
+export const asSum = <A>({ path }: Plan, body: () => A): A => {
+  try {
+    return body()
+  } catch (thrown) {
+    throw trace(thrown, path)
+  }
+}

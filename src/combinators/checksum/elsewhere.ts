@@ -1,0 +1,66 @@
+import { agrees, disagrees, narrowed } from "../../internal/build/determinant.js"
+import { settle } from "../../internal/build/solve.js"
+import type { Writer } from "../../internal/cursor/Writer.js"
+import { trace } from "../../internal/failure/Failure.js"
+import { linkerOf } from "../../internal/layout/Linker.js"
+import { holding } from "../../internal/layout/scope.js"
+import type { NodeSpec } from "../../internal/tree/Node.js"
+import { isLate, pendingIn, type RefNode, whenLinked } from "../../internal/tree/refs.js"
+import { type Plan, type Sum, sumRead, verify } from "./sum.js"
+import { Summed } from "./Summed.js"
+
+// A checksum that an earlier field holds.
+
+export const sumElsewhere = (plan: Plan, ref: RefNode): Pick<NodeSpec, "reader" | "writer"> => {
+  const check = (stored: unknown, computed: Sum): void => {
+    if (!agrees(stored, computed)) throw disagrees({ kind: "Ref", ref })(stored, computed)
+  }
+  const linkSum = (w: Writer, data: Summed, value: unknown): void => {
+    const linker = linkerOf(w)
+    const late = ref.kind === "Cell" && isLate(ref.value) && ref.value.isOpen ? ref.value : undefined
+    const bigints = typeof late?.fromSize!(0) === "bigint"
+    let known: Sum = 0
+    const serial = data.later(value, (computed) => {
+      // The field may be written out already, and another sum may cover it.
+      if (computed !== known && late !== undefined) linker.stale = true
+      known = computed
+      return true
+    })
+    if (late === undefined) {
+      const stored = whenLinked<void, unknown>(ref.cells, () => ref.get())
+      if (pendingIn(ref).length > 0) linker.escape(w)
+      return linker.later(w, () => void (linker.stale || check(stored(), known)))
+    }
+    late.formula = () => (bigints ? BigInt(known) : Number(known))
+    late.cause = [serial, ", as the checksum of "]
+  }
+  return {
+    reader: (engine) => {
+      const read = engine.reader(plan.inner)
+      return (r) => {
+        const start = r.position
+        const value = read(r)
+        const computed = sumRead(plan, r, start, value)
+        try {
+          verify(ref.get(), computed)
+        } catch (thrown) {
+          throw trace(thrown, plan.path, start)
+        }
+        return value
+      }
+    },
+    writer: (engine) => {
+      const write = engine.writer(plan.inner)
+      return (w, value) =>
+        holding(w, () => {
+          const data = new Summed(plan, w)
+          write(w, value)
+          data.pad()
+          if (!data.isFinal || pendingIn(ref).some((late) => !late.isOpen)) return linkSum(w, data, value)
+          const computed = data.now(value)
+          settle(ref, narrowed(computed))
+          check(ref.get(), computed)
+        })
+    }
+  }
+}

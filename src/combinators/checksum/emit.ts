@@ -1,0 +1,63 @@
+import { emitIfAligned, emitToByte } from "../../internal/build/control.js"
+import { agrees } from "../../internal/build/determinant.js"
+import { emitStored } from "../../internal/build/stored.js"
+import { viewOf } from "../../internal/cursor/bits.js"
+import { mayUseRegion } from "../../internal/tree/below.js"
+import type { Emitter, ReadEmitter, WriteEmitter } from "../../internal/tree/emitters.js"
+import { domainOf, type Node } from "../../internal/tree/Node.js"
+import { type Algorithm, inTypeOf, mismatch, type Plan, valueFor } from "./sum.js"
+import { reservedFor } from "./trailing.js"
+
+// A checksum that follows whole bytes of data, on a byte boundary.
+
+const emitSum = (g: Emitter, { algorithm, inner }: Plan, sum: Node, start: string, value: string): string => {
+  const over = algorithm.cells.length === 0 ? (algorithm.get() as Algorithm)["~over"] : undefined
+  if (over !== undefined) {
+    const computed = g.apply(over, "u", start, "i")
+    return g.value(domainOf(sum)?.kind === "Integer" ? computed : g.apply(inTypeOf, g.constant(sum), computed))
+  }
+  const f = g.value(g.ref(algorithm))
+  const seen =
+    "presized" in g && inner.lossy ? g.attemptFor(inner, g.apply(valueFor, f, g.constant(inner), value)) : value
+  return g.value(g.apply(inTypeOf, g.constant(sum), `${f}(${g.apply(viewOf, "u", start, `i - ${start}`)}, ${seen})`))
+}
+
+const asField = (g: Emitter, { path }: Plan, body: () => void): void =>
+  path.length > 0 ? g.field(path[0], body) : body()
+
+export const emitTrailingRead = (g: ReadEmitter, plan: Plan, sum: Node, self: Node): string => {
+  const { inner } = plan
+  const kept = reservedFor(inner, sum)
+  const aligned = (): string => {
+    const start = g.value("i")
+    if (kept > 0) g.line(`if (${kept} > end - i) { ${g.handOver()}; ${g.fail(`r.short(${kept * 8})`)} }`)
+    const members = { end: `end - ${kept}`, reserved: `r.reserved + ${kept}` }
+    const value = kept === 0 ? g.read(inner) : g.setting(members, () => g.read(inner))
+    emitToByte(g)
+    const computed = emitSum(g, plan, sum, start, value)
+    const check = (): void => {
+      const stored = g.read(sum)
+      g.flush()
+      g.failIf(
+        `${stored} !== ${computed} && !${g.apply(agrees, stored, computed)}`,
+        g.apply(mismatch, stored, computed)
+      )
+    }
+    g.part(() => asField(g, plan, check))
+    return value
+  }
+  return emitIfAligned(g, aligned, () => g.call(self))
+}
+
+export const emitTrailingWrite = (g: WriteEmitter, plan: Plan, sum: Node, value: string, self: Node): void => {
+  const { inner } = plan
+  if (inner.takesRest !== "never" || mayUseRegion(inner)) return g.call(self, value)
+  const aligned = (): void => {
+    const start = g.value("i")
+    g.write(inner, value)
+    emitToByte(g)
+    const computed = emitSum(g, plan, sum, start, value)
+    asField(g, plan, () => void emitStored(g, sum, computed))
+  }
+  emitIfAligned(g, aligned, () => g.call(self, value))
+}

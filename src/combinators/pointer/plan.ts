@@ -1,0 +1,20 @@
+import type { Node } from "../../internal/tree/Node.js"
+import type { Cell, RefNode } from "../../internal/tree/refs.js"
+import type { Determinant } from "../../internal/tree/shape.js"
+
+export interface PointerPlan {
+  readonly inner: Node
+  readonly offset: Determinant
+  readonly from: "region" | "input" | RefNode
+  readonly align: number
+  readonly share: boolean
+  readonly none: number | bigint | undefined
+  readonly order: number | undefined
+  readonly view: boolean
+  /** The cells that the target may read. */
+  readonly cells: ReadonlyArray<Cell>
+}
+
+/** The `position` that `from` is, or is computed from. The target lies in its region. */
+export const positionBehind = (from: PointerPlan["from"]): Cell | undefined =>
+  typeof from === "string" ? undefined : from.cells.find((cell) => cell.boxed)

@@ -1,0 +1,147 @@
+import * as Option from "effect/Option"
+import { emitBranches, withBoundsChecks } from "../../internal/build/control.js"
+import { agrees, determinantReader, headed, isAlwaysSize, narrowed, toSize } from "../../internal/build/determinant.js"
+import { emitDeterminantRead } from "../../internal/build/emitDeterminant.js"
+import type { Frame, Reader } from "../../internal/cursor/Reader.js"
+import { invalid, locate } from "../../internal/failure/Failure.js"
+import { positionIn } from "../../internal/layout/Block.js"
+import { inputOf, type Place } from "../../internal/layout/frames.js"
+import { chargeReread } from "../../internal/layout/reread.js"
+import { mayHave, mayUseRegion } from "../../internal/tree/below.js"
+import type { ReadEmitter } from "../../internal/tree/emitters.js"
+import { ALIGNS, type Engine, type Node, type Read } from "../../internal/tree/Node.js"
+import { type PointerPlan, positionBehind } from "./plan.js"
+
+/** Notes that a target owns the bits from `start` to `end`. */
+const claim = (r: Reader, start: number, end: number): void => {
+  if (end > r.reach) r.reach = end
+  r.frame?.claims?.push(start, end)
+}
+
+/** Reads at `start` in the present region, and comes back. The last `tail` bytes are there for pointers alone. */
+export const readTarget = (r: Reader, read: Read, start: number, owns: boolean, tail = 0): unknown => {
+  const { position, origin, target, rereadBytes, end, reserved } = r
+  let ahead = 0
+  r.end += reserved - tail
+  r.reserved = tail
+  try {
+    r.need(start - position)
+    try {
+      // The target that this pointer is in has not been counted yet, and a loop of pointers never finishes one.
+      if (target >= 0) chargeReread(r, target, position, false)
+      ahead = r.rereadBytes - rereadBytes
+      r.seek(start)
+      r.origin = r.target = start
+      const value = read(r)
+      r.rereadBytes -= ahead
+      ahead = 0
+      chargeReread(r, start, r.position, target >= 0)
+      if (owns) claim(r, start, r.position)
+      return value
+    } catch (thrown) {
+      throw locate(thrown, start)
+    }
+  } finally {
+    r.seek(position)
+    r.origin = origin
+    r.target = target
+    r.end = end
+    r.reserved = reserved
+    r.rereadBytes -= ahead
+  }
+}
+
+/** Runs `body` in a region around the present one. */
+const inFrame = (r: Reader, outer: Frame, body: () => unknown): unknown => {
+  const { bytes, base, index, bit, end, open, anchor, reach, reserved, frame, position } = r
+  r.bytes = outer.bytes
+  r.base = outer.base
+  r.end = outer.end
+  r.open = outer.open
+  r.anchor = outer.anchor
+  r.reach = r.reserved = 0
+  r.frame = outer
+  r.seek(position)
+  try {
+    return body()
+  } finally {
+    outer.reach = Math.max(outer.reach, r.reach)
+    Object.assign(r, { bytes, base, index, bit, end, open, anchor, reach, reserved, frame })
+  }
+}
+
+/** An offset from a Ref's place may lead backwards. */
+export const toOffset = ({ from }: PointerPlan, given: unknown): number => {
+  const offset = narrowed(given)
+  return typeof from !== "string" && Number.isSafeInteger(offset) ? (offset as number) : toSize(given, "an offset")
+}
+
+const follower = (plan: PointerPlan, read: Read): ((r: Reader, offset: number) => unknown) => {
+  const { from, view } = plan
+  const cell = positionBehind(from)
+  const at = (r: Reader, origin: number, offset: number): unknown => {
+    const start = origin + offset * 8
+    if (start < r.anchor) throw invalid(`the offset ${offset} lies before the start of its region`)
+    if (start < r.base) throw invalid(`the offset ${offset} points to input that is gone`)
+    return readTarget(r, read, start, !view)
+  }
+  if (from === "region") return (r, offset) => at(r, r.anchor, offset)
+  return (r, offset) => {
+    const input = inputOf(r)
+    const base = from === "input" ? 0 : toSize(from.get(), "a position")
+    const frame = (cell?.value as Place | undefined)?.frame ?? input
+    const origin = positionIn(input.anchor, frame.anchor, base)
+    return frame === r.frame ? at(r, origin, offset) : inFrame(r, frame, () => at(r, origin, offset))
+  }
+}
+
+/** Goes from an offset as it is stored to the pointer's value. */
+export const targetReader = (plan: PointerPlan, read: Read): ((r: Reader, stored: unknown) => unknown) => {
+  const follow = follower(plan, read)
+  const { none } = plan
+  if (none === undefined) return (r, stored) => follow(r, toOffset(plan, stored))
+  return (r, stored) => (agrees(stored, none) ? Option.none() : Option.some(follow(r, toOffset(plan, stored))))
+}
+
+const innerReader = ({ inner }: PointerPlan, engine: Engine): Read => engine.reader(inner, { part: "target" })
+
+export const pointerReader = (plan: PointerPlan, engine: Engine): Read =>
+  headed(determinantReader(plan.offset, engine, "offset"), targetReader(plan, innerReader(plan, engine)))
+
+const finishTarget = (r: Reader, start: number, end: number): void => {
+  chargeReread(r, start, end, false)
+  claim(r, start, end)
+}
+
+/** A target with no pointers of its own is read in line, by moving the index there and back. */
+export const emitPointerRead = (g: ReadEmitter, plan: PointerPlan, self: Node): string => {
+  const { inner, offset, from, none, view } = plan
+  const stored = emitDeterminantRead(g, offset)
+  g.flush()
+  const call = (): string => g.callWith(self, targetReader(plan, innerReader(plan, g.engine)), 0, stored)
+  if (from !== "region" || view || mayUseRegion(inner) || mayHave(inner, ALIGNS)) return call()
+  const result = g.variable()
+  const index = g.value(`(${g.cursor}.anchor - r.base) / 8 + ${isAlwaysSize(offset) ? stored : `Number(${stored})`}`)
+  const tests = [
+    ...(isAlwaysSize(offset) ? [] : [`Number.isInteger(${stored}) && ${stored} >= 0`]),
+    ...(none === undefined ? [] : [`${stored} !== ${g.literal(narrowed(none))}`]),
+    `${index} >= 0 && ${index} <= end && r.target < 0 && r.reserved === 0`
+  ]
+  const inLine = (): void => {
+    const { phase } = g
+    const back = `i = ${g.value("i")}${phase === undefined ? `; b = ${g.value("b")}` : ""}`
+    g.line(`i = ${index}`)
+    g.phase = 0
+    g.part(() => {
+      const value = withBoundsChecks(g, () => g.read(inner))
+      g.attempt(g.apply(finishTarget, "r", `r.base + ${index} * 8`, g.position))
+      g.line(`${result} = ${none === undefined ? value : g.apply(Option.some, value)}; ${back}`)
+    })
+    g.phase = phase
+  }
+  emitBranches(g, [
+    [`if (${tests.join(" && ")})`, inLine],
+    ["else", () => g.line(`${result} = ${call()}`)]
+  ])
+  return result
+}

@@ -1,0 +1,59 @@
+import type { Target } from "../../internal/layout/Block.js"
+import type { Linker } from "../../internal/layout/Linker.js"
+import type { Node } from "../../internal/tree/Node.js"
+import { sameValue } from "../../internal/tree/sameValue.js"
+
+/** A target that has just been written, and what tells it from others with the same bytes. */
+export interface Candidate {
+  readonly target: Target
+  /** The block of the position that its offset counts from. An offset from another one might not reach it. */
+  readonly base: unknown
+  readonly node: Node
+  readonly value: unknown
+  readonly cells: ReadonlyArray<unknown>
+}
+
+const sameBytes = (heap: Uint8Array, a: Target, b: Target): boolean => {
+  if (a.end - a.start !== b.end - b.start) return false
+  for (let k = Math.ceil((a.end - a.start) / 8) - 1; k >= 0; k--)
+    if (heap[a.stored + k] !== heap[b.stored + k]) return false
+  return true
+}
+
+const isFinished = ({ marks, actions }: Target): boolean => marks.length === 0 && actions.length === 0
+
+const canStandIn = (heap: Uint8Array, earlier: Candidate, later: Candidate, alone: boolean): boolean => {
+  const [a, b] = [earlier.target, later.target]
+  if (a.dropped || a.home !== b.home || earlier.base !== later.base) return false
+  if (a.align % b.align !== 0 || a.order !== b.order || a.sealed !== b.sealed || !sameBytes(heap, a, b)) return false
+  if (alone && !later.node.mayDefer && !earlier.node.mayDefer && isFinished(a) && isFinished(b)) return true
+  // Offsets in them are not filled in yet, so only the values can tell.
+  return (
+    earlier.node.shape === later.node.shape &&
+    earlier.cells.every((held, k) => Object.is(held, later.cells[k])) &&
+    sameValue(earlier.value, later.value)
+  )
+}
+
+/** Lets an equal target stand in for this one. `heapStart` and `count` are the heap's and the targets' sizes before its content. */
+export const share = (linker: Linker, candidate: Candidate, heapStart: number, count: number): void => {
+  const { target } = candidate
+  const { heap, used } = linker
+  let hash = 0
+  for (let k = heapStart; k < used; k++) hash = Math.imul(hash ^ heap[k], 0x01000193) + 1
+  const all = (linker.shared ??= new Map()) as Map<number, Array<Candidate>>
+  const alike = all.get(hash) ?? []
+  const { targets } = target.host
+  // Those of a region that has ended pile up, and the one that is wanted is most often recent.
+  const found = alike
+    .slice(-MOST_COMPARED)
+    .findLast((one) => canStandIn(heap, one, candidate, targets.length === count))
+  if (found === undefined) return void all.set(hash, (alike.push(candidate), alike))
+  target.same = found.target
+  target.marks = []
+  target.actions = []
+  for (const nested of targets.splice(count)) nested.dropped = true
+  linker.pool = undefined
+}
+
+const MOST_COMPARED = 64

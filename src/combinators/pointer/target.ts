@@ -1,0 +1,51 @@
+import { ADRIFT, type Writer } from "../../internal/cursor/Writer.js"
+import { Target } from "../../internal/layout/Block.js"
+import { blockOf, linkerOf } from "../../internal/layout/Linker.js"
+import { dataAfterRest } from "../../internal/layout/scope.js"
+import type { Write } from "../../internal/tree/Node.js"
+
+/** A target in the present region, whose content will be written from the byte boundary at `start`. */
+export const addTarget = (w: Writer, kind: Target["kind"], start: number): Target => {
+  const { host, home } = blockOf(w)
+  const linker = linkerOf(w)
+  const target = new Target(w.input, start)
+  target.kind = kind
+  target.host = host
+  target.home = home
+  target.serial = linker.next()
+  target.order = linker.order
+  target.start = target.end = target.at = start
+  target.lsb = w.lsb
+  host.targets.push(target)
+  return target
+}
+
+/** The first byte boundary from the writer's position on. */
+export const nextByte = (w: Writer): number => w.position + (-w.bit & 7)
+
+/** Writes the target now, while the Refs that it uses hold their values, and moves its bytes to the linker's heap. */
+export const writeTarget = (w: Writer, target: Target, write: Write, value: unknown): void => {
+  const { position, origin, anchor, sealed, slack, block } = w
+  const linker = linkerOf(w)
+  const { order } = linker
+  w.seek(target.start)
+  w.origin = w.anchor = target.start
+  w.sealed = -1
+  w.slack = ADRIFT
+  w.block = target
+  linker.order = target.order
+  try {
+    write(w, value)
+    if (w.sealed >= 0 && w.position > w.sealed) throw dataAfterRest()
+    linker.bound(w, target, target.start)
+    linker.save(w, target)
+  } finally {
+    w.truncate(position)
+    w.origin = origin
+    w.anchor = anchor
+    w.sealed = sealed
+    w.slack = slack
+    w.block = block
+    linker.order = order
+  }
+}

@@ -1,0 +1,116 @@
+import type { Codec } from "../../Codec.js"
+import { namedReader } from "../../internal/build/named.js"
+import { isBytes, MAX_SAFE } from "../../internal/cursor/bits.js"
+import type { Reader } from "../../internal/cursor/Reader.js"
+import { needEnd } from "../../internal/cursor/reading.js"
+import type { Writer } from "../../internal/cursor/Writer.js"
+import { checkInteger, expected, trace } from "../../internal/failure/Failure.js"
+import { frameOf } from "../../internal/layout/frames.js"
+import { linkerOf } from "../../internal/layout/Linker.js"
+import { define, nodeOf, type Read } from "../../internal/tree/Node.js"
+import { addTarget } from "./target.js"
+
+type Unclaimed = {
+  /** In bytes, from the start of the region. */
+  readonly offset: number
+  readonly bytes: Uint8Array
+}
+
+/** The runs of bytes from the reader's position on that are in none of `claims`, which holds starts and ends. */
+const gapsBetween = (r: Reader, claims: ReadonlyArray<number>): Array<Unclaimed> => {
+  const indexOf = (position: number): number => Math.ceil((position - r.base) / 8)
+  const spans = Array.from({ length: claims.length / 2 }, (_, k) => [
+    indexOf(claims[2 * k]),
+    indexOf(claims[2 * k + 1])
+  ])
+    .filter(([start, end]) => end > start)
+    .sort((a, b) => a[0] - b[0])
+  const gaps: Array<Unclaimed> = []
+  let next = indexOf(r.position)
+  for (const [start, end] of [...spans, [r.end + r.reserved, 0]]) {
+    if (start > next) gaps.push({ offset: next - indexOf(r.anchor), bytes: r.span(next, 0, start - next) })
+    next = Math.max(next, end)
+  }
+  return gaps
+}
+
+const readKeeping = (r: Reader, read: Read): unknown => {
+  needEnd(r)
+  const frame = frameOf(r)
+  const { position } = r
+  const outer = frame.claims
+  const claims = (frame.claims = r.resume?.take<Array<number>>(read, r) ?? [])
+  try {
+    let value: unknown
+    try {
+      value = read(r)
+    } catch (thrown) {
+      throw trace(thrown, ["value"], position)
+    }
+    const unclaimed = gapsBetween(r, claims)
+    r.reach = r.base + frame.end * 8
+    outer?.push(r.base + Math.ceil((r.position - r.base) / 8) * 8, r.reach)
+    return { value, unclaimed }
+  } catch (thrown) {
+    r.resume?.save(thrown, read, position, position, claims)
+    throw thrown
+  } finally {
+    frame.claims = outer
+  }
+}
+
+const keep = (w: Writer, item: unknown): void => {
+  const { offset, bytes } = (item ?? {}) as Partial<Unclaimed>
+  if (!isBytes(bytes)) throw trace(expected("a Uint8Array", bytes), ["bytes"])
+  const at = checkInteger(offset, 0, MAX_SAFE)
+  const target = addTarget(w, "kept", 0)
+  target.offsetFor = () => at
+  target.end = bytes.length * 8
+  target.stored = linkerOf(w).store(bytes, 0, bytes.length)
+}
+
+/**
+ * Keeps the bytes of the region that neither `codec` nor its pointers claim, such as free space, so that they are written
+ * back at their offsets. Targets that the encoder places keep clear of them.
+ *
+ * @example
+ * ```ts
+ * import * as Codec from "effect-bitcodec"
+ *
+ * const Page = Codec.keepUnclaimed(Codec.pointer(Codec.uint(8), Codec.uint(8)))
+ * const page = Codec.decodeSync(Page)(Uint8Array.of(2, 0xee, 7))
+ * page // => { value: 7, unclaimed: [{ offset: 1, bytes: Uint8Array.of(0xee) }] }
+ * Codec.encodeSync(Page)({ ...page, value: 8 }) // => Uint8Array.of(2, 0xee, 8)
+ * ```
+ */
+export const keepUnclaimed = <A>(codec: Codec<A>): Codec<{ value: A; unclaimed: Array<Unclaimed> }> => {
+  const inner = nodeOf(codec, "keepUnclaimed")
+  return define({
+    label: "keepUnclaimed",
+    shape: { kind: "Unclaimed", inner },
+    extent: { min: inner.min, max: Infinity, phase: inner.phase },
+    children: [inner],
+    takesRest: inner.takesRest,
+    defers: true,
+    reader: (engine) => {
+      const read = namedReader(inner, "value", engine)
+      return (r) => readKeeping(r, read)
+    },
+    writer: (engine) => {
+      const write = engine.writer(inner)
+      return (w, given) => {
+        if (typeof given !== "object" || given === null) throw expected("an object", given)
+        const { value, unclaimed } = given as { value?: unknown; unclaimed?: unknown }
+        let path: Array<string | number> = ["value"]
+        try {
+          write(w, value)
+          path = ["unclaimed"]
+          if (!Array.isArray(unclaimed)) throw expected("an array", unclaimed)
+          unclaimed.forEach((item, k) => ((path[1] = k), keep(w, item)))
+        } catch (thrown) {
+          throw trace(thrown, path)
+        }
+      }
+    }
+  })
+}

@@ -1,0 +1,181 @@
+import type * as Option from "effect/Option"
+import { emitIfAligned, emitToByte, withBoundsChecks } from "../../internal/build/control.js"
+import { agrees, determinantWriter, disagrees, toSize } from "../../internal/build/determinant.js"
+import { isSome } from "../../internal/build/option.js"
+import { openCell, solverFor } from "../../internal/build/solve.js"
+import { SLACK_BITS, Writer } from "../../internal/cursor/Writer.js"
+import { fillBits, padToByte } from "../../internal/cursor/writing.js"
+import { interpreter } from "../../internal/engines/interpreter.js"
+import { type Failure, invalid, isFailure } from "../../internal/failure/Failure.js"
+import { show } from "../../internal/failure/show.js"
+import { type Block, Target } from "../../internal/layout/Block.js"
+import { type Check, checkAction } from "../../internal/layout/checks.js"
+import { linkerOf } from "../../internal/layout/Linker.js"
+import type { WriteEmitter } from "../../internal/tree/emitters.js"
+import type { Engine, Node, Write } from "../../internal/tree/Node.js"
+import { isLate, type Late, pendingIn, type RefNode, saveCells, whenLinked } from "../../internal/tree/refs.js"
+import { sameValue } from "../../internal/tree/sameValue.js"
+import { type PointerPlan, positionBehind } from "./plan.js"
+import { addToPool, type Slot, slotsOf } from "./pool.js"
+import { toOffset } from "./read.js"
+import { share } from "./share.js"
+import { addTarget, nextByte, writeTarget } from "./target.js"
+
+/** Says which region the target goes to, and what its offset counts from. Returns the block of that place. */
+const setOrigin = (w: Writer, target: Target, { from }: PointerPlan): unknown => {
+  if (from === "region") return undefined
+  const place = positionBehind(from)?.value as Late | undefined
+  target.home = (place?.block as Block | undefined)?.home
+  if (from === "input") return undefined
+  if (from.kind === "Cell" && isLate(place)) {
+    target.from = place.formula as () => number
+  } else if (pendingIn(from).length === 0) {
+    const base = toSize(from.get(), "a position")
+    target.from = () => base
+  } else {
+    target.from = whenLinked<void, number>(from.cells, () => toSize(from.get(), "a position"))
+    linkerOf(w).escape(w)
+  }
+  return place?.block
+}
+
+/** The least offset from `least` on that a codec with steps can hold. */
+const storable = (w: Writer, write: Write, least: number): number => {
+  const near = Array.from({ length: 16 }, (_, k) => least + k)
+  const round = Array.from({ length: 17 }, (_, k) => Math.ceil(least / 2 ** (k + 4)) * 2 ** (k + 4))
+  const holds = (offset: number): boolean => {
+    try {
+      write(new Writer(new Uint8Array(16), w.limits), offset)
+      return true
+    } catch (thrown) {
+      if (isFailure(thrown)) return false
+      throw thrown
+    }
+  }
+  return near.find(holds) ?? round.find(holds) ?? least
+}
+
+const meansNone = (offset: unknown): Failure =>
+  invalid(`the offset ${show(offset)} means that there is no target, but the value has one`)
+
+/** For an offset in a Ref that only the linker can work out: checks that it has come out as the target's. */
+const checkOffset = (w: Writer, target: Target, ref: RefNode, plan: PointerPlan): void => {
+  const stored = whenLinked<void, unknown>(ref.cells, () => ref.get())
+  linkerOf(w).later(w, () => {
+    if (toOffset(plan, stored()) !== target.offset) throw disagrees(plan.offset)(stored(), target.offset)
+    if (agrees(stored(), plan.none)) throw meansNone(stored())
+  })
+}
+
+const setDerivedOffset = (w: Writer, target: Target, ref: RefNode, plan: PointerPlan): void => {
+  if (plan.view) throw invalid("a view needs an offset that is given: the encoder cannot tell where its bytes are")
+  const cell = openCell(ref)!
+  const late = cell.value as Late
+  const solve = solverFor(ref, cell)
+  late.formula = () => solve(target.offset).stored
+  late.block = target
+  late.cause = [target.serial, ", as the offset of "]
+  if (ref === cell) return
+  target.offsetFor = (least) => solve(least).size
+  checkOffset(w, target, ref, plan)
+}
+
+/** The offset is computed from a position, or from a derived field that an earlier pointer has taken. */
+const setPendingOffset = (w: Writer, target: Target, ref: RefNode, plan: PointerPlan): void => {
+  const stored = whenLinked<void, unknown>(ref.cells, () => ref.get())
+  const pending = pendingIn(ref)
+  target.varies = true
+  target.offsetFor = () => Math.floor(Number(stored()))
+  const leader = pending.find((late) => late.fromSize !== undefined)?.block
+  if (leader instanceof Target && leader.home === target.home && leader.same === undefined) {
+    target.leader = leader
+    ;(leader.followers ??= []).push(target)
+  }
+  if (target.leader?.host !== target.host || pending.length > 1) linkerOf(w).escape(w)
+  checkOffset(w, target, ref, plan)
+}
+
+const addViewCheck = (w: Writer, target: Target, { inner, cells }: PointerPlan, value: unknown): void => {
+  const check: Check = (r) => {
+    const seen = interpreter.reader(inner)(r)
+    return sameValue(seen, value)
+      ? undefined
+      : `the bytes at offset ${target.offset} read as ${show(seen)}, not ${show(value)}`
+  }
+  const missing = (): string => `the bytes at offset ${target.offset} do not decode, and a view writes none`
+  target.addAction(checkAction(w, () => [target.at, target.at], check, cells, [], missing))
+}
+
+const generalWriter = (plan: PointerPlan, write: Write, writeOffset: Write): Write => {
+  const { inner, offset, none, view } = plan
+  const setOffset = (w: Writer, target: Target): void => {
+    if (offset.kind === "Stored") {
+      if (offset.node.lossy) target.offsetFor = (least) => storable(w, writeOffset, least)
+      return
+    }
+    if (offset.kind === "Ref" && openCell(offset.ref) !== undefined)
+      return setDerivedOffset(w, target, offset.ref, plan)
+    target.kind = view ? "view" : "given"
+    if (offset.kind === "Ref" && pendingIn(offset.ref).length > 0) return setPendingOffset(w, target, offset.ref, plan)
+    const given = toOffset(plan, offset.kind === "Ref" ? offset.ref.get() : offset.value)
+    if (agrees(given, none)) throw meansNone(given)
+    target.offsetFor = () => given
+  }
+  return (w, value) => {
+    const linker = linkerOf(w)
+    if (offset.kind === "Stored") linker.link(w, offset.node, writeOffset, () => target.offset)
+    const target: Target = addTarget(w, "floating", nextByte(w))
+    target.align = plan.align
+    target.order = plan.order ?? target.order
+    const base = setOrigin(w, target, plan)
+    setOffset(w, target)
+    if (view) return addViewCheck(w, target, plan, value)
+    if (target.kind !== "floating") return writeTarget(w, target, write, value)
+    if (none !== undefined) {
+      const { offsetFor = (least: number): number => least } = target
+      target.offsetFor = (least) => (agrees(offsetFor(least), none) ? offsetFor(Number(none) + 1) : offsetFor(least))
+    }
+    const [heapStart, count] = [linker.used, target.host.targets.length]
+    writeTarget(w, target, write, value)
+    if (plan.share) share(linker, { target, base, node: inner, value, cells: saveCells(plan.cells) }, heapStart, count)
+  }
+}
+
+export const pointerWriter = (plan: PointerPlan, engine: Engine): Write => {
+  const { inner, offset, none } = plan
+  const write = engine.writer(inner)
+  const writeOffset = determinantWriter(offset, engine, disagrees(offset))
+  const general = generalWriter(plan, write, writeOffset)
+  if (none !== undefined) {
+    return (w, value) => (isSome(value) ? general(w, (value as Option.Some<unknown>).value) : writeOffset(w, none))
+  }
+  let slots: ReturnType<typeof slotsOf> | false
+  return (w, value) => {
+    slots ??= slotsOf(plan, writeOffset) ?? false
+    if (!slots || w.bit !== 0 || w.slack & SLACK_BITS) return general(w, value)
+    const slot = slots[Number(w.lsb)]
+    fillBits(w, slot.bytes * 8)
+    const { position } = w
+    write(w, value)
+    padToByte(w)
+    const start = (position - w.base) / 8
+    addToPool(w, start, w.index, slot)
+    w.index = start
+  }
+}
+
+export const emitPointerWrite = (g: WriteEmitter, plan: PointerPlan, value: string, self: Node): void => {
+  const slot: Slot | undefined = slotsOf(plan, determinantWriter(plan.offset, g.engine))?.[Number(g.lsb)]
+  if (slot === undefined) return g.call(self, value)
+  const pooled = (): void => {
+    g.bits("0", slot.bytes * 8)
+    g.flush()
+    const start = g.value("i")
+    withBoundsChecks(g, () => g.write(plan.inner, value))
+    emitToByte(g)
+    g.handOver()
+    g.attempt(g.apply(addToPool, "w", start, "i", g.constant(slot)))
+    g.line(`i = ${start}`)
+  }
+  emitIfAligned(g, pooled, () => g.call(self, value))
+}

@@ -1,0 +1,117 @@
+import type { Codec, Size } from "../../Codec.js"
+import {
+  determinantExtent,
+  headed,
+  sizeOf,
+  sizeRange,
+  sizeReader,
+  withDeterminant
+} from "../../internal/build/determinant.js"
+import { restRegion } from "../../internal/build/restRegion.js"
+import { MAX_SAFE } from "../../internal/cursor/bits.js"
+import { requireInteger, requireOneOf } from "../../internal/failure/mistakes.js"
+import { regionReader } from "../../internal/layout/regions.js"
+import { inSequence, wholeBytes } from "../../internal/tree/extent.js"
+import { ALIGNS, asCodec, HOLDS, LINKS, Node, nodeOf, SKIPS } from "../../internal/tree/Node.js"
+import type { Around, Holds } from "../struct/types.js"
+import { emitRegionRead, emitRegionWrite, tooShort } from "./emit.js"
+import type { RegionPlan } from "./plan.js"
+import { regionWriter } from "./write.js"
+
+const regionNode = (label: string, plan: RegionPlan): Node => {
+  const { inner, size, adjust, mustFill } = plan
+  const [least, most] = sizeRange(size)
+  // Pointer targets lie in the region too, and are not part of the inner codec's own size.
+  const longest = inner.mayDefer || !mustFill ? Infinity : Math.ceil(inner.max / 8)
+  const shortest = Math.ceil(inner.min / 8)
+  const content =
+    size.kind === "Constant"
+      ? wholeBytes(least, most)
+      : wholeBytes(shortest, Math.max(shortest, Math.min(longest, most - adjust)))
+  const prefix = size.kind === "Stored" ? size.node : undefined
+  return new Node({
+    ...withDeterminant(size, [inner]),
+    label,
+    shape: { kind: "Region", inner, size, adjust },
+    extent: inSequence([determinantExtent(size), content]),
+    takesRest: "never",
+    defers: prefix?.defers ?? false,
+    traits: HOLDS | (mustFill ? 0 : SKIPS) | (prefix?.traits ?? 0),
+    absorbs: LINKS | ALIGNS,
+    isVoid: inner.isVoid,
+    rewrap: (other) => regionNode(label, { ...plan, inner: other }),
+    reader: (engine) => {
+      const read = regionReader(inner, engine.reader(inner), mustFill)
+      return headed(sizeReader(size, engine, "length"), (r, stored) => {
+        if (stored < adjust) throw tooShort(stored, adjust)
+        return read(r, stored - adjust)
+      })
+    },
+    writer: (engine) => regionWriter(plan, engine),
+    emitRead: (g, self) => emitRegionRead(g, plan, self),
+    emitWrite: (g, value, self) => emitRegionWrite(g, plan, value, self)
+  })
+}
+
+interface RegionOptions {
+  /** With `"ignore"`, the content need not fill the region, and encoding fills a given size with zeros. */
+  readonly trailing?: "reject" | "ignore" | undefined
+}
+
+const mustFillBy = (where: string, options: RegionOptions | undefined): boolean =>
+  requireOneOf(where, "trailing", options?.trailing, ["reject", "ignore"]) !== "ignore"
+
+/**
+ * A region with its length in bytes in front. `codec` must fill it, up to the padding of the last byte. The stored length
+ * is the number of bytes plus `adjust`, for formats whose length counts itself or leaves something out.
+ *
+ * @example
+ * ```ts
+ * import * as Codec from "effect-bitcodec"
+ *
+ * const Frame = Codec.lengthPrefixed(Codec.uint(8), Codec.array(Codec.uint(16)))
+ * Codec.encodeSync(Frame)([1, 2]) // => Uint8Array.of(4, 0, 1, 0, 2)
+ *
+ * const Segment = Codec.lengthPrefixed(Codec.uint(16), Codec.string(), { adjust: 2 })
+ * Codec.encodeSync(Segment)("a") // => Uint8Array.of(0, 3, 0x61)
+ * ```
+ */
+export const lengthPrefixed = <A, F = never>(
+  prefix: Codec<number> | Codec<bigint>,
+  codec: Codec<A> & Holds<F>,
+  options?: RegionOptions & { readonly adjust?: number | undefined }
+): Around<A, F> =>
+  asCodec(
+    regionNode("lengthPrefixed", {
+      size: sizeOf(nodeOf(prefix, "lengthPrefixed"), "lengthPrefixed"),
+      inner: nodeOf(codec, "lengthPrefixed"),
+      adjust: requireInteger("lengthPrefixed", "adjust", options?.adjust ?? 0, -MAX_SAFE, MAX_SAFE),
+      mustFill: mustFillBy("lengthPrefixed", options)
+    })
+  ) as Around<A, F>
+
+/**
+ * A region of `size` bytes, which `codec` must fill, up to the padding of the last byte, unless `trailing` is
+ * `"ignore"`. With `"rest"` it is all that is left of the region around it.
+ *
+ * @example
+ * ```ts
+ * import * as Codec from "effect-bitcodec"
+ *
+ * const Row = Codec.struct({ samples: Codec.sized(2, Codec.array(Codec.uint(4))), end: Codec.uint(8) })
+ * Codec.decodeSync(Row)(Uint8Array.of(0x12, 0x34, 9)) // => { samples: [1, 2, 3, 4], end: 9 }
+ * ```
+ */
+export const sized = <A, F = never>(
+  size: Size | "rest",
+  codec: Codec<A> & Holds<F>,
+  options?: RegionOptions
+): Around<A, F> => {
+  const inner = nodeOf(codec, "sized")
+  const mustFill = mustFillBy("sized", options)
+  return asCodec(
+    size === "rest"
+      ? restRegion("sized", inner, 0, mustFill)
+      : regionNode("sized", { inner, size: sizeOf(size, "sized"), adjust: 0, mustFill })
+  ) as Around<A, F>
+}

@@ -1,0 +1,112 @@
+import type * as Result from "effect/Result"
+import type { Codec, Ref } from "../../Codec.js"
+import { isBytes } from "../../internal/cursor/bits.js"
+import { restLength, takeBytes } from "../../internal/cursor/reading.js"
+import { Writer } from "../../internal/cursor/Writer.js"
+import { padToByte, putBytes, seal } from "../../internal/cursor/writing.js"
+import { isFailure, rejection } from "../../internal/failure/Failure.js"
+import { overLimit } from "../../internal/failure/limits.js"
+import { mistake, requireFunctions } from "../../internal/failure/mistakes.js"
+import { show } from "../../internal/failure/show.js"
+import { readApart } from "../../internal/layout/regions.js"
+import { writeScope } from "../../internal/layout/scope.js"
+import { wholeBytes } from "../../internal/tree/extent.js"
+import { ALIGNS, CUSTOM, define, HOLDS, LEAVES, LINKS, nodeOf, type Write } from "../../internal/tree/Node.js"
+import { isLate, isRef } from "../../internal/tree/refs.js"
+
+type Output = Uint8Array | Result.Result<Uint8Array, unknown>
+
+interface Transform {
+  readonly decode: (bytes: Uint8Array, limit: { readonly maxLength: number }) => Output
+  readonly encode: (bytes: Uint8Array) => Output
+}
+
+const checked = (transform: Transform): Transform => {
+  const { decode, encode } = transform ?? {}
+  requireFunctions("tunnel", { decode, encode })
+  return { decode, encode }
+}
+
+/** The content is an input of its own, so nothing in it waits for what lies around the tunnel. */
+const writeContent = (outer: Writer, write: Write, value: unknown): Uint8Array => {
+  const w = new Writer(new Uint8Array(64), outer.limits)
+  Object.assign(w, { lsb: outer.lsb, depth: outer.depth, cache: outer.cache })
+  w.base = w.origin = w.anchor = w.input = outer.position
+  writeScope(w, write, value, true)
+  padToByte(w)
+  return w.bytes.slice(0, w.index)
+}
+
+const bytesOf = (output: Output): Uint8Array => {
+  if (isBytes(output)) return output
+  if (output?._tag === "Failure") throw rejection(output.failure)
+  if (output?._tag === "Success" && isBytes(output.success)) return output.success
+  throw mistake("tunnel", `the transform must return a Uint8Array or a Result of one, but returned ${show(output)}`)
+}
+
+/**
+ * The rest of the region, behind a transform of its bytes such as escaping or compression. A transform rejects its input
+ * by returning a failed `Result`. `decode` is told the most bytes that it may return, so that it can stop early. A
+ * failure inside has its full path, and the tunnel's offset. The transform may be a Ref, for a key in a header.
+ *
+ * @example
+ * ```ts
+ * import * as Codec from "effect-bitcodec"
+ *
+ * const flip = (bytes: Uint8Array) => bytes.map((byte) => ~byte)
+ * const Secret = Codec.lengthPrefixed(Codec.uint(8), Codec.tunnel(Codec.string(), { decode: flip, encode: flip }))
+ * Codec.encodeSync(Secret)("a") // => Uint8Array.of(1, 0x9e)
+ * ```
+ */
+export const tunnel = <A>(codec: Codec<A>, transform: Transform | Ref<Transform>): Codec<A> => {
+  const inner = nodeOf(codec, "tunnel")
+  const ref = isRef(transform) ? transform : undefined
+  const fixed = ref === undefined ? checked(transform as Transform) : undefined
+  const current = (): Transform => fixed ?? checked(ref!.get() as Transform)
+  return define({
+    label: "tunnel",
+    shape: { kind: "Enclosed", inner, transformed: true },
+    extent: wholeBytes(0, Infinity),
+    children: [inner],
+    takesRest: "always",
+    defers: false,
+    uses: ref === undefined ? [] : [ref],
+    absorbs: LINKS | LEAVES | HOLDS | ALIGNS | CUSTOM,
+    isVoid: inner.isVoid,
+    reader: (engine) => {
+      const read = engine.reader(inner, { part: "content" })
+      return (r) => {
+        const { position, input, target } = r
+        const { decode } = current()
+        const stored = takeBytes(r, restLength(r))
+        const maxLength = stored.length + r.limits.maxTunnelBytes - r.tunnelBytes
+        const bytes = bytesOf(decode(stored, { maxLength }))
+        if (bytes.length > maxLength) throw overLimit(r.limits, "maxTunnelBytes", "bytes of expansion in tunnels")
+        r.tunnelBytes += Math.max(bytes.length - stored.length, 0)
+        r.input = undefined
+        r.target = -1
+        try {
+          return readApart(r, read, bytes, 0, bytes.length, position)
+        } catch (thrown) {
+          // Positions in the transformed bytes mean nothing in the input.
+          if (isFailure(thrown)) thrown.bitOffset = position
+          throw thrown
+        } finally {
+          r.input = input
+          r.target = target
+        }
+      }
+    },
+    writer: (engine) => {
+      const write = engine.writer(inner)
+      return (w, value) => {
+        // The content is finished before the linker runs, so it must have its values now.
+        for (const { value: held } of inner.free) if (isLate(held) && held.formula !== undefined) held.get()
+        const content = writeContent(w, write, value)
+        const { encode } = current()
+        putBytes(w, bytesOf(encode(content)))
+        seal(w)
+      }
+    }
+  })
+}

@@ -1,0 +1,112 @@
+import { agrees, determinantExtent, determinantWriter, narrowed, toSize } from "../../internal/build/determinant.js"
+import { openCell, solverFor } from "../../internal/build/solve.js"
+import { SLACK_BITS, SLACK_BYTES, type Writer } from "../../internal/cursor/Writer.js"
+import { fillBits, putBytes } from "../../internal/cursor/writing.js"
+import { lengthMismatch } from "../../internal/failure/Failure.js"
+import type { Region } from "../../internal/layout/Block.js"
+import { linksOf } from "../../internal/layout/linking.js"
+import { putRegion, regionApart, writeRegion } from "../../internal/layout/regions.js"
+import { holding, patch } from "../../internal/layout/scope.js"
+import { isFixed } from "../../internal/tree/extent.js"
+import { CUSTOM, type Engine, type Node, type Write } from "../../internal/tree/Node.js"
+import { type Late, type RefNode, whenLinked } from "../../internal/tree/refs.js"
+import { knownLength, type RegionPlan } from "./plan.js"
+
+/** Whether a prefix is the same bytes wherever it is written, so that it can be written after its content and moved. */
+export const isMovable = (prefix: Node): boolean =>
+  prefix.phase === 0 && !prefix.mayDefer && (prefix.traits & CUSTOM) === 0
+
+/** Moves the prefix in `bytes[end..stop]` in front of the content at `start`, where `reserved` bytes were left for it. */
+export const movePrefix = (bytes: Uint8Array, start: number, end: number, stop: number, reserved: number): void => {
+  const extra = stop - end - reserved
+  // The first bytes go where room was left. The others would be overwritten when the content moves.
+  for (let k = 0; k < reserved; k++) bytes[start - reserved + k] = bytes[end + k]
+  if (extra === 0) return
+  const rest = extra === 1 ? undefined : bytes.slice(end + reserved, stop)
+  const last = bytes[stop - 1]
+  bytes.copyWithin(start + extra, start, end)
+  if (rest === undefined) bytes[start] = last
+  else bytes.set(rest, start)
+}
+
+/** The size of a region that its content need not fill: as given, or the least that a derived field can state. */
+const fitTo = (ref: RefNode): Region["fit"] => {
+  const cell = openCell(ref)
+  const now = whenLinked(ref.cells, () => toSize(ref.get()))
+  if (cell === undefined) return now
+  const late = cell.value as Late
+  const solve = solverFor(ref, cell)
+  return (length) => (late.isPending ? solve(length).size : now(length))
+}
+
+export const regionWriter = (plan: RegionPlan, engine: Engine): Write => {
+  const { inner, size, adjust, mustFill } = plan
+  const write = engine.writer(inner)
+  const writeSize = determinantWriter(size, engine)
+  const prefix = determinantExtent(size)
+  const length = knownLength(plan)
+  const fitOf = (): Region["fit"] =>
+    mustFill || size.kind === "Stored" ? undefined : size.kind === "Ref" ? fitTo(size.ref) : () => size.value
+
+  /** The region's size is known only when the one around it is laid out. `position` is that of the prefix. */
+  const wait = (w: Writer, region: Region, position: number): void => {
+    const links = linksOf(w)
+    const stored = (): number => Math.ceil(region.total / 8) + adjust
+    if (size.kind === "Stored") links.link(w, size.node, writeSize, stored, position)
+    links.nest(w, region, position + prefix.min)
+    if (size.kind === "Stored") return
+    const cell = size.kind === "Ref" ? openCell(size.ref) : undefined
+    if (size.kind === "Ref" && cell !== undefined) {
+      const solve = solverFor(size.ref, cell)
+      ;(cell.value as Late).formula = () => solve(stored()).stored
+    }
+    const given = size.kind === "Ref" ? whenLinked(size.ref.cells, () => size.ref.get()) : () => size.value
+    links.later(w, () => {
+      if (!agrees(given(0), stored())) throw lengthMismatch(narrowed(given(0)), stored())
+    })
+  }
+
+  const inPlace: Write = (w, value) => {
+    const { position, slack } = w
+    fillBits(w, prefix.min)
+    if (!isFixed(prefix)) w.slack |= SLACK_BYTES
+    const waiting = writeRegion(w, write, value, fitOf())
+    w.slack = slack
+    if (waiting !== undefined) return wait(w, waiting, position)
+    const bytes = (w.position - position - prefix.min) / 8
+    if (size.kind !== "Stored") return writeSize(w, bytes + adjust)
+    if (isFixed(prefix)) return patch(w, position, writeSize, bytes + adjust)
+    const contentEnd = w.position
+    writeSize(w, bytes + adjust)
+    const end = (contentEnd - w.base) / 8
+    movePrefix(w.bytes, end - bytes, end, w.index, prefix.min / 8)
+    w.index -= prefix.min / 8
+  }
+
+  const apart: Write = (w, value) => {
+    const { position, slack } = w
+    if (!isFixed(prefix)) w.slack |= SLACK_BYTES
+    const { bytes, waiting } = regionApart(w, write, value, position + prefix.min, fitOf())
+    w.slack = slack
+    // The prefix may want a buffer of its own.
+    const { spare } = w
+    w.spare = undefined
+    if (waiting === undefined) writeSize(w, bytes.length + adjust)
+    else fillBits(w, prefix.min)
+    putBytes(w, bytes)
+    w.spare = spare
+    if (waiting !== undefined) wait(w, waiting, position)
+  }
+
+  const holds = prefix.max > 0 || inner.mayDefer
+  const movable = size.kind === "Stored" && isMovable(size.node)
+  return (w, value) => {
+    if (length !== undefined && (inner.traits & CUSTOM) === 0) {
+      writeSize(w, length + adjust)
+      return void putRegion(w, write, value)
+    }
+    const fits = isFixed(prefix) ? (w.bit + prefix.min) % 8 === 0 : movable && w.bit === 0 && !(w.slack & SLACK_BITS)
+    if (!fits) return apart(w, value)
+    return holds && w.sink !== undefined ? holding(w, () => inPlace(w, value)) : inPlace(w, value)
+  }
+}

@@ -1,0 +1,50 @@
+import { asStored, emitStored, storedWriter } from "../../internal/build/stored.js"
+import { trace } from "../../internal/failure/Failure.js"
+import { mayHave } from "../../internal/tree/below.js"
+import { isFixed } from "../../internal/tree/extent.js"
+import { CUSTOM, type Engine, LEAVES, PENDS } from "../../internal/tree/Node.js"
+import type { Field } from "../../internal/tree/shape.js"
+import type { Deriving, Layout } from "./fields.js"
+import { lateField, type OpenField } from "./late.js"
+
+const opener = (layout: Layout, field: Field, engine: Engine): OpenField => {
+  const { node, cells } = field
+  const linked =
+    !isFixed(node) ||
+    node.mayDefer ||
+    cells.some((cell) => layout.exports.includes(cell)) ||
+    layout.fields.some((other) => mayHave(other.node, LEAVES | CUSTOM | PENDS))
+  return lateField(field, storedWriter(node, engine), linked)
+}
+
+/** How a derived field is written: from the value of a later field if that tells, and otherwise when the data is there. */
+export const deriving: Deriving = {
+  writer: (layout, field, engine) => {
+    const sources = layout.measured.get(field)
+    const write = storedWriter(field.node, engine)
+    let open: OpenField | undefined
+    return (w, value: Readonly<Record<string | number, unknown>>) => {
+      let { key } = field
+      try {
+        if (sources === undefined) return (open ??= opener(layout, field, engine))(w)
+        let item: unknown
+        for (const source of sources) item ||= source.node.spec.measure!.of(value[(key = source.key)])
+        key = field.key
+        write(w, item)
+        return asStored(field.node, item)
+      } catch (thrown) {
+        throw trace(thrown, [key])
+      }
+    }
+  },
+  emit: (g, layout, field, value) => {
+    const { key, node } = field
+    const sources = layout.measured.get(field)
+    if (sources === undefined) return g.field(key, () => g.callWith(node, opener(layout, field, g.engine), node.phase))
+    const items = sources.map((source) =>
+      g.field(source.key, () => g.attempt(g.apply(source.node.spec.measure!.of, `${value}[${g.literal(source.key)}]`)))
+    )
+    const item = g.value(items.join(" || "))
+    return g.field(key, () => emitStored(g, node, item))
+  }
+}

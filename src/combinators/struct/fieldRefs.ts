@@ -1,0 +1,90 @@
+import { CellRef, ComputedRef } from "../../internal/build/refClasses.js"
+import { mistake } from "../../internal/failure/mistakes.js"
+import type { Node } from "../../internal/tree/Node.js"
+import type { Cell, RefNode } from "../../internal/tree/refs.js"
+import type { Field, StructShape } from "../../internal/tree/shape.js"
+import { isVisible } from "./fields.js"
+import { renamedAs, structNode } from "./structNode.js"
+
+// The Refs that `extend` hands out. One to a member of a field's value is computed from that field. A derived field or a
+// position is in no value, so the structs that it lies in are built anew, to pass it out.
+
+type Key = Field["key"]
+
+/** The struct that a node is, or that it passes through. */
+const structIn = (node: Node): StructShape | undefined => {
+  const { shape, spec } = node
+  if (shape.kind === "Struct") return shape
+  return spec.rewrap !== undefined && "inner" in shape ? structIn(shape.inner) : undefined
+}
+
+const passOut = (node: Node, path: ReadonlyArray<Key>, cell: Cell, enclosed: boolean): Node => {
+  const { shape, spec } = node
+  if (shape.kind !== "Struct") {
+    const inRegion = enclosed || shape.kind === "Region" || shape.kind === "Enclosed"
+    return renamedAs(node, spec.rewrap!(passOut((shape as { inner: Node }).inner, path, cell, inRegion)))
+  }
+  const fields = fill(shape.fields, path, cell, true, enclosed)
+  return renamedAs(node, structNode("extend", { ...shape, fields, exports: [...(shape.exports ?? []), cell] }))
+}
+
+/** The same fields, but the one at `path` fills `cell`. */
+export const fill = (
+  fields: ReadonlyArray<Field>,
+  [key, ...below]: ReadonlyArray<Key>,
+  cell: Cell,
+  used: boolean,
+  enclosed = false
+): Array<Field> =>
+  fields.map((field) => {
+    if (field.key !== key) return field
+    if (below.length === 0 && !cell.boxed) return { ...field, cells: [...field.cells, cell], used: field.used || used }
+    const node =
+      below.length === 0 ? field.node.spec.expose!(cell, enclosed) : passOut(field.node, below, cell, enclosed)
+    return { ...field, node, imports: [...(field.imports ?? []), cell] }
+  })
+
+export class FieldRefs {
+  /** Every cell that was made, and the keys that lead to its field. */
+  readonly paths = new Map<Cell, ReadonlyArray<Key>>()
+  /** Those that the callback has asked for. */
+  readonly taken = new Set<Cell>()
+  readonly refs = {}
+
+  constructor(fields: ReadonlyArray<Field>) {
+    for (const field of fields) {
+      const cell = this.cellFor(field, [field.key])
+      Object.defineProperty(this.refs, field.key, { enumerable: true, get: () => (this.taken.add(cell), cell) })
+    }
+  }
+
+  private cellFor({ node, derived }: Field, path: ReadonlyArray<Key>): Cell {
+    const cell = new CellRef(path.join("."), derived !== undefined, !derived && node.spec.expose !== undefined)
+    this.paths.set(cell, path)
+    return this.withMembers(cell, derived ? undefined : node, path)
+  }
+
+  private withMembers<R extends RefNode>(ref: R, node: Node | undefined, path: ReadonlyArray<Key>): R {
+    const members = new Map<string, RefNode>()
+    const member = (_: object, key: string | symbol): RefNode | undefined => {
+      if (typeof key === "symbol") return undefined
+      if (!members.has(key)) members.set(key, this.memberOf(ref, node && structIn(node), key, path))
+      return members.get(key)
+    }
+    const get = (): object => (this.taken.delete(ref as Cell), new Proxy({}, { get: member }))
+    return Object.defineProperty(ref, "fields", { get })
+  }
+
+  private memberOf(parent: RefNode, shape: StructShape | undefined, key: string, above: ReadonlyArray<Key>): RefNode {
+    const field = shape?.fields.find((one) => `${one.key}` === key)
+    if (shape !== undefined && field === undefined) throw mistake("extend", `"${parent.name}" has no field "${key}"`)
+    const path = [...above, field?.key ?? key]
+    if (field === undefined || isVisible(field)) {
+      const get = (value: unknown): unknown => (value as Record<string, unknown> | undefined)?.[key]
+      return this.withMembers(new ComputedRef([parent], get, path.join(".")), field?.node, path)
+    }
+    const cell = this.cellFor(field, path)
+    this.taken.add(cell)
+    return cell
+  }
+}

@@ -1,0 +1,86 @@
+import { mappedNode } from "../../internal/build/mapped.js"
+import { expected, invalid } from "../../internal/failure/Failure.js"
+import { mistake } from "../../internal/failure/mistakes.js"
+import { show } from "../../internal/failure/show.js"
+import type { ReadEmitter } from "../../internal/tree/emitters.js"
+import { Node, nodeOf } from "../../internal/tree/Node.js"
+import type { Shape } from "../../internal/tree/shape.js"
+import { renamedAs, structNode } from "../struct/structNode.js"
+
+// How the value of a union's case gets its `_tag`.
+
+/** The shape that gives a node its kind of value, below wrappers that pass it through. */
+const coreOf = ({ shape }: Node): Shape =>
+  ["Region", "Order", "Checksummed", "Enclosed"].includes(shape.kind) ||
+  (shape.kind === "Pointer" && shape.none === undefined)
+    ? coreOf((shape as { inner: Node }).inner)
+    : shape
+
+export const requireRecord = (name: string, codec: unknown, reserved: ReadonlyArray<string>): Node => {
+  const where = `union case "${name}"`
+  const node = nodeOf(codec, where)
+  const core = coreOf(node)
+  if (core.kind === "Struct" && !core.tuple) {
+    const taken = core.fields.find(({ key }) => reserved.includes(`${key}`))
+    if (taken !== undefined) throw mistake(where, `the union itself sets "${taken.key}". Rename the field`)
+  } else if (!node.isVoid && !["Mapped", "Suspend", "Dynamic"].includes(core.kind)) {
+    throw mistake(
+      where,
+      `a case needs fields to put _tag beside, but is ${node.label}. Wrap it, as in struct({ value: … })`
+    )
+  }
+  return node
+}
+
+/** Adds `keys` to a case's value. A plain object is copied, and an instance gets them itself, so that it stays one. */
+export const tagged = (keys: Readonly<Record<string, unknown>>, value: unknown): unknown => {
+  if (value === undefined) return { ...keys }
+  if (typeof value !== "object" || value === null)
+    throw expected(`an object to put the _tag ${show(keys._tag)} in`, value)
+  const missing = Object.keys(keys).filter((key) => {
+    const own = (value as Record<string, unknown>)[key]
+    if (own === undefined || own === keys[key]) return own === undefined
+    throw invalid(
+      `the union's ${key} ${show(keys[key])} clashes with ${show(own)}, which its case has. Put the case in a field`
+    )
+  })
+  const prototype: unknown = Object.getPrototypeOf(value)
+  if (prototype === Object.prototype || prototype === null) return { ...keys, ...value, ...keys }
+  const instance =
+    Object.isExtensible(value) || missing.length === 0
+      ? value
+      : Object.assign(Object.create(prototype as object), value)
+  for (const key of missing)
+    Object.defineProperty(instance, key, { value: keys[key], enumerable: true, writable: true, configurable: true })
+  return instance
+}
+
+/** The same node, but its struct has `_tag` in its own literal. */
+const inLiteral = (name: string, node: Node): Node | undefined => {
+  const { shape, spec } = node
+  if (shape.kind === "Struct") return renamedAs(node, structNode("union", { ...shape, caseName: name }))
+  const inner =
+    spec.rewrap !== undefined && shape.kind !== "Checksummed" && "inner" in shape
+      ? inLiteral(name, shape.inner)
+      : undefined
+  return inner && renamedAs(node, spec.rewrap!(inner))
+}
+
+export const withTag = (name: string, node: Node): Node => {
+  const literal = inLiteral(name, node)
+  if (literal !== undefined) return literal
+  const keys = { _tag: name }
+  const decode = (value: unknown): unknown => tagged(keys, value)
+  const { spec } = mappedNode(node.label, node, decode, (value) => (node.isVoid ? undefined : value), false)
+  const emitRead = (g: ReadEmitter): string => {
+    const value = g.read(node)
+    return node.isVoid ? g.value(`{ _tag: ${g.literal(name)} }`) : emitTagged(g, g.constant(keys), value)
+  }
+  return new Node({ ...spec, emitRead, lossy: node.lossy })
+}
+
+export const emitTagged = (g: ReadEmitter, keys: string, value: string): string => {
+  // A later field that is cut short must not be reported before a clash is.
+  g.flush()
+  return g.attempt(g.apply(tagged, keys, value))
+}

@@ -1,0 +1,109 @@
+import type { Codec, Ref } from "../Codec.js"
+import { emitBranches } from "../internal/build/control.js"
+import { openCell, settle } from "../internal/build/solve.js"
+import { expected, type Failure } from "../internal/failure/Failure.js"
+import { show } from "../internal/failure/show.js"
+import type { Emitter } from "../internal/tree/emitters.js"
+import { eitherOf, exactly } from "../internal/tree/extent.js"
+import { define, nodeOf, refOf } from "../internal/tree/Node.js"
+import { isRef } from "../internal/tree/refs.js"
+import { sameValue } from "../internal/tree/sameValue.js"
+
+/** Each decoded value gets its own copy of a default, so that changing one does not change the next. */
+const copy = (value: unknown): unknown => {
+  if (typeof value !== "object" || value === null) return value
+  if (Array.isArray(value)) return value.map(copy)
+  if (value instanceof DataView)
+    return new DataView(value.buffer.slice(value.byteOffset, value.byteOffset + value.byteLength))
+  // The `slice` of a Node `Buffer` is a view.
+  if (ArrayBuffer.isView(value)) return Uint8Array.prototype.slice.call(value)
+  switch (Object.getPrototypeOf(value)) {
+    case Object.prototype:
+      return Object.fromEntries(Object.entries(value).map(([key, member]) => [key, copy(member)]))
+    case Map.prototype:
+      return new Map(copy([...(value as Map<unknown, unknown>)]) as Array<[unknown, unknown]>)
+    case Set.prototype:
+      return new Set(value as Set<unknown>)
+    case Date.prototype:
+      return new Date(value as Date)
+    default:
+      return value
+  }
+}
+
+/**
+ * A field that is there only when `condition` holds. Otherwise it takes no bits and its value is `otherwise`, or
+ * `undefined` if none is given. Encoding any other value then fails, because it would be lost. `otherwise` may be a
+ * Ref. A derived `condition` is true where the value is not `otherwise`.
+ *
+ * @example
+ * ```ts
+ * import * as Codec from "effect-bitcodec"
+ *
+ * const Header = Codec.struct({ version: Codec.uint(8) }).pipe(
+ *   Codec.extend(({ version }) => ({
+ *     depth: Codec.when(Codec.compute([version], (v) => v >= 2), Codec.uint(8), 8)
+ *   }))
+ * )
+ * Codec.decodeSync(Header)(Uint8Array.of(1)) // => { version: 1, depth: 8 }
+ * Codec.decodeSync(Header)(Uint8Array.of(2, 16)) // => { version: 2, depth: 16 }
+ * ```
+ */
+export const when: {
+  <A>(condition: Ref<boolean>, codec: Codec<A>): Codec<A | undefined>
+  <A>(condition: Ref<boolean>, codec: Codec<A>, otherwise: NoInfer<A> | Ref<NoInfer<A>>): Codec<A>
+  <A>(condition: Ref<boolean>, codec: Codec<A>, otherwise: null): Codec<A | null>
+} = (given: unknown, codec: unknown, otherwise?: unknown): Codec<never> => {
+  const condition = refOf(given, "when")
+  const inner = nodeOf(codec, "when")
+  const fallback = isRef(otherwise) ? otherwise : undefined
+  const usual = (): unknown => (fallback === undefined ? otherwise : fallback.get())
+  const emitUsual = (g: Emitter): string => (fallback === undefined ? g.literal(otherwise) : g.value(g.ref(fallback)))
+  const lost = (value: unknown, wanted: unknown): Failure =>
+    expected(`${show(wanted)}, because the field is absent where ${condition.name} is false`, value)
+  const differs = (value: unknown): boolean => !sameValue(value, usual())
+  const isDerived = condition.kind === "Cell" && condition.derived
+  if (isDerived) condition.idle = false
+  return define({
+    label: "when",
+    shape: { kind: "When", inner, condition, otherwise },
+    extent: eitherOf([inner, exactly(0)]),
+    children: [inner],
+    uses: fallback === undefined ? [condition] : [condition, fallback],
+    measure: isDerived && fallback === undefined ? { ref: condition, of: differs } : undefined,
+    isVoid: inner.isVoid,
+    reader: (engine) => {
+      const read = engine.reader(inner)
+      return (r) => (condition.get() ? read(r) : copy(usual()))
+    },
+    writer: (engine) => {
+      const write = engine.writer(inner)
+      return (w, value) => {
+        if (isDerived && openCell(condition) !== undefined) settle(condition, differs(value))
+        if (condition.get()) write(w, value)
+        else if (differs(value)) throw lost(value, usual())
+      }
+    },
+    emitRead: (g) => {
+      const result = g.variable()
+      emitBranches(g, [
+        [`if (${g.ref(condition)})`, () => g.line(`${result} = ${g.read(inner)}`)],
+        [
+          "else",
+          () => g.line(`${result} = ${typeof otherwise === "object" ? g.apply(copy, emitUsual(g)) : emitUsual(g)}`)
+        ]
+      ])
+      return result
+    },
+    emitWrite: (g, value) => {
+      const absent = (): void => {
+        const wanted = emitUsual(g)
+        g.failIf(`${value} !== ${wanted} && !${g.apply(sameValue, value, wanted)}`, g.apply(lost, value, wanted))
+      }
+      emitBranches(g, [
+        [`if (${g.ref(condition)})`, () => g.write(inner, value)],
+        ["else", absent]
+      ])
+    }
+  })
+}

@@ -1,0 +1,36 @@
+import type { Codec } from "../Codec.js"
+import type { Defaulted, Encodable } from "../Encodable.js"
+import { readBack } from "../internal/build/readBack.js"
+import { requireEncodable } from "../internal/engines/known.js"
+import { around, define, nodeOf } from "../internal/tree/Node.js"
+
+/**
+ * A field that a value may leave out when it is encoded: then `value` is written. Decoding always gives the field.
+ *
+ * @example
+ * ```ts
+ * import * as Codec from "effect-bitcodec"
+ *
+ * const Packet = Codec.struct({ kind: Codec.uint(8), ttl: Codec.withDefault(Codec.uint(8), 64) })
+ * Codec.encodeSync(Packet)({ kind: 5 }) // => Uint8Array.of(5, 64)
+ * ```
+ */
+export const withDefault = <A>(codec: Codec<A>, value: NoInfer<Encodable<A>>): Codec<Defaulted<A>> => {
+  const inner = nodeOf(codec, "withDefault")
+  requireEncodable("withDefault", "the default", inner, value)
+  const filled = (given: unknown): unknown => (given === undefined ? value : given)
+  return define({
+    ...around(inner),
+    label: inner.label,
+    shape: { kind: "Mapped", inner, decode: (decoded) => decoded },
+    hasDefault: true,
+    readBack: (given) => readBack(inner, filled(given)),
+    reader: (engine) => engine.reader(inner),
+    writer: (engine) => {
+      const write = engine.writer(inner)
+      return (w, given) => write(w, filled(given))
+    },
+    emitRead: (g) => g.read(inner),
+    emitWrite: (g, given) => g.write(inner, g.value(`${given} === undefined ? ${g.literal(value)} : ${given}`))
+  })
+}

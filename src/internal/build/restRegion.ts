@@ -1,0 +1,36 @@
+import { needEnd } from "../cursor/reading.js"
+import type { Writer } from "../cursor/Writer.js"
+import { putRegion, regionReader } from "../layout/regions.js"
+import { holding } from "../layout/scope.js"
+import { wholeBytes } from "../tree/extent.js"
+import { HOLDS, LINKS, Node } from "../tree/Node.js"
+
+/** A region of the whole bytes that are left, but for `footer` bits. */
+export const restRegion = (label: string, inner: Node, footer: number, mustFill: boolean): Node =>
+  new Node({
+    label,
+    shape: { kind: "Enclosed", inner, transformed: false },
+    extent: wholeBytes(Math.ceil(inner.min / 8), Infinity),
+    children: [inner],
+    takesRest: "always",
+    defers: false,
+    traits: inner.mayDefer ? HOLDS : 0,
+    absorbs: LINKS,
+    isVoid: inner.isVoid,
+    rewrap: (other) => restRegion(label, other, footer, mustFill),
+    reader: (engine) => {
+      const read = regionReader(inner, engine.reader(inner), mustFill)
+      return (r) => {
+        needEnd(r)
+        return read(r, Math.max(Math.floor((r.remaining - footer) / 8), 0))
+      }
+    },
+    writer: (engine) => {
+      const write = engine.writer(inner)
+      const put = (w: Writer, value: unknown): void => {
+        putRegion(w, write, value)
+        if (w.sealed < 0) w.sealed = w.position + footer
+      }
+      return inner.mayDefer ? (w, value) => holding(w, () => put(w, value)) : put
+    }
+  })

@@ -1,0 +1,139 @@
+import type { Writer } from "../cursor/Writer.js"
+
+// While a value is written, positions are provisional. The linker gives each thing its final one, `at`. All count bits.
+
+/** A place in a block whose bits are not known when the writer passes it. */
+export interface Mark {
+  readonly position: number
+  /** The bits that stand in for it. */
+  readonly width: number
+  readonly lsb: boolean
+  /** Marks, checks and targets are numbered as they are made. */
+  readonly serial: number
+  at: number
+  size: number
+  /** Of a mark whose size is its width: writes it over its stand-in. */
+  fill?: ((w: Writer) => void) | undefined
+  /** Of any other: writes it at the end of the output. */
+  append?: ((w: Writer) => void) | undefined
+  /** Sets `size` from `at`. */
+  place?(): void
+  /** Sets `size` from its value, when everything has a place, and tells whether it has changed. */
+  resize?(): boolean
+}
+
+/** Work on the final bytes. Sums run from the inside out, and then checks. */
+export interface Action {
+  readonly serial: number
+  readonly isSum: boolean
+  /** Returns `false` if it has changed a size, so that the region must be laid out again. */
+  run(w: Writer, region: Block, endsInput: boolean): boolean
+}
+
+const none: Array<never> = []
+
+/** A run of bits that stay together: a region's own data, or a pointer's target. */
+export class Block {
+  marks: Array<Mark> = none
+  actions: Array<Action> = none
+  /** So many of its marks must stay, because labels count from them. */
+  pinned = 0
+  start = 0
+  end = 0
+  /** The bit order at both its ends. */
+  lsb = false
+  /** Where its bytes are in the linker's heap, once they have left the output. */
+  stored = -1
+  at = 0
+  size = 0
+  /** A field in it takes the rest of the region. */
+  sealed = false
+  /** The region that it will lie in, which for a region is itself. `undefined` is the input. */
+  home: Block | undefined = this
+  /** The region that is being written. It collects the targets. */
+  host: Region = this as Block as Region
+
+  constructor(
+    /** The positions of the input's start, and of the byte boundaries and offsets in the block. */
+    readonly input: number,
+    readonly anchor: number
+  ) {}
+
+  get anchorAt(): number {
+    return this.at + this.anchor - this.start
+  }
+
+  addMark(mark: Mark): void {
+    if (this.marks === none) this.marks = [mark]
+    else this.marks.push(mark)
+  }
+
+  addAction(action: Action): void {
+    if (this.actions === none) this.actions = [action]
+    else this.actions.push(action)
+  }
+}
+
+export class Region extends Block {
+  /** In the order of their pointers. */
+  targets: Array<Target> = []
+  /** Its size with its targets. */
+  total = 0
+  /** Derived fields in it that a struct has yet to settle. */
+  waiting = 0
+  /** Something in it is known only when the whole input is laid out. */
+  escapes = false
+  /** The number of bytes that it must have, given how many it needs. */
+  fit: ((length: number) => number) | undefined = undefined
+  /** Where its share of the heap starts. */
+  heapStart = 0
+}
+
+export class Target extends Block {
+  /** `"kept"` bytes have an offset like a `"given"` target, but floating ones may go before them. */
+  kind: "floating" | "given" | "kept" | "trailer" | "view" = "floating"
+  serial = 0
+  order = 0
+  align = 1
+  /** The offset in the input that it counts from. By default it counts from the start of its region. */
+  from: (() => number) | undefined = undefined
+  /** Its offset, given the least that it could have. */
+  offsetFor: ((least: number) => number) | undefined = undefined
+  offset = 0
+  /** Its given offset depends on where other things go. */
+  varies = false
+  /** An equal target that is stored in its place. */
+  same: Target | undefined = undefined
+  /** Targets whose given offsets depend on where this one goes. */
+  followers: Array<Target> | undefined = undefined
+  leader: Target | undefined = undefined
+  /** The value that it belongs to has been taken back. */
+  dropped = false
+}
+
+/** A position in a block, which moves with the marks before it. */
+export class Label {
+  constructor(
+    readonly block: Block,
+    readonly position: number,
+    private readonly marksBefore = block.marks.length
+  ) {
+    block.pinned = Math.max(block.pinned, marksBefore)
+  }
+
+  get at(): number {
+    const { block, position } = this
+    const mark = block.marks[this.marksBefore - 1]
+    return mark === undefined
+      ? block.at + position - block.start
+      : mark.at + mark.size + position - mark.position - mark.width
+  }
+}
+
+/** The offset in bytes, in the input that starts at `input`, of a position in a region whose bytes start at `anchor`. */
+export const offsetIn = (input: number, anchor: number, position: number): number =>
+  Math.floor((position - input - ((anchor - input) & 7)) / 8)
+
+/** The reverse of `offsetIn`. */
+export const positionIn = (input: number, anchor: number, offset: number): number =>
+  input + ((anchor - input) & 7) + offset * 8

@@ -1,0 +1,31 @@
+import type { Linking, Writer } from "../cursor/Writer.js"
+import type { Node, Write } from "../tree/Node.js"
+import type { Block, Region } from "./Block.js"
+import type { Link } from "./Link.js"
+
+// For codecs that need the linker only once another has brought it in. They do not bundle it.
+
+export interface Links extends Linking {
+  /** The number given out last. */
+  readonly serial: number
+  /** Ends the region that began at `start`. Returns its block if it has to wait for the region around it. */
+  closeRegion(w: Writer, start: number, fit: Region["fit"]): Region | undefined
+  /** Makes a region that waits a mark of the present block. Its stand-in runs from `position` to the writer's. */
+  nest(w: Writer, region: Region, position: number): void
+  /** Leaves a field to be written later. With no `position`, zeros stand in for it here. */
+  link(w: Writer, node: Node, write: Write, value: () => unknown, position?: number): Link
+  /** Runs `check`, which may throw a `Failure`, once everything has its place. It gets the final bit offset of this one. */
+  later(w: Writer, check: (bit: number) => void): void
+  /** Keeps the present region open until the whole input is laid out. */
+  escape(w: Writer): void
+}
+
+export const linksOf = (w: Writer): Links => w.linker as Links
+
+export const lastSerial = (w: Writer): number => (w.linker as Links | undefined)?.serial ?? 0
+
+export const markCount = (w: Writer): number => (w.block as Block | undefined)?.marks.length ?? 0
+
+/** Whether bits written since the linker had given out `serial` are still to be filled in. */
+export const hasMarksSince = (w: Writer, serial: number): boolean =>
+  ((w.block as Block | undefined)?.marks.at(-1)?.serial ?? 0) > serial

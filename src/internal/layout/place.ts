@@ -1,0 +1,118 @@
+import { type Block, positionIn, type Region, type Target } from "./Block.js"
+
+// Gives blocks and marks their places. No bytes move here.
+
+const roundUp = (position: number, origin: number, unit: number): number =>
+  origin + Math.ceil((position - origin) / unit) * unit
+
+export const placeBlock = (block: Block, at: number): void => {
+  let shift = at - block.start
+  block.at = at
+  for (const mark of block.marks) {
+    mark.at = mark.position + shift
+    mark.place?.()
+    shift += mark.size - mark.width
+  }
+  block.size = block.end + shift - at
+}
+
+export const endOf = (target: Block): number => roundUp(target.at + target.size, target.at, 8)
+
+/** Where a target's offset counts from. */
+const originOf = ({ from }: Target, region: Region): number =>
+  from === undefined ? region.anchorAt : positionIn(region.input, region.anchorAt, from())
+
+/** Places a target at its own offset, and returns where it and its followers end. */
+const placeGiven = (target: Target, region: Region): number => {
+  target.offset = target.offsetFor!(0)
+  placeBlock(target, originOf(target, region) + target.offset * 8)
+  return placeFollowers(target, region)
+}
+
+const placeFollowers = (leader: Target, region: Region): number => {
+  let end = leader.kind === "view" ? 0 : endOf(leader)
+  for (const follower of leader.followers ?? [])
+    if (!follower.dropped) end = Math.max(end, placeGiven(follower, region))
+  return end
+}
+
+/** An offset that is both aligned and storable comes within a few steps, or never. */
+const MAX_STEPS = 4096
+
+/** Places a target at the first position from `least` on that is aligned and that its offset can name. */
+const placeFloating = (target: Target, region: Region, least: number): number => {
+  const origin = originOf(target, region)
+  const unit = target.align * 8
+  let at = roundUp(least, region.anchorAt, unit)
+  for (let step = 0; target.offsetFor !== undefined && step < MAX_STEPS; step++) {
+    const named = origin + target.offsetFor((at - origin) / 8) * 8
+    if (!(named > at)) break
+    at = roundUp(named, region.anchorAt, unit)
+  }
+  target.offset = (at - origin) / 8
+  placeBlock(target, at)
+  return placeFollowers(target, region)
+}
+
+const placeTrailers = (trailers: ReadonlyArray<Target>, region: Region, least: number): number => {
+  let length = 0
+  for (const trailer of trailers) {
+    placeBlock(trailer, 0)
+    length += endOf(trailer)
+  }
+  const needed = (least + length - region.at) / 8
+  const end = region.at + Math.max(region.fit?.(needed) ?? 0, needed) * 8
+  let at = end
+  for (const trailer of trailers) placeBlock(trailer, (at -= roundUp(trailer.size, 0, 8)))
+  return end
+}
+
+/** After a region's own data come the targets at given offsets, then the others by their order, then the trailers. */
+export const placeRegion = (region: Region, at: number): void => {
+  placeBlock(region, at)
+  const { targets } = region
+  region.total = region.size
+  if (targets.length === 0 && region.fit === undefined) return
+  let end = roundUp(at + region.size, region.anchorAt, 8)
+  const floating: Array<Target> = []
+  const kept: Array<Target> = []
+  const trailers: Array<Target> = []
+  for (const target of targets) {
+    if (target.same !== undefined || target.leader !== undefined) continue
+    if (target.kind === "floating") floating.push(target)
+    else if (target.kind === "trailer") trailers.push(target)
+    else if (target.kind === "kept") kept.push((placeGiven(target, region), target))
+    else end = Math.max(end, placeGiven(target, region))
+  }
+  if (floating.some(({ order }) => order !== 0)) floating.sort((a, b) => a.order - b.order)
+  kept.sort((a, b) => a.at - b.at)
+  let next = 0
+  for (const target of floating) {
+    let placed = placeFloating(target, region, end)
+    for (; next < kept.length && kept[next].at < placed; next++) {
+      if (endOf(kept[next]) > target.at) placed = placeFloating(target, region, endOf(kept[next]))
+    }
+    end = placed
+  }
+  for (const bytes of kept) end = Math.max(end, endOf(bytes))
+  region.total = placeTrailers(trailers, region, end) - at
+  for (const target of targets) {
+    if (target.same === undefined) continue
+    placeBlock(target, target.same.at)
+    target.offset = (target.at - originOf(target, region)) / 8
+    target.offsetFor?.(target.offset)
+  }
+}
+
+const resizeBlock = (block: Block): boolean => {
+  let changed = false
+  for (const mark of block.marks) changed = (mark.resize?.() ?? false) || changed
+  return changed
+}
+
+/** Gives each link the size of its present value, and tells whether any has changed. */
+export const resizeRegion = (region: Region): boolean =>
+  region.targets.reduce(
+    (changed, target) => (target.same === undefined && resizeBlock(target)) || changed,
+    resizeBlock(region)
+  )

@@ -1,0 +1,108 @@
+import { ADRIFT, type Writer } from "../cursor/Writer.js"
+import { type Failure, invalid } from "../failure/Failure.js"
+import type { Write } from "../tree/Node.js"
+
+export const dataAfterRest = (): Failure =>
+  invalid("a field takes the rest of its region, but more data follows it there. Give it a size")
+
+/**
+ * Writes a whole value and links it, and tells whether it takes the rest of its region. `endsInput` says that a decoder
+ * will see nothing after it.
+ */
+export const writeScope = (w: Writer, write: Write, value: unknown, endsInput: boolean): boolean => {
+  const { block, sealed, slack, origin, anchor, position, lsb, depth, linker } = w
+  w.block = undefined
+  w.sealed = -1
+  w.slack &&= ADRIFT
+  // Inside `make` this is part of a larger value, whose linker has work of its own.
+  if (depth === 0) w.input = anchor
+  else w.linker = undefined
+  try {
+    write(w, value)
+    if (w.sealed >= 0 && w.position > w.sealed) throw dataAfterRest()
+    return w.block === undefined ? w.sealed >= 0 : w.linker!.closeInput(w, position, endsInput, again(write, value))
+  } catch (thrown) {
+    // Compiled code does not put these back when it fails.
+    w.origin = origin
+    w.anchor = anchor
+    w.lsb = lsb
+    w.depth = depth
+    throw w.linker === undefined ? thrown : w.linker.explain(thrown, w, position, again(write, value))
+  } finally {
+    w.block = block
+    w.sealed = sealed
+    w.slack = slack
+    if (depth === 0) w.linker?.reset()
+    else w.linker = linker
+  }
+}
+
+// A closure in `writeScope` itself would be paid for on every call.
+const again =
+  (write: Write, value: unknown) =>
+  (w: Writer): void =>
+    write(w, value)
+
+/** Runs `body` while a sink is kept from taking what it writes. */
+export const holding = <A>(w: Writer, body: () => A): A => {
+  if (w.sink === undefined) return body()
+  const { position } = w
+  w.holds.push(position)
+  try {
+    return body()
+  } finally {
+    w.holds.splice(w.holds.lastIndexOf(position), 1)
+  }
+}
+
+/** Writes a fixed-width field over the bits reserved for it. */
+export const patch = (w: Writer, position: number, write: Write, value: unknown, lsb = w.lsb): void => {
+  const { position: end, overwriting, lsb: order, slack } = w
+  w.seek(position)
+  w.lsb = lsb
+  w.slack = 0
+  try {
+    write(w, value)
+  } finally {
+    w.seek(end)
+    w.overwriting = overwriting
+    w.lsb = order
+    w.slack = slack
+  }
+}
+
+/** Writes into a buffer apart from the output, as if at `position`. The bytes are valid until the next call. */
+export const writeApart = (
+  w: Writer,
+  write: Write,
+  value: unknown,
+  position = 0,
+  bit = position % 8
+): { readonly bytes: Uint8Array; readonly end: number } => {
+  const { bytes, index, bit: outerBit, base, high, overwriting, fixed, sink, sealed } = w
+  w.bytes = w.spare ?? new Uint8Array(64)
+  w.bytes[0] = w.index = w.high = 0
+  w.bit = bit
+  w.base = position - bit
+  w.overwriting = w.fixed = false
+  w.spare = w.sink = undefined
+  w.sealed = -1
+  try {
+    write(w, value)
+    return { bytes: w.bytes.subarray(0, w.index + (w.bit === 0 ? 0 : 1)), end: w.position }
+  } finally {
+    w.spare = w.bytes
+    w.bytes = bytes
+    w.index = index
+    w.bit = outerBit
+    w.base = base
+    w.high = high
+    w.overwriting = overwriting
+    w.fixed = fixed
+    w.sink = sink
+    w.sealed = sealed
+  }
+}
+
+export const takesZeros = (): Failure =>
+  invalid("a field takes the rest of its region, so it would take in the zeros that fill the region too")
