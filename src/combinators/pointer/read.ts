@@ -6,7 +6,7 @@ import type { Frame, Reader } from "../../internal/cursor/Reader.js"
 import { invalid, locate } from "../../internal/failure/Failure.js"
 import { positionIn } from "../../internal/layout/Block.js"
 import { inputOf, type Place } from "../../internal/layout/frames.js"
-import { chargeReread } from "../../internal/layout/reread.js"
+import { abandon, chargeReread } from "../../internal/layout/reread.js"
 import { mayHave, mayUseRegion } from "../../internal/tree/below.js"
 import type { ReadEmitter } from "../../internal/tree/emitters.js"
 import { ALIGNS, type Engine, type Node, type Read } from "../../internal/tree/Node.js"
@@ -39,6 +39,7 @@ export const readTarget = (r: Reader, read: Read, start: number, owns: boolean, 
       if (owns) claim(r, start, r.position)
       return value
     } catch (thrown) {
+      abandon(r, thrown, start)
       throw locate(thrown, start)
     }
   } finally {

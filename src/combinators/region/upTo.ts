@@ -7,6 +7,7 @@ import { Label } from "../../internal/layout/Block.js"
 import { checkLater } from "../../internal/layout/checks.js"
 import { blockOf } from "../../internal/layout/Linker.js"
 import { putRegion, regionReader } from "../../internal/layout/regions.js"
+import { abandon } from "../../internal/layout/reread.js"
 import { wholeBytes } from "../../internal/tree/extent.js"
 import { ALIGNS, define, nodeOf } from "../../internal/tree/Node.js"
 
@@ -66,7 +67,12 @@ export const upTo = <A>(
         const start = r.position
         const length = lengthBefore(r)
         r.seek(start)
-        return read(r, length)
+        try {
+          return read(r, length)
+        } catch (thrown) {
+          abandon(r, thrown, start, start + length * 8)
+          throw thrown
+        }
       }
     },
     writer: (engine) => {

@@ -20,7 +20,7 @@ export const mappedNode = (label: string, inner: Node, decode: Mapping, encode: 
     ...around(inner),
     isVoid: false,
     label,
-    shape: { kind: "Mapped", inner, decode: decoded },
+    shape: { kind: "Mapped", inner, decode: decoded, encode: encoded },
     readBack: (value) => decoded(readBack(inner, encoded(value))),
     reader: (engine) => {
       const read = engine.reader(inner)

@@ -27,6 +27,9 @@ export const link = <F>(g: Pick<Compiler, "constants">, source: string): F => {
 
 const rethrow = (_: Compiler, thrown: string): string => `throw ${thrown}`
 
+/** `oneOf` charges for what a failed read has gone over, so the reader must have come that far. */
+const rethrowRead = (_: Compiler, thrown: string): string => `{ if (i > r.index) r.index = i; throw ${thrown} }`
+
 /** One entry for each node and bit order. The compiled function shadows the stub, so that the engine sees a constant. */
 const entries = (compile: (node: Node, engine: Engine, lsb: boolean) => Read | Write): Compiler["entryOf"] => {
   const keys = [{}, {}]
@@ -46,7 +49,7 @@ export const writeEntry = /* @__PURE__ */ entries((node, engine, lsb) => compile
 
 /** Compiles a read that starts on a byte boundary, or anywhere if `aligned` is false. */
 export const compileRead = (node: Node, engine: Engine, lsb: boolean, aligned: boolean): Read => {
-  const g = new ReadCompiler(engine, lsb, aligned ? 0 : undefined, rethrow)
+  const g = new ReadCompiler(engine, lsb, aligned ? 0 : undefined, rethrowRead)
   g.entryOf = readEntry
   const value = g.read(node)
   g.flush()

@@ -8,6 +8,7 @@ import { CUSTOM, LAZY, LEAVES, type Node, type Read, type Write } from "../tree/
 import type { Region } from "./Block.js"
 import { inputOf } from "./frames.js"
 import { linksOf } from "./linking.js"
+import { abandon } from "./reread.js"
 import { dataAfterRest, takesZeros, writeApart } from "./scope.js"
 
 // A region stands alone: it starts on a byte boundary of its own, and `align` and `pointer` count from its start.
@@ -45,6 +46,7 @@ export const readApart = (
     return value
   } catch (thrown) {
     r.resume?.save(thrown, read, position, position, { reach: r.reach, frame: r.frame } satisfies Progress)
+    abandon(r, thrown, position)
     throw locate(thrown, position)
   } finally {
     r.bytes = outerBytes

@@ -1,4 +1,5 @@
 import type { Reader } from "../cursor/Reader.js"
+import { isFailure } from "../failure/Failure.js"
 import { overLimit } from "../failure/limits.js"
 
 /** Reads inside each other can multiply, and each makes a value however few bytes it takes, so each costs this more. */
@@ -10,4 +11,9 @@ export const chargeReread = (r: Reader, start: number, end: number, nested: bool
   r.furthest = Math.max(r.furthest, end)
   if (r.rereadBytes <= r.limits.maxRereadBytes + r.seen) return
   throw overLimit(r.limits, "maxRereadBytes", "bytes read again through pointers or peeks")
+}
+
+/** Counts a read from `start` to `end` that has failed, before the reader goes back. Only `oneOf` goes on after one. */
+export const abandon = (r: Reader, thrown: unknown, start: number, end = r.position): void => {
+  if (isFailure(thrown) && thrown.missing === 0 && end > start) r.rereadBytes += Math.ceil((end - start) / 8)
 }

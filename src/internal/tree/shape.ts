@@ -91,8 +91,14 @@ export type Shape =
   | { readonly kind: "Region"; readonly inner: Node; readonly size: Determinant; readonly adjust: number }
   | { readonly kind: "Optional"; readonly inner: Node; readonly flag: Determinant }
   | { readonly kind: "When"; readonly inner: Node; readonly condition: RefNode; readonly otherwise: unknown }
-  /** `decode` throws a `Failure` for a value that it rejects. */
-  | { readonly kind: "Mapped"; readonly inner: Node; readonly decode: (value: unknown) => unknown }
+  /** Both throw a `Failure` for a value that they reject. Only a transform has `encode`. */
+  | {
+      readonly kind: "Mapped"
+      readonly inner: Node
+      readonly decode: (value: unknown) => unknown
+      readonly encode?: ((value: unknown) => unknown) | undefined
+    }
+  | { readonly kind: "OneOf"; readonly alternatives: ReadonlyArray<Node> }
   | { readonly kind: "Enumeration"; readonly inner: Node; readonly valueOf: ReadonlyMap<unknown, unknown> }
   | { readonly kind: "Constant"; readonly inner: Node }
   /** `check` throws a `Failure` where the rule is broken. */
