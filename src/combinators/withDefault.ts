@@ -22,7 +22,7 @@ export const withDefault = <A>(codec: Codec<A>, value: NoInfer<Encodable<A>>): C
   return define({
     ...around(inner),
     label: inner.label,
-    shape: { kind: "Mapped", inner, decode: (decoded) => decoded },
+    shape: { kind: "Mapped", inner, decode: (decoded) => decoded, byDefault: value },
     hasDefault: true,
     readBack: (given) => readBack(inner, filled(given)),
     reader: (engine) => engine.reader(inner),

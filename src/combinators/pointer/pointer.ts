@@ -20,7 +20,7 @@ const pointerNode = (plan: PointerPlan): Node => {
   const pends = uses.some((ref) => ref.cells.some((cell) => cell.derived || cell.boxed))
   return new Node({
     label: "pointer",
-    shape: { kind: "Pointer", inner, offset, none },
+    shape: { kind: "Pointer", ...plan },
     children: children!,
     uses: typeof from === "string" ? uses : [...uses, from],
     // The target is part of the output, so the greatest size is open.

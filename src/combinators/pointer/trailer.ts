@@ -102,7 +102,7 @@ const trailerNode = (plan: TrailerPlan): Node => {
   const { inner, signature, maxLength, cells } = plan
   return new Node({
     label: "trailer",
-    shape: { kind: "Pointer", inner, offset: undefined },
+    shape: { kind: "Pointer", inner, offset: undefined, signature },
     extent: { min: 0, max: Infinity, phase: 0 },
     children: [inner],
     takesRest: "never",

@@ -32,7 +32,7 @@ const regionNode = (label: string, plan: RegionPlan): Node => {
   return new Node({
     ...withDeterminant(size, [inner]),
     label,
-    shape: { kind: "Region", inner, size, adjust },
+    shape: { kind: "Region", inner, size, adjust, mustFill },
     extent: inSequence([determinantExtent(size), content]),
     takesRest: "never",
     defers: prefix?.defers ?? false,

@@ -88,7 +88,13 @@ export type Shape =
   | { readonly kind: "Terminated"; readonly item: Node; readonly terminator: Node }
   /** `encoding` is `undefined` for bytes. */
   | { readonly kind: "Payload"; readonly size: Determinant | "nul" | undefined; readonly encoding: string | undefined }
-  | { readonly kind: "Region"; readonly inner: Node; readonly size: Determinant; readonly adjust: number }
+  | {
+      readonly kind: "Region"
+      readonly inner: Node
+      readonly size: Determinant
+      readonly adjust: number
+      readonly mustFill: boolean
+    }
   | { readonly kind: "Optional"; readonly inner: Node; readonly flag: Determinant }
   | { readonly kind: "When"; readonly inner: Node; readonly condition: RefNode; readonly otherwise: unknown }
   /** Both throw a `Failure` for a value that they reject. Only a transform has `encode`. */
@@ -97,6 +103,7 @@ export type Shape =
       readonly inner: Node
       readonly decode: (value: unknown) => unknown
       readonly encode?: ((value: unknown) => unknown) | undefined
+      readonly byDefault?: unknown
     }
   | { readonly kind: "OneOf"; readonly alternatives: ReadonlyArray<Node> }
   | { readonly kind: "Enumeration"; readonly inner: Node; readonly valueOf: ReadonlyMap<unknown, unknown> }
@@ -115,6 +122,11 @@ export type Shape =
       readonly inner: Node
       readonly offset: Determinant | undefined
       readonly none?: number | bigint | undefined
+      readonly from?: "region" | "input" | RefNode
+      readonly align?: number
+      readonly share?: boolean
+      readonly view?: boolean
+      readonly signature?: Uint8Array | undefined
     }
   | { readonly kind: "Lazy"; readonly inner: Node }
   /** The value is `{ value, unclaimed }`. */
