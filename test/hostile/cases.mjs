@@ -54,6 +54,32 @@ const Bomb = C.tunnel(
   C.suspend(() => Bomb),
   double
 )
+const closedBy = (inner, ends) => C.oneOf(ends.map((end) => C.sequence([inner, C.magic([end])])))
+const Brackets = C.oneOf([C.magic([0]), closedBy(C.sequence([C.magic([9]), C.suspend(() => Brackets)]), [1, 2])])
+const Doubling = Array.from({ length: 40 }).reduce((inner) => closedBy(inner, [1, 2]), u8)
+const never = (codec) => C.refine(codec, () => false, "never")
+const Stubborn = C.oneOf(
+  [1, 2].map(() =>
+    never(
+      C.array(
+        C.suspend(() => Stubborn),
+        u8
+      )
+    )
+  )
+)
+const nestedArrays = Array.from({ length: 60 }).reduce((inner) => [inner], [])
+/** Each reads to the end of the input before it fails, and then one byte is taken instead. */
+const scans = {
+  "a search for a zero": C.cstring(),
+  "a rule about an array": never(C.array(u8)),
+  "a region": C.lengthPrefixed(C.uint(16), never(C.array(u8))),
+  "a target": C.pointer(u8, C.sequence([C.array(u8, MB / 2), C.magic([0])])),
+  "a search for a marker": C.upTo({ lookahead: 1, isMarker: (next) => next === 0 }, C.magic([0])),
+  "a checksum": C.checksummed(C.bytes(C.uint(16)), { sum: C.uint(32), algorithm: C.crc32 }),
+  "a look ahead": C.sequence([C.peek(C.array(u8)), C.magic([0])]),
+  "empty items": never(C.array(C.bytes(0), C.uint(16)))
+}
 const cyclic = { next: Option.none() }
 cyclic.next = Option.some(cyclic)
 const deep = Array.from({ length: 100_000 }).reduce((inner) => ({ next: Option.some(inner) }), { next: Option.none() })
@@ -120,6 +146,27 @@ const cases = [
   ],
   ["pointers that fork", decode(Fork, forks), "maxRereadBytes"],
   ["peeks that fork", decode(Looks, prefixed(filled(8, 0xff), filled(1, 0))), "maxRereadBytes"],
+  ["alternatives that fork", decode(Brackets, prefixed(filled(100, 9), filled(101, 0))), "maxBacktrackBytes"],
+  ["alternatives that fork with no recursion", decode(Doubling, filled(41, 2)), "maxBacktrackBytes"],
+  [
+    "alternatives that fork over a large input",
+    decode(
+      Array.from({ length: 40 }).reduce((inner) => closedBy(inner, [1, 2]), C.array(u8, MB)),
+      filled(2 * MB, 2)
+    ),
+    "maxBacktrackBytes"
+  ],
+  ["alternatives that fork while encoding", encode(Stubborn, nestedArrays), "maxBacktrackBytes"],
+  ...Object.entries(scans).map(([name, scan]) => [
+    `${name} as the first alternative at each byte`,
+    decode(C.array(C.oneOf([scan, u8])), filled(MB, 0xf1)),
+    "maxBacktrackBytes"
+  ]),
+  [
+    "a failed alternative at each byte of valid input",
+    decode(C.array(C.oneOf([C.magic([1, 2]), u8])), filled(200_000, 1)),
+    "Success"
+  ],
   ["a tunnel without end", decode(Bomb, filled(8, 0)), "maxTunnelBytes"],
   ...["varint", "signedVarint", "vlq", "dotnet7BitInt"].map((name) => [
     `endless ${name}`,

@@ -24,6 +24,8 @@ export interface Limits {
   readonly maxRereadBytes?: number | undefined
   /** Bytes by which all tunnels together may expand their input. */
   readonly maxTunnelBytes?: number | undefined
+  /** Bytes that `oneOf` may lose to alternatives that fail, beyond a share of what it keeps. */
+  readonly maxBacktrackBytes?: number | undefined
 }
 
 export type ResolvedLimits = { readonly [K in keyof Limits]-?: number }
@@ -33,7 +35,8 @@ export const defaultLimits: ResolvedLimits = {
   maxArrayLength: 33_554_432,
   maxEmptyItems: 262_144,
   maxRereadBytes: 4_194_304,
-  maxTunnelBytes: 67_108_864
+  maxTunnelBytes: 67_108_864,
+  maxBacktrackBytes: 4_194_304
 }
 
 export const resolveLimits = (limits: Limits | undefined): ResolvedLimits => {

@@ -1,0 +1,105 @@
+import { Reader } from "../../internal/cursor/Reader.js"
+import { invalid, isFailure } from "../../internal/failure/Failure.js"
+import { defaultLimits } from "../../internal/failure/limits.js"
+import { CUSTOM, type Engine, type Node, type Read } from "../../internal/tree/Node.js"
+
+// Most alternatives can be ruled out by the next eight bits. Each is run on that byte alone, as if it were the start of
+// a stream, and one that fails without asking for more fails whatever follows.
+
+/** These read the same wherever they are. */
+const PLACELESS = [
+  "Leaf",
+  "Struct",
+  "Array",
+  "Union",
+  "Optional",
+  "Payload",
+  "Mapped",
+  "Enumeration",
+  "Constant",
+  "Rule"
+]
+
+const UNDECIDED = Symbol()
+
+const giveUp = (): never => {
+  throw UNDECIDED
+}
+
+const probeOf = (alternative: Node): Read => {
+  const reader = (node: Node): Read => {
+    const { shape, spec } = node
+    if (shape.kind === "OneOf") {
+      return (r) => {
+        if (r.position > 0 || firstByteOf(shape.alternatives).candidates(r.bytes[0], r.lsb).length > 0) giveUp()
+        throw invalid("no alternative starts so")
+      }
+    }
+    const looksOutside = spec.uses?.some((ref) => ref.cells.some((cell) => alternative.free.includes(cell)))
+    const isPlaced = !PLACELESS.includes(shape.kind) || spec.expose !== undefined || (spec.traits ?? 0) & CUSTOM
+    // A context is bound to an object that may change.
+    const hasContext = shape.kind === "Mapped" && spec.binds !== undefined
+    return isPlaced || looksOutside || hasContext ? giveUp : spec.reader(engine)
+  }
+  const engine: Engine = { reader, writer: giveUp }
+  return reader(alternative)
+}
+
+const mayStartWith = (probe: Read, byte: number, lsb: boolean): boolean => {
+  const r = new Reader(Uint8Array.of(byte), defaultLimits)
+  r.lsb = lsb
+  r.open = true
+  try {
+    probe(r)
+    return true
+  } catch (thrown) {
+    return !isFailure(thrown) || thrown.missing > 0 || thrown.reason._tag === "LimitExceeded"
+  }
+}
+
+/** The eight bits from `bit` of `bytes[index]` on, as they would stand in a byte of their own. */
+export const byteAt = (bytes: Uint8Array, index: number, bit: number, lsb: boolean): number => {
+  if (bit === 0) return bytes[index]
+  const [first, second] = [bytes[index], bytes[index + 1]]
+  return (lsb ? (first | (second << 8)) >> bit : ((first << 8) | second) >> (8 - bit)) & 255
+}
+
+/** Which alternatives can start with which byte. Each answer is worked out when it is first needed. */
+export class FirstByte {
+  readonly all: ReadonlyArray<number>
+  /** For compiled code, at `byte + 256 * lsb`: the one candidate, or -1 if there are more, or none, or it is not known. */
+  readonly only = new Int32Array(512).fill(-1)
+  private readonly known = Array.from<ReadonlyArray<number> | undefined>({ length: 512 })
+  private probes: ReadonlyArray<Read> | undefined = undefined
+
+  constructor(private readonly alternatives: ReadonlyArray<Node>) {
+    this.all = alternatives.map((_, k) => k)
+  }
+
+  candidates(byte: number, lsb: boolean): ReadonlyArray<number> {
+    const key = lsb ? byte + 256 : byte
+    return this.known[key] ?? this.learn(key, byte, lsb)
+  }
+
+  /** Those that the reader's next bits leave in, which near the end of the input is all. */
+  ahead(r: Reader): ReadonlyArray<number> {
+    if (r.remaining < 8) return this.all
+    const byte = r.bits(8)
+    r.index--
+    return this.candidates(byte, r.lsb)
+  }
+
+  private learn(key: number, byte: number, lsb: boolean): ReadonlyArray<number> {
+    const probes = (this.probes ??= this.alternatives.map(probeOf))
+    const found = this.all.filter((k) => mayStartWith(probes[k], byte, lsb))
+    if (found.length === 1) this.only[key] = found[0]
+    return (this.known[key] = found)
+  }
+}
+
+const tables = /* @__PURE__ */ new WeakMap<ReadonlyArray<Node>, FirstByte>()
+
+export const firstByteOf = (alternatives: ReadonlyArray<Node>): FirstByte => {
+  if (!tables.has(alternatives)) tables.set(alternatives, new FirstByte(alternatives))
+  return tables.get(alternatives)!
+}

@@ -1,0 +1,68 @@
+import type { Reader } from "../../internal/cursor/Reader.js"
+import type { Writer } from "../../internal/cursor/Writer.js"
+import { overLimit, type ResolvedLimits } from "../../internal/failure/limits.js"
+import type { Node } from "../../internal/tree/Node.js"
+
+// The work that a run throws away may be a multiple of the work that it keeps. So valid input of any size passes, while
+// alternatives that multiply, or that each scan the whole input, soon run out. All amounts are in bytes.
+
+/** What a failure costs however little it has read. */
+const ATTEMPT = 64
+
+/** A definition that uses one codec twice at each level has more nodes than any credit should allow for. */
+const MAX_WEIGHT = 1024
+
+const PASSES = 4
+
+/** What a choice earns when it succeeds after going back. */
+export interface Rate {
+  readonly fixed: number
+  readonly perByte: number
+}
+
+export const rateOf = (alternatives: ReadonlyArray<Node>): Rate => ({
+  fixed: alternatives.reduce(
+    (sum, { weight, min }) => sum + ATTEMPT * Math.min(weight, MAX_WEIGHT / alternatives.length + 1) + min / 8,
+    0
+  ),
+  perByte: alternatives.length
+})
+
+export class Budget {
+  /** Earned by the choices that still stand. An alternative that fails loses what was earned inside it. */
+  credit = 0
+  private peak = 0
+  private spent = 0
+
+  constructor(private readonly limits: ResolvedLimits) {}
+
+  /** An alternative that began with the credit `before` has failed after `bytes`. */
+  lose(rate: Rate, before: number, bytes: number): void {
+    // The next alternative may well earn as much as this one would have.
+    this.win(rate, before, bytes)
+    this.peak = Math.max(this.peak, this.credit)
+    this.credit = before
+    this.spent += ATTEMPT + bytes
+    if (this.spent <= this.limits.maxBacktrackBytes + PASSES * this.peak) return
+    throw overLimit(this.limits, "maxBacktrackBytes", "bytes lost to alternatives that failed")
+  }
+
+  win(rate: Rate, before: number, bytes: number): void {
+    this.credit = Math.max(this.credit, before + rate.perByte * bytes) + rate.fixed
+  }
+}
+
+const existing = (cursor: Reader | Writer): Budget | undefined =>
+  cursor.cache?.get(Budget)?.get(Budget) as Budget | undefined
+
+export const creditOf = (cursor: Reader | Writer): number => existing(cursor)?.credit ?? 0
+
+/** The budget of the cursor's run, which has none until it first goes back. */
+export const budgetOf = (cursor: Reader | Writer): Budget => {
+  let budget = existing(cursor)
+  if (budget === undefined) {
+    budget = new Budget(cursor.limits)
+    ;(cursor.cache ??= new WeakMap()).set(Budget, new WeakMap([[Budget, budget]]))
+  }
+  return budget
+}
