@@ -1,8 +1,10 @@
 import type { Codec } from "../Codec.js"
 import { determinantExtent } from "../internal/build/determinant.js"
-import { printable, show } from "../internal/failure/show.js"
+import { printable, show, toHex } from "../internal/failure/show.js"
+import { bitsInPlace } from "../internal/tree/inPlace.js"
 import { type Node, nodeOf } from "../internal/tree/Node.js"
-import type { Determinant } from "../internal/tree/shape.js"
+import { isRef } from "../internal/tree/refs.js"
+import type { Determinant, Shape } from "../internal/tree/shape.js"
 import type { TextShape } from "../primitives/text/content.js"
 
 const cell = (text: string): string => printable(text.replace(/\s+/g, " ")).replace(/[\\|<`*]/g, "\\$&")
@@ -23,23 +25,63 @@ const payloadNote = ({ size, pad }: TextShape): string => {
   return pad === undefined ? extent : `${extent}, padded with 0x${pad.toString(16).padStart(2, "0")}`
 }
 
+type Of<K extends Shape["kind"]> = Extract<Shape, { readonly kind: K }>
+
+const listed = (...parts: ReadonlyArray<string | false>): string => parts.filter(Boolean).join(", ")
+
+const regionNote = ({ size, adjust, mustFill }: Of<"Region">): string =>
+  listed(
+    `bytes: ${determinantText(size)}`,
+    adjust !== 0 && `which stores their number ${adjust > 0 ? "plus" : "minus"} ${Math.abs(adjust)}`,
+    !mustFill && "of which any that are left over are ignored"
+  )
+
+const pointerNote = ({ offset, from = "region", none, align = 1, share, view, signature }: Of<"Pointer">): string =>
+  listed(
+    offset === undefined ? "at the end of the region" : `offset: ${determinantText(offset)}`,
+    signature !== undefined && `found by ${toHex(signature)}`,
+    from !== "region" && `from ${from === "input" ? "the start of the input" : from.name}`,
+    none !== undefined && `${none} for none`,
+    align > 1 && `aligned to ${align} bytes`,
+    share === true && "equal targets are shared",
+    view === true && "a view of other fields"
+  )
+
+const whenNote = ({ condition, otherwise }: Of<"When">): string =>
+  listed(
+    `only if ${condition.name}`,
+    otherwise !== undefined && `otherwise ${isRef(otherwise) ? otherwise.name : show(otherwise)}`
+  )
+
 /** What a node's own shape says about it. */
-const noteOf = ({ shape }: Node): string | undefined => {
+const noteOf = ({ shape, spec, takesRest }: Node): string | undefined => {
   switch (shape.kind) {
     case "Payload":
       return payloadNote(shape)
     case "Array":
       return shape.count === undefined ? "to the end of the region" : `count: ${determinantText(shape.count)}`
     case "Region":
-      return `bytes: ${determinantText(shape.size)}${shape.adjust === 0 ? "" : `, which stores their number ${shape.adjust > 0 ? "plus" : "minus"} ${Math.abs(shape.adjust)}`}`
+      return regionNote(shape)
+    case "Enclosed":
+      return takesRest === "always" ? "to the end of the region" : undefined
     case "Optional":
-      return `flag: ${determinantText(shape.flag)}`
+      // A flag of no bits that may take the rest is the one that `optional` has by default.
+      return shape.flag.kind === "Stored" && shape.flag.node.max === 0 && shape.flag.node.takesRest !== "never"
+        ? "only if the region has more"
+        : `flag: ${determinantText(shape.flag)}`
     case "When":
-      return `only if ${shape.condition.name}${shape.otherwise === undefined ? "" : `, otherwise ${show(shape.otherwise)}`}`
+      return whenNote(shape)
+    case "Mapped":
+      return spec.hasDefault ? `${show(shape.byDefault)} by default` : undefined
+    case "Checksummed":
+      // After the Ref of its algorithm comes that of a sum which is stored elsewhere.
+      return spec.uses?.[1] && `checksum: ${spec.uses[1].name}`
+    case "OneOf":
+      return "the first alternative that decodes"
     case "Union":
       return `tag: ${determinantText(shape.tag)}`
     case "Pointer":
-      return shape.offset === undefined ? "at the end of the region" : `offset: ${determinantText(shape.offset)}`
+      return pointerNote(shape)
     case "Terminated":
       return `ends with ${shape.terminator.label}`
     case "Enumeration":
@@ -56,6 +98,15 @@ const noteOf = ({ shape }: Node): string | undefined => {
 
 const after = (offset: number | undefined, { min, max }: Pick<Node, "min" | "max">): number | undefined =>
   offset !== undefined && min === max ? offset + min : undefined
+
+const below = (path: string, key: string | number): string =>
+  typeof key === "number" ? `${path}[${key}]` : path === "" ? key : `${path}.${key}`
+
+/** A pointer's size includes its target, which does not move the fields after it. */
+const inPlace = (node: Node): Pick<Node, "min" | "max"> => {
+  const bits = bitsInPlace(node)
+  return bits === undefined ? node : { min: bits, max: bits }
+}
 
 /**
  * A codec's layout as a Markdown table, so that a protocol's documentation comes from its codec. Offsets are in bits, and
@@ -94,11 +145,11 @@ export const describe = (codec: Codec<unknown>): string => {
     )
     if (path !== "" || shape.kind !== "Struct" || notes.size > 0) {
       lines.push(
-        `| ${cell(path || "(whole)")} | ${offset ?? ""} | ${bitsText(node)} | ${cell(labels.join(" of "))} | ${cell([...notes].join("; "))} |`
+        `| ${cell(path || "(whole)")} | ${offset ?? ""} | ${bitsText(inPlace(node))} | ${cell(labels.join(" of "))} | ${cell([...notes].join("; "))} |`
       )
     }
-    const child = (key: string | number): string =>
-      typeof key === "number" ? `${path}[${key}]` : path === "" ? key : `${path}.${key}`
+    const inside = chain.some((link) => link.shape.kind === "Unclaimed") ? below(path, "value") : path
+    const child = (key: string | number): string => below(inside, key)
     if (shape.kind === "Struct") {
       for (const field of shape.fields) {
         visit(field.node, child(field.key), start, field.derived && "derived")
@@ -106,14 +157,16 @@ export const describe = (codec: Codec<unknown>): string => {
         start =
           inner.kind === "Align" && start !== undefined && inner.boundary <= 8
             ? Math.ceil(start / inner.boundary) * inner.boundary
-            : after(start, field.node)
+            : after(start, inPlace(field.node))
       }
     } else if (shape.kind === "Union") {
       start = after(start, determinantExtent(shape.tag))
-      for (const entry of shape.cases) visit(entry.node, `${path}(${entry.name})`, start, `tag ${show(entry.tag)}`)
-      if (shape.fallback !== undefined) visit(shape.fallback, `${path}(Unknown)`, start, "any other tag")
+      for (const entry of shape.cases) visit(entry.node, `${inside}(${entry.name})`, start, `tag ${show(entry.tag)}`)
+      if (shape.fallback !== undefined) visit(shape.fallback, `${inside}(Unknown)`, start, "any other tag")
+    } else if (shape.kind === "OneOf") {
+      shape.alternatives.forEach((alternative, k) => visit(alternative, `${inside}(${k})`, start))
     } else if ("item" in shape) {
-      visit(shape.item, `${path}[]`, undefined)
+      visit(shape.item, `${inside}[]`, undefined)
     }
     for (const { shape: link } of chain.toReversed()) {
       if (link.kind === "Checksummed" && link.sum !== undefined)

@@ -5,7 +5,7 @@ import type { Codec } from "../Codec.js"
 import { rootOf } from "../internal/engines/runners.js"
 import type { Key } from "../internal/failure/Failure.js"
 import type { Node } from "../internal/tree/Node.js"
-import { encodeResult } from "../run.js"
+import { decodeResult, encodeResult } from "../run.js"
 import { Choices, simplify } from "./generate/Choices.js"
 import { Context, Rejected } from "./generate/Context.js"
 import { needsAnnotation, valueOf } from "./generate/value.js"
@@ -22,6 +22,7 @@ const requireKnownLeaves = (node: Node, path: ReadonlyArray<Key>, seen: Set<Node
   if (shape.kind === "Struct") for (const field of shape.fields) visit(field.node, field.key)
   else if (shape.kind === "Union")
     for (const child of [...shape.cases.map((entry) => entry.node), shape.fallback]) visit(child)
+  else if (shape.kind === "OneOf") for (const child of shape.alternatives) visit(child)
   else if ("item" in shape) visit(shape.item, 0)
   else if ("inner" in shape && shape.kind !== "Enumeration") visit(shape.inner)
 }
@@ -40,8 +41,8 @@ const isSimpler = (a: ReadonlyArray<number>, b: ReadonlyArray<number>): boolean 
 
 /**
  * An Effect `Arbitrary` of values that encode, with edge values and shrinking. It follows Refs, unions, the capacity of
- * prefixes and recursion. It throws, naming the field, where a codec needs its own generator from `annotate`: a `make`, or
- * a `refine` that few values pass.
+ * prefixes and recursion. It throws, naming the field, where a codec needs its own generator from `annotate`: a `make`, a
+ * `refine` that few values pass, or a struct with a pointer that is a view of its other fields.
  *
  * @example
  * ```ts
@@ -71,8 +72,10 @@ export const arbitrary = <A>(codec: Codec<A>): Arbitrary.Arbitrary<A> => {
       const value = context.retry(20, () => {
         const candidate = context.value(root) as A
         const result = encode(candidate)
-        if (Result.isSuccess(result)) return candidate
-        throw new Rejected(result.failure.path, `it does not encode (${result.failure.message})`)
+        if (Result.isFailure(result))
+          throw new Rejected(result.failure.path, `it does not encode (${result.failure.message})`)
+        if (!context.hasUnclaimed) return candidate
+        return Result.getOrElse(decodeResult(codec)(result.success), () => context.reject("it does not decode"))
       })
       return { value, script: choices.made }
     } catch (thrown) {

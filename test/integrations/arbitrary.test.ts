@@ -5,10 +5,12 @@ import * as Schema from "effect/Schema"
 import * as Codec from "effect-bitcodec"
 import { arbitrary } from "effect-bitcodec/arbitrary"
 import { Sps } from "../../examples/h264/index.js"
+import { MessagePack } from "../../examples/messagepack/index.js"
 import { Page } from "../../examples/ogg/index.js"
 import { Quadtree } from "../../examples/quadtree/index.js"
 import { randomCodec } from "../fuzz/codecs.js"
 import { randomFrom } from "../fuzz/random.js"
+import { additions } from "../support/additions.js"
 
 const { array, bytes, extend, struct, uint } = Codec
 const u8 = uint(8)
@@ -65,7 +67,9 @@ it.each([
   ["a region of varints", Codec.sized(9, array(Codec.varint))],
   ["a narrow prefix", Codec.lengthPrefixed(uint(2), array(u8))],
   ["a stored offset", extend(struct({ at: u8 }), ({ at }) => ({ n: Codec.pointer(at, u8) }))],
-  ["an H.264 SPS", Sps]
+  ["an H.264 SPS", Sps],
+  ["MessagePack", MessagePack],
+  ...Object.entries(additions).map(([name, [codec]]) => [name, codec])
 ])("follows %s", (_, codec) => {
   const values = sample(codec, 60)
   for (const value of values) expect(roundTrip(codec, value)).toEqual(value)

@@ -1,6 +1,6 @@
-import { asStored } from "../../internal/build/stored.js"
 import { isVisible } from "../../combinators/struct/fields.js"
 import { sizeRange } from "../../internal/build/determinant.js"
+import { asStored } from "../../internal/build/stored.js"
 import { isFailure } from "../../internal/failure/Failure.js"
 import { isFixed } from "../../internal/tree/extent.js"
 import type { Node } from "../../internal/tree/Node.js"
@@ -10,12 +10,15 @@ import { type Context, Rejected } from "./Context.js"
 import { chooseSize, freeRange, freeStore, openFields, store } from "./sizes.js"
 
 /** A field that others depend on stays open until one of them needs it, so that the data can choose its own size. */
-const fieldsOnce = (context: Context, { fields, tuple, caseName }: StructShape): unknown => {
+const fieldsOnce = (context: Context, { fields, tuple, caseName, exports = [] }: StructShape): unknown => {
   const { path, choices } = context
   const depth = path.length
   const values = fields.map((field): (() => unknown) => {
-    if (field.cells.length === 0) {
+    if (field.cells.length === 0 || field.imports !== undefined) {
+      // A position is known only to the encoder. A derived field of a nested struct fills its own cell.
+      for (const cell of field.imports ?? []) if (cell.boxed) cell.value = 0
       const value = field.derived ? undefined : context.at(field.key, () => context.value(field.node))
+      for (const cell of field.cells) cell.value = value
       return () => value
     }
     const late = new Late(() => {
@@ -33,7 +36,7 @@ const fieldsOnce = (context: Context, { fields, tuple, caseName }: StructShape):
     return () => {
       if (late.value !== UNSET && field.node.free.length === 0)
         context.at(field.key, () => context.measure(field.node, late.value))
-      return field.cells[0].get()
+      return field.cells.some((cell) => exports.includes(cell)) ? undefined : late.get()
     }
   })
   const members = fields.map((field, k) => [field.key, values[k]()] as const).filter((_, k) => isVisible(fields[k]))
@@ -42,7 +45,9 @@ const fieldsOnce = (context: Context, { fields, tuple, caseName }: StructShape):
 }
 
 export const structOf = (context: Context, shape: StructShape): unknown => {
-  const cells = shape.fields.flatMap((field) => field.cells)
+  const cells = shape.fields
+    .flatMap((field) => [...field.cells, ...(field.imports ?? [])])
+    .filter((cell) => !shape.exports?.includes(cell))
   const outer = saveCells(cells)
   try {
     return context.retry(cells.length === 0 ? 1 : 10, () => fieldsOnce(context, shape))

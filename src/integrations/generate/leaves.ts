@@ -24,6 +24,7 @@ export const fromDomain = (choices: Choices, domain: Domain, reach: number): unk
       return choices.integer(domain.min, domain.practical ?? domain.max, reach)
     case "BigInt": {
       const { min = -(2n ** 130n), max = 2n ** 130n } = domain
+      if (reach < Infinity) return BigInt(choices.integer(Number(min), Number(max), reach))
       return min < 0n && choices.chance(0.5) ? -bigMagnitude(choices, -min) : bigMagnitude(choices, max)
     }
     case "Float": {

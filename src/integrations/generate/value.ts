@@ -1,9 +1,11 @@
 import * as Arbitrary from "effect/Arbitrary"
 import * as Effect from "effect/Effect"
 import * as Option from "effect/Option"
+import { agrees } from "../../internal/build/determinant.js"
 import { mistake } from "../../internal/failure/mistakes.js"
 import { showPath } from "../../internal/failure/show.js"
-import type { Node } from "../../internal/tree/Node.js"
+import { LEAVES, type Node } from "../../internal/tree/Node.js"
+import { isRef, withCells } from "../../internal/tree/refs.js"
 import type { Determinant, Shape, UnionShape } from "../../internal/tree/shape.js"
 import type { EnumerationShape } from "../../primitives/enumeration.js"
 import { arrayOf, loopOf, structOf, terminatedOf } from "./collections.js"
@@ -28,7 +30,9 @@ const sampleOf = ({ choices, size }: Context, arbitrary: Arbitrary.Arbitrary<unk
   )[0]
 }
 
-const regionOf = (context: Context, { inner, size, adjust }: Of<"Region">): unknown => {
+const regionOf = (context: Context, { inner, size, adjust, mustFill }: Of<"Region">): unknown => {
+  // Targets that lie outside the region cannot be measured with it.
+  if (inner.traits & LEAVES && freeStore(size) !== undefined) return context.value(inner)
   const fixedSize = freeStore(size) === undefined && (size.kind === "Constant" || inner.takesRest !== "never")
   const wanted = fixedSize ? givenSize(context, size) - adjust : undefined
   let restBytes = wanted && Math.max(wanted - Math.ceil(inner.min / 8), 0)
@@ -36,7 +40,8 @@ const regionOf = (context: Context, { inner, size, adjust }: Of<"Region">): unkn
     const value = context.with("restBytes", restBytes, () => context.value(inner))
     const length = Math.ceil(context.measure(inner, value) / 8)
     if (wanted !== undefined) restBytes = Math.max(restBytes! + wanted - length, 0)
-    store(context, size, length + adjust)
+    const hasRoom = !mustFill && wanted !== undefined && length <= wanted
+    if (!hasRoom) store(context, size, length + adjust)
     return value
   })
 }
@@ -49,15 +54,20 @@ const decide = (context: Context, determinant: Determinant, choose: () => unknow
   return choice
 }
 
+/** Those that cannot recurse come first: they are the simplest, and deep down the only ones. */
+const simplestFirst = <A>(
+  { choices, depth }: Context,
+  all: ReadonlyArray<A>,
+  recurses: (one: A) => boolean
+): Array<A> => {
+  const plain = all.filter((one) => !recurses(one))
+  return depth > 2 && plain.length > 0 && !choices.chance(1 / depth) ? plain : [...plain, ...all.filter(recurses)]
+}
+
 const unionOf = (context: Context, { tag: determinant, cases, fallback }: UnionShape): unknown => {
-  const { choices, depth } = context
+  const { choices } = context
   const tag = decide(context, determinant, () => {
-    // Cases that cannot recurse come first: they are the simplest, and deep down the only ones.
-    const plain = cases.filter(({ node }) => !node.opaque)
-    const options =
-      depth > 2 && plain.length > 0 && !choices.chance(1 / depth)
-        ? plain
-        : [...plain, ...cases.filter(({ node }) => node.opaque)]
+    const options = simplestFirst(context, cases, ({ node }) => node.opaque)
     return (
       options[choices.draw(options.length - (fallback === undefined ? 1 : 0))]?.tag ??
       context.value(freeStore(determinant)!)
@@ -75,6 +85,41 @@ const enumerationOf = (context: Context, { inner, valueOf: named, unnamed }: Enu
   if (unnamed === undefined || !isKnown || !choices.chance(0.4)) return choices.pick([...named.keys()])
   return context.retry(10, () => unnamed(context.value(inner)))
 }
+
+/** A value of one alternative may be one that the choice as a whole refuses. */
+const oneOfValue = (context: Context, self: Node, alternatives: ReadonlyArray<Node>): unknown => {
+  const value = context.value(context.choices.pick(simplestFirst(context, alternatives, (node) => node.opaque)))
+  if (!self.opaque && !self.defers && self.free.length === 0) context.measure(self, value)
+  return value
+}
+
+const pointerOf = (context: Context, { inner, offset, none }: Of<"Pointer">): unknown => {
+  const isFree = offset === undefined || freeStore(offset) !== undefined
+  const absent = none !== undefined && (isFree ? !isPresent(context, inner) : agrees(given(offset), none))
+  // A stored offset must lie past the data in front of it.
+  if (isFree && offset?.kind === "Ref") store(context, offset, absent ? none : 16 + context.choices.draw(239))
+  if (absent) return Option.none()
+  const value = context.with("restBytes", undefined, () => context.value(inner))
+  return none === undefined ? value : Option.some(value)
+}
+
+const isPresent = ({ choices, depth }: Context, inner: Node): boolean =>
+  choices.chance(inner.opaque ? 0.7 / (1 + depth / 2) : 0.6)
+
+/** Some bytes after the data. `arbitrary` then reads the whole value back, which finds the gaps between targets. */
+const unclaimedOf = (context: Context, inner: Node): unknown => {
+  const { choices, restBytes } = context
+  context.hasUnclaimed = true
+  const value = context.at("value", () => context.value(inner))
+  if (inner.takesRest !== "never" || inner.traits & LEAVES) return { value, unclaimed: [] }
+  const offset = Math.ceil(context.measure(inner, value) / 8)
+  const bytes = Uint8Array.from({ length: restBytes ?? choices.draw(4) }, () => choices.magnitude(255))
+  return { value, unclaimed: bytes.length === 0 ? [] : [{ offset, bytes }] }
+}
+
+/** `withContext` binds a cell for what it wraps. */
+const inContext = ({ spec }: Node, body: () => unknown): unknown =>
+  spec.binds === undefined ? body() : withCells(spec.binds, [spec.uses![0].get()], body)
 
 const deeper = (context: Context, node: Node): unknown =>
   context.depth > 40
@@ -106,15 +151,16 @@ export const valueOf = (context: Context, node: Node): unknown => {
     case "Region":
       return regionOf(context, shape)
     case "Optional": {
-      const present = decide(context, shape.flag, () =>
-        choices.chance(shape.inner.opaque ? 0.7 / (1 + context.depth / 2) : 0.6)
-      )
+      const present = decide(context, shape.flag, () => isPresent(context, shape.inner))
       return present ? Option.some(context.value(shape.inner)) : Option.none()
     }
     case "When":
-      return shape.condition.get() ? context.value(shape.inner) : shape.otherwise
+      if (shape.condition.get()) return context.value(shape.inner)
+      return isRef(shape.otherwise) ? shape.otherwise.get() : shape.otherwise
     case "Mapped":
-      return context.retry(60, () => shape.decode(context.value(shape.inner)))
+      return context.retry(60, () => inContext(node, () => shape.decode(context.value(shape.inner))))
+    case "OneOf":
+      return context.retry(10, () => oneOfValue(context, node, shape.alternatives))
     case "Enumeration":
       return enumerationOf(context, shape)
     case "Suspend":
@@ -124,14 +170,23 @@ export const valueOf = (context: Context, node: Node): unknown => {
       return chosen.opaque ? deeper(context, chosen) : context.value(chosen)
     }
     case "Pointer":
-      // A stored offset must lie past the data in front of it.
-      if (shape.offset?.kind === "Ref" && freeStore(shape.offset) !== undefined)
-        store(context, shape.offset, 16 + choices.draw(239))
-      return context.value(shape.inner)
+      return pointerOf(context, shape)
+    case "Lazy": {
+      const value = context.value(shape.inner)
+      return { get: () => value }
+    }
+    case "Unclaimed":
+      return unclaimedOf(context, shape.inner)
+    case "Checksummed": {
+      const value = context.value(shape.inner)
+      const sum = node.spec.uses?.[1]
+      // Writing the data settles a sum that an earlier field of the value holds.
+      if (sum?.cells.some((cell) => !cell.derived)) context.measure(node, value)
+      return value
+    }
     case "Peek":
       return shape.map(context.value(shape.inner))
     case "Order":
-    case "Checksummed":
     case "Enclosed":
       return context.value(shape.inner)
     case "Rule":
