@@ -7,7 +7,6 @@ import { resolveLimits } from "../internal/failure/limits.js"
 import { requireInteger } from "../internal/failure/mistakes.js"
 import type { DecodeOptions } from "../run.js"
 import type { Inspection } from "./Inspection.js"
-import { markSum } from "./record/markSum.js"
 import { Recorder } from "./record/Recorder.js"
 
 const bound = (name: string, given = Infinity): number =>
@@ -60,7 +59,7 @@ export const inspect = <A>(
       failure = locate(thrown, 0)
     }
     const error = failure && toDecodeError(failure)
-    if (error?.reason._tag === "ChecksumMismatch") markSum(root, error)
+    if (error !== undefined) recorder.sums.mark(root, error)
     return { bytes: r.bytes, root, value: error === undefined ? (root.value as A) : undefined, error, unclaimed }
   }
 }

@@ -1,4 +1,4 @@
-import type { Node, Read } from "../../internal/tree/Node.js"
+import { type Node, type Read, SKIPS } from "../../internal/tree/Node.js"
 import type { Inspection } from "../Inspection.js"
 
 /** These read all that lies between their start and their end, and nothing else, if their children do. */
@@ -19,7 +19,9 @@ const gapless = new Set<string>([
   "Dynamic",
   "Align",
   "Order",
-  "Checksummed"
+  "Checksummed",
+  "OneOf",
+  "Region"
 ])
 
 const solid = new WeakMap<Node, boolean>()
@@ -30,8 +32,11 @@ export const isSolid = (node: Node): boolean => {
   // What these read is not the input, or belongs to the field that follows.
   if (shape.kind === "Peek" || (shape.kind === "Enclosed" && shape.transformed)) return true
   let known = solid.get(node)
-  if (known === undefined)
-    solid.set(node, (known = gapless.has(shape.kind) && !spec.opaque && (spec.children ?? []).every(isSolid)))
+  if (known === undefined) {
+    const skips = shape.kind === "Region" && ((spec.traits ?? 0) & SKIPS) !== 0
+    known = gapless.has(shape.kind) && !skips && !spec.opaque && (spec.children ?? []).every(isSolid)
+    solid.set(node, known)
+  }
   return known
 }
 
@@ -39,6 +44,8 @@ export const isSolid = (node: Node): boolean => {
 export class Claims {
   private readonly starts: Array<number> = []
   private readonly ends: Array<number> = []
+  /** The claims before this one stay as they are, because those after it may be taken back. */
+  private floor = 0
 
   /** `read`, noting what `node` claims apart from the claims of its children. */
   watch(node: Node, read: Read): Read {
@@ -56,13 +63,19 @@ export class Claims {
     const { starts, ends } = this
     const [start, end] = [Math.floor(fromBit / 8), Math.ceil(toBit / 8)]
     // A table and its targets take turns, so a claim often goes on from the one before the last.
-    for (let k = starts.length - 1; k >= 0 && k >= starts.length - 4; k--) {
+    for (let k = starts.length - 1; k >= this.floor && k >= starts.length - 4; k--) {
       if (start < starts[k] || start > ends[k]) continue
       ends[k] = Math.max(ends[k], end)
       return
     }
     starts.push(start)
     ends.push(end)
+  }
+
+  /** Returns a function that takes back all that is claimed from now on. */
+  mark(): () => void {
+    const count = (this.floor = this.starts.length)
+    return () => void (this.floor = this.starts.length = this.ends.length = count)
   }
 
   gaps(size: number): NonNullable<Inspection<unknown>["unclaimed"]> {

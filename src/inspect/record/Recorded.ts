@@ -32,8 +32,12 @@ export class Recorded implements Field {
     return this.site.codec
   }
 
+  get isPart(): boolean {
+    return this.site.isPart
+  }
+
   get path(): ReadonlyArray<string | number> {
-    return this.parent === undefined ? [] : this.site.isPart ? this.parent.path : [...this.parent.path, this.name]
+    return this.parent === undefined ? [] : this.isPart ? this.parent.path : [...this.parent.path, this.name]
   }
 
   append(child: Recorded): void {

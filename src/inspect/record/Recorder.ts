@@ -7,6 +7,8 @@ import { type Cell, withCells } from "../../internal/tree/refs.js"
 import { Budget } from "./Budget.js"
 import { Claims, isSolid } from "./Claims.js"
 import { Recorded, type Site } from "./Recorded.js"
+import { isTrailer, searchReader } from "./search.js"
+import { Sums } from "./sums.js"
 
 /** An array that is being read. */
 interface Repetition {
@@ -18,6 +20,8 @@ interface Repetition {
   start: number
   bits: number
   state: unknown
+  /** What trailers had taken of the region then. */
+  tail: number
 }
 
 const writer = (): never => {
@@ -34,8 +38,10 @@ const perNode = (build: (node: Node) => Read): ((node: Node) => Read) => {
 }
 
 /** Reads from `start` once more, and leaves the reader as it was. What the first read spent of the limits is not owed twice. */
-const readAgain = (r: Reader, start: number, read: () => unknown, failure?: Failure): void => {
+const readAgain = (r: Reader, start: number, tail: number, read: () => unknown, failure?: Failure): void => {
   const before = { ...r }
+  const frameBefore = { ...r.frame }
+  if (r.frame !== undefined) r.frame.tail = tail
   if (failure?.reason._tag !== "LimitExceeded")
     r.limits = Object.fromEntries(Object.entries(r.limits).map(([name, n]) => [name, n * 2])) as ResolvedLimits
   r.seek(start)
@@ -45,6 +51,7 @@ const readAgain = (r: Reader, start: number, read: () => unknown, failure?: Fail
     if (!isFailure(thrown)) throw thrown
   } finally {
     Object.assign(r, before)
+    if (r.frame !== undefined) Object.assign(r.frame, frameBefore)
   }
 }
 
@@ -55,6 +62,7 @@ const readAgain = (r: Reader, start: number, read: () => unknown, failure?: Fail
 export class Recorder {
   readonly root: Recorded
   readonly claims: Claims = new Claims()
+  readonly sums: Sums = new Sums(() => this.current)
   private readonly budget: Budget
   private current: Recorded
   private depth = 0
@@ -65,10 +73,9 @@ export class Recorder {
   private readonly fast = engineFor(undefined)
   /** Keeps no fields, but notes their claims. */
   private readonly claiming: Engine = {
+    observes: true,
     writer,
-    reader: perNode((node) =>
-      this.claims.watch(node, isSolid(node) ? this.fast.reader(node) : node.spec.reader(this.claiming))
-    )
+    reader: perNode((node) => this.claims.watch(node, this.buildUnrecorded(node)))
   }
   /** For the inside of a node whose claim is noted as a whole. */
   private readonly recording = this.engine(this.fast, (node) => this.build(node, this.recording))
@@ -108,12 +115,31 @@ export class Recorder {
     return { observes: true, reader, writer }
   }
 
+  private buildUnrecorded(node: Node): Read {
+    if (isSolid(node)) return this.fast.reader(node)
+    return isTrailer(node)
+      ? searchReader(node, this.claiming, () => this.claims.mark())
+      : node.spec.reader(this.claiming)
+  }
+
   private build(node: Node, engine: Engine): Read {
-    const { shape } = node
-    const read = node.spec.reader(engine)
+    if (isTrailer(node)) return searchReader(node, engine, () => this.markTries())
+    const { shape, spec } = node
+    const read = this.sums.watch(node, spec.reader(engine))
     if (shape.kind === "Array") return this.repeated(read, shape.index)
     if (shape.kind === "Loop") return this.repeated(read, shape.state)
     return shape.kind === "Terminated" ? this.repeated(read, undefined) : read
+  }
+
+  private markTries(): () => () => void {
+    const unclaim = this.claims.mark()
+    const parent = this.current
+    return () => {
+      unclaim()
+      const tried = parent.children.pop()!
+      this.budget.remove([tried])
+      return () => parent.append(tried)
+    }
   }
 
   private tunnelled(read: Read): Read {
@@ -131,7 +157,7 @@ export class Recorder {
   private repeated(read: Read, cell: Cell | undefined): Read {
     return (r) => {
       const outer = this.repetition
-      const own: Repetition = { cell, count: 0, recordLatest: undefined, start: 0, bits: 0, state: undefined }
+      const own: Repetition = { cell, count: 0, recordLatest: undefined, start: 0, bits: 0, state: undefined, tail: 0 }
       this.repetition = own
       try {
         const value = read(r)
@@ -150,11 +176,12 @@ export class Recorder {
       const own = this.repetition!
       if (own.count < this.budget.maxItems) return recordAs(r, own.count++)
       const start = r.position
+      const tail = r.frame?.tail ?? 0
       let value: unknown
       try {
         value = readUnrecorded(r)
       } catch (thrown) {
-        if (isFailure(thrown)) readAgain(r, start, () => recordAs(r, own.count), thrown)
+        if (isFailure(thrown)) readAgain(r, start, tail, () => recordAs(r, own.count), thrown)
         throw thrown
       }
       const last = this.current.children.at(-1)
@@ -163,6 +190,7 @@ export class Recorder {
       own.count++
       own.recordLatest = recordAs
       own.start = start
+      own.tail = tail
       own.bits = r.position - start
       own.state = own.cell?.value
       return value
@@ -170,7 +198,7 @@ export class Recorder {
   }
 
   /** Takes an array's last item out of the entry for omitted items, and gives it a record of its own. */
-  private recordLast({ cell, count, recordLatest, start, bits, state }: Repetition, r: Reader): void {
+  private recordLast({ cell, count, recordLatest, start, bits, state, tail }: Repetition, r: Reader): void {
     if (recordLatest === undefined) return
     const parent = this.current
     const at = parent.children.findLastIndex(({ omitted }) => omitted !== undefined)
@@ -178,7 +206,9 @@ export class Recorder {
     run.bitLength -= bits
     if (--run.omitted! === 0) this.budget.remove([run])
     const terminator = parent.children.splice(run.omitted === 0 ? at : at + 1).filter((field) => field !== run)
-    withCells(cell === undefined ? [] : [cell], [state], () => readAgain(r, start, () => recordLatest(r, count - 1)))
+    withCells(cell === undefined ? [] : [cell], [state], () =>
+      readAgain(r, start, tail, () => recordLatest(r, count - 1))
+    )
     parent.children.push(...terminator)
   }
 
