@@ -2,7 +2,7 @@ import type { Reader, Resume } from "../../internal/cursor/Reader.js"
 import { makeEngine } from "../../internal/engines/interpreter.js"
 import { isFailure } from "../../internal/failure/Failure.js"
 import { isFixed } from "../../internal/tree/extent.js"
-import type { Engine } from "../../internal/tree/Node.js"
+import type { Engine, Read } from "../../internal/tree/Node.js"
 
 interface Saved {
   readonly owner: object
@@ -22,6 +22,11 @@ export class ResumeStack implements Resume {
     this.saved = []
   }
 
+  /** The number of reads that this attempt has saved so far. */
+  get size(): number {
+    return this.saved.length
+  }
+
   take<S>(owner: object, r: Reader): S | undefined {
     const top = this.waiting.at(-1)
     if (top === undefined || !r.open || top.owner !== owner || top.start !== r.position) return undefined
@@ -35,6 +40,27 @@ export class ResumeStack implements Resume {
   }
 }
 
+type Spent = Pick<Reader, "emptyItems" | "rereadBytes" | "tunnelBytes">
+
+/** A read that runs out of input and keeps no progress will start again, so it gets back what it spent of the limits. */
+const refunding =
+  (partial: Read, whole: Read): Read =>
+  (r) => {
+    if (!r.open) return whole(r)
+    const stack = r.resume as ResumeStack
+    const { position, emptyItems, rereadBytes, tunnelBytes } = r
+    const { size } = stack
+    const earlier = stack.take<Spent>(partial, r)
+    try {
+      return partial(r)
+    } catch (thrown) {
+      const spent = earlier ?? { emptyItems, rereadBytes, tunnelBytes }
+      if (stack.size > size) stack.save(thrown, partial, position, position, spent)
+      else if (isFailure(thrown) && thrown.missing > 0) Object.assign(r, spent)
+      throw thrown
+    }
+  }
+
 const engines = new WeakMap<Engine, Engine>()
 
 /** Interprets what may have to stop halfway, and leaves complete regions and fields of fixed size to `fast`. */
@@ -44,8 +70,7 @@ export const resumable = (fast: Engine): Engine => {
   engine = makeEngine((node, self) => {
     const whole = fast.reader(node)
     if (isFixed(node) && !node.defers) return whole
-    const partial = node.spec.reader(self)
-    return (r) => (r.open ? partial(r) : whole(r))
+    return refunding(node.spec.reader(self), whole)
   }, fast.writer)
   engines.set(fast, engine)
   return engine
