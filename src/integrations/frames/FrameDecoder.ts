@@ -38,7 +38,7 @@ export class FrameDecoder {
     this.r = new Reader(new Uint8Array(0), settings.limits)
     this.r.framed = true
     this.read = settings.engine.reader(node)
-    this.resync = settings.resync ? new Resync(settings.limits.maxRereadBytes, settings.onSkip) : undefined
+    this.resync = settings.resync ? new Resync(settings.limits, settings.onSkip) : undefined
     this.moveTo(0)
   }
 
@@ -100,7 +100,7 @@ export class FrameDecoder {
         return value
       } catch (thrown) {
         if (!isFailure(thrown)) throw thrown
-        resync.failed(offset, Math.min(this.window, ended ? (received - start) / 8 : Infinity), thrown)
+        resync.failed(offset, Math.min(this.window, ended ? (received - start) / 8 : Infinity), thrown, r)
       }
     }
     this.moveTo(start + 8)

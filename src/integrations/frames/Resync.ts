@@ -1,5 +1,7 @@
+import type { Reader } from "../../internal/cursor/Reader.js"
 import type { DecodeError } from "../../internal/failure/errors.js"
 import { type Failure, limitExceeded, locate, toDecodeError } from "../../internal/failure/Failure.js"
+import type { ResolvedLimits } from "../../internal/failure/limits.js"
 
 /**
  * A run of bytes that `resync` has passed over.
@@ -32,6 +34,13 @@ export const FREE_BYTES = 1024
 /** Shorter runs of junk would not repay the trial of each byte value. */
 const LONG_RUN = 64
 
+/** The limits that let one attempt work more than its bytes would, and where a reader counts them. */
+const COUNTERS = [
+  ["maxRereadBytes", "rereadBytes"],
+  ["maxEmptyItems", "emptyItems"],
+  ["maxTunnelBytes", "tunnelBytes"]
+] as const
+
 interface Run {
   readonly offset: number
   readonly failure: Failure
@@ -46,24 +55,41 @@ export class Resync {
   /** How far failed attempts have looked. */
   private seen = 0
   private debt = 0
+  /** For each of `COUNTERS`, what failed attempts have spent and the stream has not repaid. */
+  private readonly spent = COUNTERS.map(() => 0)
 
   constructor(
-    private readonly maxRereadBytes: number,
+    private readonly limits: ResolvedLimits,
     private readonly onSkip: ((skip: Skip) => void) | undefined
   ) {}
 
   /** Notes that the attempt at `offset` failed after looking at no more than `length` bytes. Throws if that is too much. */
-  failed(offset: number, length: number, failure: Failure): void {
-    const again = Math.max(Math.min(this.seen - offset, length), 0)
-    this.debt = Math.max(this.debt - (offset - this.lastOffset) * FREE_BYTES, 0) + again
+  failed(offset: number, length: number, failure: Failure, r: Reader): void {
+    const { limits, spent } = this
+    const repaid = (offset - this.lastOffset) * FREE_BYTES
+    this.debt = Math.max(this.debt - repaid, 0) + Math.max(Math.min(this.seen - offset, length), 0)
     this.lastOffset = offset
     this.seen = Math.max(this.seen, offset + length)
-    if (this.debt - FREE_BYTES > this.maxRereadBytes) {
-      this.endRun(offset)
-      const message = `more than ${this.maxRereadBytes} bytes read again after false starts (limits.maxRereadBytes)`
-      throw locate(limitExceeded("maxRereadBytes", `${message}; a lower maxFrameSize makes them cheaper`), offset * 8)
+    if (this.debt - FREE_BYTES > limits.maxRereadBytes) {
+      const what = `more than ${limits.maxRereadBytes} bytes read again after false starts (limits.maxRereadBytes)`
+      this.stop(offset, "maxRereadBytes", `${what}; a lower maxFrameSize makes them cheaper`)
     }
+    const exceeded = failure.reason._tag === "LimitExceeded" ? failure.reason.limit : undefined
+    COUNTERS.forEach(([name, counter], k) => {
+      // Only earlier attempts count, so that no one damaged frame ends the stream.
+      const owed = Math.max(spent[k] - repaid, 0)
+      if (owed > limits[name])
+        this.stop(offset, name, `false starts have spent more than ${limits[name]} (limits.${name})`)
+      // A tunnel that goes over its limit has done the work, but is not counted.
+      spent[k] =
+        owed + (name === exceeded && name === "maxTunnelBytes" ? limits[name] : Math.min(r[counter], limits[name]))
+    })
     this.run ??= { offset, failure, starts: [] }
+  }
+
+  private stop(offset: number, limit: string, message: string): never {
+    this.endRun(offset)
+    throw locate(limitExceeded(limit, message), offset * 8)
   }
 
   /** Whether an attempt at `offset` is worth making. A failure is slow, so in long junk each byte value fails only once. */
