@@ -63,6 +63,11 @@ describe.each(Object.entries(heads))("%s holds alike however the chunks split", 
     ],
     ["a target", pointer(u8, struct({ three, rest: Slow })), `01 ${text} ${slow}`],
     ["a look ahead", struct({ ahead: peek(struct({ three, rest: Slow })), three, rest: Slow }), `${text} ${slow}`],
+    [
+      "a failed alternative",
+      Codec.oneOf([struct({ three, end: Codec.magic([9]) }), struct({ three, rest: Slow })]),
+      `${text} ${slow}`
+    ],
     ["a checksum's data", Codec.checksummed(three, { sum: u32, algorithm: () => 0 }), `${text} 00000000`],
     [
       "an item before a terminator",
