@@ -1,20 +1,29 @@
-// npm run fuzz -- [cases] [first seed]
+// npm run fuzz -- [cases] [first seed] [fuzzer…]
 import { checkDamagedFile } from "./files.js"
 import { checkRandomCodec } from "./properties.js"
+import { checkTree } from "./trees/search.js"
 
-const [wanted = 1_000_000, first = Date.now() % 2 ** 30] = process.argv.slice(2).map(Number)
-let cases = 0
+/** Each checks what a seed stands for, and returns its number of cases or throws. */
+const fuzzers = { modelled: checkRandomCodec, trees: checkTree, files: checkDamagedFile }
+
+const [wanted = 1_000_000, first = Date.now() % 2 ** 30] = process.argv.slice(2, 4).map(Number)
+const names = process.argv.length > 4 ? process.argv.slice(4) : Object.keys(fuzzers)
+const unknown = names.find((name) => !(name in fuzzers))
+if (unknown) throw new Error(`${unknown} is not one of ${Object.keys(fuzzers).join(", ")}`)
+
+const cases = Object.fromEntries(names.map((name) => [name, 0]))
+const total = () => Object.values(cases).reduce((sum, count) => sum + count)
 let failures = 0
 let seed = first
-for (; cases < wanted && failures < 5; seed++) {
-  for (const check of [checkRandomCodec, checkDamagedFile]) {
+for (; total() < wanted && failures < 5; seed++) {
+  for (const name of names) {
     try {
-      cases += check(seed)
+      cases[name] += fuzzers[name](seed)
     } catch (error) {
       failures++
-      console.error(`${check.name}, seed ${seed}: ${String(error.stack ?? error).slice(0, 1500)}\n`)
+      console.error(`${name}, seed ${seed}: ${String(error.stack ?? error).slice(0, 3000)}\n`)
     }
   }
 }
-console.log(`seeds ${first} to ${seed - 1}: ${cases} cases, ${failures} failures`)
+console.log(`seeds ${first} to ${seed - 1}: ${total()} cases, ${failures} failures`, cases)
 process.exitCode = failures === 0 ? 0 : 1

@@ -83,7 +83,7 @@ writeFileSync(
 const passes = (...args) =>
   spawnSync(process.execPath, args, { cwd, timeout: 60_000, killSignal: "SIGKILL", stdio: "ignore" }).status === 0
 const unnoticed = () =>
-  passes("--import", "tsx", "test/fuzz/main.ts", "5000", "1") &&
+  passes("--import", "tsx", "test/fuzz/main.ts", "5000", "1", "modelled", "files") &&
   passes(
     "node_modules/vitest/vitest.mjs",
     "run",

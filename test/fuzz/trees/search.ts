@@ -1,5 +1,7 @@
 import { randomFrom } from "../random.js"
 import { Violation } from "./outcomes.js"
+import { checkReadsBack } from "./readsBack.js"
+import * as today from "./today.js"
 import { partOf, shrink, treeOf } from "./tree.js"
 
 /** Counts by name. */
@@ -50,4 +52,11 @@ export const newPrinter = (tally) => {
     if (!seen.has(key)) console.error(`[${finding.kinds}] ${finding.report.replace(/^(.{900}).+$/gm, "$1…")}\n`)
     seen.add(key)
   }
+}
+
+/** Checks the tree of a seed on today's library, and returns the number of cases. */
+export const checkTree = (seed, tally = newTally()) => {
+  const found = tryTree((...args) => checkReadsBack(today, ...args), seed, tally)
+  if (found !== undefined) throw new Error(found.report)
+  return tally.counts.cases ?? 0
 }
