@@ -1,8 +1,8 @@
 // The everyday fields that came after version 0.1.0.
 import * as Option from "effect/Option"
 import { optionOf, wrapping } from "./combinators.js"
-import { between, byte, noNegativeZero, text, toHalf } from "./leaves.js"
-import { around, childUsing, hidden, mostlyEnclosed, part, record, size, steered } from "./parts.js"
+import { between, byte, bytesOf, noNegativeZero, text, toHalf } from "./leaves.js"
+import { around, childUsing, few, hidden, mostlyEnclosed, part, record, size, steered } from "./parts.js"
 
 const quarters = (env) => env.random.pick([0, 0.01, 1, env.random.next() * 60, between(0, 60)(env)])
 
@@ -63,7 +63,7 @@ export const fieldCombinators = {
   optionalAtEnd: (t, inner = t.child()) => mostlyEnclosed(t, optionOf(`C.optional(${inner.source})`, inner)),
   footer: (t) => {
     const body = t.random.bool() ? t.child() : wrapping((inner) => `C.sized("rest", ${inner})`)(t)
-    const rest = t.random.bool() ? { body } : { body, rest: t.leaf(["restBytes"]) }
+    const rest = body.source.startsWith('C.sized("rest"') ? { body } : { body, rest: bytesOf("C.bytes()", few) }
     return mostlyEnclosed(t, record({ ...rest, footer: t.leaf(["byte", "uint", "half", "bool"]) }))
   },
   gapByRef: (t) =>
@@ -107,7 +107,7 @@ export const fieldCombinators = {
     })
     return around(
       whole,
-      `C.extend(C.struct({ header: ${header.source} }), ({ header: { flag: ${name} } }) => ({ v: C.when(${name}, ${boxed.source}) }))`
+      `C.extend(C.struct({ header: ${header.source} }), ({ header: { fields: { flag: ${name} } } }) => ({ v: C.when(${name}, ${boxed.source}) }))`
     )
   }
 }

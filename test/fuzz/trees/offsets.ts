@@ -60,7 +60,7 @@ export const offsetCombinators = {
     ),
   placedByField: (t, name = t.name(), target = t.child()) => {
     const offset = t.random.pick([name, name, `C.compute([${name}], (o) => Number(o) * 2)`])
-    return extended(header(t), `header: { n: ${name} }`, record({ target: pointerTo(t, target, offset) }))
+    return extended(header(t), `header: { fields: { n: ${name} } }`, record({ target: pointerTo(t, target, offset) }))
   },
   // As in a directory: where a region is, and how long.
   offsetAndSize: (t, [at, size] = [t.name(), t.name()], body = t.child()) =>
@@ -72,7 +72,7 @@ export const offsetCombinators = {
   sizeInHeader: (t, name = t.name(), body = t.child()) =>
     extended(
       header(t, t.random.pick(["u8", "C.uint(13)", "C.varint"])),
-      `header: { n: ${name} }`,
+      `header: { fields: { n: ${name} } }`,
       record({
         body: around(body, `C.sized(${name}, ${body.source})`),
         ...(t.random.bool() && { echo: hidden(`C.constant(C.varint, ${name})`) })
@@ -118,7 +118,7 @@ export const offsetCombinators = {
     const summed = around(data, `C.checksummed(${data.source}, { sum: ${name}, algorithm: sum8 })`)
     return extended(
       header(t, t.random.pick(["u8", "C.uint(13)", "C.varint"])),
-      `header: { n: ${name} }`,
+      `header: { fields: { n: ${name} } }`,
       record({ data: t.random.bool() ? summed : pointerTo(t, summed) })
     )
   },

@@ -2,7 +2,7 @@
 //   source        the codec, as JavaScript
 //   value(env)    a value to encode, which need not be valid
 //   back(v, env)  what must be read back if `v` encodes, worked out without the library
-// `env` has `random`, and the value of each Ref in scope under its name.
+// `env` has `random`, `wild` (how often to leave the range), `isValid`, and the value of each Ref in scope under its name.
 import { small } from "./values.js"
 
 export const part = (source, value, back = (v) => v) => ({ source, value, back })
@@ -81,7 +81,7 @@ export const steered = (t, use) => {
     (env) => {
       const value = by.value(env)
       // Now and then the rest suits the value as it was given, and not as it will be read.
-      const seen = env.random.int(0, 3) ? backOrSame(by, value, env) : value
+      const seen = env.isValid || env.random.int(0, 3) ? backOrSame(by, value, env) : value
       return { by: value, body: body.value({ ...env, [name]: small(seen) }) }
     },
     (v, env) => {

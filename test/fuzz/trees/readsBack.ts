@@ -40,6 +40,21 @@ const checkStream = (made, run, values, random) => {
   demand(same(read, expected), "the frames of a stream read back", { values, bytes: encoded.value, read })
 }
 
+// These refuse some values for what they hold or for what lies around them.
+const choosy =
+  `sized roomy restArray restBytes restRegion tunnel tunnelByRef loop footer optionalAtEnd trailer searchedTrailer
+  unclaimed line nextBit upTo peek view storedOffset arrayUntil terminated terminatedByValue rules refine charset
+  paddedText openEnumeration sentinel sentinelOfAny oneOf unionOfUnion`.split(/\s+/)
+
+/** An encoder that refuses too much would pass all the rest. Only a length or an offset may be too large here. */
+const checkValid = (made, run, random, tally) => {
+  if (made.released || choosy.some((kind) => made.used.has(kind))) return
+  tally("valid values")
+  const value = made.value({ random, wild: 0, isValid: true })
+  const { error } = run.encode(value)
+  demand(error === undefined || error.tag === "OutOfRange", "a valid value encodes", { value, error })
+}
+
 /** Checks one tree, and adds to the counts of `tally`. */
 export const checkReadsBack = (library, made, random, tally) => {
   const codec = define(made, library)
@@ -53,6 +68,7 @@ export const checkReadsBack = (library, made, random, tally) => {
     tally(`through ${name}`)
     ways[name](library, codec, given, random)
   }
+  checkValid(made, run, random, tally)
   const accepted = valuesOf(made, random).filter((value) => {
     tally("cases")
     const encoded = run.encode(value)
