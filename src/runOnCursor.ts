@@ -33,7 +33,7 @@ export const read = <A>(codec: Codec<A>, options?: EncodeOptions): ((reader: Bit
       // Inside `make` this is part of a larger run, whose budgets go on.
       if (r.depth === 0) {
         r.emptyItems = r.rereadBytes = r.tunnelBytes = 0
-        r.cache = r.frame = r.input = undefined
+        r.cache = r.lazies = r.frame = r.input = undefined
       }
       r.limits = ownLimits ?? limits
       try {

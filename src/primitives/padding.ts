@@ -8,7 +8,7 @@ import { fillBits, pad } from "../internal/cursor/writing.js"
 import { expected } from "../internal/failure/Failure.js"
 import { requireInteger, requireOneOf } from "../internal/failure/mistakes.js"
 import { between, exactly } from "../internal/tree/extent.js"
-import { ALIGNS, define, leaf, nodeOf } from "../internal/tree/Node.js"
+import { ALIGNS, define, leaf, nodeOf, SKIPS } from "../internal/tree/Node.js"
 import { isRef, type RefNode } from "../internal/tree/refs.js"
 
 interface FillOptions {
@@ -73,6 +73,7 @@ export const padding = (size: number | Ref<number | bigint>, options?: FillOptio
   return leaf({
     label: `padding(${bits})`,
     extent: exactly(bits),
+    traits: SKIPS,
     isVoid: true,
     read: (r) => skipBits(r, bits),
     write: (w) => fillBits(w, bits, fill),

@@ -9,7 +9,7 @@ import type { Around, Holds } from "../struct/types.js"
 import { sumElsewhere } from "./elsewhere.js"
 import { emitTrailingRead, emitTrailingWrite } from "./emit.js"
 import { pathTo, placeholder, sumInside } from "./inside.js"
-import type { Plan } from "./sum.js"
+import { type Algorithm, type Plan, takesValue } from "./sum.js"
 import { trailingReader, trailingWriter } from "./trailing.js"
 
 /** Where the sum is: in a field that the Ref stands for, in the slot that the cell finds, or else after the data. */
@@ -38,10 +38,11 @@ const checksumNode = (plan: Plan, where: Where, name: string): Node => {
   const { ref, cell } = where
   const trailing = cell === undefined ? sum : undefined
   const data = pad ? wholeBytes(Math.ceil(inner.min / 8), Math.ceil(inner.max / 8)) : inner
+  const usesValue = algorithm.cells.length > 0 || takesValue(algorithm.get() as Algorithm)
   return new Node({
     ...behaviourOf(plan, where),
     label: "checksummed",
-    shape: { kind: "Checksummed", inner, sum: trailing, name },
+    shape: { kind: "Checksummed", inner, sum: trailing, name, usesValue },
     extent: trailing === undefined ? data : inSequence([data, trailing]),
     children: sum === undefined ? [inner] : [inner, sum],
     uses: ref === undefined ? [algorithm] : [algorithm, ref],

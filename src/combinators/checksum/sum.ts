@@ -82,9 +82,11 @@ export const sumRead = (plan: Plan, r: Reader, start: number, value: unknown, ho
   return sumOf(plan, plan.algorithm.get() as Algorithm, r, start, r.position, value, hole)
 }
 
+export const takesValue = (algorithm: Algorithm): boolean => algorithm.length !== 1 && algorithm["~over"] === undefined
+
 /** The value as a decoder will hand it to the algorithm. */
 export const valueFor = (algorithm: Algorithm, inner: Node, value: unknown): unknown =>
-  algorithm.length === 1 || algorithm["~over"] !== undefined ? value : readBack(inner, value)
+  takesValue(algorithm) ? readBack(inner, value) : value
 
 export const mismatch = (stored: unknown, computed: Sum): Failure =>
   new Failure({ _tag: "ChecksumMismatch", stored: stored as Sum, computed })

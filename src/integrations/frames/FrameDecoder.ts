@@ -135,7 +135,7 @@ export class FrameDecoder {
       r.anchor = start - r.bit
       r.first = r.furthest = r.reach = start
       r.emptyItems = r.rereadBytes = r.tunnelBytes = 0
-      r.cache = r.frame = r.input = undefined
+      r.cache = r.lazies = r.frame = r.input = undefined
     } else if (r.frame !== undefined) {
       // Positions that an earlier attempt has read still lead to this frame.
       Object.assign(r.frame, { bytes: r.bytes, base: r.base, end: r.end })

@@ -16,6 +16,14 @@ export class ResumeStack implements Resume {
   private waiting: Array<Saved> = []
   private saved: Array<Saved> = []
 
+  /** With `inRegions`, a read may also stop inside a region whose end is known, as it does in a source. */
+  constructor(private readonly inRegions = false) {}
+
+  /** Whether some read has yet to go on where it stopped. */
+  get isRewinding(): boolean {
+    return this.waiting.length > 0
+  }
+
   /** Call before each attempt. */
   rewind(): void {
     this.waiting = this.saved
@@ -29,7 +37,8 @@ export class ResumeStack implements Resume {
 
   take<S>(owner: object, r: Reader): S | undefined {
     const top = this.waiting.at(-1)
-    if (top === undefined || !r.open || top.owner !== owner || top.start !== r.position) return undefined
+    if (top === undefined || !(r.open || this.inRegions) || top.owner !== owner || top.start !== r.position)
+      return undefined
     this.waiting.pop()
     r.seek(top.position)
     return top.state as S

@@ -62,6 +62,8 @@ export class Reader {
   steps = 0
   /** Where a frame ends depends on its targets, so `lazy` cannot pass over them. */
   framed = false
+  /** What the lazy values of this run have in common. */
+  lazies: object | undefined = undefined
   /** Things worked out from objects, which the user may change between calls. */
   cache: WeakMap<object, WeakMap<object, unknown>> | undefined = undefined
 

@@ -114,8 +114,14 @@ export type Shape =
   | { readonly kind: "Dynamic"; readonly ref: RefNode; readonly choose: (value: unknown) => Node }
   | { readonly kind: "Align"; readonly boundary: number }
   | { readonly kind: "Order"; readonly inner: Node; readonly lsb: boolean }
-  /** `sum` is set where it trails the data. */
-  | { readonly kind: "Checksummed"; readonly inner: Node; readonly sum: Node | undefined; readonly name: string }
+  /** `sum` is set where it trails the data. `usesValue` says that the algorithm may look at more than the bytes. */
+  | {
+      readonly kind: "Checksummed"
+      readonly inner: Node
+      readonly sum: Node | undefined
+      readonly name: string
+      readonly usesValue: boolean
+    }
   /** A trailer has no `offset`. With `none`, the value is an `Option`. */
   | {
       readonly kind: "Pointer"

@@ -1,0 +1,86 @@
+import { determinantReader, sizeReader } from "../../internal/build/determinant.js"
+import type { Reader } from "../../internal/cursor/Reader.js"
+import { restLength, skipBits } from "../../internal/cursor/reading.js"
+import { isFixed } from "../../internal/tree/extent.js"
+import type { Engine, Node } from "../../internal/tree/Node.js"
+import type { Determinant } from "../../internal/tree/shape.js"
+import { tooShort } from "../region/emit.js"
+
+/** Moves past a codec's bits, and reads no more of them than its sizes. */
+export type Skip = (r: Reader) => void
+
+type Skipper = (engine: Engine) => Skip
+
+const counted =
+  (size: Determinant, bits: number, adjust = 0): Skipper =>
+  (engine) => {
+    const readSize = sizeReader(size, engine, "length")
+    return (r) => {
+      const stored = readSize(r)
+      if (stored < adjust) throw tooShort(stored, adjust)
+      skipBits(r, (stored - adjust) * bits)
+    }
+  }
+
+const toTheEnd: Skipper = () => (r) => skipBits(r, restLength(r) * 8)
+
+const inTurn = (nodes: ReadonlyArray<Node>): Skipper | undefined => {
+  const skippers = nodes.map(skipperOf)
+  if (skippers.includes(undefined)) return undefined
+  return (engine) => {
+    const skips = skippers.map((skipper) => skipper!(engine))
+    return (r) => skips.forEach((skip) => skip(r))
+  }
+}
+
+const inOrder = (lsb: boolean, inner: Skipper | undefined): Skipper | undefined =>
+  inner &&
+  ((engine) => {
+    const skip = inner(engine)
+    return (r) => {
+      if (r.lsb === lsb) return skip(r)
+      r.skipToByte()
+      r.lsb = lsb
+      try {
+        skip(r)
+        r.skipToByte()
+      } finally {
+        r.lsb = !lsb
+      }
+    }
+  })
+
+/** How to pass over a node, or `undefined` if only decoding finds its end. */
+export const skipperOf = (node: Node): Skipper | undefined => {
+  const { shape, spec } = node
+  if (isFixed(node)) return () => (r) => skipBits(r, node.min)
+  switch (shape.kind) {
+    case "Region":
+      return counted(shape.size, 8, shape.adjust)
+    case "Payload":
+      return shape.size === "nul" ? undefined : shape.size === undefined ? toTheEnd : counted(shape.size, 8)
+    case "Enclosed":
+      return node.takesRest === "always" ? toTheEnd : undefined
+    case "Array":
+      return shape.count !== undefined && isFixed(shape.item) ? counted(shape.count, shape.item.min) : undefined
+    case "Pointer": {
+      const { offset } = shape
+      return offset && ((engine) => determinantReader(offset, engine, "offset"))
+    }
+    case "Order":
+      return inOrder(shape.lsb, skipperOf(shape.inner))
+    case "Mapped":
+    case "Lazy":
+      return spec.binds?.length ? undefined : skipperOf(shape.inner)
+    case "Struct":
+      return spec.binds?.length ? undefined : inTurn(spec.children!)
+    case "Checksummed": {
+      const { inner, sum } = shape
+      // Whole bytes need no padding. Data that takes the rest would take the sum too.
+      if (inner.phase !== 0 || (sum !== undefined && inner.takesRest !== "never")) return undefined
+      return inTurn(sum === undefined ? [inner] : [inner, sum])
+    }
+    default:
+      return undefined
+  }
+}

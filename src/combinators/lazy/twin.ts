@@ -1,0 +1,33 @@
+import { mayHave } from "../../internal/tree/below.js"
+import { isFixed } from "../../internal/tree/extent.js"
+import { CUSTOM, LEAVES, type Node, nodeOf } from "../../internal/tree/Node.js"
+import type { Cell } from "../../internal/tree/refs.js"
+import { bytes } from "../../primitives/bytes.js"
+
+/** A codec with the same sizes and offsets around it, whose value is the bytes of the content. */
+export interface Twin {
+  readonly node: Node
+  /** The cells that the content reads. Its bytes mean the same only while they hold the same. */
+  readonly cells: ReadonlyArray<Cell>
+}
+
+/** Whether its bytes mean the same wherever their region lies. */
+const canMove = (content: Node): boolean => !mayHave(content, LEAVES | CUSTOM)
+
+const raw = (size?: number): Node => nodeOf(bytes(size), "lazy")
+
+export const twinOf = (node: Node): Twin | undefined => {
+  const { shape, spec } = node
+  if (isFixed(node) && node.min % 8 === 0 && !node.mayDefer && canMove(node)) {
+    return { node: raw(node.min / 8), cells: node.free }
+  }
+  if (!("inner" in shape) || spec.binds?.length) return undefined
+  if (shape.kind === "Mapped" || shape.kind === "Lazy") return twinOf(shape.inner)
+  if (spec.rewrap === undefined) return undefined
+  if (shape.kind === "Region" || shape.kind === "Enclosed") {
+    return canMove(shape.inner) ? { node: spec.rewrap(raw()), cells: shape.inner.free } : undefined
+  }
+  if (shape.kind === "Checksummed" && shape.usesValue) return undefined
+  const inner = twinOf(shape.inner)
+  return inner && { node: spec.rewrap(inner.node), cells: inner.cells }
+}

@@ -1,0 +1,127 @@
+import * as Effect from "effect/Effect"
+import type { File } from "effect/FileSystem"
+import type { PlatformError } from "effect/PlatformError"
+import type { Codec } from "../Codec.js"
+import { isDeferred } from "../combinators/lazy/Deferred.js"
+import type { Lazy } from "../combinators/lazy/lazy.js"
+import { rootOf } from "../internal/engines/runners.js"
+import { engineFor } from "../internal/engines/tiering.js"
+import type { DecodeError } from "../internal/failure/errors.js"
+import { locate } from "../internal/failure/Failure.js"
+import { resolveLimits } from "../internal/failure/limits.js"
+import { requireOneOf } from "../internal/failure/mistakes.js"
+import type { DecodeOptions } from "../run.js"
+import { pagedEngine } from "./paged.js"
+import { Pages } from "./Pages.js"
+import { runReading, toError } from "./run.js"
+import { asSource, type BlobLike, type Source, type SourceError } from "./Source.js"
+import { SourceReader } from "./SourceReader.js"
+
+export { type Source, SourceError } from "./Source.js"
+
+/**
+ * Decodes from a `Blob` or a `Source`, and fetches only what the codec reads. Put `lazy` around what may not be needed.
+ *
+ * @example
+ * ```ts
+ * import * as Effect from "effect/Effect"
+ * import * as Codec from "effect-bitcodec"
+ * import { decodeSource } from "effect-bitcodec/source"
+ *
+ * const File = Codec.struct({ body: Codec.lazy(Codec.bytes(Codec.uint(8))), id: Codec.uint(8) })
+ * const file = await Effect.runPromise(decodeSource(File)(new Blob([Uint8Array.of(2, 0xaa, 0xbb, 7)])))
+ * file.id // => 7
+ * ```
+ */
+export const decodeSource = <A>(
+  codec: Codec<A>,
+  options?: DecodeOptions
+): ((source: Source | BlobLike) => Effect.Effect<A, DecodeError | SourceError>) => {
+  const engine = pagedEngine(engineFor(requireOneOf("decodeSource", "compile", options?.compile, [true, false])))
+  const read = engine.reader(rootOf(codec, "decodeSource"))
+  const rejectTrailing = requireOneOf("decodeSource", "trailing", options?.trailing, ["reject", "ignore"]) !== "ignore"
+  const limits = resolveLimits(options?.limits)
+  const decodeFrom = (r: SourceReader) => (): unknown => {
+    r.seek(0)
+    try {
+      const value = read(r)
+      const leftover = rejectTrailing ? r.leftover() : undefined
+      if (leftover !== undefined) throw leftover
+      return value
+    } catch (thrown) {
+      throw locate(thrown, 0)
+    }
+  }
+  return (source) =>
+    Effect.suspend(() => {
+      try {
+        const r = new SourceReader(new Pages(asSource(source)), limits)
+        return runReading({ r, attempt: decodeFrom(r) }) as Effect.Effect<A, DecodeError | SourceError>
+      } catch (thrown) {
+        return toError(thrown)
+      }
+    })
+}
+
+const fromGet: typeof toError = (thrown) =>
+  (thrown as DecodeError | undefined)?._tag === "DecodeError" ? Effect.fail(thrown as DecodeError) : toError(thrown)
+
+/**
+ * The value of a `lazy`, once its bytes are fetched. From then on `get` gives it too.
+ *
+ * @example
+ * ```ts
+ * import * as Effect from "effect/Effect"
+ * import * as Codec from "effect-bitcodec"
+ * import { decodeSource, load } from "effect-bitcodec/source"
+ *
+ * const Text = Codec.lazy(Codec.string(Codec.uint(8)))
+ * await Effect.runPromise(Effect.flatMap(decodeSource(Text)(new Blob(["\x02hi"])), load)) // => "hi"
+ * ```
+ */
+export const load = <A>(lazy: Lazy<A>): Effect.Effect<A, DecodeError | SourceError> =>
+  Effect.suspend(() => {
+    const { inner, engine, snapshot } = isDeferred(lazy) ? lazy["~effect-bitcodec/Lazy"] : {}
+    if (!isDeferred(lazy) || snapshot === undefined)
+      return Effect.catch(Effect.try({ try: () => lazy.get(), catch: (thrown) => thrown }), fromGet)
+    const { r, attempt } = snapshot.reading(engine!.reader(inner!))
+    return runReading({ r, attempt: () => lazy["~keep"](attempt) }, fromGet) as Effect.Effect<
+      A,
+      DecodeError | SourceError
+    >
+  })
+
+/**
+ * A source for an open file of Effect's `FileSystem`. It works for as long as the file's scope is open.
+ *
+ * @example
+ * ```ts
+ * import * as Effect from "effect/Effect"
+ * import * as FileSystem from "effect/FileSystem"
+ * import * as Codec from "effect-bitcodec"
+ * import { decodeSource, fromFile } from "effect-bitcodec/source"
+ *
+ * export const lastWord = Effect.fn(function* (path: string) {
+ *   const file = yield* (yield* FileSystem.FileSystem).open(path)
+ *   return yield* decodeSource(Codec.trailer(Codec.uint(32)))(yield* fromFile(file))
+ * }, Effect.scoped)
+ * ```
+ */
+export const fromFile = (file: File): Effect.Effect<Source, PlatformError> =>
+  Effect.map(file.stat, (info) => {
+    const source = {
+      size: Number(info.size),
+      read: (offset: number, length: number) => Effect.runPromise(readAt(offset, length))
+    }
+    const readAt = Effect.fnUntraced(function* (offset: number, length: number) {
+      const bytes = new Uint8Array(length)
+      let filled = 0
+      // One read takes less than 2 GiB, and may give less than it is asked for.
+      for (let count = 1; filled < length && count > 0; filled += count) {
+        count = yield* file.read(bytes.subarray(filled, filled + 2 ** 30), { position: BigInt(offset + filled) })
+      }
+      source.size = Number((yield* file.stat).size)
+      return bytes.subarray(0, filled)
+    })
+    return source
+  })

@@ -1,0 +1,43 @@
+import * as Effect from "effect/Effect"
+import type { Reading } from "../combinators/lazy/Snapshot.js"
+import { ResumeStack } from "../integrations/frames/resume.js"
+import type { DecodeError } from "../internal/failure/errors.js"
+import { isFailure, toDecodeError } from "../internal/failure/Failure.js"
+import { Waiting } from "./Pages.js"
+import type { SourceError } from "./Source.js"
+import type { SourceReader } from "./SourceReader.js"
+
+/** The typed error for something that a read threw. Anything else is a defect. */
+export const toError = (thrown: unknown): Effect.Effect<never, DecodeError | SourceError> => {
+  if (isFailure(thrown)) return Effect.fail(toDecodeError(thrown))
+  const tag = (thrown as { readonly _tag?: unknown } | null | undefined)?._tag
+  return tag === "SourceError" ? Effect.fail(thrown as SourceError) : Effect.die(thrown)
+}
+
+/** Tries a reading until it has all its bytes. Each attempt goes on where the one before had to wait. */
+export const runReading = (
+  { r, attempt }: Reading,
+  fail: typeof toError = toError
+): Effect.Effect<unknown, DecodeError | SourceError> => {
+  const { pages } = r as Partial<SourceReader>
+  const stack = (r.resume = pages && new ResumeStack(true))
+  const step = (): Effect.Effect<unknown, DecodeError | SourceError> => {
+    if (pages !== undefined) pages.attempt++
+    stack?.rewind()
+    try {
+      return Effect.succeed(attempt())
+    } catch (thrown) {
+      if (!(thrown instanceof Waiting)) return fail(thrown)
+      pages!.waiting++
+      const fetched = Effect.tryPromise({ try: () => thrown.until, catch: (error) => error as SourceError })
+      return Effect.flatMap(
+        Effect.ensuring(
+          fetched,
+          Effect.sync(() => pages!.waiting--)
+        ),
+        step
+      )
+    }
+  }
+  return Effect.suspend(step)
+}
