@@ -74,12 +74,22 @@ describe("maxItems", () => {
       [7, 456, 8]
     ])
   })
+  it("keeps the last item where the array itself fails", () =>
+    expect(
+      outline(
+        inspect(
+          Codec.arrayUntil(u8, () => false),
+          { maxItems: 0, limits: { maxArrayLength: 9 } }
+        )(counting(9)).root
+      ).at(-1)
+    ).toEqual([8, 8, 1, 8]))
   it("does not charge the limits twice for an item that it reads again", () => {
-    const codec = array(array(struct({}), u8), 2)
-    const limits = { maxEmptyItems: 10 }
-    expect(inspect(codec, { maxItems: 0, limits })(hex("05 05")).error).toBeUndefined()
-    const { root, error } = inspect(codec, { maxItems: 0, limits })(hex("05 06"))
-    expect([error.reason._tag, toFailure(root)[0][0]]).toEqual(["LimitExceeded", 1])
+    const empties = array(struct({}), u8)
+    const codec = array(struct({ a: empties, b: empties }), 2)
+    const options = { maxItems: 0, limits: { maxEmptyItems: 10 } }
+    expect(inspect(codec, options)(hex("03 03 03 01")).error).toBeUndefined()
+    const { root, error } = inspect(codec, options)(hex("03 03 03 02"))
+    expect([error.reason._tag, toFailure(root).map(([name]) => name)]).toEqual(["LimitExceeded", [1, "b"]])
   })
 })
 

@@ -39,6 +39,11 @@ describe("unclaimed bytes", () => {
     ]))
   it("leave out a target that lies outside its pointer's region", () =>
     expect(gaps(Codec.sized(1, pointer(u8, u8, { from: "input" })), "02 ee 07")).toEqual([[1, 1]]))
+  it("include what only a failed alternative has read", () => {
+    const Tagged = struct({ to: pointer(u8, u8), tag: Codec.magic([9]) })
+    const codec = array(Codec.oneOf([Tagged, struct({ a: u8, b: u8 })]), 2)
+    for (const maxItems of [0, 2]) expect(gaps(codec, "04 00 05 09 ee 07", { maxItems })).toEqual([[4, 1]])
+  })
   it("are unknown once a field has failed", () => expect(gaps(uint(16), "01")).toBeUndefined())
 })
 

@@ -1,9 +1,9 @@
 import type { Reader } from "../../internal/cursor/Reader.js"
 import { engineFor } from "../../internal/engines/tiering.js"
-import { type Failure, isFailure } from "../../internal/failure/Failure.js"
-import type { ResolvedLimits } from "../../internal/failure/limits.js"
+import { isFailure } from "../../internal/failure/Failure.js"
 import type { Engine, Node, Read, Role } from "../../internal/tree/Node.js"
 import { type Cell, withCells } from "../../internal/tree/refs.js"
+import { Bookmark } from "./Bookmark.js"
 import { Budget } from "./Budget.js"
 import { Claims, isSolid } from "./Claims.js"
 import { Recorded, type Site } from "./Recorded.js"
@@ -15,13 +15,13 @@ interface Repetition {
   /** The Ref that differs from item to item. */
   readonly cell: Cell | undefined
   count: number
-  /** Records the latest item, if that was read without a record. It started at `start`, with `state` in the cell. */
+  /** Records the latest item, if that was read without a record. It started at `latest`, with `state` in the cell. */
   recordLatest: ((r: Reader, index: number) => unknown) | undefined
-  start: number
+  latest: Bookmark
   bits: number
   state: unknown
-  /** What trailers had taken of the region then. */
-  tail: number
+  /** For the item under way, which may be no more than a try. */
+  next: Bookmark
 }
 
 const writer = (): never => {
@@ -34,24 +34,6 @@ const perNode = (build: (node: Node) => Read): ((node: Node) => Read) => {
     let read = reads.get(node)
     if (read === undefined) reads.set(node, (read = build(node)))
     return read
-  }
-}
-
-/** Reads from `start` once more, and leaves the reader as it was. What the first read spent of the limits is not owed twice. */
-const readAgain = (r: Reader, start: number, tail: number, read: () => unknown, failure?: Failure): void => {
-  const before = { ...r }
-  const frameBefore = { ...r.frame }
-  if (r.frame !== undefined) r.frame.tail = tail
-  if (failure?.reason._tag !== "LimitExceeded")
-    r.limits = Object.fromEntries(Object.entries(r.limits).map(([name, n]) => [name, n * 2])) as ResolvedLimits
-  r.seek(start)
-  try {
-    read()
-  } catch (thrown) {
-    if (!isFailure(thrown)) throw thrown
-  } finally {
-    Object.assign(r, before)
-    if (r.frame !== undefined) Object.assign(r.frame, frameBefore)
   }
 }
 
@@ -157,13 +139,25 @@ export class Recorder {
   private repeated(read: Read, cell: Cell | undefined): Read {
     return (r) => {
       const outer = this.repetition
-      const own: Repetition = { cell, count: 0, recordLatest: undefined, start: 0, bits: 0, state: undefined, tail: 0 }
+      const own: Repetition = {
+        cell,
+        count: 0,
+        recordLatest: undefined,
+        latest: new Bookmark(),
+        bits: 0,
+        state: undefined,
+        next: new Bookmark()
+      }
       this.repetition = own
       try {
         const value = read(r)
         this.dropFailedTry(this.current)
         this.recordLast(own, r)
         return value
+      } catch (thrown) {
+        const last = this.current.children.at(-1)
+        if (isFailure(thrown) && !(last?.failed && typeof last.name === "number")) this.recordLast(own, r)
+        throw thrown
       } finally {
         this.repetition = outer
       }
@@ -175,13 +169,14 @@ export class Recorder {
     return (r) => {
       const own = this.repetition!
       if (own.count < this.budget.maxItems) return recordAs(r, own.count++)
-      const start = r.position
-      const tail = r.frame?.tail ?? 0
+      const bookmark = own.next
+      bookmark.set(r)
+      const start = bookmark.position
       let value: unknown
       try {
         value = readUnrecorded(r)
       } catch (thrown) {
-        if (isFailure(thrown)) readAgain(r, start, tail, () => recordAs(r, own.count), thrown)
+        if (isFailure(thrown)) bookmark.readAgain(r, () => recordAs(r, own.count), thrown)
         throw thrown
       }
       const last = this.current.children.at(-1)
@@ -189,8 +184,8 @@ export class Recorder {
       run.absorb(1, r.position - start, true)
       own.count++
       own.recordLatest = recordAs
-      own.start = start
-      own.tail = tail
+      own.next = own.latest
+      own.latest = bookmark
       own.bits = r.position - start
       own.state = own.cell?.value
       return value
@@ -198,7 +193,7 @@ export class Recorder {
   }
 
   /** Takes an array's last item out of the entry for omitted items, and gives it a record of its own. */
-  private recordLast({ cell, count, recordLatest, start, bits, state, tail }: Repetition, r: Reader): void {
+  private recordLast({ cell, count, recordLatest, latest, bits, state }: Repetition, r: Reader): void {
     if (recordLatest === undefined) return
     const parent = this.current
     const at = parent.children.findLastIndex(({ omitted }) => omitted !== undefined)
@@ -206,9 +201,7 @@ export class Recorder {
     run.bitLength -= bits
     if (--run.omitted! === 0) this.budget.remove([run])
     const terminator = parent.children.splice(run.omitted === 0 ? at : at + 1).filter((field) => field !== run)
-    withCells(cell === undefined ? [] : [cell], [state], () =>
-      readAgain(r, start, tail, () => recordLatest(r, count - 1))
-    )
+    withCells(cell === undefined ? [] : [cell], [state], () => latest.readAgain(r, () => recordLatest(r, count - 1)))
     parent.children.push(...terminator)
   }
 
