@@ -1,13 +1,14 @@
 // Runs unchanged on every runtime, against the installed package. It throws if anything is wrong.
 import * as Arbitrary from "effect/Arbitrary"
 import * as Effect from "effect/Effect"
+import * as Option from "effect/Option"
 import * as Schema from "effect/Schema"
 import * as Stream from "effect/Stream"
 import * as C from "effect-bitcodec"
 import { arbitrary } from "effect-bitcodec/arbitrary"
 import { inspect } from "effect-bitcodec/inspect"
 import { toSchema } from "effect-bitcodec/schema"
-import { decode } from "effect-bitcodec/stream"
+import { decode, decodeTransform, encodeTransform, parser } from "effect-bitcodec/stream"
 import { toCodec } from "effect-bitcodec/vlcdef"
 
 const same = (actual, expected) => {
@@ -49,7 +50,17 @@ const bytes = Uint8Array.of(
   0x26
 )
 
+const name = C.string(3, { pad: 0, encoding: C.charset("windows-1252") })
+const Directory = C.struct({
+  names: C.array(C.pointer(C.uint(8), name, { share: true, align: 4, none: 0 }), 3),
+  level: C.trailer(C.scaled(C.uint(8), { factor: 0.1 }))
+})
+const directory = { names: [Option.some("€5"), Option.none(), Option.some("€5")], level: 0.3 }
+const directoryBytes = Uint8Array.of(4, 0, 4, 0, 0x80, 0x35, 0, 3)
+
 for (const options of [undefined, { compile: true }, { compile: false }]) {
+  same(C.encodeSync(Directory, options)(directory), directoryBytes)
+  same(C.decodeSync(Directory, options)(directoryBytes), directory)
   same(C.encodeSync(Message, options)(value), bytes)
   same(C.decodeSync(Message, options)(bytes), value)
   same(
@@ -68,6 +79,17 @@ same(
   ),
   [value]
 )
+same(parser(Message, { resync: true }).feedSync(Uint8Array.of(0, ...bytes, ...bytes)), [value, value])
+
+const chunks = []
+await new Blob([bytes.subarray(0, 5), bytes.subarray(5), bytes])
+  .stream()
+  .pipeThrough(decodeTransform(Message))
+  .pipeThrough(encodeTransform(Message))
+  .pipeTo(new WritableStream({ write: (chunk) => void chunks.push(...chunk) }))
+same(chunks, [...bytes, ...bytes])
+
+same(C.encodeSync(C.string({ encoding: C.charset("shift_jis") }))("日本"), Uint8Array.of(0x93, 0xfa, 0x96, 0x7b))
 same(Schema.decodeSync(toSchema(Message))(bytes), value)
 same(inspect(Message)(bytes.subarray(1)).error instanceof C.DecodeError, true)
 same(Effect.runSync(Arbitrary.sampleEffect(arbitrary(C.ranged(3, 3)), { count: 2 })), [3, 3])

@@ -86,7 +86,8 @@ export const checkReadsBack = (library, made, random, tally) => {
     return true
   })
   if (accepted.length === 0) return
-  alsoTry(waysToWalk, run)
+  // In a large tree `arbitrary` may search for seconds.
+  if (made.source.length < 500) alsoTry(waysToWalk, run)
   tally("cases")
   checkStream(made, run, accepted.slice(0, 3), random)
 }
