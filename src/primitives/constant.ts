@@ -1,5 +1,6 @@
 import type { Codec, Ref } from "../Codec.js"
 import { bytesOrText as bytesOf } from "../internal/build/bytesOrText.js"
+import { emitBranches } from "../internal/build/control.js"
 import { readBack } from "../internal/build/readBack.js"
 import { emitStored, storedWriter } from "../internal/build/stored.js"
 import { putBytes } from "../internal/cursor/writing.js"
@@ -12,6 +13,14 @@ import { exactly } from "../internal/tree/extent.js"
 import { around, define, leaf, LEAVES, nodeOf, PENDS, refOf } from "../internal/tree/Node.js"
 import { isRef, pendingIn, whenLinked } from "../internal/tree/refs.js"
 import { sameValue } from "../internal/tree/sameValue.js"
+
+/** Compiled code spells out this many bytes of a signature. */
+const IN_LINE = 32
+
+const standsAt = (wanted: Uint8Array, bytes: Uint8Array, start: number): boolean => {
+  for (let k = 0; k < wanted.length; k++) if (bytes[start + k] !== wanted[k]) return false
+  return true
+}
 
 /**
  * Bytes that must be there, such as a file's signature. Text stands for its UTF-8 bytes. The value is void, so it
@@ -48,7 +57,22 @@ export const magic = (bytesOrText: Uint8Array | ReadonlyArray<number> | string):
       throw failure
     },
     write: (w) => putBytes(w, bytes),
-    emitWrite: bytes.length > 32 ? undefined : (g) => bytes.forEach((byte) => g.bits(`${byte}`, 8))
+    // Anything but a match on a byte boundary is left to `read`, which says what is wrong.
+    emitRead: (g, self) => {
+      g.flush()
+      if (g.phase !== undefined && g.phase !== 0) return g.call(self)
+      const same =
+        bytes.length > IN_LINE
+          ? [g.apply(standsAt, g.constant(bytes), "u", "i")]
+          : Array.from(bytes, (byte, k) => `u[i + ${k}] === ${byte}`)
+      const tests = [...(g.phase === 0 ? [] : ["b === 0"]), `i + ${bytes.length} <= end`, ...same]
+      emitBranches(g, [
+        [`if (${tests.join(" && ")})`, () => g.line(`i += ${bytes.length}`)],
+        ["else", () => g.call(self)]
+      ])
+      return "undefined"
+    },
+    emitWrite: bytes.length > IN_LINE ? undefined : (g) => bytes.forEach((byte) => g.bits(`${byte}`, 8))
   })
 }
 
