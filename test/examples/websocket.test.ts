@@ -71,7 +71,7 @@ it.effect("frames come out of a stream however it is cut", () =>
 
 badBytes([
   [Frame, "83 00", "InvalidValue", ["opcode"], 4],
-  [Frame, "82 7e 007d", "InvalidValue", ["length", "n"], 16],
+  [Frame, "82 7e 007d", "InvalidValue", ["length", "medium"], 16],
   [Frame, "82 7f 8000000000010000", "InvalidValue", ["length", "high"], 16],
   [Frame, "82 7f 001fffffffffffff 00", "UnexpectedEnd", ["payload"], 80]
 ])
