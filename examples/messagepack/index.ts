@@ -34,10 +34,10 @@ const widening = (first: number, widths: Array<number>, codec = uint): Array<Cod
 const Nil = transform(constant(uint(8), 0xc0), { decode: () => null, encode: () => undefined })
 
 const safeAsNumber = (codec: Codec.Codec<bigint>): Codec.Codec<number | bigint> =>
-  transformOrFail(codec, {
-    decode: (n) => Result.succeed(Number.isSafeInteger(Number(n)) ? Number(n) : n),
-    encode: (n) =>
-      typeof n === "bigint" || Number.isSafeInteger(n) ? Result.succeed(BigInt(n)) : Result.fail("expected an integer")
+  transform(codec, {
+    decode: (n) => (Number.isSafeInteger(Number(n)) ? Number(n) : n),
+    // The codec refuses whatever is no bigint by then.
+    encode: (n) => (Number.isSafeInteger(n) ? BigInt(n) : (n as bigint))
   })
 
 const numbers = [
@@ -101,9 +101,9 @@ export const MessagePack: Codec.Codec<Value> = oneOf([
   Nil,
   bytes(BinaryLength),
   array(Item, ArrayLength),
+  Entries,
   timestamp([0xd6, 0xff], 0, uint(32)),
   timestamp([0xd7, 0xff], 30, uint(34)),
   timestamp([0xc7, 12, 0xff], 32, transform(Codec.bigInt(64), { decode: Number, encode: BigInt })),
-  AnyExtension,
-  Entries
+  AnyExtension
 ])

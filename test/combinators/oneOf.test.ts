@@ -63,6 +63,17 @@ describe("the first that decodes, and the first that reads back", () => {
     expect(Codec.decodeSync(array(struct({ _: oneOf([magic("I"), magic("MM")]) })))(ascii("MMI"))).toEqual([{}, {}]))
 })
 
+it("an instance goes to the alternative that keeps its class, if there is one", () => {
+  class Point {
+    constructor(readonly x) {}
+  }
+  const Plain = tagged(1, { x: u8 })
+  const Kept = Codec.transform(tagged(2, { x: u8 }), { decode: ({ x }) => new Point(x), encode: ({ x }) => ({ x }) })
+  expectWire(oneOf([Plain, Kept]), new Point(5), "02 05")
+  expectWire(oneOf([Kept, Plain]), { x: 5 }, "01 05")
+  expectWire(oneOf([word("x"), Plain]), new Point(5), "01 05", { x: 5 })
+})
+
 describe("rounding", () => {
   wires([
     [Real, { x: 1.5 }, "02 3e00"],

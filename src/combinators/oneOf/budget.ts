@@ -32,7 +32,7 @@ export class Budget {
   /** Earned by the choices that still stand. An alternative that fails loses what was earned inside it. */
   credit = 0
   private peak = 0
-  private spent = 0
+  spent = 0
 
   constructor(private readonly limits: ResolvedLimits) {}
 
@@ -56,6 +56,9 @@ const existing = (cursor: Reader | Writer): Budget | undefined =>
   cursor.cache?.get(Budget)?.get(Budget) as Budget | undefined
 
 export const creditOf = (cursor: Reader | Writer): number => existing(cursor)?.credit ?? 0
+
+/** What the cursor's run has thrown away so far. */
+export const lostBytes = (cursor: Reader | Writer): number => existing(cursor)?.spent ?? 0
 
 /** The budget of the cursor's run, which has none until it first goes back. */
 export const budgetOf = (cursor: Reader | Writer): Budget => {

@@ -3,6 +3,12 @@ import { domainOf, type Node } from "../../internal/tree/Node.js"
 
 // How far what an alternative reads back is from the value that it was given.
 
+/** The loss of an instance that comes back as a plain object. It is the least there is, and any codec may have it. */
+const OTHER_CLASS = Number.MIN_VALUE
+const ONLY_CLASSES = OTHER_CLASS * 2 ** 40
+
+const classOf = (value: object): unknown => Object.getPrototypeOf(value) ?? Object.prototype
+
 const sumOver = (given: ArrayLike<unknown>, seen: ArrayLike<unknown>): number => {
   let sum = given.length === seen.length ? 0 : Infinity
   for (let k = 0; k < given.length && sum < Infinity; k++) sum += distance(given[k], seen[k])
@@ -20,7 +26,8 @@ const distance = (given: unknown, seen: unknown): number => {
   if (given instanceof Date) return distance(given.getTime(), (seen as Date).getTime())
   if (given instanceof Map || given instanceof Set) return sumOver([...given], [...(seen as Iterable<unknown>)])
   if (Array.isArray(given) || ArrayBuffer.isView(given)) return sumOver(given as never, seen as never)
-  let sum = distance(given["_tag" as never], seen["_tag" as never])
+  let sum =
+    distance(given["_tag" as never], seen["_tag" as never]) + (classOf(given) === classOf(seen) ? 0 : OTHER_CLASS)
   for (const [key, member] of Object.entries(given))
     if (member !== undefined) sum += distance(member, seen[key as never])
   return sum
@@ -50,11 +57,14 @@ export const isComparing = (): boolean => comparisons > 0
 
 /** 0 if the value reads back as it is, the error if it is rounded, and otherwise `Infinity`. */
 export const lossOf = (alternative: Node, value: unknown): number => {
-  if (!alternative.lossy) return 0
+  const { shape } = alternative
+  const least =
+    shape.kind === "Struct" && !shape.tuple && classOf(value as object) !== Object.prototype ? OTHER_CLASS : 0
+  if (!alternative.lossy) return least
   comparisons++
   try {
-    const loss = distance(value, readBack(alternative, value))
-    return loss === 0 || adjusts(alternative) ? loss : Infinity
+    const loss = least + distance(value, readBack(alternative, value))
+    return loss < ONLY_CLASSES || adjusts(alternative) ? loss : Infinity
   } catch {
     return Infinity
   } finally {

@@ -51,6 +51,7 @@ const rivalsOf = (w: Writer, { firstByte }: Choice, k: number, start: number): R
   const r = readerAt(w, start)
   r.end += Math.sign(w.bit)
   const bits = r.bits(known)
+  if (known === 8) return firstByte.candidates(bits, w.lsb).filter((rival) => rival < k)
   const rivals = new Set<number>()
   for (let rest = 0; rest < 256 >> known; rest++) {
     const byte = w.lsb ? bits | (rest << known) : (bits << (8 - known)) | rest

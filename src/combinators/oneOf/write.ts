@@ -31,11 +31,12 @@ const asRefusal = (thrown: unknown): Failure => {
   throw thrown
 }
 
-/** The failure that lies deepest in the value. Of two ranges, the later one is the wider as a rule. */
+/** The failure that lies deepest in the value. A length fails early, and of two ranges the later is the wider as a rule. */
 const further = (best: Failure | undefined, next: Failure): Failure =>
   best === undefined ||
   next.keys.length > best.keys.length ||
-  (next.keys.length === best.keys.length && next.reason._tag === "OutOfRange")
+  (next.keys.length === best.keys.length &&
+    (next.reason._tag === "OutOfRange" || best.reason._tag === "LengthMismatch"))
     ? next
     : best
 
