@@ -4,7 +4,7 @@ import { describe, expect, it } from "@effect/vitest"
 import * as Option from "effect/Option"
 import * as Codec from "effect-bitcodec"
 import { crc32 } from "node:zlib"
-import { decodeError, expectWire, hex, packBits, wires } from "../support/check.js"
+import { decodeError, encodeError, expectWire, hex, packBits, wires } from "../support/check.js"
 
 const { charset, compute, cstring, derived, enumeration, extend, scaled, sentinel, string, struct, uint } = Codec
 const u8 = uint(8)
@@ -32,6 +32,11 @@ const fields = [
   [scaled(Codec.int(11), { factor: 0.1, offset: 20 }), 19.7, raw(2048 - 3, 11)],
   [sentinel(scaled(uint(10), { factor: 0.1 }), 102.3), Option.some(6.1), raw(61, 10)],
   [sentinel(uint(10), 1022), Option.none(), raw(1022, 10)],
+  [
+    Codec.oneOf([Codec.enumeration(uint(3), { a: 1 }), Codec.refine(uint(11), (n) => n > 0x700, "low")]),
+    0x7ff,
+    raw(0x7ff, 11)
+  ],
   [Codec.bigUint(64), 0x8102030405060708n, raw(0x8102030405060708n, 64)],
   [Codec.bigVarint, 2n ** 56n + 1n, stored("818080808080808001")],
   [
@@ -66,6 +71,12 @@ const places = {
   suspend: (c, v, bits) => [Codec.suspend(() => c), v, bits],
   dynamic: (c, v, bits) => [after(Codec.bool, (n) => ({ v: Codec.dynamic(n, () => c) })), { n: false, v }, `0${bits}`],
   constant: (c, v, bits) => [struct({ fixed: Codec.constant(c, v) }), {}, bits],
+  oneOf: (c, v, bits, lsb) => [
+    Codec.oneOf([struct({ no: Codec.constant(uint(2), 0) }), struct({ yes: Codec.constant(uint(2), 2), v: c })]),
+    { v },
+    number(2, 2, lsb) + bits
+  ],
+  withDefault: (c, v, bits) => [Codec.withDefault(c, v), v, bits],
   peek: (c, v, bits) => [Codec.sequence([Codec.peek(c), c]), [v, v], bits],
   sentinel: (c, v, bits) => [sentinel(c, v), Option.none(), bits],
   lengthPrefixed: (c, v, bits, lsb) => [Codec.lengthPrefixed(u8, c), v, prefixed(bits, lsb)],
@@ -137,4 +148,6 @@ describe("the everyday fields around and before others", () => {
       "03 01 00 02 0000"
     ]
   ])
+  it("a size that its codec would round is refused", () =>
+    expect(encodeError(struct({ text: string(Words) }), { text: "abc" }).path).toEqual(["text"]))
 })
