@@ -1,13 +1,85 @@
 import type { Codec, Ref } from "../Codec.js"
+import { readBack } from "../internal/build/readBack.js"
 import { CellRef, ComputedRef } from "../internal/build/refClasses.js"
+import type { Binding } from "../internal/engines/runners.js"
 import { requireFunctions } from "../internal/failure/mistakes.js"
+import type { Emitter } from "../internal/tree/emitters.js"
 import { inScope } from "../internal/tree/inScope.js"
-import { around, define, nodeOf } from "../internal/tree/Node.js"
-import { isRef, withCells } from "../internal/tree/refs.js"
+import { around, asCodec, define, Node, type NodeSpec, nodeOf } from "../internal/tree/Node.js"
+import { type Cell, isRef, type RefNode, withCells } from "../internal/tree/refs.js"
+
+/** `inner`, with the value of `ref` in its cell. */
+const specWith = (inner: Node, cells: ReadonlyArray<Cell>, ref: RefNode): NodeSpec => {
+  const emitBound = <A>(g: Emitter, body: () => A): A => {
+    g.flush()
+    return g.scope(() => (g.bind(cells, g.value(g.ref(ref))), body()))
+  }
+  return {
+    ...around(inner),
+    label: inner.label,
+    shape: { kind: "Mapped", inner, decode: (value) => value },
+    uses: [ref],
+    binds: cells,
+    lossy: inner.lossy,
+    readBack: inner.lossy ? (value) => withCells(cells, [ref.get()], () => readBack(inner, value)) : undefined,
+    reader: (engine) => {
+      const read = engine.reader(inner)
+      return (r) => withCells(cells, [ref.get()], () => read(r))
+    },
+    writer: (engine) => {
+      const write = engine.writer(inner)
+      return (w, value) => withCells(cells, [ref.get()], () => write(w, value))
+    },
+    emitRead: (g) => emitBound(g, () => g.read(inner)),
+    emitWrite: (g, value) => emitBound(g, () => g.write(inner, value))
+  }
+}
+
+/** Binds values. All of them run through one node, which takes the value of the binding that is running. */
+const valueBinder = (inner: Node, cells: ReadonlyArray<Cell>): ((context: unknown) => Node) => {
+  let running: unknown
+  const shared = new Node(specWith(inner, cells, new ComputedRef([], () => running)))
+
+  // A node takes long to make, so a binding inherits from the shared one and gets a spec only if something asks.
+  class Bound implements Binding {
+    built: Node["built"] = undefined
+
+    constructor(private readonly context: unknown) {}
+
+    get shared(): Node {
+      return shared
+    }
+
+    get spec(): NodeSpec {
+      return (this as unknown as Node).once(Bound, () => ({
+        ...specWith(inner, cells, new ComputedRef([], () => this.context)),
+        reader: (engine) => this.bind(engine.reader(shared)),
+        writer: (engine) => this.bind(engine.writer(shared)),
+        emitRead: undefined,
+        emitWrite: undefined
+      }))
+    }
+
+    bind<F>(run: F): F {
+      const { context } = this
+      return ((first: unknown, second: unknown, third: unknown): unknown => {
+        const outer = running
+        running = context
+        try {
+          return (run as (...args: Array<unknown>) => unknown)(first, second, third)
+        } finally {
+          running = outer
+        }
+      }) as F
+    }
+  }
+  Object.setPrototypeOf(Bound.prototype, shared)
+  return (context) => new Bound(context) as unknown as Node
+}
 
 /**
  * A codec with a parameter that is not in the bytes, such as a key or a baseline. The tree is built and compiled once,
- * whatever is bound to it. The parameter may be a Ref.
+ * and binding a value costs about as much as a call. The parameter may be a Ref.
  *
  * @example
  * ```ts
@@ -24,22 +96,6 @@ export const withContext = <C, A>(build: (context: Ref<C>) => Codec<A>): ((conte
     inScope(cells, () => build(cells[0] as never)),
     "withContext"
   )
-  return (context) => {
-    const ref = isRef(context) ? context : new ComputedRef([], () => context)
-    return define({
-      ...around(inner),
-      label: inner.label,
-      shape: { kind: "Mapped", inner, decode: (value) => value },
-      uses: [ref],
-      binds: cells,
-      reader: (engine) => {
-        const read = engine.reader(inner)
-        return (r) => withCells(cells, [ref.get()], () => read(r))
-      },
-      writer: (engine) => {
-        const write = engine.writer(inner)
-        return (w, value) => withCells(cells, [ref.get()], () => write(w, value))
-      }
-    })
-  }
+  const bindValue = valueBinder(inner, cells)
+  return (context) => (isRef(context) ? define(specWith(inner, cells, context)) : asCodec(bindValue(context)))
 }

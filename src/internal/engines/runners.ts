@@ -28,6 +28,20 @@ export const rootOf = (codec: unknown, where: string): Node => {
 /** Limits may be worked out anew for each message, so a codec keeps the runners for only this many of them. */
 const KEPT_LIMITS = 8
 
+/** A node that is `shared` with a value bound to it, and so needs no runners of its own. */
+export interface Binding {
+  readonly shared: Node
+  /** Turns a function that runs `shared` into one that runs this node. */
+  bind<F>(run: F): F
+}
+
+/** A number below 9 for each choice of `compile` and `trailing`. */
+const variantOf = (name: string, { compile, trailing }: RunOptions): number => {
+  const first = compile === undefined ? 0 : requireOneOf(name, "compile", compile, [true, false]) ? 1 : 2
+  if (trailing === undefined) return first
+  return first + (requireOneOf(name, "trailing", trailing, ["reject", "ignore"]) === "ignore" ? 3 : 6)
+}
+
 /** Builds a runner once for each codec and set of options. */
 export const cachedRunner = <F>(
   codec: unknown,
@@ -35,13 +49,23 @@ export const cachedRunner = <F>(
   name: string,
   build: (node: Node, options: RunOptions) => F
 ): F => {
-  const node = rootOf(codec, name)
-  if (options === undefined) return node.once(name, () => build(node, {}))
-  requireOneOf(name, "compile", options.compile, [true, false])
-  requireOneOf(name, "trailing", options.trailing, ["reject", "ignore"])
-  const key = `${name} ${options.compile} ${options.trailing}`
-  if (options.limits === undefined) return node.once(key, () => build(node, options))
-  const recent = node.once(`${key} limits`, () => new Map<string, F>())
+  const binding = codec as Binding | undefined
+  if (binding?.shared !== undefined) return binding.bind(cachedRunner(binding.shared, options, name, build))
+  const variant = options === undefined ? 0 : variantOf(name, options)
+  // Callers write `decodeSync(codec)(bytes)` in their loops, so finding a runner makes nothing.
+  const known = options?.limits === undefined ? (codec as Node | undefined)?.built?.get(name) : undefined
+  return (known as Array<F> | undefined)?.[variant] ?? newRunner(rootOf(codec, name), options ?? {}, name, variant, build)
+}
+
+const newRunner = <F>(
+  node: Node,
+  options: RunOptions,
+  name: string,
+  variant: number,
+  build: (node: Node, options: RunOptions) => F
+): F => {
+  if (options.limits === undefined) return (node.once(name, (): Array<F> => [])[variant] = build(node, options))
+  const recent = node.once(`${name} ${variant}`, () => new Map<string, F>())
   const limits = Object.values(resolveLimits(options.limits)).join()
   const runner = recent.get(limits) ?? build(node, options)
   // A map keeps its keys in the order of insertion, so the first is the one unused for longest.
