@@ -72,6 +72,8 @@ export class BitWriter {
   /** @internal Inside `make`: how far the positions of `state` are from the final ones. */
   declare drift?: (() => number) | undefined
 
+  private resets = 0
+
   constructor(options?: BitWriterOptions) {
     const { buffer, sink, capacity = sink === undefined ? 64 : 16384 } = options ?? {}
     if (buffer !== undefined && sink !== undefined) throw mistake("BitWriter", "give a buffer or a sink, not both")
@@ -149,8 +151,10 @@ export class BitWriter {
     if (sink !== undefined) holds.push(position)
     this.writeBits(0, width)
     let held = sink !== undefined
+    const { resets } = this
     return (value) =>
       this.run((w) => {
+        if (this.resets !== resets) throw invalid("the writer has been reset since these bits were reserved")
         if (position < w.base) throw invalid("the sink has already taken the reserved bits")
         checkInteger(value, 0, powersOfTwo[width] - 1, width)
         const order = w.lsb
@@ -186,6 +190,16 @@ export class BitWriter {
   align(bits = 8): void {
     requireInteger("align", "the number of bits", bits, 1, Infinity)
     this.run((w) => pad(w, bits, 0))
+  }
+
+  /** Starts again at position 0, with the same buffer. What a sink has not yet taken is dropped. */
+  reset(): void {
+    const w = this.state
+    if (w.depth > 0) throw mistake("reset", "the writer inside make belongs to the whole value")
+    w.index = w.bit = w.base = w.high = 0
+    w.overwriting = false
+    if (w.holds.length > 0) w.holds = []
+    this.resets++
   }
 
   /** Gives the sink every whole byte that cannot change any more. */

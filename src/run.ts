@@ -1,10 +1,13 @@
-import * as Effect from "effect/Effect"
+import type * as Effect from "effect/Effect"
 import * as Result from "effect/Result"
 import type { Codec } from "./Codec.js"
 import type { Encodable } from "./Encodable.js"
+import { copyInto } from "./internal/engines/copyInto.js"
+import { makeEncoder, makeWriting, throwEncodeError } from "./internal/engines/encoders.js"
 import type { Outcome } from "./internal/engines/entry.js"
-import { cachedRunner, makeDecoder, makeEncoder, makeWriting } from "./internal/engines/runners.js"
+import { cachedRunner, makeDecoder } from "./internal/engines/runners.js"
 import { sizeBound } from "./internal/engines/sizeBound.js"
+import { toEffect } from "./internal/engines/toEffect.js"
 import type { DecodeError, EncodeError } from "./internal/failure/errors.js"
 import { toDecodeError, toEncodeError } from "./internal/failure/Failure.js"
 import type { Limits } from "./internal/failure/limits.js"
@@ -55,21 +58,6 @@ const throwDecodeError: Outcome = {
   }
 }
 
-const throwEncodeError: Outcome = {
-  succeed: undefined,
-  fail: (failure) => {
-    throw toEncodeError(failure)
-  }
-}
-
-const toEffect =
-  <I, A, E>(run: (input: I) => Result.Result<A, E>) =>
-  (input: I): Effect.Effect<A, E> =>
-    Effect.suspend(() => {
-      const result = run(input)
-      return result._tag === "Success" ? Effect.succeed(result.success) : Effect.fail(result.failure)
-    })
-
 /**
  * Decodes bytes, or throws a `DecodeError`.
  *
@@ -109,7 +97,7 @@ export const decodeResult = <A>(
  *
  * @example
  * ```ts
- * import * as Effect from "effect/Effect"
+ * import type * as Effect from "effect/Effect"
  * import * as Codec from "effect-bitcodec"
  *
  * const program = Codec.decodeEffect(Codec.uint(16))(Uint8Array.of(1)).pipe(
@@ -165,7 +153,7 @@ export const encodeResult = <A>(
  *
  * @example
  * ```ts
- * import * as Effect from "effect/Effect"
+ * import type * as Effect from "effect/Effect"
  * import * as Codec from "effect-bitcodec"
  *
  * Effect.runSync(Codec.encodeEffect(Codec.varint)(300)) // => Uint8Array.of(0xac, 0x02)
@@ -176,6 +164,28 @@ export const encodeEffect = <A>(
   options?: EncodeOptions
 ): ((value: Encodable<A>) => Effect.Effect<Uint8Array<ArrayBuffer>, EncodeError>) =>
   toEffect(encodeResult(codec, options))
+
+/**
+ * Encodes into the caller's buffer, from `offset` on, and returns the number of bytes. They are those of `encodeSync`, so
+ * pointers and `align` count from `offset`. No other byte changes, and none at all if it throws an `EncodeError`, whose
+ * reason is `BufferFull` where the value does not fit.
+ *
+ * @example
+ * ```ts
+ * import * as Codec from "effect-bitcodec"
+ *
+ * const packet = Uint8Array.of(9, 9, 9, 9)
+ * Codec.encodeInto(Codec.varint)(300, packet, 1) // => 2
+ * packet // => Uint8Array.of(9, 0xac, 0x02, 9)
+ * ```
+ */
+export const encodeInto = <A>(
+  codec: Codec<A>,
+  options?: EncodeOptions
+): ((value: Encodable<A>, buffer: Uint8Array, offset?: number) => number) =>
+  cachedRunner(codec, options, "encodeInto", (node, given) =>
+    makeWriting(node, given, throwEncodeError, copyInto(node))
+  ) as never
 
 /**
  * The exact number of bits that a value takes, without the padding of the last byte. It throws an `EncodeError` for a

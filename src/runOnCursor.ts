@@ -3,6 +3,7 @@ import { asEncodeError, type BitWriter, copyBits } from "./BitWriter.js"
 import type { Codec } from "./Codec.js"
 import type { Encodable } from "./Encodable.js"
 import { Writer } from "./internal/cursor/Writer.js"
+import { copyScratch, giveBack, takeWriter } from "./internal/engines/encoders.js"
 import { interpreter } from "./internal/engines/interpreter.js"
 import { cachedRunner } from "./internal/engines/runners.js"
 import { engineFor } from "./internal/engines/tiering.js"
@@ -94,6 +95,23 @@ export const write = <A>(
       if (w.fixed && end > w.bytes.length * 8) overflowFixed(w, interpreter.writer(node), value)
       copyBits(w, bytes, position % 8, end - position)
     }
+    // The usual use of a caller's buffer, which needs no shifts and no views.
+    const fill: Write = (w, value) => {
+      const scratch = takeWriter(w.limits)
+      scratch.base = w.position
+      scratch.lsb = w.lsb
+      try {
+        append(scratch, value)
+        const { bytes, index, bit } = scratch
+        if (w.index + index + Math.sign(bit) > w.bytes.length) overflowFixed(w, interpreter.writer(node), value)
+        w.room(index * 8 + bit)
+        copyScratch(bytes, index, w.bytes, w.index)
+        w.index += index
+        if (bit !== 0) w.bits(w.lsb ? bytes[index] : bytes[index] >> (8 - bit), bit)
+      } finally {
+        giveBack(scratch)
+      }
+    }
     return ({ state: w }: BitWriter, value: unknown): void => {
       const { position, lsb, limits } = w
       if (w.depth === 0) w.cache = undefined
@@ -101,7 +119,8 @@ export const write = <A>(
       const appends = !w.fixed && !w.overwriting
       w.limits = ownLimits ?? limits
       try {
-        if (!appends) overwrite(w, value)
+        if (w.fixed && w.bit === 0 && w.depth === 0) fill(w, value)
+        else if (!appends) overwrite(w, value)
         else if (holds) holding(w, () => append(w, value))
         else append(w, value)
       } catch (thrown) {

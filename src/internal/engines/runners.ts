@@ -1,15 +1,12 @@
 import { inputBytes } from "../cursor/bits.js"
 import { Reader } from "../cursor/Reader.js"
-import { allocate, Writer } from "../cursor/Writer.js"
 import { expected, isFailure, locate } from "../failure/Failure.js"
-import { type Limits, type ResolvedLimits, resolveLimits } from "../failure/limits.js"
+import { type Limits, resolveLimits } from "../failure/limits.js"
 import { requireOneOf } from "../failure/mistakes.js"
-import { writeScope } from "../layout/scope.js"
-import { isFixed } from "../tree/extent.js"
-import { type Node, nodeOf, type Write } from "../tree/Node.js"
+import { type Node, nodeOf } from "../tree/Node.js"
 import { outOfScope } from "../tree/refs.js"
 import { canCompile } from "./compile.js"
-import { compileDecoder, compileFixedEncoder, compileSwitch, type Outcome, type Runner, type Tiers } from "./entry.js"
+import { compileDecoder, compileSwitch, type Outcome, type Runner, type Tiers } from "./entry.js"
 import { CALL_WORK, engineFor, HOT } from "./tiering.js"
 
 export interface RunOptions {
@@ -54,7 +51,9 @@ export const cachedRunner = <F>(
   const variant = options === undefined ? 0 : variantOf(name, options)
   // Callers write `decodeSync(codec)(bytes)` in their loops, so finding a runner makes nothing.
   const known = options?.limits === undefined ? (codec as Node | undefined)?.built?.get(name) : undefined
-  return (known as Array<F> | undefined)?.[variant] ?? newRunner(rootOf(codec, name), options ?? {}, name, variant, build)
+  return (
+    (known as Array<F> | undefined)?.[variant] ?? newRunner(rootOf(codec, name), options ?? {}, name, variant, build)
+  )
 }
 
 const newRunner = <F>(
@@ -75,7 +74,7 @@ const newRunner = <F>(
 }
 
 /** Runs `general` until the codec has earned its compilation, and from then on what `specialise` gives. */
-const tieredRunner = (
+export const tieredRunner = (
   node: Node,
   compile: boolean | undefined,
   general: Runner,
@@ -122,71 +121,5 @@ export const makeDecoder = (node: Node, options: RunOptions, outcome: Outcome): 
     general,
     (input) => Math.min((input as Uint8Array | undefined)?.length ?? 0, node.max / 8),
     () => compileDecoder(node, engine, outcome, rejectTrailing, limits, general)
-  )
-}
-
-/** The largest scratch buffer that is kept between calls. */
-const KEEP_BYTES = 1_048_576
-
-/** Taken for the length of an encode, so that a callback that encodes gets a writer of its own. */
-let idleWriter: Writer | undefined
-
-/** Encodes into the scratch buffer, and returns what `finish` takes from it. */
-const withScratch = <A>(write: Write, limits: ResolvedLimits, value: unknown, finish: (w: Writer) => A): A => {
-  const w = idleWriter ?? new Writer(new Uint8Array(1024), limits)
-  idleWriter = undefined
-  w.limits = limits
-  try {
-    writeScope(w, write, value, true)
-    return finish(w)
-  } finally {
-    w.index = w.bit = w.high = 0
-    w.lsb = w.overwriting = false
-    w.cache = undefined
-    if (w.bytes.length <= KEEP_BYTES && (w.spare?.length ?? 0) <= KEEP_BYTES) idleWriter = w
-  }
-}
-
-const copyOut = ({ bytes, index, bit }: Writer): Uint8Array => {
-  const length = bit === 0 ? index : index + 1
-  const copy = allocate(length)
-  // A view costs more than copying a few bytes by hand.
-  if (length > 48) copy.set(bytes.subarray(0, length))
-  else for (let k = 0; k < length; k++) copy[k] = bytes[k]
-  return copy
-}
-
-/** A runner that encodes and returns what `finish` takes from the writer. */
-export const makeWriting = (
-  node: Node,
-  options: RunOptions,
-  outcome: Outcome,
-  finish: (w: Writer) => unknown
-): Runner => {
-  const limits = resolveLimits(options.limits)
-  const write = engineFor(options.compile).writer(node)
-  return (value) => {
-    let result: unknown
-    try {
-      result = withScratch(write, limits, value, finish)
-    } catch (thrown) {
-      if (isFailure(thrown)) return outcome.fail(thrown)
-      throw thrown
-    }
-    return outcome.succeed === undefined ? result : outcome.succeed(result)
-  }
-}
-
-export const makeEncoder = (node: Node, options: RunOptions, outcome: Outcome): Runner => {
-  const general = makeWriting(node, options, outcome, copyOut)
-  // A bit order for the whole output adds only the padding of the last byte.
-  const extent = node.shape.kind === "Order" ? node.shape.inner : node
-  if (node.spec.emitWrite === undefined || !isFixed(extent)) return general
-  return tieredRunner(
-    node,
-    options.compile,
-    general,
-    () => extent.min / 8,
-    () => compileFixedEncoder(node, engineFor(options.compile), outcome, extent.min)
   )
 }
