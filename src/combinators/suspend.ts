@@ -1,7 +1,8 @@
 import type { Codec, Ref } from "../Codec.js"
-import { emitBranches, emitIfAligned } from "../internal/build/control.js"
+import { emitBranches, emitIfAligned, emitSetting } from "../internal/build/control.js"
 import { memoisedOn } from "../internal/build/memo.js"
 import { DEEP, nested } from "../internal/build/nested.js"
+import { compileRead, compileWrite, directCall } from "../internal/engines/compile.js"
 import { requireFunctions } from "../internal/failure/mistakes.js"
 import { unfold } from "../internal/tree/below.js"
 import type { Emitter } from "../internal/tree/emitters.js"
@@ -74,7 +75,9 @@ export const suspend = <A>(get: () => Codec<A>): Codec<A> => {
     emitRead: (g, self) => {
       const direct = (node: Node): string => {
         g.line(g.handOver())
-        const value = g.setting({ depth: "r.depth + 1" }, () => g.attemptFor(self, `${g.direct(node)}(r)`))
+        const value = emitSetting(g, { depth: "r.depth + 1" }, () =>
+          g.attemptFor(self, `${directCall(g, node, compileRead)}(r)`)
+        )
         g.phase = node.phase
         g.line("i = r.index; b = r.bit")
         return value
@@ -84,7 +87,7 @@ export const suspend = <A>(get: () => Codec<A>): Codec<A> => {
     emitWrite: (g, value, self) => {
       const direct = (node: Node): void => {
         g.line(`${g.handOver()}; w.depth++`)
-        g.attemptFor(self, `${g.direct(node)}(w, ${value})`)
+        g.attemptFor(self, `${directCall(g, node, compileWrite)}(w, ${value})`)
         g.phase = node.phase
         g.line("w.depth--; u = w.bytes; i = w.index; b = w.bit")
       }

@@ -1,4 +1,5 @@
 import type { Codec } from "../Codec.js"
+import { takesTheRest } from "../internal/build/restRegion.js"
 import { checkBigInt, fromBigEndian, toBigEndian } from "../internal/cursor/bigints.js"
 import { bitWidth, MAX_SAFE, powersOfTwo } from "../internal/cursor/bits.js"
 import { restLength, takeBytes } from "../internal/cursor/reading.js"
@@ -31,7 +32,7 @@ export const bigEndianTrimmedWith = (options: TrimmedOptions): Codec<number> => 
   return leaf({
     label: "bigEndianTrimmed",
     extent: wholeBytes(0, Math.max(minBytes, 7)),
-    takesRest: "always",
+    ...takesTheRest,
     domain: { kind: "Integer", min: 0, max: MAX_SAFE },
     read: (r) => {
       let value = 0
@@ -80,7 +81,7 @@ export const bigEndianTrimmedBigIntWith = (options: TrimmedOptions): Codec<bigin
   return leaf({
     label: "bigEndianTrimmedBigInt",
     extent: wholeBytes(0, Infinity),
-    takesRest: "always",
+    ...takesTheRest,
     domain: { kind: "BigInt", min: 0n, max: undefined },
     read: (r) => fromBigEndian(takeBytes(r, restLength(r))),
     write: (w, value) => {

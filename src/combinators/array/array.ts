@@ -1,5 +1,6 @@
 import type { Codec, Ref, Size } from "../../Codec.js"
 import { determinantExtent, sizeOf, sizeRange, withDeterminant } from "../../internal/build/determinant.js"
+import { takesTheRest } from "../../internal/build/restRegion.js"
 import { inSequence, repeated } from "../../internal/tree/extent.js"
 import { define } from "../../internal/tree/Node.js"
 import type { ArrayShape } from "../../internal/tree/shape.js"
@@ -24,7 +25,7 @@ const defineArray = <A>(label: string, shape: ArrayShape, measure: ArrayPlan["me
   const plan: ArrayPlan = { ...shape, measure }
   return define({
     ...withDeterminant(count, [item], measure),
-    ...(count === undefined && { takesRest: "always" }),
+    ...(count === undefined && takesTheRest),
     label,
     shape,
     extent: inSequence([determinantExtent(count), repeated(item, ...sizeRange(count))]),

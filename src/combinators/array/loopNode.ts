@@ -1,6 +1,7 @@
 import { emitLoop } from "../../internal/build/control.js"
 import { itemReader } from "../../internal/build/named.js"
 import { emitReadBack, readBack } from "../../internal/build/readBack.js"
+import { takesTheRest } from "../../internal/build/restRegion.js"
 import type { Reader } from "../../internal/cursor/Reader.js"
 import { restLength } from "../../internal/cursor/reading.js"
 import { seal } from "../../internal/cursor/writing.js"
@@ -176,7 +177,7 @@ export const loopNode = (label: string, shape: LoopPlan, leastItems: number): No
     reader: (engine) => loopReader(shape, engine),
     writer: (engine) => loopWriter(shape, engine),
     ...(shape.done === undefined
-      ? { takesRest: "always" }
+      ? takesTheRest
       : {
           emitRead: (g, self) =>
             g.depth > 0 && self.weight > INLINED_NODES

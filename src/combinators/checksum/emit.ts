@@ -1,4 +1,4 @@
-import { emitIfAligned, emitToByte } from "../../internal/build/control.js"
+import { emitIfAligned, emitSetting, emitToByte } from "../../internal/build/control.js"
 import { agrees } from "../../internal/build/determinant.js"
 import { emitStored } from "../../internal/build/stored.js"
 import { viewOf } from "../../internal/cursor/bits.js"
@@ -32,7 +32,7 @@ export const emitTrailingRead = (g: ReadEmitter, plan: Plan, sum: Node, self: No
     const start = g.value("i")
     if (kept > 0) g.line(`if (${kept} > end - i) { ${g.handOver()}; ${g.fail(`r.short(${kept * 8})`)} }`)
     const members = { end: `end - ${kept}`, reserved: `r.reserved + ${kept}` }
-    const value = kept === 0 ? g.read(inner) : g.setting(members, () => g.read(inner))
+    const value = kept === 0 ? g.read(inner) : emitSetting(g, members, () => g.read(inner))
     emitToByte(g)
     const computed = emitSum(g, plan, sum, start, value)
     const check = (): void => {

@@ -1,5 +1,5 @@
 import * as Option from "effect/Option"
-import { emitBranches, withBoundsChecks } from "../../internal/build/control.js"
+import { emitBranches, positionOf, withBoundsChecks } from "../../internal/build/control.js"
 import { agrees, determinantReader, headed, isAlwaysSize, narrowed, toSize } from "../../internal/build/determinant.js"
 import { emitDeterminantRead } from "../../internal/build/emitDeterminant.js"
 import type { Frame, Reader } from "../../internal/cursor/Reader.js"
@@ -135,7 +135,7 @@ export const emitPointerRead = (g: ReadEmitter, plan: PointerPlan, self: Node): 
     g.phase = 0
     g.part(() => {
       const value = withBoundsChecks(g, () => g.read(inner))
-      g.attempt(g.apply(finishTarget, "r", `r.base + ${index} * 8`, g.position))
+      g.attempt(g.apply(finishTarget, "r", `r.base + ${index} * 8`, positionOf(g)))
       g.line(`${result} = ${none === undefined ? value : g.apply(Option.some, value)}; ${back}`)
     })
     g.phase = phase

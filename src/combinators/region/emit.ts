@@ -1,4 +1,4 @@
-import { emitIfAligned, emitToByte, withBoundsChecks } from "../../internal/build/control.js"
+import { emitIfAligned, emitSetting, emitToByte, positionOf, withBoundsChecks } from "../../internal/build/control.js"
 import { emitDeterminantWrite, emitSizeRead } from "../../internal/build/emitDeterminant.js"
 import { Failure, invalid, locate } from "../../internal/failure/Failure.js"
 import { mayLookOut, regionReader, rememberInput } from "../../internal/layout/regions.js"
@@ -23,10 +23,10 @@ const emitContentRead = (g: ReadEmitter, { inner, mustFill }: RegionPlan, length
   const members = {
     end: `i + ${length}`,
     open: "false",
-    ...((usesRegion || mayHave(inner, ALIGNS)) && { origin: g.position }),
-    ...(usesRegion && { anchor: g.position, reach: "0", frame: "undefined", reserved: "0" })
+    ...((usesRegion || mayHave(inner, ALIGNS)) && { origin: positionOf(g) }),
+    ...(usesRegion && { anchor: positionOf(g), reach: "0", frame: "undefined", reserved: "0" })
   }
-  return g.setting(members, () => {
+  return emitSetting(g, members, () => {
     const value = withBoundsChecks(g, () => g.part(() => g.read(inner)))
     if (mustFill) {
       const next = g.value(`i + ((${g.bit} + 7) >> 3)`)

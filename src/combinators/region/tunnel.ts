@@ -1,5 +1,6 @@
 import type * as Result from "effect/Result"
 import type { Codec, Ref } from "../../Codec.js"
+import { takesTheRest } from "../../internal/build/restRegion.js"
 import { isBytes } from "../../internal/cursor/bits.js"
 import { restLength, takeBytes } from "../../internal/cursor/reading.js"
 import { Writer } from "../../internal/cursor/Writer.js"
@@ -68,7 +69,7 @@ export const tunnel = <A>(codec: Codec<A>, transform: Transform | Ref<Transform>
     shape: { kind: "Enclosed", inner, transformed: true },
     extent: wholeBytes(0, Infinity),
     children: [inner],
-    takesRest: "always",
+    ...takesTheRest,
     defers: false,
     uses: ref === undefined ? [] : [ref],
     absorbs: LINKS | LEAVES | HOLDS | ALIGNS | CUSTOM,

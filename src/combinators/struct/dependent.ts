@@ -7,6 +7,7 @@ import { asCodec, nodeOf, refOf } from "../../internal/tree/Node.js"
 import { unusedRef } from "../../internal/tree/refs.js"
 import { deriving } from "./deriving.js"
 import { FieldRefs, fill } from "./fieldRefs.js"
+import { scopeOf } from "./scope.js"
 import type { Derived, Fields, Struct } from "./struct.js"
 import { type DerivedField, DerivedTypeId, fieldsOf, structNode } from "./structNode.js"
 import type { Refs } from "./types.js"
@@ -36,7 +37,7 @@ const extendStruct = (self: unknown, more: (refs: object) => unknown): Codec<unk
     if (opaque || used.has(cell)) earlier = fill(earlier, path, cell, used.has(cell))
     else if (taken.has(cell)) throw unusedRef("extend", cell)
   }
-  return asCodec(structNode("extend", { ...shape, fields: [...earlier, ...added] }))
+  return asCodec(structNode("extend", { ...shape, scopeOf, fields: [...earlier, ...added] }))
 }
 
 /**

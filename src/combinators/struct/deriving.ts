@@ -12,7 +12,7 @@ const opener = (layout: Layout, field: Field, engine: Engine): OpenField => {
   const linked =
     !isFixed(node) ||
     node.mayDefer ||
-    cells.some((cell) => layout.exports.includes(cell)) ||
+    cells.some((cell) => layout.exports?.includes(cell)) ||
     layout.fields.some((other) => mayHave(other.node, LEAVES | CUSTOM | PENDS))
   return lateField(field, storedWriter(node, engine), linked)
 }
@@ -20,7 +20,7 @@ const opener = (layout: Layout, field: Field, engine: Engine): OpenField => {
 /** How a derived field is written: from the value of a later field if that tells, and otherwise when the data is there. */
 export const deriving: Deriving = {
   writer: (layout, field, engine) => {
-    const sources = layout.measured.get(field)
+    const sources = layout.scope?.measured.get(field)
     const write = storedWriter(field.node, engine)
     let open: OpenField | undefined
     return (w, value: Readonly<Record<string | number, unknown>>) => {
@@ -39,7 +39,7 @@ export const deriving: Deriving = {
   },
   emit: (g, layout, field, value) => {
     const { key, node } = field
-    const sources = layout.measured.get(field)
+    const sources = layout.scope?.measured.get(field)
     if (sources === undefined) return g.field(key, () => g.callWith(node, opener(layout, field, g.engine), node.phase))
     const items = sources.map((source) =>
       g.field(source.key, () => g.attempt(g.apply(source.node.spec.measure!.of, `${value}[${g.literal(source.key)}]`)))

@@ -4,6 +4,7 @@ import type { Node } from "../../internal/tree/Node.js"
 import type { Cell, RefNode } from "../../internal/tree/refs.js"
 import type { Field, StructShape } from "../../internal/tree/shape.js"
 import { isVisible } from "./fields.js"
+import { scopeOf } from "./scope.js"
 import { renamedAs, structNode } from "./structNode.js"
 
 // The Refs that `extend` hands out. One to a member of a field's value is computed from that field. A derived field or a
@@ -25,7 +26,7 @@ const passOut = (node: Node, path: ReadonlyArray<Key>, cell: Cell, enclosed: boo
     return renamedAs(node, spec.rewrap!(passOut((shape as { inner: Node }).inner, path, cell, inRegion)))
   }
   const fields = fill(shape.fields, path, cell, true, enclosed)
-  return renamedAs(node, structNode("extend", { ...shape, fields, exports: [...(shape.exports ?? []), cell] }))
+  return renamedAs(node, structNode("extend", { ...shape, scopeOf, fields, exports: [...(shape.exports ?? []), cell] }))
 }
 
 /** The same fields, but the one at `path` fills `cell`. */

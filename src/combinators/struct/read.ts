@@ -1,19 +1,18 @@
 import { namedReader } from "../../internal/build/named.js"
 import { trace } from "../../internal/failure/Failure.js"
 import type { Engine, Read } from "../../internal/tree/Node.js"
-import { restoreCells, saveCells } from "../../internal/tree/refs.js"
-import { isVisible, type Layout, takePassed } from "./fields.js"
+import { isVisible, type Layout } from "./fields.js"
 
 type Value = Record<string | number, unknown>
 
 interface Progress {
   readonly next: number
   readonly value: Value
-  readonly cells: ReadonlyArray<unknown>
+  readonly cells: ReadonlyArray<unknown> | undefined
 }
 
 export const structReader = (layout: Layout, engine: Engine): Read => {
-  const { fields, tuple, caseName, cells, exports } = layout
+  const { fields, tuple, caseName, scope } = layout
   const reads = fields.map(({ node, key }) => namedReader(node, key, engine))
   const keys = fields.map((field) => (isVisible(field) ? field.key : undefined))
   // Assigning to `__proto__` would set the prototype, unless the object has a property of that name already.
@@ -27,9 +26,9 @@ export const structReader = (layout: Layout, engine: Engine): Read => {
   }
   return (r) => {
     const begin = r.position
-    const outer = cells.length === 0 ? undefined : saveCells(cells)
+    const outer = scope?.save()
     const progress = r.resume?.take<Progress>(layout, r)
-    if (progress !== undefined) restoreCells(cells, progress.cells)
+    if (progress !== undefined) scope?.restore(progress.cells!)
     const value: Value = progress?.value ?? create()
     let next = progress?.next ?? 0
     let start = begin
@@ -39,18 +38,15 @@ export const structReader = (layout: Layout, engine: Engine): Read => {
         const item = reads[next](r)
         const key = keys[next]
         if (key !== undefined) value[key] = item
-        if (outer === undefined) continue
-        const { cells: own, imports } = fields[next]
-        for (const cell of own) cell.value = item
-        if (imports !== undefined) for (const cell of imports) cell.value = takePassed(cell)
+        scope?.fill(fields[next], item, false)
       }
-      for (const cell of exports) cell.passed = cell.value
+      scope?.end()
       return value
     } catch (thrown) {
-      r.resume?.save(thrown, layout, begin, start, { next, value, cells: saveCells(cells) } satisfies Progress)
+      r.resume?.save(thrown, layout, begin, start, { next, value, cells: scope?.save() } satisfies Progress)
       throw trace(thrown, [fields[next].key], start)
     } finally {
-      if (outer !== undefined) restoreCells(cells, outer)
+      scope?.restore(outer!)
     }
   }
 }

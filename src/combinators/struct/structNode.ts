@@ -1,10 +1,10 @@
 import { mistake } from "../../internal/failure/mistakes.js"
 import { show } from "../../internal/failure/show.js"
-import { inSequence, isFixed } from "../../internal/tree/extent.js"
-import { CUSTOM, HOLDS, LEAVES, LINKS, Node, nodeOf, PENDS } from "../../internal/tree/Node.js"
+import { inSequence } from "../../internal/tree/extent.js"
+import { Node, nodeOf } from "../../internal/tree/Node.js"
 import type { Field, StructShape } from "../../internal/tree/shape.js"
 import { emitStructRead, emitStructWrite } from "./emit.js"
-import { type Deriving, type Layout, layoutOf } from "./fields.js"
+import { type Deriving, layoutOf } from "./fields.js"
 import { structReader } from "./read.js"
 import { structWriter } from "./write.js"
 
@@ -29,13 +29,6 @@ export const fieldsOf = (where: string, record: unknown): Array<Field> => {
   })
 }
 
-const traitsOf = ({ fields, late, open, exports }: Layout): number => {
-  if (open.length === 0) return 0
-  const links =
-    late.some(({ node }) => !isFixed(node)) || fields.some(({ node }) => (node.traits & (CUSTOM | PENDS)) !== 0)
-  return HOLDS | (links ? LINKS : 0) | (exports.some((cell) => open.includes(cell)) ? LEAVES : 0)
-}
-
 export const structNode = (where: string, shape: StructShape): Node => {
   const layout = layoutOf(where, shape)
   const children = layout.fields.map((field) => field.node)
@@ -44,8 +37,8 @@ export const structNode = (where: string, shape: StructShape): Node => {
     shape,
     extent: inSequence(children),
     children,
-    binds: layout.cells,
-    traits: traitsOf(layout),
+    binds: layout.scope?.cells ?? [],
+    traits: layout.scope?.traits,
     ...(children.some((child) => child.takesRest === "always") && { takesRest: "always" }),
     reader: (engine) => structReader(layout, engine),
     writer: (engine) => structWriter(layout, engine),

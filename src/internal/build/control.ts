@@ -1,6 +1,7 @@
+import type { Reader } from "../cursor/Reader.js"
 import { SLACK_BITS } from "../cursor/Writer.js"
 import { padToByte } from "../cursor/writing.js"
-import type { Emitter, WriteEmitter } from "../tree/emitters.js"
+import type { Emitter, ReadEmitter, WriteEmitter } from "../tree/emitters.js"
 
 // Branches and loops in generated code, and what they leave known about the bit offset.
 
@@ -90,5 +91,29 @@ export const withBoundsChecks = <A>(g: Emitter, body: () => A): A => {
   const result = body()
   g.flush()
   g.inBounds = inBounds
+  return result
+}
+
+/** The source of the reader's position, after a `flush`. */
+export const positionOf = (g: ReadEmitter): string => `(${g.cursor}.base + i * 8 + ${g.bit})`
+
+/** Sets members of the `Reader` while `body` runs. */
+export const emitSetting = <A>(
+  g: ReadEmitter,
+  members: { readonly [K in keyof Reader]?: string },
+  body: () => A
+): A => {
+  g.flush()
+  g.line(`void ${g.cursor}`)
+  const restores = Object.entries(members).map(([name, value]) => {
+    g.changed.add(name)
+    const outer = g.value(name === "end" ? name : `r.${name}`)
+    const slot = name === "end" ? "r.end = end" : `r.${name}`
+    g.line(`${slot} = ${value}`)
+    return `${slot} = ${outer}`
+  })
+  const result = body()
+  g.flush()
+  g.line(restores.join("; "))
   return result
 }

@@ -10,6 +10,7 @@ import type { Determinant } from "../tree/shape.js"
 import { emitBranches } from "./control.js"
 import { determinantExtent, determinantWriter, sizeOf, sizeRange, sizeReader, withDeterminant } from "./determinant.js"
 import { emitDeterminantWrite, emitSizeRead } from "./emitDeterminant.js"
+import { takesTheRest } from "./restRegion.js"
 
 /** A value that is a run of whole bytes. The functions throw a `Failure` for what they cannot convert. */
 export interface Content<A> {
@@ -130,7 +131,7 @@ export const payload = <A>(
     shape,
     readBack: content.readBack,
     extent: inSequence([determinantExtent(size), wholeBytes(...sizeRange(size))]),
-    takesRest: size === undefined ? "always" : "never",
+    ...(size === undefined ? takesTheRest : { takesRest: "never" }),
     reader: (engine) => {
       const readSize = size === undefined ? (r: Reader): number => restLength(r) : sizeReader(size, engine, "length")
       return (r) => readContent(r, content, readSize(r))

@@ -1,6 +1,17 @@
 import type { Codec } from "../../Codec.js"
 import { mistake } from "../failure/mistakes.js"
-import { type Cell, type Computed, type Keeper, type RefNode, RefTypeId, UNSET, valueOf } from "../tree/refs.js"
+import {
+  type Cell,
+  type Computed,
+  type Keeper,
+  type Locals,
+  type RefNode,
+  RefTypeId,
+  type Scribe,
+  UNSET,
+  valueOf
+} from "../tree/refs.js"
+import { CellVariables } from "./CellVariables.js"
 import { ofVariableWidth } from "./variableWidth.js"
 
 abstract class BaseRef {
@@ -12,6 +23,10 @@ abstract class BaseRef {
 
   asWidth(name: string, signed: boolean, make: (width: number) => Codec<number>): Codec<number> {
     return ofVariableWidth(name, this as unknown as RefNode, signed, make)
+  }
+
+  localsFor(g: Scribe): Locals {
+    return new CellVariables(g)
   }
 
   [Symbol.toPrimitive](): never {

@@ -3,7 +3,13 @@ import type { Writer } from "../cursor/Writer.js"
 import { putRegion, regionReader } from "../layout/regions.js"
 import { holding } from "../layout/scope.js"
 import { wholeBytes } from "../tree/extent.js"
-import { HOLDS, LINKS, Node } from "../tree/Node.js"
+import { HOLDS, LINKS, Node, type NodeSpec } from "../tree/Node.js"
+
+/** The part of a spec for a node that takes the rest of its region. */
+export const takesTheRest: Pick<NodeSpec, "takesRest" | "beforeFooter"> = {
+  takesRest: "always",
+  beforeFooter: (node, footer) => restRegion(node.label, node, footer, true)
+}
 
 /** A region of the whole bytes that are left, but for `footer` bits. */
 export const restRegion = (label: string, inner: Node, footer: number, mustFill: boolean): Node =>
@@ -12,7 +18,7 @@ export const restRegion = (label: string, inner: Node, footer: number, mustFill:
     shape: { kind: "Enclosed", inner, transformed: false },
     extent: wholeBytes(Math.ceil(inner.min / 8), Infinity),
     children: [inner],
-    takesRest: "always",
+    ...takesTheRest,
     defers: false,
     traits: inner.mayDefer ? HOLDS : 0,
     absorbs: LINKS,

@@ -1,7 +1,7 @@
 import { trace } from "../failure/Failure.js"
 import type { Step } from "../tree/emitters.js"
 import type { Engine, Node } from "../tree/Node.js"
-import { type Cell, type Computed, type RefNode, releaseCell, UNSET, valueOf } from "../tree/refs.js"
+import type { Cell, Locals, RefNode, Scribe } from "../tree/refs.js"
 
 /** Engines stop optimising very long functions, so a larger subtree gets a function of its own. */
 const NODES_PER_FUNCTION = 400
@@ -9,33 +9,13 @@ const NODES_PER_FUNCTION = 400
 /** A longer run would keep more values alive than there are registers. */
 export const MAX_RUN_BITS = 256
 
-/** A cell that is filled in this function. */
-interface Local {
-  readonly variable: string
-  /** The length of the path where it was filled. */
-  readonly depth: number
-  /** The variable may hold a `Late`. */
-  readonly late: boolean
-}
-
-/** A function that starts as a stub, which compiles it. */
-export interface Entry {
-  run: unknown
-}
-
-export abstract class Compiler {
+export abstract class Compiler implements Scribe {
   private readonly lines: Array<string> = []
   protected readonly preamble: Array<string> = []
-  protected readonly path: Array<Step> = []
+  readonly path: Array<Step> = []
   readonly constants = new Map<unknown, string>()
-  protected readonly locals = new Map<Cell, Local>()
-  /** Cells whose values this function has handed to a call. */
-  private readonly published = new Set<Cell>()
-  /** The variables that keep a computed Ref's result, and then its inputs. */
-  private readonly memos = new Map<Computed, ReadonlyArray<string>>()
-  /** Gives the function for a node that starts on a byte boundary. */
-  entryOf: ((node: Node, engine: Engine, lsb: boolean) => Entry) | undefined = undefined
-  private readonly hoisted = new Map<Cell, string>()
+  /** The cells that this function fills or reads. The first Ref brings it. */
+  protected locals: Locals | undefined = undefined
   private names = 0
   private nodes = 0
   unreachable = false
@@ -101,52 +81,19 @@ export abstract class Compiler {
     return `${this.constant(f)}(${args.join(", ")})`
   }
 
-  bind(cells: ReadonlyArray<Cell>, variable: string): void {
-    for (const cell of cells) this.locals.set(cell, { variable, depth: this.depth, late: false })
-  }
-
-  bindLate(cells: ReadonlyArray<Cell>, variable: string): void {
-    for (const cell of cells) this.locals.set(cell, { variable, depth: this.depth, late: true })
+  bind(cells: ReadonlyArray<Cell>, variable: string, late = false): void {
+    for (const cell of cells) (this.locals ??= cell.localsFor(this)).bind(cell, variable, late)
   }
 
   scope<A>(body: () => A): A {
-    const outer = [...this.locals]
+    const outer = this.locals?.save()
     const result = body()
-    this.locals.clear()
-    for (const [cell, local] of outer) this.locals.set(cell, local)
+    this.locals?.restore(outer)
     return result
   }
 
   ref(ref: RefNode): string {
-    if (ref.kind === "Computed") return this.computed(ref)
-    const local = this.locals.get(ref)
-    if (local !== undefined) return local.late ? this.apply(valueOf, local.variable) : local.variable
-    let name = this.hoisted.get(ref)
-    if (name === undefined) this.hoisted.set(ref, (name = this.persistent(`${this.constant(ref)}.get()`)))
-    return name
-  }
-
-  private computed(ref: Computed): string {
-    if (ref.inputs.length === 0) return this.apply(ref.f)
-    const depth = Math.max(...ref.cells.map((cell) => this.locals.get(cell)?.depth ?? -1))
-    if (depth < 0) return `${this.constant(ref)}.get()`
-    // Inputs that are new in each round of the innermost loop need no comparison, unless they were used before.
-    const mayRepeat = this.memos.has(ref) || this.path.slice(depth).some((step) => typeof step === "object")
-    if (!this.memos.has(ref)) {
-      this.memos.set(ref, [this.persistent("0"), ...ref.inputs.map(() => this.persistent(this.constant(UNSET)))])
-    }
-    const [result, ...seen] = this.memos.get(ref)!
-    const inputs = ref.inputs.map(() => this.persistent("0"))
-    const each = (source: (k: number) => string, separator: string): string =>
-      inputs.map((_, k) => source(k)).join(separator)
-    const load = each((k) => `${inputs[k]} = ${this.ref(ref.inputs[k])}`, ", ")
-    const run = `(${result} = ${this.apply(ref.f, ...inputs)}, ${each((k) => `${seen[k]} = ${inputs[k]}`, ", ")}, ${result})`
-    const same = each((k) => `Object.is(${seen[k]}, ${inputs[k]})`, " && ")
-    return `(${load}, ${mayRepeat ? `${same} ? ${result} : ${run}` : run})`
-  }
-
-  direct(node: Node): string {
-    return `${this.constant(this.entryOf!(node, this.engine, this.lsb))}.run`
+    return (this.locals ??= ref.localsFor(this)).sourceOf(ref)
   }
 
   get depth(): number {
@@ -189,14 +136,7 @@ export abstract class Compiler {
   }
 
   attemptFor(node: Node, expression: string, restores: Array<string> = []): string {
-    for (const [cell, { variable }] of this.locals) {
-      if (!node.opaque && !node.free.includes(cell)) continue
-      const slot = `${this.constant(cell)}.value`
-      restores.push(`${slot} = ${this.value(slot)}`)
-      this.line(`${slot} = ${variable}`)
-      this.published.add(cell)
-    }
-    return this.attempt(expression, restores.join("; "))
+    return this.attempt(expression, [...restores, ...(this.locals?.publish(node) ?? [])].join("; "))
   }
 
   /** Whether `node` still fits in this function. */
@@ -226,11 +166,6 @@ export abstract class Compiler {
   /** The source of the function's body. `last` ends it. */
   body(last: string): string {
     const source = [...this.preamble, ...this.lines, last].filter((line) => line !== "").join("\n")
-    // What was computed from a cell is kept from one call to the next, until this function ends.
-    const releases = [...this.published].map((cell) => {
-      const name = this.constant(cell)
-      return `if (${name}.keepers !== undefined) ${this.apply(releaseCell, name, `${name}.value`)}`
-    })
-    return releases.length === 0 ? source : `try {\n${source}\n} finally {\n${releases.join("\n")}\n}`
+    return this.locals?.releasing(source) ?? source
   }
 }

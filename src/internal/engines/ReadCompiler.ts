@@ -61,7 +61,6 @@ export class ReadCompiler extends Compiler implements ReadEmitter {
   index = "i + "
   /** The limits, where they are known when compiling. */
   limits: ResolvedLimits | undefined = undefined
-  /** Members of the `Reader` that a failure may leave changed. */
   readonly changed = new Set<string>()
   private run: Run | undefined = undefined
   /** The function's own node is no field. The field that it is part of knows where it starts. */
@@ -85,22 +84,6 @@ export class ReadCompiler extends Compiler implements ReadEmitter {
     return result
   }
 
-  setting<A>(members: { readonly [K in keyof Reader]?: string }, body: () => A): A {
-    this.flush()
-    this.line(`void ${this.cursor}`)
-    const slots = Object.entries(members).map(([name, value]) => {
-      this.changed.add(name)
-      const outer = this.value(name === "end" ? name : `r.${name}`)
-      const slot = name === "end" ? "r.end = end" : `r.${name}`
-      this.line(`${slot} = ${value}`)
-      return `${slot} = ${outer}`
-    })
-    const result = body()
-    this.flush()
-    this.line(slots.join("; "))
-    return result
-  }
-
   override attemptFor(node: Node, expression: string): string {
     if (this.path.length === 0 || !mayHave(node, LAZY)) return super.attemptFor(node, expression)
     const steps = this.value(`${this.cursor}.steps`)
@@ -108,10 +91,6 @@ export class ReadCompiler extends Compiler implements ReadEmitter {
     this.steps().forEach((step, k) => this.line(`${path}[${steps} + ${k}] = ${step}`))
     this.line(`r.steps += ${this.path.length}`)
     return super.attemptFor(node, expression, [`r.steps = ${steps}`])
-  }
-
-  get position(): string {
-    return `(${this.base}i * 8 + ${this.bit})`
   }
 
   call(node: Node): string {

@@ -14,7 +14,7 @@ export class WriteCompiler extends Compiler implements WriteEmitter {
     const { emitWrite, uses } = node.spec
     // A derived field may still be waiting for its value, which only the node's own writer can give.
     const settles = uses?.some((ref) =>
-      ref.cells.some((cell) => this.locals.get(cell)?.late ?? (cell.derived || cell.boxed))
+      ref.cells.some((cell) => this.locals?.isLate(cell) ?? (cell.derived || cell.boxed))
     )
     if (emitWrite === undefined || settles) this.call(node, value)
     else if (this.fits(node)) emitWrite(this, value, node)

@@ -1,5 +1,6 @@
+import type { Emitter } from "../tree/emitters.js"
 import type { Engine, Node, Read, Write } from "../tree/Node.js"
-import type { Compiler, Entry } from "./Compiler.js"
+import type { Compiler } from "./Compiler.js"
 import { ReadCompiler } from "./ReadCompiler.js"
 import { WriteCompiler } from "./WriteCompiler.js"
 
@@ -30,27 +31,25 @@ const rethrow = (_: Compiler, thrown: string): string => `throw ${thrown}`
 /** `oneOf` charges for what a failed read has gone over, so the reader must have come that far. */
 const rethrowRead = (_: Compiler, thrown: string): string => `{ if (i > r.index) r.index = i; throw ${thrown} }`
 
-/** One entry for each node and bit order. The compiled function shadows the stub, so that the engine sees a constant. */
-const entries = (compile: (node: Node, engine: Engine, lsb: boolean) => Read | Write): Compiler["entryOf"] => {
-  const keys = [{}, {}]
-  return (node, engine, lsb) => {
-    const byEngine = node.once(keys[Number(lsb)], () => new Map<Engine, Entry>())
-    if (!byEngine.has(engine)) {
-      const stub = (cursor: never, value: unknown): unknown => (entry.run = compile(node, engine, lsb))(cursor, value)
-      const entry: { run: Read | Write } = Object.create({ run: stub })
-      byEngine.set(engine, entry)
-    }
-    return byEngine.get(engine)!
+/**
+ * The source of a function that runs `node` from a byte boundary, and is compiled when it is first called. The compiled
+ * function then shadows the stub, so that the JavaScript engine sees a constant.
+ */
+export const directCall = (g: Emitter, node: Node, compile: typeof compileRead | typeof compileWrite): string => {
+  const { engine, lsb } = g
+  const byEngine = node.once(compile, () => [new Map<Engine, object>(), new Map<Engine, object>()])[Number(lsb)]
+  if (!byEngine.has(engine)) {
+    const stub = (cursor: never, value: unknown): unknown =>
+      (entry.run = compile(node, engine, lsb, true))(cursor, value)
+    const entry: { run: Read | Write } = Object.create({ run: stub })
+    byEngine.set(engine, entry)
   }
+  return `${g.constant(byEngine.get(engine))}.run`
 }
-
-export const readEntry = /* @__PURE__ */ entries((node, engine, lsb) => compileRead(node, engine, lsb, true))
-export const writeEntry = /* @__PURE__ */ entries((node, engine, lsb) => compileWrite(node, engine, lsb, true))
 
 /** Compiles a read that starts on a byte boundary, or anywhere if `aligned` is false. */
 export const compileRead = (node: Node, engine: Engine, lsb: boolean, aligned: boolean): Read => {
   const g = new ReadCompiler(engine, lsb, aligned ? 0 : undefined, rethrowRead)
-  g.entryOf = readEntry
   const value = g.read(node)
   g.flush()
   let body = g.body(`${g.handOver()}\nreturn ${value}`)
@@ -64,7 +63,6 @@ export const compileRead = (node: Node, engine: Engine, lsb: boolean, aligned: b
 
 export const compileWrite = (node: Node, engine: Engine, lsb: boolean, aligned: boolean): Write => {
   const g = new WriteCompiler(engine, lsb, aligned ? 0 : undefined, rethrow)
-  g.entryOf = writeEntry
   g.write(node, "value")
   g.flush()
   return link(g, `(w, value) {\nlet u = w.bytes, i = w.index, b = w.bit\n${g.body(g.handOver())}\n}`)

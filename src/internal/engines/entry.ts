@@ -4,7 +4,7 @@ import { type Failure, isFailure } from "../failure/Failure.js"
 import type { ResolvedLimits } from "../failure/limits.js"
 import { isFixed } from "../tree/extent.js"
 import type { Engine, Node } from "../tree/Node.js"
-import { link, readEntry, writeEntry } from "./compile.js"
+import { link } from "./compile.js"
 import type { Compiler } from "./Compiler.js"
 import { ReadCompiler } from "./ReadCompiler.js"
 import { WriteCompiler } from "./WriteCompiler.js"
@@ -50,7 +50,6 @@ export const compileDecoder = (
   const compile = (sized: boolean): Runner => {
     const g = new ReadCompiler(engine, false, 0, exit)
     g.cursor = `(r ??= new ${g.apply(Reader, "u", g.constant(limits))})`
-    g.entryOf = readEntry
     g.limits = limits
     g.base = g.index = ""
     g.inBounds = sized
@@ -73,7 +72,6 @@ export const compileDecoder = (
 export const compileFixedEncoder = (node: Node, engine: Engine, outcome: Outcome, bits: number): Runner | undefined => {
   const g = new WriteCompiler(engine, false, 0, exitBy(outcome))
   g.presized = true
-  g.entryOf = writeEntry
   const length = `${Math.ceil(bits / 8)}`
   g.line(
     `const u = ${bits < 2 ** 24 ? `new ${g.constant(Uint8Array)}(${length})` : g.attempt(g.apply(allocate, length))}`

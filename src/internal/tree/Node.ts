@@ -77,6 +77,8 @@ export interface NodeSpec {
   readonly binds?: ReadonlyArray<Cell>
   /** Whether it takes the rest of its region. By default `"sometimes"` if any child may. */
   readonly takesRest?: "always" | "sometimes" | "never"
+  /** Puts a node that takes the rest in front of a footer. It comes with such nodes, so that `struct` does not bundle it. */
+  readonly beforeFooter?: ((node: Node, footer: number) => Node) | undefined
   readonly isVoid?: boolean
   /** A struct's value may leave it out. */
   readonly hasDefault?: boolean
@@ -120,6 +122,7 @@ export class Node {
   readonly max: number
   readonly phase: number | undefined
   readonly takesRest: "always" | "sometimes" | "never"
+  readonly beforeFooter: NodeSpec["beforeFooter"]
   readonly isVoid: boolean
   readonly opaque: boolean
   readonly defers: boolean
@@ -145,6 +148,7 @@ export class Node {
     this.lossy = spec.lossy ?? (spec.readBack !== undefined || this.opaque || children.some((child) => child.lossy))
     this.traits = (children.reduce((all, child) => all | child.traits, 0) & ~(spec.absorbs ?? 0)) | (spec.traits ?? 0)
     this.takesRest = spec.takesRest ?? (children.some((child) => child.takesRest !== "never") ? "sometimes" : "never")
+    this.beforeFooter = spec.beforeFooter ?? children.find((child) => child.beforeFooter)?.beforeFooter
     this.weight = children.reduce((sum, child) => sum + child.weight, 1)
     this.free = none
     if (uses.length > 0 || children.some((child) => child.free.length > 0)) {
@@ -202,7 +206,7 @@ export const refOf = (ref: unknown, where: string): RefNode => {
 
 export interface LeafSpec extends Pick<
   NodeSpec,
-  "label" | "extent" | "takesRest" | "isVoid" | "bulk" | "readBack" | "plain" | "traits"
+  "label" | "extent" | "takesRest" | "beforeFooter" | "isVoid" | "bulk" | "readBack" | "plain" | "traits"
 > {
   readonly domain?: Domain | undefined
   readonly read: Read
@@ -213,21 +217,7 @@ export interface LeafSpec extends Pick<
 
 /** A primitive: a read and a write on the cursor, each throwing a `Failure`. */
 export const leaf = <A>(spec: LeafSpec): Codec<A> =>
-  define({
-    label: spec.label,
-    shape: { kind: "Leaf", domain: spec.domain },
-    extent: spec.extent,
-    takesRest: spec.takesRest ?? "never",
-    isVoid: spec.isVoid ?? false,
-    bulk: spec.bulk,
-    readBack: spec.readBack,
-    plain: spec.plain,
-    traits: spec.traits,
-    reader: () => spec.read,
-    writer: () => spec.write,
-    emitRead: spec.emitRead,
-    emitWrite: spec.emitWrite
-  })
+  define({ ...spec, shape: { kind: "Leaf", domain: spec.domain }, reader: () => spec.read, writer: () => spec.write })
 
 /** The part of a spec that a node shares with the one child whose bits it passes through. */
 export const around = (inner: Node): Pick<NodeSpec, "extent" | "children" | "takesRest" | "isVoid"> => ({

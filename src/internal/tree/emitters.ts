@@ -38,9 +38,8 @@ export interface Emitter {
   persistent(initial: string): string
   /** The source of a call to a helper or a callback. */
   apply(f: unknown, ...args: ReadonlyArray<string>): string
-  bind(cells: ReadonlyArray<Cell>, variable: string): void
-  /** The same for a variable that holds a `Late`, which only a node's own writer can settle. */
-  bindLate(cells: ReadonlyArray<Cell>, variable: string): void
+  /** `late` says that the variable may hold a `Late`, which only a node's own writer can settle. */
+  bind(cells: ReadonlyArray<Cell>, variable: string, late?: boolean): void
   /** Runs `body` and then forgets the cells that it bound. */
   scope<A>(body: () => A): A
   /** The source of a Ref's value. */
@@ -56,8 +55,6 @@ export interface Emitter {
   attemptFor(node: Node, expression: string): string
   /** Calls `f(cursor, ...args)` on behalf of `node`. It moves on by `advance` bits modulo 8. */
   callWith(node: Node, f: unknown, advance: number | undefined, ...args: ReadonlyArray<string>): string
-  /** The source of a function that runs `node` from a byte boundary. It is compiled when it is first called. */
-  direct(node: Node): string
   /** The statements that bring the cursor up to date. */
   handOver(): string
   /** The bit offset after something whose size modulo 8 is `advance`. */
@@ -74,12 +71,10 @@ export interface ReadEmitter extends Emitter {
   readonly remaining: string
   /** The source of `limits.maxArrayLength`. */
   readonly maxItems: string
-  /** The source of the position in the input, after a `flush`. */
-  readonly position: string
   /** Runs `body` as a part with no name, to whose start failures point. */
   part<A>(body: () => A): A
-  /** Sets members of the `Reader` while `body` runs. */
-  setting<A>(members: { readonly [K in keyof Reader]?: string }, body: () => A): A
+  /** Members of the `Reader` that a failure may leave changed. */
+  readonly changed: Set<string>
   /** Emits the read of `node` and returns the variable that holds its value. */
   read(node: Node): string
   /** Calls the node's own reader. */

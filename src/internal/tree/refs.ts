@@ -1,14 +1,37 @@
 import type { Codec } from "../../Codec.js"
 import { mistake } from "../failure/mistakes.js"
+import type { Emitter, Step } from "./emitters.js"
+import type { Node } from "./Node.js"
 
 export const RefTypeId = "~effect-bitcodec/Ref"
+
+/** What `Locals` needs of a compiler. */
+export type Scribe = Pick<Emitter, "apply" | "constant" | "line" | "persistent" | "value"> & {
+  readonly path: ReadonlyArray<Step>
+}
+
+/** The cells of one compiled function. */
+export interface Locals {
+  bind(cell: Cell, variable: string, late: boolean): void
+  /** Whether its variable may hold a `Late`, if this function fills it. */
+  isLate(cell: Cell): boolean | undefined
+  save(): unknown
+  restore(saved: unknown): void
+  sourceOf(ref: RefNode): string
+  /** Fills the cells that `node` may read when it is called, and returns the statements that undo that. */
+  publish(node: Node): Array<string>
+  /** The function's body, with what must happen however it ends. */
+  releasing(body: string): string
+}
 
 interface AnyRef {
   readonly name: string
   /** The cells that the value depends on. */
   readonly cells: ReadonlyArray<Cell>
   get(): unknown
-  /** An integer of this many bits. It comes with the Ref, so that a program without Refs does not bundle it. */
+  // These two come with the Ref, so that a program without Refs does not bundle them.
+  localsFor(g: Scribe): Locals
+  /** An integer of this many bits. */
   asWidth(name: string, signed: boolean, make: (width: number) => Codec<number>): Codec<number>
 }
 

@@ -50,6 +50,8 @@ export interface StructShape {
   readonly caseName: string | undefined
   /** Cells that a struct around it imports. */
   readonly exports?: ReadonlyArray<Cell> | undefined
+  /** Set where fields have cells. */
+  readonly scopeOf?: ((shape: StructShape) => object | undefined) | undefined
 }
 
 export interface ArrayShape {

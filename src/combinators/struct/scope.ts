@@ -1,0 +1,119 @@
+import { emitReadBack, readBack, readBackOnDemand } from "../../internal/build/readBack.js"
+import type { Writer } from "../../internal/cursor/Writer.js"
+import { holding } from "../../internal/layout/scope.js"
+import type { Emitter } from "../../internal/tree/emitters.js"
+import { isFixed } from "../../internal/tree/extent.js"
+import { CUSTOM, HOLDS, LEAVES, LINKS, type Node, PENDS, type Write } from "../../internal/tree/Node.js"
+import { type Cell, isLate, restoreCells, saveCells } from "../../internal/tree/refs.js"
+import type { Field, StructShape } from "../../internal/tree/shape.js"
+import { isVisible, type Scope } from "./fields.js"
+
+/** Takes what a struct inside has left in a cell. */
+const takePassed = (cell: Cell): unknown => {
+  const { passed } = cell
+  cell.passed = undefined
+  return passed
+}
+
+/** Ends the derived fields among `values`, but for those that a struct around this one can still see. */
+const closeFields = (w: Writer, values: ReadonlyArray<unknown>, exported: ReadonlyArray<unknown>): void => {
+  for (let k = values.length - 1; k >= 0; k--) {
+    const value = values[k]
+    if (isLate(value) && !exported.includes(value)) value.close(w)
+  }
+}
+
+/** Whether the field's cells must hold what its value reads back as. */
+const mayRound = (field: Field): boolean => field.node.lossy && field.cells.length > 0 && isVisible(field)
+
+class FieldScope implements Scope {
+  readonly cells: ReadonlyArray<Cell>
+  readonly traits: number
+  readonly measured = new Map<Field, ReadonlyArray<Field>>()
+  private readonly exports: ReadonlyArray<Cell>
+  /** Derived fields that are known only when the data that they describe has been written. */
+  private readonly late: Array<Field> = []
+  /** The cells that may hold such a field, also from a struct inside. */
+  private readonly open: ReadonlyArray<Cell>
+
+  constructor({ fields, exports = [] }: StructShape) {
+    const { late } = this
+    for (const field of fields) {
+      if (!field.derived) continue
+      const users = fields.filter(
+        (user) => isVisible(user) && field.cells.includes(user.node.spec.measure?.ref as Cell)
+      )
+      // A `when` that holds its default may be there or not, so it has a say only with the others of its kind.
+      const exact = users.find(({ node }) => node.shape.kind !== "When")
+      if (users.length === 0) late.push(field)
+      else this.measured.set(field, exact === undefined ? users : [exact])
+    }
+    const imports = fields.flatMap((field) => field.imports ?? [])
+    const open = [...late.flatMap((field) => field.cells), ...imports.filter((cell) => cell.derived)]
+    const links = late.some(({ node }) => !isFixed(node)) || fields.some(({ node }) => node.traits & (CUSTOM | PENDS))
+    const leaves = exports.some((cell) => open.includes(cell))
+    this.cells = [...fields.flatMap((field) => field.cells), ...imports]
+    this.traits = open.length === 0 ? 0 : HOLDS | (links ? LINKS : 0) | (leaves ? LEAVES : 0)
+    this.exports = exports
+    this.open = open
+  }
+
+  save(): ReadonlyArray<unknown> {
+    return saveCells(this.cells)
+  }
+
+  restore(saved: ReadonlyArray<unknown>): void {
+    restoreCells(this.cells, saved)
+  }
+
+  fill(field: Field, item: unknown, writing: boolean): void {
+    const { node, cells, imports, used } = field
+    const held = writing && mayRound(field) ? (used ? readBack : readBackOnDemand)(node, item) : item
+    for (const cell of cells) cell.value = held
+    if (imports !== undefined) for (const cell of imports) cell.value = takePassed(cell)
+  }
+
+  end(w?: Writer): void {
+    if (w !== undefined && this.open.length > 0) closeFields(w, saveCells(this.open), saveCells(this.exports))
+    for (const cell of this.exports) cell.passed = cell.value
+  }
+
+  holding(write: Write): Write {
+    if (this.open.length === 0) return write
+    return (w, value) => (w.sink === undefined ? write(w, value) : holding(w, () => write(w, value)))
+  }
+
+  emitter(g: Emitter, self?: Node): ReturnType<Scope["emitter"]> {
+    const { open, exports } = this
+    const writing = self !== undefined
+    const variables = new Map<Cell, string>()
+    const bind = (cells: ReadonlyArray<Cell>, variable: string, late: boolean): void => {
+      g.bind(cells, variable, late)
+      for (const cell of cells) variables.set(cell, variable)
+    }
+    const list = (cells: ReadonlyArray<Cell>): string => `[${cells.map((cell) => variables.get(cell)).join(", ")}]`
+    return {
+      fill: (field, item) => {
+        const { key, node, cells, imports = [], used } = field
+        if (!writing || !mayRound(field)) bind(cells, item, writing && this.late.includes(field))
+        else if (used)
+          bind(
+            cells,
+            g.field(key, () => emitReadBack(g, node, item)),
+            false
+          )
+        else bind(cells, g.value(g.apply(readBackOnDemand, g.constant(node), item)), true)
+        for (const cell of imports) bind([cell], g.value(g.apply(takePassed, g.constant(cell))), writing || cell.boxed)
+      },
+      end: () => {
+        if (writing && open.length > 0) g.callWith(self, closeFields, 0, list(open), list(exports))
+        for (const cell of exports) g.line(`${g.constant(cell)}.passed = ${variables.get(cell)}`)
+      }
+    }
+  }
+}
+
+export const scopeOf = (shape: StructShape): Scope | undefined =>
+  shape.fields.some(({ cells, imports }) => cells.length > 0 || imports !== undefined)
+    ? new FieldScope(shape)
+    : undefined
