@@ -13,7 +13,9 @@ export const corrections = {
   "look-ahead went unchecked at the end of a target or a frame": (made) =>
     uses(made, "line", "nextBit", "upTo", "peek", "unionByPeek"),
   "a union made a plain object of an instance, or lost its tag to another union": (made) =>
-    uses(made, "unionOfInstances", "unionOfUnion")
+    uses(made, "unionOfInstances", "unionOfUnion"),
+  "a target that takes the rest of the input took in the frames after it": (made) =>
+    made.source.includes("C.pointer") && uses(made, "restBytes", "restArray", "loop", "tunnel")
 }
 
 const corrected = (made, tally, facts) => {
