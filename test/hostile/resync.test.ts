@@ -32,6 +32,9 @@ const Chain = Codec.pointer(
   Codec.suspend(() => Chain)
 )
 
+const branch = (end) => Codec.sequence([magic([1]), Codec.suspend(() => Fork), magic([end])])
+const Fork = Codec.oneOf([branch(2), branch(3), magic([0])])
+
 describe.each(engines)("false starts under the default limits, with %o", (options) => {
   it.each([
     ["claim a long frame", framed(bytes(uint(16))), "7e ff ff", "maxRereadBytes"],
@@ -39,6 +42,7 @@ describe.each(engines)("false starts under the default limits, with %o", (option
     ["never end their text", framed(Codec.cstring({ encoding: "latin1" })), "7e", "maxRereadBytes"],
     ["count many empty items", framed(array(struct({}), uint(24))), "7e 03 00 00", "maxEmptyItems"],
     ["read one target often", framed(array(Codec.pointer(0, bytes(500)), u8)), "7e ff", "maxRereadBytes"],
+    ["fork in alternatives", framed(Fork), "7e 01 01 01 01 01 01 01 01 01 01 01 01 01 00", "maxBacktrackBytes"],
     ["expand in a tunnel", framed(expanding(30_000_000)), "7e 00", "maxTunnelBytes"],
     ["expand too far in a tunnel", framed(expanding(70_000_000)), "7e 00", "maxTunnelBytes"]
   ])("end in a typed error if they %s", (_, codec, start, limit) =>

@@ -1,3 +1,4 @@
+import { lostBytes } from "../../combinators/oneOf/budget.js"
 import type { Reader } from "../../internal/cursor/Reader.js"
 import type { DecodeError } from "../../internal/failure/errors.js"
 import { type Failure, limitExceeded, locate, toDecodeError } from "../../internal/failure/Failure.js"
@@ -34,12 +35,13 @@ export const FREE_BYTES = 1024
 /** Shorter runs of junk would not repay the trial of each byte value. */
 const LONG_RUN = 64
 
-/** The limits that let one attempt work more than its bytes would, and where a reader counts them. */
-const COUNTERS = [
-  ["maxRereadBytes", "rereadBytes"],
-  ["maxEmptyItems", "emptyItems"],
-  ["maxTunnelBytes", "tunnelBytes"]
-] as const
+/** The limits that let one attempt work more than its bytes would, and what a reader has spent of each. */
+const COUNTERS: ReadonlyArray<readonly [keyof ResolvedLimits, (r: Reader) => number]> = [
+  ["maxRereadBytes", (r) => r.rereadBytes],
+  ["maxEmptyItems", (r) => r.emptyItems],
+  ["maxTunnelBytes", (r) => r.tunnelBytes],
+  ["maxBacktrackBytes", lostBytes]
+]
 
 interface Run {
   readonly offset: number
@@ -75,14 +77,14 @@ export class Resync {
       this.stop(offset, "maxRereadBytes", `${what}; a lower maxFrameSize makes them cheaper`)
     }
     const exceeded = failure.reason._tag === "LimitExceeded" ? failure.reason.limit : undefined
-    COUNTERS.forEach(([name, counter], k) => {
+    COUNTERS.forEach(([name, spentBy], k) => {
       // Only earlier attempts count, so that no one damaged frame ends the stream.
       const owed = Math.max(spent[k] - repaid, 0)
       if (owed > limits[name])
         this.stop(offset, name, `false starts have spent more than ${limits[name]} (limits.${name})`)
       // A tunnel that goes over its limit has done the work, but is not counted.
       spent[k] =
-        owed + (name === exceeded && name === "maxTunnelBytes" ? limits[name] : Math.min(r[counter], limits[name]))
+        owed + (name === exceeded && name === "maxTunnelBytes" ? limits[name] : Math.min(spentBy(r), limits[name]))
     })
     this.run ??= { offset, failure, starts: [] }
   }
