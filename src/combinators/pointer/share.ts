@@ -11,6 +11,8 @@ export interface Candidate {
   readonly node: Node
   readonly value: unknown
   readonly cells: ReadonlyArray<unknown>
+  /** It has no targets of its own. */
+  readonly alone: boolean
 }
 
 const sameBytes = (heap: Uint8Array, a: Target, b: Target): boolean => {
@@ -20,13 +22,14 @@ const sameBytes = (heap: Uint8Array, a: Target, b: Target): boolean => {
   return true
 }
 
-const isFinished = ({ marks, actions }: Target): boolean => marks.length === 0 && actions.length === 0
+const isFinished = ({ target, alone }: Candidate): boolean =>
+  alone && target.marks.length === 0 && target.actions.length === 0
 
-const canStandIn = (heap: Uint8Array, earlier: Candidate, later: Candidate, alone: boolean): boolean => {
+const canStandIn = (heap: Uint8Array, earlier: Candidate, later: Candidate): boolean => {
   const [a, b] = [earlier.target, later.target]
   if (a.dropped || a.home !== b.home || earlier.base !== later.base) return false
   if (a.align % b.align !== 0 || a.order !== b.order || a.sealed !== b.sealed || !sameBytes(heap, a, b)) return false
-  if (alone && !later.node.mayDefer && !earlier.node.mayDefer && isFinished(a) && isFinished(b)) return true
+  if (isFinished(earlier) && isFinished(later)) return true
   // Offsets in them are not filled in yet, so only the values can tell.
   return (
     earlier.node.shape === later.node.shape &&
@@ -45,9 +48,7 @@ export const share = (linker: Linker, candidate: Candidate, heapStart: number, c
   const alike = all.get(hash) ?? []
   const { targets } = target.host
   // Those of a region that has ended pile up, and the one that is wanted is most often recent.
-  const found = alike
-    .slice(-MOST_COMPARED)
-    .findLast((one) => canStandIn(heap, one, candidate, targets.length === count))
+  const found = alike.slice(-MOST_COMPARED).findLast((one) => canStandIn(heap, one, candidate))
   if (found === undefined) return void all.set(hash, (alike.push(candidate), alike))
   target.same = found.target
   target.marks = []

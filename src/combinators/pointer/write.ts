@@ -137,7 +137,9 @@ const generalWriter = (plan: PointerPlan, write: Write, writeOffset: Write): Wri
     }
     const [heapStart, count] = [linker.used, target.host.targets.length]
     writeTarget(w, target, write, value)
-    if (plan.share) share(linker, { target, base, node: inner, value, cells: saveCells(plan.cells) }, heapStart, count)
+    if (!plan.share) return
+    const alone = target.host.targets.length === count
+    share(linker, { target, base, node: inner, value, cells: saveCells(plan.cells), alone }, heapStart, count)
   }
 }
 

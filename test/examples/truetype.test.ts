@@ -1,0 +1,102 @@
+import { describe, expect, it } from "@effect/vitest"
+import * as Option from "effect/Option"
+import * as Codec from "effect-bitcodec"
+import { spawnSync } from "node:child_process"
+import { existsSync, readFileSync } from "node:fs"
+import { glyphFor } from "../../examples/truetype/cmap.js"
+import { Font } from "../../examples/truetype/index.js"
+import { decodeError, engines, fixture } from "../support/check.js"
+import { askTool, patched } from "../support/tools.js"
+
+const boxes = fixture("offsets/boxes.ttf")
+const DEJAVU = "/usr/share/fonts/truetype/dejavu/DejaVuSans.ttf"
+const python = ["python3", "/usr/bin/python3"].find((one) => spawnSync(one, ["-c", "import fontTools"]).status === 0)
+
+// checkChecksums=2 makes a table with a wrong sum an error.
+const report = `
+import array, hashlib, json, sys
+from fontTools.ttLib import TTFont
+font = TTFont(sys.argv[1], checkChecksums=2)
+raw = {tag: font.reader[tag] for tag in font.reader.keys()}
+words = array.array("I", open(sys.argv[1], "rb").read())
+if sys.byteorder == "little": words.byteswap()
+def outline(glyph):
+    glyph.expand(font["glyf"])
+    if glyph.isComposite(): return [font.getGlyphID(part.glyphName) for part in glyph.components]
+    return [list(point) for point in glyph.coordinates] if glyph.numberOfContours else None
+print(json.dumps({
+    "sum": sum(words) % 2**32,
+    "cmapLength": len(raw["cmap"]),
+    "others": {tag: hashlib.md5(data).hexdigest() for tag, data in raw.items() if tag not in ("cmap", "name", "head")},
+    "names": [[name.nameID, name.string.decode("latin1" if name.platformID == 1 else "utf-16be")] for name in font["name"].names],
+    "cmaps": [[[code, font.getGlyphID(name)] for code, name in sorted(table.cmap.items())] for table in font["cmap"].tables],
+    "glyphs": [outline(font["glyf"].glyphs[name]) for name in font.getGlyphOrder()]
+}))`
+const fontTools = (bytes) => JSON.parse(askTool(python, ["-c", report, "FILE"], bytes))
+
+const table = ({ tables }, tag) => tables.find(({ _tag }) => _tag === tag)
+const outlineOf = (option) => {
+  const glyph = Option.getOrNull(option)
+  if (glyph?._tag !== "Simple") return glyph && glyph.components.map((component) => component.glyph)
+  let [x, y] = [0, 0]
+  return glyph.dx.map((dx, k) => [(x += dx), (y += glyph.dy[k])])
+}
+
+it.each(engines)("has what the font was made with (%o)", (options) => {
+  const font = Codec.decodeSync(Font, options)(boxes)
+  expect(font.head).toMatchObject({ unitsPerEm: 1000, locaFormat: "short" })
+  const box = [
+    [100, 0],
+    [100, 700],
+    [300, 700],
+    [300, 0]
+  ]
+  expect(font.glyphs.map(outlineOf)).toEqual([null, box, null, [1, 1]])
+  const { subtable } = table(font, "cmap").encodings[0]
+  expect([32, 64, 65, 66, 67, 68].map((code) => glyphFor(subtable, code))).toEqual([2, 0, 3, 1, 2, 0])
+  expect(table(font, "name").records.map(({ text }) => text)).toContain("Boxes")
+  // Equal names and equal subtables are stored once, as fontTools had them.
+  expect(Codec.encodeSync(Font, options)(font).length).toBe(boxes.length)
+})
+
+const removesAName = (bytes, options) => {
+  const font = Codec.decodeSync(Font, options)(bytes)
+  const before = fontTools(bytes)
+  expect(JSON.stringify(font.glyphs.map(outlineOf)) === JSON.stringify(before.glyphs)).toBe(true)
+  const { encodings } = table(font, "cmap")
+  const k = encodings.findIndex(({ subtable }) => subtable._tag === "Segments")
+  expect(before.cmaps[k].map(([code]) => [code, glyphFor(encodings[k].subtable, code)])).toEqual(before.cmaps[k])
+  table(font, "name").records.shift()
+  const after = fontTools(Codec.encodeSync(Font, options)(font))
+  expect(after).toMatchObject({ sum: 0xb1b0afba, names: before.names.slice(1), others: before.others })
+  expect(JSON.stringify(after.cmaps) === JSON.stringify(before.cmaps)).toBe(true)
+  expect(after.cmapLength).toBeLessThanOrEqual(before.cmapLength)
+}
+
+describe.skipIf(!python)("beside fontTools", () => {
+  it.each(engines)("removes a name from a small font (%o)", (options) => removesAName(boxes, options))
+
+  it.skipIf(!existsSync(DEJAVU))(
+    "removes a name from DejaVu Sans",
+    () => removesAName(readFileSync(DEJAVU), {}),
+    120_000
+  )
+
+  it("moves the glyphs after one that grows, and changes the format of loca", () => {
+    const font = Codec.decodeSync(Font)(boxes)
+    font.glyphs[0] = font.glyphs[1]
+    font.head.locaFormat = "long"
+    const { glyphs } = fontTools(boxes)
+    expect(fontTools(Codec.encodeSync(Font)(font))).toMatchObject({
+      sum: 0xb1b0afba,
+      glyphs: glyphs.with(0, glyphs[1])
+    })
+  })
+})
+
+it("finds a changed byte by its table's sum, or by the font's", () => {
+  const name = Buffer.from(boxes).indexOf("Boxes")
+  const inTable = decodeError(Font, patched(boxes, name, [0x46]))
+  expect(inTable).toMatchObject({ tag: "ChecksumMismatch", path: ["directory", "last", 1, "content"] })
+  expect(decodeError(Font, patched(boxes, 7, [0x81]))).toMatchObject({ tag: "ChecksumMismatch" })
+})
