@@ -2,9 +2,10 @@
 import { checkDamagedFile } from "./files.js"
 import { checkRandomCodec } from "./properties.js"
 import { checkTree } from "./trees/search.js"
+import { checkSlowSource } from "./trees/slowSource.js"
 
 /** Each checks what a seed stands for, and returns its number of cases or throws. */
-const fuzzers = { modelled: checkRandomCodec, trees: checkTree, files: checkDamagedFile }
+const fuzzers = { modelled: checkRandomCodec, trees: checkTree, sources: checkSlowSource, files: checkDamagedFile }
 
 const [wanted = 1_000_000, first = Date.now() % 2 ** 30] = process.argv.slice(2, 4).map(Number)
 const names = process.argv.length > 4 ? process.argv.slice(4) : Object.keys(fuzzers)
@@ -18,7 +19,7 @@ let seed = first
 for (; total() < wanted && failures < 5; seed++) {
   for (const name of names) {
     try {
-      cases[name] += fuzzers[name](seed)
+      cases[name] += await fuzzers[name](seed)
     } catch (error) {
       failures++
       console.error(`${name}, seed ${seed}: ${String(error.stack ?? error).slice(0, 3000)}\n`)

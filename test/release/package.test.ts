@@ -20,7 +20,7 @@ it("falls back once and quietly where code cannot be generated", () =>
 
 it.skipIf(!process.features.require_module)("loads with require", () => {
   const script =
-    'for (const entry of ["/stream", "/schema", "/arbitrary", "/inspect", "/vlcdef"]) require("effect-bitcodec" + entry); require("effect-bitcodec").sizeBounds(require("effect-bitcodec").bool).max'
+    'for (const entry of ["/stream", "/schema", "/arbitrary", "/inspect", "/vlcdef", "/source", "/ksy"]) require("effect-bitcodec" + entry); require("effect-bitcodec").sizeBounds(require("effect-bitcodec").bool).max'
   expect(node(["--input-type=commonjs", "-p", script], { cwd, env: {} }).stdout).toBe("1\n")
 })
 

@@ -8,6 +8,7 @@ import * as C from "effect-bitcodec"
 import { arbitrary } from "effect-bitcodec/arbitrary"
 import { inspect } from "effect-bitcodec/inspect"
 import { toSchema } from "effect-bitcodec/schema"
+import { decodeSource, load } from "effect-bitcodec/source"
 import { decode, decodeTransform, encodeTransform, parser } from "effect-bitcodec/stream"
 import { toCodec } from "effect-bitcodec/vlcdef"
 
@@ -88,6 +89,10 @@ await new Blob([bytes.subarray(0, 5), bytes.subarray(5), bytes])
   .pipeThrough(encodeTransform(Message))
   .pipeTo(new WritableStream({ write: (chunk) => void chunks.push(...chunk) }))
 same(chunks, [...bytes, ...bytes])
+
+const Far = C.pointer(C.uint(32), C.lazy(C.sized(bytes.length, Message)))
+const blob = new Blob([Uint8Array.of(0, 1, 0, 4), new Uint8Array(65_536), bytes])
+same(await Effect.runPromise(Effect.flatMap(decodeSource(Far)(blob), load)), value)
 
 same(C.encodeSync(C.string({ encoding: C.charset("shift_jis") }))("日本"), Uint8Array.of(0x93, 0xfa, 0x96, 0x7b))
 same(Schema.decodeSync(toSchema(Message))(bytes), value)

@@ -22,6 +22,16 @@ export const waysToEncode = {
     expected.set(bytes, offset)
     demand(written.value === bytes.length && same(buffer, expected), "encodeInto writes the bytes and no others", facts)
   },
+  // The lazy values in it have not been read, so the encoder may copy their bytes.
+  moved: ({ C }, codec, { bytes, read: expected }, random) => {
+    const [shift, order] = [random.pick([1, 4, 8, 24]), random.pick(["msbFirst", "lsbFirst"])]
+    const moved = C[order](C.sequence([C.padding(shift), codec]))
+    const encoded = outcomeOf(() => C.encodeSync(moved, optionsFrom(random))([C.decodeSync(codec)(bytes)]))
+    demand(!encoded.thrown, "a moved value fails with a typed error", { bytes, shift, order, encoded })
+    if (encoded.error) return
+    const read = outcomeOf(() => forced(C.decodeSync(moved)(encoded.value)[0]))
+    demand(same(read, expected), "a moved value reads back", { bytes, shift, order, encoded, read, expected })
+  },
   cursor: ({ C }, codec, { value, read: expected }, random) => {
     const [offset, bitOrder, chunks] = [random.int(0, 17), random.pick(["msb", "lsb"]), []]
     const sink = random.bool() ? (chunk) => void chunks.push(...chunk) : undefined
@@ -37,6 +47,18 @@ export const waysToEncode = {
     const read = outcomeOf(() => forced(C.read(codec, optionsFrom(random))(reader)))
     demand(same(read, expected), "what a cursor writes reads back", { ...facts, bytes, read })
   }
+}
+
+const PAGE = 8192
+
+/** The same bytes in a region that starts just before the end of a source's first page, or else as they are. */
+export const acrossPages = (C, inner, data, random) => {
+  const skipped = random.int(0, 3) ? PAGE - random.int(0, Math.min(data.length, PAGE)) : 0
+  const codec = skipped ? C.sequence([C.padding(8 * skipped), C.sized("rest", inner)]) : inner
+  const bytes = new Uint8Array(skipped + data.length)
+  bytes.set(data, skipped)
+  const read = outcomeOf(() => forced(C.decodeSync(codec, { limits })(bytes)))
+  return { codec, bytes, read, facts: { skipped, read } }
 }
 
 const gist = ({ error, ...rest }) => (error ? { error: { tag: error.tag, path: error.path } } : rest)
@@ -72,10 +94,12 @@ export const waysToDecode = {
     if ([whole, parts].some(({ end }) => end.error?.tag === "LimitExceeded")) return
     demand(same(whole, parts), "the chunks do not change the outcome", facts)
   },
-  source: ({ Sources }, codec, { bytes, read }, random) => {
-    const source = { size: bytes.length, read: (offset, length) => bytes.slice(offset, offset + length) }
-    const fetched = outcomeOf(() => forced(Effect.runSync(Sources.decodeSource(codec, optionsFrom(random))(source))))
-    demand(same(fetched, read), "a source decodes as its bytes do", { bytes, read, fetched })
+  source: ({ C, Sources }, codec, { bytes }, random) => {
+    const placed = acrossPages(C, codec, bytes, random)
+    const source = { size: placed.bytes.length, read: (at, length) => placed.bytes.slice(at, at + length) }
+    const decode = Sources.decodeSource(placed.codec, optionsFrom(random))
+    const fetched = outcomeOf(() => forced(Effect.runSync(decode(source))))
+    demand(same(fetched, placed.read), "a source decodes as its bytes do", { bytes, ...placed.facts, fetched })
   }
 }
 

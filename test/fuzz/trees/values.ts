@@ -11,7 +11,7 @@ export class Box {
 
 export class Entity extends Schema.Class("Entity")({ v: Schema.Unknown }) {}
 
-const isLazy = (value) => typeof value.get === "function" && !(value instanceof Map)
+export const isLazy = (value) => typeof value.get === "function" && !(value instanceof Map)
 
 /** A number that changes with any number or text in `value`, so that a layout steered by it shows any rounding. */
 const digest = (value) => {
