@@ -1,7 +1,8 @@
 import type { Codec } from "../Codec.js"
+import type { Reader } from "../internal/cursor/Reader.js"
 import { interpreter } from "../internal/engines/interpreter.js"
-import { show } from "../internal/failure/show.js"
-import { type Check, checkLater } from "../internal/layout/checks.js"
+import { type Check, checkLater, readsAs } from "../internal/layout/checks.js"
+import { leavingNoTrace } from "../internal/layout/frames.js"
 import { chargeReread } from "../internal/layout/reread.js"
 import { exactly } from "../internal/tree/extent.js"
 import { define, nodeOf } from "../internal/tree/Node.js"
@@ -45,26 +46,22 @@ export const peek: {
     lossy: false,
     reader: (engine) => {
       const read = engine.reader(inner)
-      return (r) => {
-        const { position, reach } = r
-        const { reach: entered = 0, tail = 0 } = r.frame ?? {}
+      const look = (r: Reader): unknown => {
+        const { position } = r
         const value = read(r)
         // A short look costs no more than the field that follows it.
         if (inner.max > 1024) chargeReread(r, position, Math.max(r.position, r.reach), inner.opaque)
         r.seek(position)
-        r.reach = reach
-        if (r.frame !== undefined) Object.assign(r.frame, { reach: entered, tail })
-        return map(value)
+        return value
       }
+      return inner.mayDefer ? (r) => map(leavingNoTrace(r, () => look(r))) : (r) => map(look(r))
     },
     writer: () => (w, value) => {
       const check: Check = (r) => {
         const seen = map(interpreter.reader(inner)(r))
-        return isVoid || sameValue(seen, value)
-          ? undefined
-          : `the data that follows reads as ${show(seen)}, not ${show(value)}`
+        return isVoid || sameValue(seen, value) ? undefined : `the data that follows ${readsAs(seen, value)}`
       }
-      checkLater(w, check, cells)
+      checkLater(w, check, { cells, node: inner })
     }
   })
 }

@@ -331,3 +331,44 @@ describe("a checksum over bits that are not whole bytes", () => {
     [long(Codec.crc({ width: 3, polynomial: 3n })), 0b11010011101100, "d3 b2 00"]
   ])
 })
+
+describe("where offsets meet other combinators", () => {
+  const Far = pointer(u8, u8, { from: "input" })
+  const Ahead = lengthPrefixed(varint, struct({ ahead: Codec.peek(Far), far: Far }))
+  const Last = pointer(u8, struct({ last: Codec.trailer(u8), v: u8 }), { share: true })
+  const Kept = Codec.keepUnclaimed(u8)
+  const kept = { value: 1, unclaimed: [] }
+  const Turn = extend(struct({ by: refine(Codec.angle(4), () => true, "") }), ({ by }) => ({
+    b: when(
+      compute([by], (degrees) => degrees === 135),
+      u8,
+      0
+    )
+  }))
+  wires([
+    [Ahead, { ahead: 7, far: 7 }, "01 02 07"],
+    [sequence([uint(4), Ahead]), [1, { ahead: 7, far: 7 }], "10 10 30 07"],
+    [
+      array(Last, 2),
+      [
+        { last: 1, v: 0 },
+        { last: 1, v: 0 }
+      ],
+      "02 03 00 00 01 01"
+    ],
+    [
+      sequence([u8, lengthPrefixed(u8, Kept)]),
+      [9, { value: 1, unclaimed: [{ offset: 1, bytes: hex("ee") }] }],
+      "09 02 01 ee"
+    ],
+    [Turn, { by: 136, b: 5 }, "60 50", { by: 135, b: 5 }]
+  ])
+  badValues([
+    [Ahead, { ahead: 6, far: 7 }, "InvalidValue", ["ahead"]],
+    [sequence([Kept, u8]), [kept, 2], "InvalidValue", [0]],
+    [sequence([u8, Kept]), [2, kept], "InvalidValue", [1]],
+    [pointer(u8, Kept), kept, "InvalidValue"]
+  ])
+  it("the size has no bound if a target leaves its region", () =>
+    expect(Codec.sizeBounds(Codec.sized(1, Far))).toEqual({ min: 8, max: Infinity }))
+})

@@ -115,7 +115,9 @@ const endsAtBits = (item: Node, terminator: Node): Ending => {
           })
           writeEnd(w, undefined)
           if (hasMarksSince(w, serial)) {
-            return starts.forEach((start, k) => checkLater(w, check, [], new Label(blockOf(w), start, marks[k]), [k]))
+            return starts.forEach((start, k) =>
+              checkLater(w, check, undefined, new Label(blockOf(w), start, marks[k]), [k])
+            )
           }
           const r = new Reader(w.bytes, w.limits)
           r.base = w.base

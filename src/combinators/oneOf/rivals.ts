@@ -90,7 +90,7 @@ const checkWhenFinal = (w: Writer, choice: Choice, k: number, rival: number, sta
       return undefined
     }
   }
-  checkLater(w, check, choice.cells, new Label(blockOf(w), start.position, start.marks))
+  checkLater(w, check, { cells: choice.cells, node }, new Label(blockOf(w), start.position, start.marks))
 }
 
 /**

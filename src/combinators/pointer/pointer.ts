@@ -6,7 +6,7 @@ import { requireEncodable } from "../../internal/engines/known.js"
 import { mistake, requireInteger, requireOneOf } from "../../internal/failure/mistakes.js"
 import { show } from "../../internal/failure/show.js"
 import { cellsFor } from "../../internal/tree/inScope.js"
-import { ALIGNS, asCodec, HOLDS, LEAVES, Node, nodeOf, PENDS } from "../../internal/tree/Node.js"
+import { ALIGNS, asCodec, HOLDS, LEAVES, Node, nodeOf, PENDS, SPILLS } from "../../internal/tree/Node.js"
 import { isRef } from "../../internal/tree/refs.js"
 import type { Around, Holds } from "../struct/types.js"
 import type { PointerPlan } from "./plan.js"
@@ -27,7 +27,7 @@ const pointerNode = (plan: PointerPlan): Node => {
     extent: { min: own.min, max: Infinity, phase: own.phase },
     takesRest: "never",
     defers: true,
-    traits: HOLDS | (from === "region" ? 0 : LEAVES) | (pends ? PENDS | LEAVES : 0),
+    traits: HOLDS | (from === "region" ? 0 : LEAVES | SPILLS) | (pends ? PENDS | LEAVES : 0),
     absorbs: offset.kind === "Stored" ? ALIGNS & ~offset.node.traits : ALIGNS,
     isVoid: inner.isVoid && none === undefined,
     rewrap: none === undefined && !plan.view ? (other) => pointerNode({ ...plan, inner: other }) : undefined,

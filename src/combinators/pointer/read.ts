@@ -5,7 +5,7 @@ import { emitDeterminantRead } from "../../internal/build/emitDeterminant.js"
 import type { Frame, Reader } from "../../internal/cursor/Reader.js"
 import { invalid, locate } from "../../internal/failure/Failure.js"
 import { positionIn } from "../../internal/layout/Block.js"
-import { inputOf, type Place } from "../../internal/layout/frames.js"
+import { inputOf, leavingNoTrace, type Place } from "../../internal/layout/frames.js"
 import { abandon, chargeReread } from "../../internal/layout/reread.js"
 import { mayHave, mayUseRegion } from "../../internal/tree/below.js"
 import type { ReadEmitter } from "../../internal/tree/emitters.js"
@@ -84,7 +84,7 @@ const follower = (plan: PointerPlan, read: Read): ((r: Reader, offset: number) =
     const start = origin + offset * 8
     if (start < r.anchor) throw invalid(`the offset ${offset} lies before the start of its region`)
     if (start < r.base) throw invalid(`the offset ${offset} points to input that is gone`)
-    return readTarget(r, read, start, !view)
+    return view ? leavingNoTrace(r, () => readTarget(r, read, start, false)) : readTarget(r, read, start, true)
   }
   if (from === "region") return (r, offset) => at(r, r.anchor, offset)
   return (r, offset) => {

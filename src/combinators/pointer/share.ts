@@ -47,6 +47,8 @@ export const share = (linker: Linker, candidate: Candidate, heapStart: number, c
   const all = (linker.shared ??= new Map()) as Map<number, Array<Candidate>>
   const alike = all.get(hash) ?? []
   const { targets } = target.host
+  // A decoder meets each trailer of each copy, and takes them for different ones.
+  if (targets.slice(count).some(({ kind }) => kind === "trailer")) return
   // Those of a region that has ended pile up, and the one that is wanted is most often recent.
   const found = alike.slice(-MOST_COMPARED).findLast((one) => canStandIn(heap, one, candidate))
   if (found === undefined) return void all.set(hash, (alike.push(candidate), alike))

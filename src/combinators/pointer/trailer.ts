@@ -6,7 +6,7 @@ import { interpreter } from "../../internal/engines/interpreter.js"
 import { type Failure, invalid, isFailure } from "../../internal/failure/Failure.js"
 import { mistake, requireInteger } from "../../internal/failure/mistakes.js"
 import { plural, toHex } from "../../internal/failure/show.js"
-import { type Check, checkAction } from "../../internal/layout/checks.js"
+import { addCheck, type Check, checkAction } from "../../internal/layout/checks.js"
 import { frameOf } from "../../internal/layout/frames.js"
 import { chargeReread } from "../../internal/layout/reread.js"
 import { endOf } from "../../internal/layout/place.js"
@@ -142,7 +142,12 @@ const trailerNode = (plan: TrailerPlan): Node => {
           }
           return `the trailer does not start with its signature, ${toHex(signature)}`
         }
-        target.addAction(checkAction(w, () => [target.at, target.at], check, cells))
+        addCheck(
+          w,
+          target,
+          checkAction(w, () => [target.at, target.at], check, cells),
+          inner
+        )
       }
     }
   })

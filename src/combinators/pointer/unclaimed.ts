@@ -4,9 +4,10 @@ import { isBytes, MAX_SAFE } from "../../internal/cursor/bits.js"
 import type { Reader } from "../../internal/cursor/Reader.js"
 import { needEnd } from "../../internal/cursor/reading.js"
 import type { Writer } from "../../internal/cursor/Writer.js"
-import { checkInteger, expected, trace } from "../../internal/failure/Failure.js"
+import { checkInteger, expected, invalid, trace } from "../../internal/failure/Failure.js"
+import { Label } from "../../internal/layout/Block.js"
 import { frameOf } from "../../internal/layout/frames.js"
-import { linkerOf } from "../../internal/layout/Linker.js"
+import { blockOf, linkerOf } from "../../internal/layout/Linker.js"
 import { define, nodeOf, type Read } from "../../internal/tree/Node.js"
 import { addTarget } from "./target.js"
 
@@ -69,9 +70,25 @@ const keep = (w: Writer, item: unknown): void => {
   target.stored = linkerOf(w).store(bytes, 0, bytes.length)
 }
 
+/** Whatever else lay in the region would read back as unclaimed. Returns the function to call where the codec ends. */
+const requireWholeRegion = (w: Writer): (() => void) => {
+  const block = blockOf(w)
+  const linker = linkerOf(w)
+  const [start, before] = [new Label(block, w.position), linker.serial]
+  return () => {
+    const [end, last] = [new Label(block, w.position), linker.serial]
+    linker.later(w, (bit) => {
+      const fills = start.at === block.at && end.at + (-bit & 7) >= block.at + block.size
+      if (fills && block === block.host && block.host.targets.every(({ serial }) => serial > before && serial <= last))
+        return
+      throw invalid("keepUnclaimed must be the whole of its region. Put it around the rest, or in sized")
+    })
+  }
+}
+
 /**
  * Keeps the bytes of the region that neither `codec` nor its pointers claim, such as free space, so that they are written
- * back at their offsets. Targets that the encoder places keep clear of them.
+ * back at their offsets. Targets that the encoder places keep clear of them. It must be the whole of its region.
  *
  * @example
  * ```ts
@@ -101,6 +118,7 @@ export const keepUnclaimed = <A>(codec: Codec<A>): Codec<{ value: A; unclaimed: 
       return (w, given) => {
         if (typeof given !== "object" || given === null) throw expected("an object", given)
         const { value, unclaimed } = given as { value?: unknown; unclaimed?: unknown }
+        const end = requireWholeRegion(w)
         let path: Array<string | number> = ["value"]
         try {
           write(w, value)
@@ -110,6 +128,7 @@ export const keepUnclaimed = <A>(codec: Codec<A>): Codec<{ value: A; unclaimed: 
         } catch (thrown) {
           throw trace(thrown, path)
         }
+        end()
       }
     }
   })

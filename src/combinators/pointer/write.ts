@@ -9,7 +9,7 @@ import { interpreter } from "../../internal/engines/interpreter.js"
 import { type Failure, invalid, isFailure } from "../../internal/failure/Failure.js"
 import { show } from "../../internal/failure/show.js"
 import { type Block, Target } from "../../internal/layout/Block.js"
-import { type Check, checkAction } from "../../internal/layout/checks.js"
+import { addCheck, type Check, checkAction, readsAs } from "../../internal/layout/checks.js"
 import { linkerOf } from "../../internal/layout/Linker.js"
 import type { WriteEmitter } from "../../internal/tree/emitters.js"
 import type { Engine, Node, Write } from "../../internal/tree/Node.js"
@@ -98,12 +98,15 @@ const setPendingOffset = (w: Writer, target: Target, ref: RefNode, plan: Pointer
 const addViewCheck = (w: Writer, target: Target, { inner, cells }: PointerPlan, value: unknown): void => {
   const check: Check = (r) => {
     const seen = interpreter.reader(inner)(r)
-    return sameValue(seen, value)
-      ? undefined
-      : `the bytes at offset ${target.offset} read as ${show(seen)}, not ${show(value)}`
+    return sameValue(seen, value) ? undefined : `the data at offset ${target.offset} ${readsAs(seen, value)}`
   }
   const missing = (): string => `the bytes at offset ${target.offset} do not decode, and a view writes none`
-  target.addAction(checkAction(w, () => [target.at, target.at], check, cells, [], missing))
+  addCheck(
+    w,
+    target,
+    checkAction(w, () => [target.at, target.at], check, cells, [], missing),
+    inner
+  )
 }
 
 const generalWriter = (plan: PointerPlan, write: Write, writeOffset: Write): Write => {

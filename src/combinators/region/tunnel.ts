@@ -12,7 +12,7 @@ import { show } from "../../internal/failure/show.js"
 import { readApart } from "../../internal/layout/regions.js"
 import { writeScope } from "../../internal/layout/scope.js"
 import { wholeBytes } from "../../internal/tree/extent.js"
-import { ALIGNS, CUSTOM, define, HOLDS, LEAVES, LINKS, nodeOf, type Write } from "../../internal/tree/Node.js"
+import { ALIGNS, CUSTOM, define, HOLDS, LEAVES, LINKS, nodeOf, SPILLS, type Write } from "../../internal/tree/Node.js"
 import { isLate, isRef } from "../../internal/tree/refs.js"
 
 type Output = Uint8Array | Result.Result<Uint8Array, unknown>
@@ -72,7 +72,7 @@ export const tunnel = <A>(codec: Codec<A>, transform: Transform | Ref<Transform>
     ...takesTheRest,
     defers: false,
     uses: ref === undefined ? [] : [ref],
-    absorbs: LINKS | LEAVES | HOLDS | ALIGNS | CUSTOM,
+    absorbs: LINKS | LEAVES | HOLDS | ALIGNS | CUSTOM | SPILLS,
     isVoid: inner.isVoid,
     reader: (engine) => {
       const read = engine.reader(inner, { part: "content" })

@@ -87,7 +87,7 @@ export const upTo = <A>(
           if (found < length) return `the content holds a marker after ${plural(found, "byte")}`
           return found > length ? "no marker follows the content" : undefined
         }
-        checkLater(w, check, [], start)
+        checkLater(w, check, undefined, start)
       }
     }
   })

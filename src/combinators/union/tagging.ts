@@ -10,7 +10,7 @@ import { renamedAs, structNode } from "../struct/structNode.js"
 // How the value of a union's case gets its `_tag`.
 
 /** The shape that gives a node its kind of value, below wrappers that pass it through. */
-const coreOf = ({ shape }: Node): Shape =>
+export const coreOf = ({ shape }: Node): Shape =>
   ["Region", "Order", "Checksummed", "Enclosed"].includes(shape.kind) ||
   (shape.kind === "Pointer" && shape.none === undefined)
     ? coreOf((shape as { inner: Node }).inner)

@@ -14,12 +14,12 @@ import { requireEncodable } from "../../internal/engines/known.js"
 import { expected, Failure, invalid } from "../../internal/failure/Failure.js"
 import { mistake } from "../../internal/failure/mistakes.js"
 import { show } from "../../internal/failure/show.js"
-import type { Emitter } from "../../internal/tree/emitters.js"
+import type { Emitter, ReadEmitter } from "../../internal/tree/emitters.js"
 import { eitherOf, inSequence } from "../../internal/tree/extent.js"
 import { define, type Node } from "../../internal/tree/Node.js"
 import type { Case, UnionShape } from "../../internal/tree/shape.js"
 import type { Plain } from "../struct/struct.js"
-import { emitTagged, requireRecord, tagged, withTag } from "./tagging.js"
+import { coreOf, emitTagged, requireRecord, tagged, withTag } from "./tagging.js"
 
 type Tagged = { readonly _tag?: unknown; readonly tag?: unknown } | null | undefined
 
@@ -47,6 +47,12 @@ const unionOf = (shape: UnionShape): Codec<never> => {
     return k
   }
   const tagOf = (value: unknown): unknown => cases[caseOf(value as Tagged)]?.tag ?? fallbackTag(value as Tagged)
+  // The fields of a struct are known not to clash.
+  const isRecord = fallback !== undefined && (fallback.isVoid || coreOf(fallback).kind === "Struct")
+  const asUnknown = (tag: unknown, value: unknown): unknown =>
+    isRecord ? { _tag: "Unknown", tag, ...(value as object) } : tagged({ _tag: "Unknown", tag }, value)
+  const emitUnknown = (g: ReadEmitter, tag: string, value: string): string =>
+    isRecord ? g.apply(asUnknown, tag, value) : emitTagged(g, `{ _tag: "Unknown", tag: ${tag} }`, value)
   const arms = (
     g: Emitter,
     on: string,
@@ -75,7 +81,7 @@ const unionOf = (shape: UnionShape): Codec<never> => {
         const k = byTag.get(tag)
         if (k !== undefined) return reads[k](r)
         if (fallback === undefined) throw unknownTag(tag)
-        return tagged({ _tag: "Unknown", tag }, reads[cases.length](r))
+        return asUnknown(tag, reads[cases.length](r))
       })
     },
     writer: (engine) => {
@@ -99,7 +105,7 @@ const unionOf = (shape: UnionShape): Codec<never> => {
         () =>
           fallback === undefined
             ? emitFailure(g, g.apply(unknownTag, tag))
-            : assign(emitTagged(g, `{ _tag: "Unknown", tag: ${tag} }`, g.read(fallback)))
+            : assign(emitUnknown(g, tag, g.read(fallback)))
       )
       return result
     },

@@ -12,8 +12,7 @@ type Members = Readonly<Record<string | number, unknown>>
 /** A derived field or a position has a value only while its struct is being written. */
 const isKnown = (ref: RefNode): boolean => !ref.cells.some((cell) => cell.derived || cell.boxed)
 
-const ofStruct = ({ fields, tuple }: StructShape, value: Members): unknown => {
-  const cells = fields.flatMap((field) => field.cells)
+const ofStruct = ({ fields, tuple }: StructShape, cells: ReadonlyArray<Cell>, value: Members): unknown => {
   const outer = saveCells(cells)
   let result = value
   try {
@@ -63,7 +62,7 @@ export const readBack = (node: Node, value: unknown): unknown => {
   if (spec.readBack !== undefined) return spec.readBack(value)
   switch (shape.kind) {
     case "Struct":
-      return ofStruct(shape, value as Members)
+      return ofStruct(shape, spec.binds!, value as Members)
     case "Array":
       return ofItems(shape.item, value, shape.into, shape.index)
     case "Terminated":
@@ -90,6 +89,8 @@ export const readBack = (node: Node, value: unknown): unknown => {
       return { get: () => readBack(shape.inner, (value as { get(): unknown }).get()) }
     case "Pointer":
       return shape.none === undefined ? readBack(shape.inner, value) : ofOption(shape.inner, value)
+    // One that changes its value has a `readBack` of its own.
+    case "Mapped":
     case "Region":
     case "Order":
     case "Checksummed":

@@ -1,6 +1,7 @@
 import { determinantExtent, sizeRange } from "../build/determinant.js"
+import { unfold } from "../tree/below.js"
 import { isFixed, times } from "../tree/extent.js"
-import type { Node } from "../tree/Node.js"
+import { type Node, SPILLS } from "../tree/Node.js"
 
 const roundUp = (position: number, boundary: number): number => Math.ceil(position / boundary) * boundary
 
@@ -9,6 +10,7 @@ const roundUp = (position: number, boundary: number): number => Math.ceil(positi
  * follows the position, so it also knows what `align` and a change of bit order add.
  */
 export const sizeBound = (root: Node, side: "min" | "max"): number => {
+  if (side === "max" && (unfold(root) ?? [root]).some(({ traits }) => traits & SPILLS)) return Infinity
   const pick = side === "min" ? Math.min : Math.max
   const entered = new Set<unknown>()
   let budget = 100_000

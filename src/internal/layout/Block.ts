@@ -26,8 +26,11 @@ export interface Mark {
 export interface Action {
   readonly serial: number
   readonly isSum: boolean
-  /** Returns `false` if it has changed a size, so that the region must be laid out again. */
-  run(w: Writer, region: Block, endsInput: boolean): boolean
+  /**
+   * Returns `false` if it has changed a size, so that the region must be laid out again. With `input`, all of that is
+   * written, and otherwise only `region`.
+   */
+  run(w: Writer, region: Region, endsInput: boolean, input?: Region): boolean
 }
 
 const none: Array<never> = []

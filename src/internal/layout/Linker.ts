@@ -3,7 +3,7 @@ import { fillBits, padToByte, putBytes } from "../cursor/writing.js"
 import { type Failure, invalid, isFailure } from "../failure/Failure.js"
 import type { Node, Write } from "../tree/Node.js"
 import { blame, explain } from "./blame.js"
-import { type Block, Label, type Mark, Region } from "./Block.js"
+import { type Action, type Block, Label, type Mark, Region, type Target } from "./Block.js"
 import { Link } from "./Link.js"
 import type { Links } from "./linking.js"
 import { placeRegion, resizeRegion } from "./place.js"
@@ -36,6 +36,8 @@ export class Linker implements Links {
   pool: object | undefined = undefined
   /** Targets that others may share, by a hash of their bytes. */
   shared: Map<number, Array<unknown>> | undefined = undefined
+  /** Checks that need the whole input, and their blocks. */
+  readonly lastChecks: Array<readonly [Block, Action]> = []
   /** Places whose final position something has asked for, and what it was told. */
   private questions: Array<readonly [Label, number]> = []
   /** Where they came to lie in the walk before. */
@@ -94,7 +96,13 @@ export class Linker implements Links {
       const misled = (): boolean => this.questions.some(([label, answer]) => label.at !== answer)
       try {
         const tookRest = this.close(w, region, start, endsInput)
-        if (!misled()) return tookRest
+        if (!misled()) {
+          for (const [block, action] of this.lastChecks) {
+            if (!(block as Target).dropped && (block as Target).same === undefined)
+              action.run(w, (block.home ?? region) as Region, endsInput, region)
+          }
+          return tookRest
+        }
       } catch (thrown) {
         if (!isFailure(thrown) || !misled()) throw thrown
       }
@@ -246,6 +254,7 @@ export class Linker implements Links {
   reset(): void {
     this.used = this.serial = this.order = 0
     this.pool = this.shared = undefined
+    if (this.lastChecks.length > 0) this.lastChecks.length = 0
     if (this.questions.length > 0) [this.questions, this.answers] = [[], []]
     if (this.heap.length > KEEP_BYTES) this.heap = new Uint8Array(256)
   }
@@ -279,13 +288,14 @@ export const checkpoint = (w: Writer): (() => void) => {
   const { marks = [], actions = [], host } = block ?? {}
   const counts = [marks.length, actions.length, host?.targets.length ?? 0]
   const { waiting = 0, escapes = false } = host ?? {}
-  const order = (w.linker as Linker | undefined)?.order ?? 0
+  const { order = 0, lastChecks } = (w.linker ?? {}) as Partial<Linker>
+  const checks = lastChecks?.length ?? 0
   // A mark or a target that takes in later ones must not grow past the checkpoint.
   if (block !== undefined) linkerOf(w).pool = undefined
   return () => {
     Object.assign(w, { lsb, origin, anchor, sealed, slack, depth, input, block })
     w.truncate(position)
-    if (w.linker !== undefined) Object.assign(w.linker, { order, pool: undefined })
+    if (w.linker !== undefined) Object.assign(linkerOf(w), { order, pool: undefined }).lastChecks.length = checks
     if (block === undefined) return
     block.marks.length = counts[0]
     block.actions.length = counts[1]

@@ -1,28 +1,35 @@
 import { Reader } from "../cursor/Reader.js"
 import type { Writer } from "../cursor/Writer.js"
 import { invalid, isFailure } from "../failure/Failure.js"
+import { show } from "../failure/show.js"
+import { mayHave } from "../tree/below.js"
+import { CUSTOM, LEAVES, type Node } from "../tree/Node.js"
 import { type Cell, isLate, saveCells, withCells } from "../tree/refs.js"
 import { blame } from "./blame.js"
-import { type Action, type Block, Label } from "./Block.js"
+import { type Action, type Block, Label, type Region } from "./Block.js"
 import { frameOf, Place } from "./frames.js"
 import { blockOf, linkerOf } from "./Linker.js"
 
 /** Reads the final bytes, and returns what is wrong with them. */
 export type Check = (r: Reader) => string | undefined
 
-/** A reader of the region that has just been written out. */
-const readerOf = (w: Writer, region: Block, endsInput: boolean): Reader => {
+/** A reader of a region that has been written out, alone or with the whole `input`. */
+const readerOf = (w: Writer, region: Region, endsInput: boolean, input: Region | undefined): Reader => {
   const r = new Reader(w.bytes, w.limits)
+  r.lsb = region.lsb
   r.base = w.base
   r.end = w.index + Math.sign(w.bit)
-  r.open = true
-  r.first = r.furthest = r.anchor = region.input
-  // What lies around an inner region is not final, so a read that goes there proves nothing.
-  if (region.anchorAt !== region.input) r.input = { ...frameOf(r), end: 0 }
-  r.frame = undefined
-  r.anchor = region.anchorAt
   r.open = !endsInput
-  return r
+  r.first = r.furthest = r.anchor = region.input
+  if (input === undefined || input === region) return Object.assign(r, { anchor: region.anchorAt })
+  r.input = frameOf(r)
+  r.frame = undefined
+  r.anchor = region.at
+  r.open = false
+  r.seek(region.at)
+  const length = Math.ceil(region.total / 8)
+  if (r.bit === 0) return Object.assign(r, { end: r.index + length })
+  return Object.assign(r, { bytes: r.span(r.index, r.bit, length), base: region.at, end: length })
 }
 
 /** The cells' values as a decoder would have them. */
@@ -39,7 +46,7 @@ export const checkAction = (
   w: Writer,
   where: () => readonly [at: number, origin: number],
   check: Check,
-  cells: ReadonlyArray<Cell> = [],
+  cells: ReadonlyArray<Cell>,
   keys: ReadonlyArray<string | number> = [],
   undecodable = (): string => "the data that follows does not decode as this field looks for it"
 ): Action => {
@@ -48,8 +55,8 @@ export const checkAction = (
   const { lsb } = w
   const saved = saveCells(cells)
   /** Returns `false` if it needs what the caller writes next. */
-  const attempt = (out: Writer, region: Block, endsInput: boolean): boolean => {
-    const r = readerOf(out, region, endsInput)
+  const attempt = (out: Writer, region: Region, endsInput: boolean, input: Region | undefined): boolean => {
+    const r = readerOf(out, region, endsInput, input)
     const [at, origin] = where()
     r.lsb = lsb
     r.origin = origin
@@ -67,10 +74,10 @@ export const checkAction = (
     failure.keys.push(...keys)
     throw failure
   }
-  const run: Action["run"] = (out, region, endsInput) => {
+  const run: Action["run"] = (out, region, endsInput, input) => {
     try {
-      if (!attempt(out, region, endsInput) && !endsInput) {
-        linker.unanswered?.((later, ends) => attempt(later, region, ends), region.anchorAt)
+      if (!attempt(out, region, endsInput, input) && !endsInput) {
+        linker.unanswered?.((later, ends) => attempt(later, region, ends, input), (input ?? region).anchorAt)
       }
     } catch (thrown) {
       throw blame(thrown, serial)
@@ -80,14 +87,36 @@ export const checkAction = (
   return { serial, isSum: false, run }
 }
 
+/** What a check decodes: the cells that this may read, and the codec. */
+export interface Reads {
+  readonly cells: ReadonlyArray<Cell>
+  readonly node: Node
+}
+
+/** A check that may look out of its region waits for the whole input. */
+export const addCheck = (w: Writer, block: Block, action: Action, node: Node | undefined): void => {
+  if (node === undefined || !mayHave(node, LEAVES | CUSTOM)) return block.addAction(action)
+  linkerOf(w).escape(w)
+  linkerOf(w).lastChecks.push([block, action])
+}
+
 /** Runs `check` on the final bytes, from `label` or from the writer's present position. `keys` end the failure's path. */
 export const checkLater = (
   w: Writer,
   check: Check,
-  cells?: ReadonlyArray<Cell>,
+  reads?: Reads,
   label = new Label(blockOf(w), w.position),
   keys?: ReadonlyArray<string | number>
 ): void => {
   const origin = new Label(label.block, w.origin, 0)
-  label.block.addAction(checkAction(w, () => [label.at, origin.at], check, cells, keys))
+  addCheck(
+    w,
+    label.block,
+    checkAction(w, () => [label.at, origin.at], check, reads?.cells ?? [], keys),
+    reads?.node
+  )
 }
+
+/** The end of a message about bytes that give another value. */
+export const readsAs = (seen: unknown, value: unknown): string =>
+  show(seen) === show(value) ? "does not read as this value" : `reads as ${show(seen)}, not ${show(value)}`

@@ -74,7 +74,7 @@ const renderOverlap = (w: Writer, heap: Uint8Array, target: Target, before: Targ
     const index = (target.at - out.base) / 8
     for (let k = 0; k < shared; k++) {
       if (out.bytes[index + k] === bytes[k]) continue
-      const what = target.kind === "kept" ? "the unclaimed bytes" : "the target"
+      const what = target.kind === "kept" ? "the run of unclaimed bytes" : "the target"
       const other = before !== undefined && target.at + k * 8 >= before.at ? before : undefined
       throw blame(
         invalid(`${what} at offset ${target.offset} overlaps other data that differs from it`),

@@ -65,6 +65,8 @@ export const CUSTOM = 32
 export const PENDS = 64
 /** Counts from the start of its region. */
 export const ALIGNS = 128
+/** Puts pointer targets outside its region. */
+export const SPILLS = 256
 
 export interface NodeSpec {
   readonly label: string
