@@ -84,7 +84,7 @@ export const waysToDecode = {
         values.push(...parser.endSync())
         parser.endSync()
       })
-      return { values: outcomeOf(() => forced(values)), skipped, end: gist(end) }
+      return { values: gist(outcomeOf(() => forced(values))), skipped, end: gist(end) }
     }
     const options = { resync: random.bool() }
     const chunks = split(random, bytes)
