@@ -7,9 +7,9 @@ export interface Input {
 }
 
 /** An inspection of a file that was read in pieces has this in place of its `bytes`. */
-export interface InPieces {
+export interface HasInput {
   readonly input?: Input
 }
 
-export const inputOf = ({ bytes, input }: Inspection<unknown> & InPieces): Input =>
+export const inputOf = ({ bytes, input }: Inspection<unknown> & HasInput): Input =>
   input ?? { size: bytes.length, read: (offset, length) => bytes.subarray(offset, offset + length) }

@@ -1,16 +1,11 @@
 import type { Codec } from "../Codec.js"
 import { inputBytes } from "../internal/cursor/bits.js"
 import { Reader } from "../internal/cursor/Reader.js"
-import { rootOf } from "../internal/engines/runners.js"
-import { expected, type Failure, isFailure, locate, toDecodeError } from "../internal/failure/Failure.js"
-import { resolveLimits } from "../internal/failure/limits.js"
-import { requireInteger } from "../internal/failure/mistakes.js"
+import { expected } from "../internal/failure/Failure.js"
 import type { DecodeOptions } from "../run.js"
 import type { Inspection } from "./Inspection.js"
-import { Recorder } from "./record/Recorder.js"
-
-const bound = (name: string, given = Infinity): number =>
-  given === Infinity ? given : requireInteger("inspect", name, given, 0, Infinity)
+import { inMemory } from "./record/Access.js"
+import { inspector } from "./record/inspector.js"
 
 /**
  * Decodes bytes and tells which bits became which field, void and derived fields included. On bad input it returns all
@@ -19,6 +14,8 @@ const bound = (name: string, given = Infinity): number =>
  * It keeps every field, unless it is bounded. With `maxItems`, an array keeps that many items and its last. With
  * `maxFields`, arrays keep fewer items, and then deep fields go, until the tree is no larger. An entry with `omitted`
  * stands for what is left out. The path to a failure is always kept.
+ *
+ * Lazy fields are read too. If decoding succeeds, the first failure in one of them is the error.
  *
  * @example
  * ```ts
@@ -38,28 +35,10 @@ export const inspect = <A>(
     readonly maxFields?: number | undefined
   }
 ): ((bytes: Uint8Array | ArrayBufferLike) => Inspection<A>) => {
-  const node = rootOf(codec, "inspect")
-  const limits = resolveLimits(options?.limits)
-  const maxItems = bound("maxItems", options?.maxItems)
-  const maxFields = bound("maxFields", options?.maxFields)
+  const { limits, run } = inspector(codec, options)
   return (input) => {
     const bytes = inputBytes(input)
     const r = new Reader(bytes ?? new Uint8Array(0), limits)
-    const recorder = new Recorder(node, maxItems, maxFields)
-    const { root } = recorder
-    let failure: Failure | undefined
-    let unclaimed: Inspection<A>["unclaimed"]
-    try {
-      if (bytes === undefined) throw expected("a Uint8Array or an ArrayBuffer", input)
-      recorder.read(r)
-      unclaimed = recorder.claims.gaps(bytes.length)
-      failure = options?.trailing === "ignore" ? undefined : r.leftover()
-    } catch (thrown) {
-      if (!isFailure(thrown)) throw thrown
-      failure = locate(thrown, 0)
-    }
-    const error = failure && toDecodeError(failure)
-    if (error !== undefined) recorder.sums.mark(root, error)
-    return { bytes: r.bytes, root, value: error === undefined ? (root.value as A) : undefined, error, unclaimed }
+    return run(r, inMemory(), bytes === undefined ? expected("a Uint8Array or an ArrayBuffer", input) : undefined)
   }
 }

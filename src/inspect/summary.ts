@@ -1,6 +1,8 @@
 import { isBytes } from "../internal/cursor/bits.js"
 import { plural, printable, show, toHex } from "../internal/failure/show.js"
 import type { Field } from "./Inspection.js"
+import { UnreadBytes } from "./large/UnreadBytes.js"
+import type { Recorded } from "./record/Recorded.js"
 
 export const PREVIEW_BYTES = 12
 
@@ -13,6 +15,7 @@ export const bytesText = (head: Uint8Array, length: number): string =>
 const preview = (value: unknown, hasChildren: boolean): string => {
   if (value === undefined) return ""
   if (isBytes(value)) return bytesText(value, value.length)
+  if (value instanceof UnreadBytes) return bytesText(value.piece(0, PREVIEW_BYTES), value.length)
   if (typeof value !== "object" || value === null) return printable(show(value))
   if (Array.isArray(value) || ArrayBuffer.isView(value)) return plural((value as Array<unknown>).length, "item")
   if (value instanceof Date) return Number.isNaN(value.getTime()) ? "an invalid date" : value.toISOString()
@@ -23,7 +26,10 @@ const preview = (value: unknown, hasChildren: boolean): string => {
 }
 
 /** A field's value in one short line, with nothing in it that a terminal would act on. */
-export const valueText = (field: Field): string => preview(field.value, field.children.length > 0)
+export const valueText = (field: Field): string => {
+  const { summary } = field as Recorded
+  return summary === undefined ? preview(field.value, field.children.length > 0) : printable(summary)
+}
 
 export const nameText = ({ name }: Field): string => (typeof name === "number" ? `[${name}]` : printable(name))
 

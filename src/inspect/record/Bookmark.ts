@@ -1,9 +1,5 @@
 import type { Reader } from "../../internal/cursor/Reader.js"
-import { type Failure, isFailure } from "../../internal/failure/Failure.js"
-import type { ResolvedLimits } from "../../internal/failure/limits.js"
-
-const doubled = (limits: ResolvedLimits): ResolvedLimits =>
-  Object.fromEntries(Object.entries(limits).map(([name, n]) => [name, n * 2])) as ResolvedLimits
+import { isFailure } from "../../internal/failure/Failure.js"
 
 /** How the reader stood before an item, so that the item can be read once more. */
 export class Bookmark {
@@ -21,14 +17,23 @@ export class Bookmark {
     this.tail = r.frame?.tail ?? 0
   }
 
-  /** Runs `read` from here, and leaves the reader as it was. `failure` is how the first read ended. */
-  readAgain(r: Reader, read: () => unknown, failure?: Failure): void {
+  /** Runs `read` from here, and leaves the reader as it was. */
+  readAgain(r: Reader, read: () => unknown): void {
+    this.readFromHere(r, read, true)
+  }
+
+  /** The same for what has only been passed over. */
+  readNow(r: Reader, read: () => unknown): void {
+    this.readFromHere(r, read, false)
+  }
+
+  private readFromHere(r: Reader, read: () => unknown, anew: boolean): void {
     const { position, emptyItems, rereadBytes, tunnelBytes, tail } = this
     const [before, frameBefore] = [{ ...r }, { ...r.frame }]
     Object.assign(r, { emptyItems, rereadBytes, tunnelBytes })
-    // What a combinator counts by itself cannot be put back, and must not stop the second read.
-    if (failure?.reason._tag !== "LimitExceeded") r.limits = doubled(r.limits)
     if (r.frame !== undefined) r.frame.tail = tail
+    // What `oneOf` has lost is counted in the cache, and the first read has paid for it.
+    if (anew) r.cache = undefined
     r.seek(position)
     try {
       read()

@@ -15,7 +15,7 @@ const foldItems = (children: Array<Recorded>, keep: number): Array<Recorded> => 
   let run: Recorded | undefined
   for (const child of children) {
     const isLast = child === last && child.omitted === undefined
-    if (typeof child.name !== "number" || child.name < keep || isLast || child.failed) {
+    if (typeof child.name !== "number" || child.name < keep || isLast || child.failed || child.pinned) {
       kept.push(child)
       run = undefined
       continue
@@ -57,7 +57,7 @@ export class Budget {
 
   /** Call when a field has been read. */
   close(field: Recorded, depth: number): void {
-    if (depth < this.depth || field.children.length === 0) return
+    if (depth < this.depth || field.children.length === 0 || field.pinned) return
     this.remove(field.children)
     this.collapse(field)
     this.size++
@@ -79,8 +79,7 @@ export class Budget {
   }
 
   private shrink(current: Recorded): void {
-    const open = new Set<Recorded>()
-    for (let field: Recorded | undefined = current; field !== undefined; field = field.parent) open.add(field)
+    const open = new Set(current.outwards())
     for (;;) {
       const { longest, deepest } = this.prune(open)
       if (this.size <= this.maxFields) break
@@ -100,7 +99,7 @@ export class Budget {
       this.size++
       deepest = Math.max(deepest, depth)
       if (field.children.length === 0) return
-      if (depth >= this.depth && !open.has(field) && !field.failed) this.collapse(field)
+      if (depth >= this.depth && !open.has(field) && !field.failed && !field.pinned) this.collapse(field)
       else field.children = foldItems(field.children, this.maxItems)
       longest = Math.max(longest, field.children.length)
       for (const child of field.children) visit(child, depth + 1)

@@ -14,6 +14,10 @@ export class Recorded implements Field {
   bitLength = 0
   value: unknown = undefined
   failed = false
+  /** It lies on the path to a lazy field's failure, which is marked only if decoding has none of its own. */
+  pinned = false
+  /** Shown in place of the value. */
+  summary: string | undefined = undefined
   omitted: number | undefined = undefined
   /** The items that it stands for are all of one size. */
   even = true
@@ -38,6 +42,12 @@ export class Recorded implements Field {
 
   get path(): ReadonlyArray<string | number> {
     return this.parent === undefined ? [] : this.isPart ? this.parent.path : [...this.parent.path, this.name]
+  }
+
+  /** This field and those around it. */
+  *outwards(): Generator<Recorded> {
+    yield this
+    for (let field = this.parent; field !== undefined; field = field.parent) yield field
   }
 
   append(child: Recorded): void {

@@ -1,13 +1,18 @@
 import type { Reader } from "../../internal/cursor/Reader.js"
-import { engineFor } from "../../internal/engines/tiering.js"
-import { isFailure } from "../../internal/failure/Failure.js"
-import type { Engine, Node, Read, Role } from "../../internal/tree/Node.js"
+import { DecodeError, type DecodeReason } from "../../internal/failure/errors.js"
+import { type Failure, isFailure } from "../../internal/failure/Failure.js"
+import { mayHave } from "../../internal/tree/below.js"
+import { type Engine, LAZY, type Node, type Read, type Role } from "../../internal/tree/Node.js"
 import { type Cell, withCells } from "../../internal/tree/refs.js"
+import { valueText } from "../summary.js"
+import type { Access } from "./Access.js"
 import { Bookmark } from "./Bookmark.js"
 import { Budget } from "./Budget.js"
 import { Claims, isSolid } from "./Claims.js"
+import { Lazies, type LookFailed } from "./Lazies.js"
+import { clearFailed } from "./marks.js"
 import { Recorded, type Site } from "./Recorded.js"
-import { isTrailer, searchReader } from "./search.js"
+import { isTrailer, searchReader, type TakeBack } from "./search.js"
 import { Sums } from "./sums.js"
 
 /** An array that is being read. */
@@ -45,6 +50,7 @@ export class Recorder {
   readonly root: Recorded
   readonly claims: Claims = new Claims()
   readonly sums: Sums = new Sums(() => this.current)
+  readonly lazies: Lazies = new Lazies()
   private readonly budget: Budget
   private current: Recorded
   private depth = 0
@@ -52,21 +58,27 @@ export class Recorder {
   /** Where the transformed bytes of the innermost tunnel pretend to start, or -1. */
   private tunnelStart = -1
 
-  private readonly fast = engineFor(undefined)
-  /** Keeps no fields, but notes their claims. */
+  // What is solid has its claim noted as a whole, so the engines for its inside note none.
+  private readonly passing: Engine = {
+    observes: true,
+    writer,
+    reader: perNode((node) => this.unrecorded(node, this.passing))
+  }
   private readonly claiming: Engine = {
     observes: true,
     writer,
-    reader: perNode((node) => this.claims.watch(node, this.buildUnrecorded(node)))
+    reader: perNode((node) =>
+      this.claims.watch(node, this.unrecorded(node, isSolid(node) ? this.passing : this.claiming))
+    )
   }
-  /** For the inside of a node whose claim is noted as a whole. */
-  private readonly recording = this.engine(this.fast, (node) => this.build(node, this.recording))
+  private readonly recording = this.engine(this.passing, (node) => this.build(node, this.recording))
   private readonly recordingAndClaiming: Engine = this.engine(this.claiming, (node) =>
     this.claims.watch(node, this.build(node, isSolid(node) ? this.recording : this.recordingAndClaiming))
   )
 
   constructor(
     private readonly node: Node,
+    private readonly access: Access,
     maxItems: number,
     maxFields: number
   ) {
@@ -97,27 +109,47 @@ export class Recorder {
     return { observes: true, reader, writer }
   }
 
-  private buildUnrecorded(node: Node): Read {
-    if (isSolid(node)) return this.fast.reader(node)
-    return isTrailer(node)
-      ? searchReader(node, this.claiming, () => this.claims.mark())
-      : node.spec.reader(this.claiming)
+  private unrecorded(node: Node, engine: Engine): Read {
+    const { shape } = node
+    if (engine === this.passing && !mayHave(node, LAZY)) return this.access.fast.reader(node)
+    if (shape.kind === "Lazy") return this.lazy(node, engine.reader(shape.inner), () => undefined)
+    return isTrailer(node) ? searchReader(node, engine, () => this.markTries(false)) : this.access.reader(node, engine)
   }
 
   private build(node: Node, engine: Engine): Read {
-    if (isTrailer(node)) return searchReader(node, engine, () => this.markTries())
-    const { shape, spec } = node
-    const read = this.sums.watch(node, spec.reader(engine))
+    const { shape } = node
+    if (shape.kind === "Lazy")
+      return this.lazy(node, engine.reader(shape.inner, { part: "value" }), (failure, isFirst) =>
+        this.unreadable(failure, isFirst)
+      )
+    if (isTrailer(node)) return searchReader(node, engine, () => this.markTries(true))
+    const read = this.sums.watch(node, this.access.reader(node, engine))
     if (shape.kind === "Array") return this.repeated(read, shape.index)
     if (shape.kind === "Loop") return this.repeated(read, shape.state)
     return shape.kind === "Terminated" ? this.repeated(read, undefined) : read
   }
 
-  private markTries(): () => () => void {
+  private lazy(node: Node, look: Read, failed: LookFailed): Read {
+    return this.lazies.reader(this.access.fast.reader(node), this.access.forShow(look), failed)
+  }
+
+  /** Lets the value of a lazy field, which has just failed, say why in place of a mark. */
+  private unreadable({ reason, bitOffset }: Failure, isFirst: boolean): Recorded {
+    const value = this.current.children.at(-1)!
+    const end = clearFailed(value)
+    value.summary = `unreadable ${new DecodeError({ reason: reason as DecodeReason, path: [], bitOffset: Math.max(bitOffset, value.bitOffset) }).message}`
+    if (isFirst) for (const field of end.outwards()) field.pinned = true
+    return end
+  }
+
+  private markTries(recorded: boolean): TakeBack {
     const unclaim = this.claims.mark()
-    const parent = this.current
+    const { current: parent, lazies } = this
+    const { trouble } = lazies
     return () => {
       unclaim()
+      lazies.trouble = trouble
+      if (!recorded) return undefined
       const tried = parent.children.pop()!
       this.budget.remove([tried])
       return () => parent.append(tried)
@@ -172,12 +204,24 @@ export class Recorder {
       const bookmark = own.next
       bookmark.set(r)
       const start = bookmark.position
+      const { lazies } = this
+      const { trouble } = lazies
+      const recordAgain = (): void => {
+        lazies.trouble = trouble
+        bookmark.readAgain(r, () => recordAs(r, own.count))
+      }
       let value: unknown
       try {
         value = readUnrecorded(r)
       } catch (thrown) {
-        if (isFailure(thrown)) bookmark.readAgain(r, () => recordAs(r, own.count), thrown)
+        if (isFailure(thrown)) recordAgain()
         throw thrown
+      }
+      if (lazies.trouble.first !== trouble.first) {
+        recordAgain()
+        own.count++
+        own.recordLatest = undefined
+        return value
       }
       const last = this.current.children.at(-1)
       const run = last?.omitted === undefined ? this.open(own.count, site, r, start) : last
@@ -226,11 +270,14 @@ export class Recorder {
     this.current = field
     this.depth++
     try {
-      field.value = read(r)
+      const value = (field.value = read(r))
       field.bitLength = r.position - start
       this.dropFailedTry(field)
       this.budget.close(field, depth)
-      return field.value
+      // Nothing else keeps what a lazy field has fetched.
+      if (this.lazies.depth > 0 && !this.access.inMemory && typeof value === "object")
+        [field.summary, field.value] = [valueText(field), undefined]
+      return value
     } catch (thrown) {
       const last = field.children.at(-1)
       const lastEnd = last?.inTunnel === field.inTunnel ? last.bitOffset + last.bitLength - field.bitOffset : 0

@@ -1,7 +1,7 @@
 import type { Engine, Node, Read } from "../../internal/tree/Node.js"
 
 /** Removes all trace of the latest try, and gives a function that brings its record back. */
-type TakeBack = () => (() => void) | void
+export type TakeBack = () => (() => void) | void
 
 interface Search {
   readonly takeBack: TakeBack

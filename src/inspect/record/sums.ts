@@ -1,18 +1,10 @@
 import type { DecodeError } from "../../internal/failure/errors.js"
 import { type Failure, isFailure } from "../../internal/failure/Failure.js"
 import type { Node, Read } from "../../internal/tree/Node.js"
+import { clearFailed, markFailed } from "./marks.js"
 import type { Recorded } from "./Recorded.js"
 
 // A sum is read without a fault and compared later, so its own field has to be found afterwards.
-
-const markFailed = (sum: Recorded | undefined): void => {
-  for (let field = sum; field !== undefined; field = field.parent) field.failed = true
-}
-
-const clearFailed = (field: Recorded): void => {
-  field.failed = false
-  for (const child of field.children) if (child.failed) clearFailed(child)
-}
 
 /** The sum that lies after or inside its data, where the error points. */
 const findAt = (parent: Recorded, error: DecodeError): Recorded | undefined => {
@@ -39,18 +31,24 @@ const findBelow = (parent: Recorded, keys: ReadonlyArray<string>): Recorded | un
 
 /** The nearest earlier field that holds `stored`. A Ref's name is the path to its field, unless it is computed. */
 const findEarlier = (from: Recorded, name: string, stored: unknown): Recorded | undefined => {
-  for (let scope: Recorded | undefined = from; scope !== undefined; scope = scope.parent) {
+  for (const scope of from.outwards()) {
     const field = findBelow(scope, name.split("."))
     if (field?.value === stored) return field
   }
   return undefined
 }
 
+interface Away {
+  readonly stored: unknown
+  readonly field: Recorded | undefined
+}
+
 /** Marks the field of a checksum that does not match. */
 export class Sums {
-  /** The latest mismatch with a sum that is stored away from its data. */
-  private away:
-    { readonly failure: Failure; readonly stored: unknown; readonly field?: Recorded | undefined } | undefined
+  /** For each mismatch with a sum that is stored away from its data, that sum. */
+  private readonly away = new WeakMap<Failure, Away>()
+  /** An omitted item fails once without a record, and that is the failure which is reported. */
+  private latest: Away | undefined
 
   constructor(private readonly current: () => Recorded) {}
 
@@ -62,20 +60,21 @@ export class Sums {
       try {
         return read(r)
       } catch (failure) {
-        if (isFailure(failure) && failure.reason._tag === "ChecksumMismatch" && failure !== this.away?.failure) {
+        if (isFailure(failure) && failure.reason._tag === "ChecksumMismatch" && !this.away.has(failure)) {
           const { stored } = failure.reason
           if (stored === sum.get())
-            this.away = { failure, stored, field: findEarlier(this.current(), sum.name, stored) }
+            this.away.set(failure, (this.latest = { stored, field: findEarlier(this.current(), sum.name, stored) }))
         }
         throw failure
       }
     }
   }
 
-  mark(root: Recorded, error: DecodeError): void {
+  mark(root: Recorded, failure: Failure, error: DecodeError): void {
     if (error.reason._tag !== "ChecksumMismatch") return
+    const away = this.away.get(failure) ?? this.latest
     // The error names the data then, which stays marked too.
-    if (error.reason.stored === this.away?.stored) return markFailed(this.away.field)
+    if (error.reason.stored === away?.stored) return markFailed(away.field)
     const sum = findAt(root, error)
     if (sum !== undefined) clearFailed(root)
     markFailed(sum)

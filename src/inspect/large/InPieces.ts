@@ -1,0 +1,111 @@
+import { sizeReader } from "../../internal/build/determinant.js"
+import type { Reader } from "../../internal/cursor/Reader.js"
+import { restLength, skipBits, takeBytes } from "../../internal/cursor/reading.js"
+import { engineFor } from "../../internal/engines/tiering.js"
+import type { Engine, Node, Read } from "../../internal/tree/Node.js"
+import type { Determinant } from "../../internal/tree/shape.js"
+import { pagedEngine } from "../../source/paged.js"
+import { SourceReader, WHOLE } from "../../source/SourceReader.js"
+import type { Access } from "../record/Access.js"
+import { UnreadBytes } from "./UnreadBytes.js"
+
+/** Shorter fields cost less to read than to come back to. */
+const SHORT_BYTES = 1024
+
+/** These hand their children's values on, and never look at them. */
+const passing = new Set<string>([
+  "Struct",
+  "Array",
+  "Terminated",
+  "Union",
+  "Optional",
+  "When",
+  "Region",
+  "Enclosed",
+  "Order",
+  "Pointer",
+  "Unclaimed",
+  "Suspend",
+  "Dynamic"
+])
+
+const isLongBytes = ({ shape, max }: Node): boolean =>
+  shape.kind === "Payload" && shape.encoding === undefined && shape.size !== "nul" && max > SHORT_BYTES * 8
+
+const passesValues = ({ shape }: Node): boolean =>
+  shape.kind === "Struct"
+    ? shape.fields.every(({ node, cells }) => cells.length === 0 || !mayHoldLongBytes(node))
+    : passing.has(shape.kind)
+
+const mayHoldLongBytes = (node: Node): boolean =>
+  node.once(mayHoldLongBytes, () => {
+    const { opaque = false, children = [] } = node.spec
+    return isLongBytes(node) || (passesValues(node) && (opaque || children.some(mayHoldLongBytes)))
+  })
+
+/** It has no parts to show, and may need its bytes in one array. */
+const isPrimitive = ({ shape, spec }: Node): boolean =>
+  shape.kind === "Leaf" ||
+  (shape.kind === "Payload" && shape.size === "nul") ||
+  (shape.kind === "Dynamic" && !spec.opaque && spec.children === undefined)
+
+/** The tools go through all of a file, so all of it counts towards the limits, as it does in memory. */
+export class WholeFileReader extends SourceReader {
+  override get spawn(): () => Reader {
+    const { pages, limits } = this
+    return () => new WholeFileReader(pages, limits)
+  }
+
+  override get seen(): number {
+    return this.pages.size
+  }
+}
+
+/** Reads a source that answers at once. A long `bytes` field that no code looks at becomes `UnreadBytes`. */
+export class InPieces implements Access {
+  readonly inMemory = false
+  private readonly paged = pagedEngine(engineFor(undefined))
+  /** The number of nodes under way that look at the value being read. */
+  private onlookers = 0
+
+  readonly fast: Engine = {
+    observes: true,
+    writer: this.paged.writer,
+    reader: (node) =>
+      mayHoldLongBytes(node) ? node.once(this, () => this.reader(node, this.fast)) : this.paged.reader(node)
+  }
+
+  reader(node: Node, engine: Engine): Read {
+    const { shape, spec } = node
+    if (isLongBytes(node)) return this.bytesReader((shape as { readonly size?: Determinant }).size, engine)
+    if (isPrimitive(node)) return this.paged.reader(node)
+    return passesValues(node) ? spec.reader(engine) : this.counting(spec.reader(engine), (outer) => outer + 1)
+  }
+
+  forShow(read: Read): Read {
+    return this.counting(read, () => 0)
+  }
+
+  private counting(read: Read, inner: (outer: number) => number): Read {
+    return (r) => {
+      const outer = this.onlookers
+      this.onlookers = inner(outer)
+      try {
+        return read(r)
+      } finally {
+        this.onlookers = outer
+      }
+    }
+  }
+
+  private bytesReader(size: Determinant | undefined, engine: Engine): Read {
+    const readLength = size === undefined ? restLength : sizeReader(size, engine, "length")
+    return (r) => {
+      const length = readLength(r)
+      if (length <= SHORT_BYTES || this.onlookers > 0 || r.bytes !== WHOLE || r.bit !== 0) return takeBytes(r, length)
+      const { pages, index } = r as SourceReader
+      skipBits(r, length * 8)
+      return new UnreadBytes(pages, index, length)
+    }
+  }
+}
