@@ -1,12 +1,16 @@
 import { basename, resolve } from "node:path"
 import { inspect, toHtml, toText } from "../inspect/index.js"
+import { inspectSource } from "../inspect/large/inspectSource.js"
 import { MAX_PAGE_FIELDS } from "../inspect/page/rows.js"
 import { decodeUserText } from "../internal/cursor/userText.js"
-import { decodeSync, encodeSync } from "../run.js"
+import { defaultLimits, type Limits } from "../internal/failure/limits.js"
+import { type DecodeOptions, encodeSync } from "../run.js"
 import { directiveChecks } from "../vlcdef/directives.js"
 import { type Definition, generate, parse, VlcdefError } from "../vlcdef/index.js"
+import { decoded } from "./decoded.js"
 import { fromJson } from "./fromJson.js"
 import { isStandardOutput, readInput, writeOutput } from "./io.js"
+import { withInput } from "./largeFile.js"
 import { loadCodec } from "./loadCodec.js"
 import { toJson } from "./toJson.js"
 
@@ -20,9 +24,20 @@ export interface Command {
   readonly run: (args: ReadonlyArray<string>, flags: Flags) => Promise<void>
 }
 
-const trailingOf = (flags: Flags): "reject" | "ignore" => {
+const limitsOf = (flags: Flags): Limits => {
+  const given = (flags["limit"] ?? []) as ReadonlyArray<string>
+  return Object.fromEntries(
+    given.map((setting) => {
+      const [, name = "", value] = /^(\w+)=(none|\d{1,15})$/.exec(setting) ?? []
+      if (Object.hasOwn(defaultLimits, name)) return [name, value === "none" ? Infinity : Number(value)]
+      throw new UsageError(`--limit takes NAME=N or NAME=none, with one of ${Object.keys(defaultLimits).join(", ")}`)
+    })
+  )
+}
+
+const decodeOptionsOf = (flags: Flags): DecodeOptions => {
   const { trailing = "reject" } = flags
-  if (trailing === "reject" || trailing === "ignore") return trailing
+  if (trailing === "reject" || trailing === "ignore") return { trailing, limits: limitsOf(flags) }
   throw new UsageError("--trailing takes reject or ignore")
 }
 
@@ -70,27 +85,35 @@ const classNameFor = (path: string): string | undefined => {
 export const commands: Readonly<Record<string, Command>> = {
   inspect: {
     arguments: ["MODULE#EXPORT", "FILE"],
-    flags: ["output", "html", "max-items", "trailing"],
+    flags: ["output", "html", "max-items", "trailing", "limit"],
     run: async ([reference, file], flags) => {
       const { output, html } = flags
       const maxItems = maxItemsOf(flags)
-      const options = { trailing: trailingOf(flags), ...boundsFor(maxItems, html !== undefined) }
-      const inspection = inspect(await loadCodec(reference), options)(await readInput(file))
-      if (html !== undefined)
-        await writeOutput(html, toHtml(inspection, { title: file === "-" ? "standard input" : basename(file) }))
-      if (html === undefined || output !== undefined) {
-        const color = isStandardOutput(output) && process.stdout.isTTY === true && process.stdout.hasColors()
-        await writeOutput(output, `${toText(inspection, { maxItems, color })}\n`)
-      }
-      if (inspection.error !== undefined) throw inspection.error
+      const options = { ...decodeOptionsOf(flags), ...boundsFor(maxItems, html !== undefined) }
+      const codec = await loadCodec(reference)
+      await withInput(file, async (input) => {
+        const inspection =
+          input instanceof Uint8Array ? inspect(codec, options)(input) : inspectSource(codec, options, input)
+        if (html !== undefined)
+          await writeOutput(html, toHtml(inspection, { title: file === "-" ? "standard input" : basename(file) }))
+        if (html === undefined || output !== undefined) {
+          const color = isStandardOutput(output) && process.stdout.isTTY === true && process.stdout.hasColors()
+          await writeOutput(output, `${toText(inspection, { maxItems, color })}\n`)
+        }
+        if (inspection.error !== undefined) throw inspection.error
+      })
     }
   },
   decode: {
     arguments: ["MODULE#EXPORT", "FILE"],
-    flags: ["output", "trailing"],
+    flags: ["output", "trailing", "limit"],
     run: async ([reference, file], flags) => {
-      const value = decodeSync(await loadCodec(reference), { trailing: trailingOf(flags) })(await readInput(file))
-      await writeOutput(flags["output"], toJson(value))
+      const options = decodeOptionsOf(flags)
+      const codec = await loadCodec(reference)
+      await withInput(file, (input) => {
+        const { value, open } = decoded(codec, options, input)
+        return writeOutput(flags["output"], toJson(value, open))
+      })
     }
   },
   encode: {

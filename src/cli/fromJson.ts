@@ -17,6 +17,10 @@ const toTyped = (name: string, items: Array<unknown>): unknown => {
 const unmark = (key: string, content: unknown): unknown => {
   const text = typeof content === "string" ? content : undefined
   if (key === "$some") return Option.some(fromJson(content))
+  if (key === "$lazy") {
+    const value = fromJson(content)
+    return { get: () => value }
+  }
   if (key === "$none") return Option.none()
   if (key === "$date") return typeof fromJson(content) === "number" ? new Date(fromJson(content) as number) : undefined
   if (key === "$number") return /^(NaN|-?Infinity|-0)$/.test(text ?? "") ? Number(text) : undefined

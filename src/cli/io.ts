@@ -11,7 +11,7 @@ const causes: Readonly<Record<string, string>> = {
   ENOTDIR: "part of the path is not a folder"
 }
 
-const explain =
+export const explain =
   (action: string, path: string) =>
   (error: NodeJS.ErrnoException): never => {
     // Working out a piece of the content can fail too, and says why itself.

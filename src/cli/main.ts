@@ -21,6 +21,7 @@ Options:
   --html OUT               inspect: write a page in place of the text
   --max-items N|all        inspect: how many items of an array to show (8)
   --trailing reject|ignore inspect, decode: what to do with bytes left over (reject)
+  --limit NAME=N|none      inspect, decode: change a limit, such as maxTunnelBytes; may be repeated
   -I, --import-path DIR    import: where absolute imports are found (also $KSPATH)
   --reader-import MODULE   vlcgen: import the reader's type from MODULE
   --writer-import MODULE   vlcgen: import the writer's type from MODULE
@@ -36,6 +37,7 @@ const parseCommandLine = (args: Array<string>): { readonly positionals: Array<st
     ...Object.fromEntries(Object.values(commands).flatMap(({ flags }) => flags.map((flag) => [flag, text]))),
     output: { ...text, short: "o" },
     "import-path": { ...text, short: "I", multiple: true },
+    limit: { ...text, multiple: true },
     help: { type: "boolean", short: "h" },
     version: { type: "boolean", short: "v" }
   } as const

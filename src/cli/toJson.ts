@@ -1,6 +1,9 @@
 import * as Option from "effect/Option"
+import type { Lazy } from "../combinators/lazy/lazy.js"
+import { UnreadBytes } from "../inspect/large/UnreadBytes.js"
 import { typedArrayName } from "../internal/cursor/bits.js"
 import { show } from "../internal/failure/show.js"
+import type { Decoded } from "./decoded.js"
 
 // What JSON cannot hold is an object with one key that starts with "$". A key of the value's own gets a second "$".
 
@@ -29,9 +32,11 @@ type Json = string | LongText | Members
 
 const marked = (mark: string, content: unknown): Members => new Members([content], [`$${mark}`])
 
-function* hexPieces({ buffer, byteOffset, length }: Uint8Array): Generator<string> {
-  for (let at = 0; at < length; at += PIECE)
-    yield Buffer.from(buffer, byteOffset + at, Math.min(PIECE, length - at)).toString("hex")
+function* hexPieces(bytes: Uint8Array | UnreadBytes): Generator<string> {
+  for (let at = 0; at < bytes.length; at += PIECE) {
+    const piece = bytes instanceof UnreadBytes ? bytes.piece(at, PIECE) : bytes.subarray(at, at + PIECE)
+    yield Buffer.from(piece.buffer, piece.byteOffset, piece.length).toString("hex")
+  }
 }
 
 // A cut between the halves of a surrogate pair is harmless: each half is escaped, and they join again when parsed.
@@ -39,22 +44,28 @@ function* textPieces(text: string): Generator<string> {
   for (let at = 0; at < text.length; at += PIECE) yield JSON.stringify(text.slice(at, at + PIECE)).slice(1, -1)
 }
 
-const objectJson = (value: object): Json => {
+/** An instance of a class that has fields of its own and a method `get` is not one. */
+const isLazy = (value: object): value is Lazy<unknown> =>
+  typeof (value as Partial<Lazy<unknown>>).get === "function" && Object.keys(value).every((key) => key === "get")
+
+const objectJson = (value: object, openLazy: Decoded["open"]): Json => {
   if (value instanceof Members || value instanceof LongText) return value
   if (Array.isArray(value)) return new Members(value)
   const typed = typedArrayName(value)
-  if (typed === "Uint8Array") return marked("bytes", new LongText(hexPieces(value as Uint8Array)))
+  if (typed === "Uint8Array" || value instanceof UnreadBytes)
+    return marked("bytes", new LongText(hexPieces(value as Uint8Array)))
   if (typed !== undefined) return marked(typed, new Members(value as ArrayLike<unknown>))
   if (Option.isOption(value)) return Option.isSome(value) ? marked("some", value.value) : marked("none", true)
   if (value instanceof Date) return marked("date", value.getTime())
   if (value instanceof Map) return marked("map", [...value])
   if (value instanceof Set) return marked("set", [...value])
+  if (isLazy(value)) return marked("lazy", openLazy(value))
   const keys = Object.keys(value).map((key) => (key.startsWith("$") ? `$${key}` : key))
   return new Members(Object.values(value), keys)
 }
 
 /** The outermost level of a value. */
-const jsonOf = (value: unknown): Json => {
+const jsonOf = (value: unknown, openLazy: Decoded["open"]): Json => {
   switch (typeof value) {
     case "number":
       if (Object.is(value, -0)) return marked("number", "-0")
@@ -68,19 +79,19 @@ const jsonOf = (value: unknown): Json => {
     case "undefined":
       return marked("undefined", true)
     case "object":
-      return value === null ? "null" : objectJson(value)
+      return value === null ? "null" : objectJson(value, openLazy)
     default:
       throw new Error(`JSON cannot hold ${show(value)}`)
   }
 }
 
 /** A value as indented JSON and a line break, in pieces that are worked out as they are asked for. */
-export function* toJson(value: unknown): Generator<string> {
+export function* toJson(value: unknown, openLazy: Decoded["open"] = (lazy) => lazy.get()): Generator<string> {
   const open: Array<Members> = []
   const breaks: Array<string> = []
   const lineBreak = (): string => (breaks[open.length] ??= `\n${"  ".repeat(open.length)}`)
   let text = ""
-  for (let json = jsonOf(value); ;) {
+  for (let json = jsonOf(value, openLazy); ;) {
     if (typeof json === "string") {
       text += json
     } else if (json instanceof Members) {
@@ -107,6 +118,6 @@ export function* toJson(value: unknown): Generator<string> {
     }
     text += parent.next === 0 ? lineBreak() : `,${lineBreak()}`
     if (parent.keys !== undefined) text += `${JSON.stringify(parent.keys[parent.next])}: `
-    json = jsonOf(parent.values[parent.next++])
+    json = jsonOf(parent.values[parent.next++], openLazy)
   }
 }
