@@ -59,7 +59,11 @@ const objectJson = (value: object, openLazy: Decoded["open"]): Json => {
   if (value instanceof Date) return marked("date", value.getTime())
   if (value instanceof Map) return marked("map", [...value])
   if (value instanceof Set) return marked("set", [...value])
-  if (isLazy(value)) return marked("lazy", openLazy(value))
+  if (isLazy(value)) {
+    // A Kaitai instance cuts its own cycles, and its encoder takes the plain value.
+    const { toJSON } = value as { readonly toJSON?: () => unknown }
+    return toJSON === undefined ? marked("lazy", openLazy(value)) : jsonOf(toJSON.call(value), openLazy)
+  }
   const keys = Object.keys(value).map((key) => (key.startsWith("$") ? `$${key}` : key))
   return new Members(Object.values(value), keys)
 }

@@ -1,6 +1,6 @@
 import { expect, it } from "@effect/vitest"
 import { spawnSync } from "node:child_process"
-import { mkdirSync, readdirSync, readFileSync, symlinkSync } from "node:fs"
+import { closeSync, mkdirSync, openSync, readdirSync, readFileSync, symlinkSync, writeSync } from "node:fs"
 import { resolve } from "node:path"
 import { hex } from "../support/check.js"
 import { folderWith, node, project } from "../support/project.js"
@@ -13,6 +13,8 @@ export const Odd = C.struct({
   $bytes: C.bytes(2), big: C.bigUint(64), floats: C.array(C.float(16), 3), some: C.optional(C.uint(7), C.bool), none: C.optional(C.bool, C.bool),
   typed: C.typedArray(Int16Array, C.int(15), 1), ["__proto__"]: C.string(1), at: C.transform(C.uint(8), { decode: (n) => new Date(n), encode: Number })
 })
+export const Index = C.struct({ name: C.lazy(C.pointer(C.bigUint(64), C.cstring())) })
+export const Film = C.struct({ data: C.bytes(), end: C.string(3, { pad: 0 }) })
 export const count = 1`
 const cwd = folderWith({
   "codecs.mjs": codecs,
@@ -59,12 +61,28 @@ it("decodes to JSON and encodes it back losslessly", () => {
   expect(new Uint8Array(readFileSync(`${cwd}/odd.bin`))).toEqual(input)
 })
 
+it("reads only what it needs of a sparse file of 6 GB", () => {
+  const size = 6e9
+  const file = openSync(`${cwd}/film.bin`, "w")
+  writeSync(file, new Uint8Array(BigUint64Array.of(BigInt(size - 3)).buffer).toReversed(), 0, 8, 0)
+  writeSync(file, "ab\0", size - 3)
+  closeSync(file)
+  expect(JSON.parse(cli("decode codecs.mjs#Index film.bin").stdout)).toEqual({ name: { $lazy: "ab" } })
+  expect(cli("inspect codecs.mjs#Film film.bin").stdout).toMatch(
+    /data: bytes = .*\(5999999997 bytes\)\n.*end: .* = "ab"\n$/
+  )
+  expect(cli("inspect codecs.mjs#Index film.bin --html film.html").status).toBe(0)
+  expect(readFileSync(`${cwd}/film.html`, "utf8")).toContain('"byteCount":6000000000')
+})
+
 it.each([
   ["nothing", 2, 'unknown command "nothing"'],
   ["decode codecs.mjs#Pair", 2, "takes MODULE#EXPORT FILE"],
   ["decode codecs.mjs#Pair pair.bin --wat", 2, "--wat"],
   ["decode codecs.mjs#Pair pair.bin --html x", 2, "no option --html"],
-  ["decode codecs.mjs#Nope pair.bin", 1, "Its codecs are Many, Odd, Pair"],
+  ["decode codecs.mjs#Many many.bin --limit maxItems=3", 2, "one of maxDepth, maxArrayLength"],
+  ["decode codecs.mjs#Many many.bin --limit maxDepth=none --limit maxArrayLength=3", 1, "more than 3 items"],
+  ["decode codecs.mjs#Nope pair.bin", 1, "Its codecs are Film, Index, Many, Odd, Pair"],
   ["decode codecs.mjs#count pair.bin", 1, "is not a codec"],
   ["decode missing.mjs#Pair pair.bin", 1, "cannot find the module"],
   ["decode codecs.mjs#Pair missing.bin", 1, "no such file"],

@@ -19,6 +19,20 @@ it.each([
   expect(JSON.stringify(fromJson(JSON.parse(pieces.join(""))))).toBe(JSON.stringify({ value }))
 })
 
+it("marks a lazy value, unless it has JSON of its own", () => {
+  class Instance {
+    get() {
+      return this
+    }
+    toJSON() {
+      return 2n
+    }
+  }
+  const json = JSON.parse(text([{ get: () => 1 }, new Instance(), { get: 3 }]))
+  expect(json).toEqual([{ $lazy: 1 }, { $bigint: "2" }, { get: 3 }])
+  expect(fromJson(json)[0].get()).toBe(1)
+})
+
 it("refuses a value that contains itself", () => {
   const loop = []
   loop.push(loop)
