@@ -1,9 +1,12 @@
 import { expect, it } from "@effect/vitest"
+import { decodeSync } from "effect-bitcodec"
 import fc from "fast-check"
 import { allKinds, kindsBuilt } from "./codecs.js"
+import { checkDamagedContainer, containers } from "./containers.js"
 import { checkDamagedFile } from "./files.js"
 import { checkRandomCodec } from "./properties.js"
 import { randomFrom } from "./random.js"
+import { forced } from "./trees/values.js"
 
 const forSeeds = (numRuns, check) =>
   fc.assert(
@@ -17,3 +20,9 @@ it("random codecs of every kind agree with the model, across engines, cursors an
 })
 
 it("damaged files and tables give a typed error, or a value that encodes", () => forSeeds(600, checkDamagedFile))
+
+it("the containers that are damaged are whole to start with", () => {
+  for (const { codec, bytes } of containers) expect(() => forced(decodeSync(codec)(bytes))).not.toThrow()
+})
+
+it("damaged containers give a typed error, or a value that reads back", () => forSeeds(200, checkDamagedContainer))

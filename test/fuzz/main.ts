@@ -1,11 +1,18 @@
 // npm run fuzz -- [cases] [first seed] [fuzzer…]
+import { checkDamagedContainer } from "./containers.js"
 import { checkDamagedFile } from "./files.js"
 import { checkRandomCodec } from "./properties.js"
 import { checkTree } from "./trees/search.js"
 import { checkSlowSource } from "./trees/slowSource.js"
 
 /** Each checks what a seed stands for, and returns its number of cases or throws. */
-const fuzzers = { modelled: checkRandomCodec, trees: checkTree, sources: checkSlowSource, files: checkDamagedFile }
+const fuzzers = {
+  modelled: checkRandomCodec,
+  trees: checkTree,
+  sources: checkSlowSource,
+  files: checkDamagedFile,
+  containers: checkDamagedContainer
+}
 
 const [wanted = 1_000_000, first = Date.now() % 2 ** 30] = process.argv.slice(2, 4).map(Number)
 const names = process.argv.length > 4 ? process.argv.slice(4) : Object.keys(fuzzers)
