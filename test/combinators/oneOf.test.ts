@@ -4,6 +4,7 @@ import * as Option from "effect/Option"
 import * as Stream from "effect/Stream"
 import * as Codec from "effect-bitcodec"
 import { inspect, toText } from "effect-bitcodec/inspect"
+import { decodeSource } from "effect-bitcodec/source"
 import * as CodecStream from "effect-bitcodec/stream"
 import {
   ascii,
@@ -54,6 +55,7 @@ describe("the first that decodes, and the first that reads back", () => {
       "02 07"
     ],
     [oneOf([magic([0]), u8]), 5, "05"],
+    [oneOf([tagged(1, { a: u8 }), tagged(2, { b: Codec.withDefault(u8, 9) })]), {}, "02 09", { b: 9 }],
     [oneOf([magic([0]), u8]), undefined, "00"],
     [struct({ order: oneOf([magic("II"), magic("MM")]), a: u8 }), { a: 1 }, "4949 01"],
     [oneOf([Count, oneOf([word("a"), word("b")])]), "b", "62"],
@@ -81,6 +83,16 @@ describe("rounding", () => {
     [Real, { x: 0.1 }, "04 3dcccccd", { x: Math.fround(0.1) }],
     [oneOf([Codec.scaled(small, { factor: 0.1 }), word("x")]), 0.34, "03", 0.3]
   ])
+  it("a rule around a struct does not hide its rounding", () => {
+    const Ruled = oneOf([Codec.refine(struct({ x: float(16) }), () => true, ""), word("x")])
+    const Steered = after(Ruled, (n) => ({
+      more: Codec.when(
+        Codec.compute([n], ({ x }) => x > 0),
+        u8
+      )
+    }))
+    expectWire(Steered, { n: { x: 1e-9 }, more: undefined }, "0000", { n: { x: 0 }, more: undefined })
+  })
   it("later fields are steered by the rounded value", () =>
     expectWire(
       after(oneOf([Codec.scaled(small, { factor: 1 }), word("x")]), (n) => ({ data: bytes(n) })),
@@ -307,6 +319,24 @@ describe("in a stream", () => {
   )
 })
 
+it.effect("reads from a source, across its pages, and fetches little", () =>
+  Effect.gen(function* () {
+    const named = (end, key) =>
+      ending({ [key]: Codec.cstring(), n: Codec.varint, at: pointer(uint(32), Codec.gamma) }, end)
+    const File = sequence([Codec.padding(8190 * 8), oneOf([named(1, "a"), named(2, "b")])])
+    const start = Uint8Array.from([...new Uint8Array(8190), ...hex("68656c6c6f00 ac02 0000200b 02 20")])
+    for (const wrap of [(data) => data, (data) => Promise.resolve(data)]) {
+      let fetched = 0
+      const read = (offset, length) => {
+        fetched += length
+        return wrap(Uint8Array.from({ length }, (_, k) => start[offset + k] ?? 0))
+      }
+      const value = yield* decodeSource(File, { trailing: "ignore" })({ size: 2 ** 40, read })
+      expect([value, fetched < 100_000]).toEqual([[{ b: "hello", n: 300, at: 3 }], true])
+    }
+  })
+)
+
 it("the inspector shows only the alternative that counts", () => {
   const Either = oneOf([ending({ first: u8 }, 1), ending({ second: u16 }, 2)])
   for (const input of ["0500 02", "0500 03"]) {
@@ -348,4 +378,11 @@ describe("the limit on going back", () => {
     expect(decodeError(Nest, input, none).reason).toMatchObject({ _tag: "LimitExceeded", limit: "maxBacktrackBytes" })
     expect(JSON.stringify(Codec.decodeSync(Nest)(hex(input))).match(/inner/g).length).toBe(12)
   })
+})
+
+it.each(engines)("a lazy field goes through, read or not (%o)", (options) => {
+  const Either = oneOf([1, 2].map((end) => ending({ [`text${end}`]: Codec.lazy(string(u8)) }, end)))
+  const decoded = Codec.decodeSync(Either, options)(hex("0161 02"))
+  expect(Codec.encodeSync(Either, options)(decoded)).toEqual(hex("0161 02"))
+  expect(decoded.text2.get()).toBe("a")
 })

@@ -22,6 +22,9 @@ export const workSince = (r: Reader, start: number, before: number): number =>
 /** Compiled code that fails in a pointer's target does not tell how much of it was read. */
 const mayPoint = (node: Node): boolean => unfold(node)?.some((part) => part.defers || part.traits & LEAVES) ?? true
 
+/** The reader of a source has no bytes of its own, and only its own engine can run on it. */
+const isPaged = (r: Reader): boolean => r.bytes.length < r.end
+
 const frameState = (frame: Frame | undefined): readonly [reach: number, tail: number, claims: number] => [
   frame?.reach ?? 0,
   frame?.tail ?? 0,
@@ -74,6 +77,7 @@ const furthest = (failures: Search["failures"], among: ReadonlyArray<number>, st
 const searcher = (alternatives: ReadonlyArray<Node>, engine: Engine, decided?: (k: number) => void): Read => {
   const reads = alternatives.map((alternative) => engine.reader(alternative))
   const tries: Array<Read> = []
+  const tryOf = (k: number): Read => (mayPoint(alternatives[k]) ? interpreter.reader(alternatives[k]) : reads[k])
   const firstByte = firstByteOf(alternatives)
   const rate = rateOf(alternatives)
   const search = (r: Reader, among: ReadonlyArray<number>, resumed: Search | undefined): unknown => {
@@ -83,7 +87,7 @@ const searcher = (alternatives: ReadonlyArray<Node>, engine: Engine, decided?: (
     for (const k of among) {
       if (failures[k] !== undefined) continue
       try {
-        const value = (tries[k] ??= mayPoint(alternatives[k]) ? interpreter.reader(alternatives[k]) : reads[k])(r)
+        const value = (isPaged(r) ? reads[k] : (tries[k] ??= tryOf(k)))(r)
         if (failures.length > 0) budgetOf(r).win(rate, state.credit, workSince(r, start, state.counted))
         decided?.(k)
         return value
@@ -112,7 +116,9 @@ const observedReader = (alternatives: ReadonlyArray<Node>, engine: Engine): Read
   const reads = alternatives.map((alternative) => engine.reader(alternative))
   let chosen = 0
   const search = searcher(alternatives, interpreter, (k) => void (chosen = k))
+  const paged = searcher(alternatives, engine)
   return (r) => {
+    if (isPaged(r)) return paged(r)
     const goBack = bookmark(r)
     let failure: Failure | undefined
     try {
