@@ -35,3 +35,6 @@ it.each([
 
 it("names fields by their paths in the value", () =>
   expect(rowsOf(Codec.keepUnclaimed(Codec.struct({ a: Codec.uint(8) })))[0]).toBe("| value.a | 0 | 8 | uint(8) |  |"))
+
+it("a lazy field shares a row with its codec", () =>
+  expect(rowsOf(Codec.lazy(Codec.bytes(4)))).toEqual(["| (whole) | 0 | 32 | lazy(bytes) | bytes: 4 |"]))

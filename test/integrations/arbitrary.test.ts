@@ -111,3 +111,18 @@ it("names the field that needs an annotation, and uses one", () => {
     new Set([123456792, 123456793])
   )
 })
+
+it("gives lazy values", () => {
+  const Entry = struct({ text: Codec.lazy(Codec.string(u8)) })
+  const values = sample(Entry, 30)
+  expect(values.map((value) => roundTrip(Entry, value).text.get())).toEqual(values.map(({ text }) => text.get()))
+  expect(new Set(values.map(({ text }) => text.get())).size).toBeGreaterThan(10)
+})
+
+it("asks for an annotation where a pointer is a view of other fields", () => {
+  const Viewed = struct({
+    data: bytes(8),
+    again: Codec.pointer(0, Codec.sequence([Codec.magic("abcd"), u8]), { view: true })
+  })
+  expect(() => arbitrary(Viewed)).toThrow(/annotate/)
+})

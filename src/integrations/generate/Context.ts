@@ -14,6 +14,9 @@ export class Rejected {
 /** The steps that one value may take, so that nested retries stay bounded. */
 const FUEL = 300_000
 
+/** An attempt that fails has thrown, and often encoded, which takes as long as many steps. */
+const RETRY_FUEL = 40
+
 /** The state of the generation of one value. */
 export class Context {
   readonly path: Array<Key> = []
@@ -98,6 +101,7 @@ export class Context {
         } catch (thrown) {
           if (!(thrown instanceof Rejected) || left <= 1 || this.fuel <= 0 || script !== undefined) throw thrown
           made.length = length
+          this.fuel -= RETRY_FUEL
         }
       }
     } finally {
