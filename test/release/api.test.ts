@@ -122,6 +122,8 @@ const golden = {
   transformOrFail: [C.transformOrFail(u8, { decode: Result.succeed, encode: Result.succeed }), 7, "07"],
   refine: [C.refine(u8, Boolean, ""), 7, "07"],
   annotate: [C.annotate(u8, {}), 7, "07"],
+  withDefault: [C.struct({ n: C.withDefault(u8, 9) }), {}, "09", { n: 9 }],
+  oneOf: [C.oneOf([C.refine(u8, (n) => n < 128, ""), C.string(1), C.uint(16)]), 0x8000, "8000"],
   withContext: [C.withContext(C.uint)(4), 7, "70"],
   suspend: [C.suspend(() => u8), 7, "07"],
   dynamic: [after(u8, (n) => C.dynamic(n, C.uint)), { n: 4, x: 7 }, "0470"],
@@ -130,6 +132,10 @@ const golden = {
   adler32: [summed(C.adler32), "123456789", `${digits}091e01de`],
   crc: [summed(C.crc({ width: 16, polynomial: 0x1021 })), "123456789", `${digits}000031c3`],
   pointer: [C.array(C.pointer(u8, u8), 2), [7, 8], "02030708"],
+  position: [C.extend(C.struct({ n: u8, at: C.position }), ({ at }) => ({ x: C.constant(u8, at) })), { n: 7 }, "0701"],
+  trailer: [C.sequence([C.trailer(u8), u8]), [7, 8], "0807"],
+  keepUnclaimed: [C.keepUnclaimed(u8), { value: 7, unclaimed: [{ offset: 1, bytes: hex("ee") }] }, "07ee"],
+  lazy: [C.transform(C.lazy(u8), { decode: (n) => n.get(), encode: (n) => ({ get: () => n }) }), 7, "07"],
   tunnel: [C.tunnel(C.uint(16), { decode: reverse, encode: reverse }), 1, "0100"],
   peek: [C.sequence([C.peek(C.bool), u8]), [true, 128], "80"],
   lsbFirst: [C.lsbFirst(C.uint(12)), 0xabc, "bc0a"],
@@ -148,10 +154,13 @@ it.each(
     "": [
       ...Object.keys(golden),
       ...words(
-        "BitReader BitWriter DecodeError EncodeError isCodec decodeSync decodeResult decodeEffect encodeSync encodeResult encodeEffect read write bitLength sizeBounds"
+        "BitReader BitWriter DecodeError EncodeError isCodec decodeSync decodeResult decodeEffect encodeSync encodeResult encodeEffect encodeInto read write bitLength sizeBounds"
       )
     ],
-    "/stream": words("decode encode decodeChannel encodeChannel decodeWithHeader encodeWithHeader duplex"),
+    "/stream": words(
+      "decode encode decodeChannel encodeChannel decodeWithHeader encodeWithHeader duplex parser decodeTransform encodeTransform"
+    ),
+    "/source": words("decodeSource load fromFile SourceError"),
     "/schema": words("toSchema withSchema"),
     "/arbitrary": words("arbitrary"),
     "/inspect": words("inspect toText toHtml describe"),
@@ -169,7 +178,7 @@ it("the cursors have these members", () => {
   expect(members(C.BitWriter)).toEqual(
     expect.arrayContaining(
       words(
-        "bitOrder position length writeBits writeBit writeBytes append reserve seek align flush end toBytes toBitString toHexString fail"
+        "bitOrder position length writeBits writeBit writeBytes append reserve seek align flush end reset toBytes toBitString toHexString fail"
       )
     )
   )
