@@ -5,7 +5,8 @@ import { Message } from "../../examples/dns/index.js"
 import { decodeError, encodeError, engines, hex } from "../support/check.js"
 
 const record = (name, type, data) => ({ name, type, class: "IN", ttl: 60, flush: false, data })
-const soa = { mname: "ns.a.org", rname: "ada.a.org", serial: 1, refresh: 2, retry: 3, expire: 4, minimum: 5 }
+const timers = { serial: 1, refresh: 2, retry: 3, expire: 4, minimum: 5 }
+const soa = { mname: "ns.a.org", rname: "ada.a.org", ...timers }
 const theirs = {
   questions: [{ name: "www.a.org", type: "A", class: "IN" }],
   answers: [
@@ -40,7 +41,7 @@ const value = {
       _tag: "SOA",
       primary: ["ns", "a", "org"],
       mailbox: ["ada", "a", "org"],
-      ...{ serial: 1, refresh: 2, retry: 3, expire: 4, minimum: 5 }
+      ...timers
     })
   ],
   additionals: []
