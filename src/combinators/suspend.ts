@@ -4,7 +4,7 @@ import { memoisedOn } from "../internal/build/memo.js"
 import { DEEP, nested } from "../internal/build/nested.js"
 import { compileRead, compileWrite, directCall } from "../internal/engines/compile.js"
 import { requireFunctions } from "../internal/failure/mistakes.js"
-import { unfold } from "../internal/tree/below.js"
+import { behindSuspend } from "../internal/tree/below.js"
 import type { Emitter } from "../internal/tree/emitters.js"
 import { between } from "../internal/tree/extent.js"
 import { cellsInScope, inScope } from "../internal/tree/inScope.js"
@@ -24,8 +24,8 @@ const emitSuspend = (
   direct: (node: Node) => string | void,
   general: () => string | void
 ): string => {
-  const node = unfold(self) && self.shape.kind === "Suspend" ? self.shape.resolve() : undefined
-  if (node === undefined || node.free.length > 0) return general() ?? "undefined"
+  const node = behindSuspend(self)
+  if (node === self || node.free.length > 0) return general() ?? "undefined"
   const aligned = (): string => {
     const result = g.variable()
     emitBranches(g, [

@@ -1,7 +1,8 @@
-import { emitLoop, forgetPhase } from "../../internal/build/control.js"
+import { emitLoop, forgetPhase, MAY_CONTINUE } from "../../internal/build/control.js"
 import { emitSizeRead } from "../../internal/build/emitDeterminant.js"
 import { itemReader } from "../../internal/build/named.js"
 import type { Reader } from "../../internal/cursor/Reader.js"
+import { behindSuspend } from "../../internal/tree/below.js"
 import type { Emitter, ReadEmitter } from "../../internal/tree/emitters.js"
 import { isFixed } from "../../internal/tree/extent.js"
 import type { Node } from "../../internal/tree/Node.js"
@@ -39,7 +40,7 @@ export const withIndex = <A>(g: Emitter, { index }: ArrayPlan, position: string,
 
 /** Emits the read of one item, with its charge against the limit if it takes no bits. */
 export const emitItemRead = (g: ReadEmitter, item: Node): string => {
-  if (item.min > 0) return g.read(item)
+  if (behindSuspend(item).min > 0) return g.read(item)
   g.flush()
   const before = g.value(`i * 8 + ${g.bit}`)
   const value = g.read(item)
@@ -60,7 +61,8 @@ const emitCounted = (g: ReadEmitter, plan: ArrayPlan, items: string, counter: st
       g.line(`${items}[${counter} + ${plus}] = ${value}`)
     })
   const { inBounds } = g
-  const after = g.phaseAfter(item.phase === 0 ? 0 : undefined)
+  const { phase } = behindSuspend(item)
+  const after = g.phaseAfter(phase === 0 ? 0 : undefined)
   g.inBounds = isFixed(item)
   const factor = unrollFactor(item)
   if (factor > 1) {
@@ -68,7 +70,7 @@ const emitCounted = (g: ReadEmitter, plan: ArrayPlan, items: string, counter: st
       for (let plus = 0; plus < factor; plus++) one(plus)
     })
   }
-  emitLoop(g, `for (; ${counter} < ${count}; ${counter}++)`, item.phase, () => {
+  emitLoop(g, `for (; ${counter} < ${count}; ${counter}++)`, phase, () => {
     if (item.phase === undefined) item.spec.bulk?.emitRead(g, items, counter, `${count} - 1`)
     one(0)
   })
@@ -91,19 +93,21 @@ const emitRest = (g: ReadEmitter, plan: ArrayPlan, self: Node): string => {
   } else {
     items = g.value("[]")
   }
-  if (item.phase !== 0) forgetPhase(g)
-  emitLoop(g, `for (; ${g.remaining} >= 8; ${counter}++)`, item.phase, () =>
+  const { phase } = behindSuspend(item)
+  if (phase !== 0) forgetPhase(g)
+  emitLoop(g, `for (; ${g.phase === 0 ? "i < end" : `${g.remaining} >= 8`}; ${counter}++)`, phase, () =>
     g.field({ counter, plus: 0 }, () => {
       g.failIf(`${counter} >= ${most}`, g.apply(tooManyItems, g.cursor))
       g.line(`${items}.push(${withIndex(g, plan, counter, () => emitItemRead(g, item))})`)
     })
   )
   const read = itemReader(item, g.engine.reader(item))
-  const finish = (r: Reader, found: Items): Items => {
+  const finish = (r: Reader, found: Items): void =>
     withCells(index === undefined ? [] : [index], [0], () => readLastItems(r, plan, read, found))
-    return plan.into === undefined ? found : toTyped(plan, found)
-  }
-  return g.callWith(self, finish, item.phase === 0 ? 0 : undefined, items)
+  g.line(`if (i < end || ${MAY_CONTINUE}) {`)
+  g.callWith(self, finish, phase === 0 ? 0 : undefined, items)
+  g.line("}")
+  return plan.into === undefined ? items : g.attempt(g.apply(toTyped, g.constant(plan), items))
 }
 
 export const emitArrayRead = (g: ReadEmitter, plan: ArrayPlan, self: Node): string => {

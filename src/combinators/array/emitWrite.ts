@@ -1,7 +1,8 @@
-import { emitLoop } from "../../internal/build/control.js"
+import { emitLoop, emitSeal } from "../../internal/build/control.js"
 import { sizeRange } from "../../internal/build/determinant.js"
 import { emitDeterminantWrite } from "../../internal/build/emitDeterminant.js"
 import type { Writer } from "../../internal/cursor/Writer.js"
+import { behindSuspend } from "../../internal/tree/below.js"
 import type { WriteEmitter } from "../../internal/tree/emitters.js"
 import { isFixed } from "../../internal/tree/extent.js"
 import type { Node } from "../../internal/tree/Node.js"
@@ -14,7 +15,8 @@ const BLOCK_BYTES = 4096
 
 export const emitArrayWrite = (g: WriteEmitter, plan: ArrayPlan, value: string, self: Node): void => {
   const { item } = plan
-  if (item.spec.bulk !== undefined || (plan.count === undefined && item.min === 0)) return g.call(self, value)
+  const { min, phase } = behindSuspend(item)
+  if (item.spec.bulk !== undefined || (plan.count === undefined && min === 0)) return g.call(self, value)
   const measure = g.apply(plan.measure, value)
   const count = g.attempt(plan.into === undefined ? `Array.isArray(${value}) ? ${value}.length : ${measure}` : measure)
   if (plan.count !== undefined) emitDeterminantWrite(g, plan.count, count)
@@ -28,8 +30,8 @@ export const emitArrayWrite = (g: WriteEmitter, plan: ArrayPlan, value: string, 
   }
 
   g.flush()
-  const known = plan.count?.kind === "Constant" ? plan.count.value % 8 : item.phase === 0 ? 0 : undefined
-  const after = g.phaseAfter(known === undefined || item.phase === undefined ? undefined : (item.phase * known) % 8)
+  const known = plan.count?.kind === "Constant" ? plan.count.value % 8 : phase === 0 ? 0 : undefined
+  const after = g.phaseAfter(known === undefined || phase === undefined ? undefined : (phase * known) % 8)
   const counter = g.variable("0")
   const step = (plus: number): void => g.field({ counter, plus }, () => one(`${counter} + ${plus}`))
   const factor = unrollFactor(item)
@@ -53,8 +55,11 @@ export const emitArrayWrite = (g: WriteEmitter, plan: ArrayPlan, value: string, 
       )
   }
   if (!isFixed(item) || item.phase !== 0 || item.min === 0) {
-    emitLoop(g, `for (; ${counter} < ${count}; ${counter}++)`, item.phase, () => step(0))
+    emitLoop(g, `for (; ${counter} < ${count}; ${counter}++)`, phase, () => step(0))
   }
   g.phase = after ?? g.phase
-  if (plan.count === undefined) g.callWith(self, (w: Writer, length: number) => sealItems(w, plan, length), 0, count)
+  if (plan.count !== undefined) return
+  // Padding is less than a byte, so it cannot be taken for a larger item.
+  if (min > 7 || g.phase === 0) emitSeal(g)
+  else g.callWith(self, (w: Writer, length: number) => sealItems(w, plan, length), 0, count)
 }

@@ -1,4 +1,4 @@
-import { emitIfAligned, emitSetting, emitToByte } from "../../internal/build/control.js"
+import { emitIfAligned, emitSetting, emitToByte, writtenBits } from "../../internal/build/control.js"
 import { agrees } from "../../internal/build/determinant.js"
 import { emitStored } from "../../internal/build/stored.js"
 import { viewOf } from "../../internal/cursor/bits.js"
@@ -51,13 +51,20 @@ export const emitTrailingRead = (g: ReadEmitter, plan: Plan, sum: Node, self: No
 
 export const emitTrailingWrite = (g: WriteEmitter, plan: Plan, sum: Node, value: string, self: Node): void => {
   const { inner } = plan
-  if (inner.takesRest !== "never" || mayUseRegion(inner)) return g.call(self, value)
+  if (mayUseRegion(inner)) return g.call(self, value)
   const aligned = (): void => {
     const start = g.value("i")
+    const mayEnd = reservedFor(inner, sum) > 0
+    const wasOpen = mayEnd ? g.value("w.sealed < 0") : "false"
     g.write(inner, value)
+    g.flush()
+    const endsRegion = mayEnd ? g.value(`${wasOpen} && w.sealed === ${writtenBits(g)}`) : "false"
     emitToByte(g)
     const computed = emitSum(g, plan, sum, start, value)
     asField(g, plan, () => void emitStored(g, sum, computed))
+    if (!mayEnd) return
+    g.flush()
+    g.line(`if (${endsRegion}) w.sealed = ${writtenBits(g)}`)
   }
   emitIfAligned(g, aligned, () => g.call(self, value))
 }

@@ -1,4 +1,11 @@
-import { emitIfAligned, emitSetting, emitToByte, positionOf, withBoundsChecks } from "../../internal/build/control.js"
+import {
+  emitIfAligned,
+  emitSetting,
+  emitToByte,
+  positionOf,
+  withBoundsChecks,
+  writtenBits
+} from "../../internal/build/control.js"
 import { emitDeterminantWrite, emitSizeRead } from "../../internal/build/emitDeterminant.js"
 import { Failure, invalid, locate } from "../../internal/failure/Failure.js"
 import { mayLookOut, regionReader, rememberInput } from "../../internal/layout/regions.js"
@@ -53,19 +60,17 @@ export const emitRegionRead = (g: ReadEmitter, plan: RegionPlan, self: Node): st
 
 /** Writes content that leaves nothing to the linker, from a byte boundary to the next. */
 const emitContentWrite = (g: WriteEmitter, inner: Node, value: string): void => {
-  const position = (): string => `w.base + i * 8 + ${g.bit}`
   const members = Object.entries({
     ...(inner.takesRest !== "never" && { sealed: "-1" }),
-    ...(mayHave(inner, ALIGNS) && { origin: position(), slack: "0" })
+    ...(mayHave(inner, ALIGNS) && { origin: writtenBits(g), slack: "0" })
   })
-  if (members.length > 0) g.handOver()
   const restores = members.map(([name, inside]) => {
     const outside = g.value(`w.${name}`)
     g.line(`w.${name} = ${inside}`)
     return `w.${name} = ${outside}`
   })
   withBoundsChecks(g, () => g.write(inner, value))
-  if (inner.takesRest !== "never") g.failIf(`w.sealed >= 0 && ${position()} > w.sealed`, g.apply(dataAfterRest))
+  if (inner.takesRest !== "never") g.failIf(`w.sealed >= 0 && ${writtenBits(g)} > w.sealed`, g.apply(dataAfterRest))
   emitToByte(g)
   g.line(restores.join("; "))
 }
@@ -76,7 +81,18 @@ const emitMeasured = (g: WriteEmitter, { inner, size, adjust }: RegionPlan, valu
   const start = g.value(`i += ${reserved}`)
   emitContentWrite(g, inner, value)
   const end = g.value("i")
-  withBoundsChecks(g, () => emitDeterminantWrite(g, size, g.value(`${end} - ${start} + ${g.literal(adjust)}`)))
+  const stored = g.value(`${end} - ${start} + ${g.literal(adjust)}`)
+  // A plain integer stores no byte but its own, so it can go straight to its place.
+  if (size.kind === "Stored" && size.node.spec.plain !== undefined) {
+    const { inBounds } = g
+    g.line(`i = ${start} - ${reserved}`)
+    g.inBounds = true
+    emitDeterminantWrite(g, size, stored)
+    g.flush()
+    g.inBounds = inBounds
+    return g.line(`i = ${end}`)
+  }
+  withBoundsChecks(g, () => emitDeterminantWrite(g, size, stored))
   if (size.kind !== "Stored") return
   const copies = Array.from({ length: reserved }, (_, k) => `u[${start} - ${reserved - k}] = u[${end} + ${k}]`).join(
     "; "

@@ -4,7 +4,7 @@ import type { Codec, Ref } from "../../Codec.js"
 export type IsHidden<C> = C extends { readonly "~effect-bitcodec/Derived": unknown }
   ? true
   : C extends Codec<void>
-    ? 0 extends 1 & C["Type"]
+    ? unknown extends C["Type"]
       ? false
       : true
     : false

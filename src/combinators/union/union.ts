@@ -19,6 +19,7 @@ import { eitherOf, inSequence } from "../../internal/tree/extent.js"
 import { define, type Node } from "../../internal/tree/Node.js"
 import type { Case, UnionShape } from "../../internal/tree/shape.js"
 import type { Plain } from "../struct/struct.js"
+import type { IsHidden } from "../struct/types.js"
 import { coreOf, emitTagged, requireRecord, tagged, withTag } from "./tagging.js"
 
 type Tagged = { readonly _tag?: unknown; readonly tag?: unknown } | null | undefined
@@ -133,7 +134,11 @@ const unionOf = (shape: UnionShape): Codec<never> => {
 type Tag = number | bigint | string | boolean
 type CaseCodec = Codec<object | void>
 type Cases<T> = { readonly [name: string]: readonly [tag: T, fields: CaseCodec] }
-type With<Head, C extends CaseCodec> = C extends Codec<void> ? Plain<Head> : Plain<Head & C["Type"]>
+type With<Head, C extends CaseCodec> = C extends unknown
+  ? IsHidden<C> extends true
+    ? Plain<Head>
+    : Plain<Head & (unknown extends C["Type"] ? Record<string, unknown> : C["Type"])>
+  : never
 type CaseValue<C extends Cases<unknown>> = {
   [K in keyof C]: With<{ _tag: `${K & (string | number)}` }, C[K][1]>
 }[keyof C]

@@ -117,3 +117,15 @@ export const emitSetting = <A>(
   g.line(restores.join("; "))
   return result
 }
+
+/** The source of a test that more input may follow. A decoder that has made no `Reader` has all its input. */
+export const MAY_CONTINUE = "(r !== undefined && r.open)"
+
+/** The source of the writer's position, after a `flush`. */
+export const writtenBits = (g: WriteEmitter): string => (g.handOver(), `(w.base + i * 8 + ${g.bit})`)
+
+/** Emits `seal`. */
+export const emitSeal = (g: WriteEmitter): void => {
+  g.flush()
+  g.line(`if (w.sealed < 0) w.sealed = ${writtenBits(g)}`)
+}

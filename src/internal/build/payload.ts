@@ -7,7 +7,7 @@ import type { ReadEmitter, WriteEmitter } from "../tree/emitters.js"
 import { inSequence, wholeBytes } from "../tree/extent.js"
 import { define, type Node, type NodeSpec } from "../tree/Node.js"
 import type { Determinant } from "../tree/shape.js"
-import { emitBranches } from "./control.js"
+import { emitBranches, emitSeal, MAY_CONTINUE } from "./control.js"
 import { determinantExtent, determinantWriter, sizeOf, sizeRange, sizeReader, withDeterminant } from "./determinant.js"
 import { emitDeterminantWrite, emitSizeRead } from "./emitDeterminant.js"
 import { takesTheRest } from "./restRegion.js"
@@ -103,11 +103,19 @@ const emitWrite = <A>(
       ["else", write]
     ])
   }
-  if (size === undefined) g.callWith(self, seal, 0)
+  if (size === undefined) emitSeal(g)
+}
+
+const emitRestLength = (g: ReadEmitter, self: Node): string => {
+  g.flush()
+  g.line(`if ${MAY_CONTINUE} {`)
+  g.callWith(self, restLength, 0)
+  g.line("}")
+  return g.value(`end - i - ((${g.bit} + 7) >> 3)`)
 }
 
 const emitRead = <A>(g: ReadEmitter, self: Node, size: Determinant | undefined, content: Content<A>): string => {
-  const length = size === undefined ? g.callWith(self, restLength, 0) : emitSizeRead(g, size)
+  const length = size === undefined ? emitRestLength(g, self) : emitSizeRead(g, size)
   if (g.phase !== 0) return g.callWith(self, (r: Reader, bytes: number) => readContent(r, content, bytes), 0, length)
   g.line(`if (${length} > end - i) { ${g.handOver()}; ${g.fail(`r.short(${length} * 8)`)} }`)
   const value = g.attempt(g.apply(content.decode, "u", "i", length))

@@ -45,3 +45,7 @@ export const mayRound = (root: Node): boolean => {
   }
   return root.once(mayRound, () => unfold(root) === undefined || visit(root))
 }
+
+/** What a `suspend` stands for, whose size is better known than its own. Any other node stays as it is. */
+export const behindSuspend = (node: Node): Node =>
+  node.shape.kind === "Suspend" && unfold(node) !== undefined ? node.shape.resolve() : node

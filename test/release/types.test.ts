@@ -1,0 +1,56 @@
+import { expect, it } from "@effect/vitest"
+import { folderWith, typeErrors } from "../support/project.js"
+
+const program = `
+import * as Option from "effect/Option"
+import * as Schema from "effect/Schema"
+import * as C from "effect-bitcodec"
+
+type Same<A, B> = (<T>() => T extends A ? 1 : 2) extends <T>() => T extends B ? 1 : 2 ? true : false
+declare const is: <Expected>() => <Actual>(actual: Actual, ...same: Same<Actual, Expected> extends true ? [] : [never]) => void
+const u8 = C.uint(8)
+
+export const Json = C.struct({ doc: C.transform(C.string(u8), { decode: (text) => JSON.parse(text), encode: JSON.stringify }) })
+is<{ doc: any }>()(Json.Type)
+declare const loose: C.Codec<any>
+is<[any, boolean]>()(C.sequence([loose, C.bool]).Type)
+C.union(u8, { A: [1, loose] }).Type.anything
+
+const Row = Schema.Struct({ cells: Schema.Array(Schema.Number), pair: Schema.Tuple([Schema.Number, Schema.Boolean]) })
+declare const row: typeof Row.Type
+export const encodeRow = C.encodeSync(C.struct({ cells: C.array(u8, u8), pair: C.sequence([u8, C.bool]) }))
+encodeRow(row)
+C.encodeSync(C.optional(C.array(u8)))(Option.some(row.cells))
+// @ts-expect-error An item is still a number.
+encodeRow({ ...row, cells: ["1"] })
+// @ts-expect-error A field with no default is still needed.
+encodeRow({ cells: [] })
+
+export const Maybe = C.struct({ on: C.bool }).pipe(
+  C.extend(({ on }) => ({ a: C.when(on, u8), b: C.when(on, u8, null), c: C.withDefault(u8, 9) }))
+)
+C.encodeSync(Maybe)({ on: false, b: null })
+C.encodeSync(Maybe)({ on: true, a: 1, b: 2, c: 3 })
+is<number | null>()(Maybe.Type.b)
+export const c: number = Maybe.Type.c
+// @ts-expect-error Only undefined can be left out.
+C.encodeSync(Maybe)({ on: false })
+
+export const Header = C.lsbFirst(C.sized(2, C.struct({ at: C.position, kind: u8, length: C.derived(u8) })))
+export const Named = C.struct({ header: Header }).pipe(
+  C.extend(({ header }) => ({
+    name: C.string(header.fields.length),
+    next: C.pointer(C.bigUint(64), u8, { from: header.fields.at, none: 0 }),
+    kinds: C.array(u8, header.fields.kind)
+  }))
+)
+is<{ header: { kind: number }; name: string; next: Option.Option<number>; kinds: Array<number> }>()(Named.Type)
+// @ts-expect-error It has no such field.
+C.struct({ header: Header }).pipe(C.extend(({ header }) => ({ name: C.string(header.fields.size) })))
+
+export const Large = C.keepUnclaimed(C.trailer(C.lazy(C.bytes(4))))
+is<C.Lazy<Uint8Array>>()(Large.Type.value)
+`
+
+it("infers the types of the second release, which a library can export", () =>
+  expect(typeErrors(folderWith({ "types.ts": program }), { declaration: true })).toBe(""))
