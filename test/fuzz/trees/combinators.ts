@@ -4,6 +4,7 @@ import { between, byte, filler, noNegativeZero } from "./leaves.js"
 import {
   around,
   backOrSame,
+  childToCompare,
   childUsing,
   extended,
   few,
@@ -286,7 +287,7 @@ export const combinators = {
       `at: ${name}`,
       record({ target: around(target, `C.pointer(${name}, ${target.source})`) })
     ),
-  peek: (t, inner = t.child()) => ({
+  peek: (t, inner = childToCompare(t)) => ({
     ...record({ ahead: around(inner, `C.peek(${inner.source})`), v: inner }),
     value: (env, v = inner.value(env)) => ({ ahead: env.random.int(0, 5) ? v : inner.value(env), v })
   })

@@ -1,6 +1,17 @@
 // The offsets, regions and checksums that came after version 0.1.0.
 import { optionOf, sumOptions, wrapping } from "./combinators.js"
-import { around, extended, few, hidden, lengthCodec, listOf, mostlyEnclosed, part, record } from "./parts.js"
+import {
+  around,
+  childToCompare,
+  extended,
+  few,
+  hidden,
+  lengthCodec,
+  listOf,
+  mostlyEnclosed,
+  part,
+  record
+} from "./parts.js"
 
 /** Some of a pointer's options. `from` may be any position in scope. */
 const placement = ({ random, scope }, ...always) => {
@@ -78,7 +89,7 @@ export const offsetCombinators = {
         ...(t.random.bool() && { echo: hidden(`C.constant(C.varint, ${name})`) })
       })
     ),
-  view: (t, name = t.name(), inner = t.child()) => {
+  view: (t, name = t.name(), inner = childToCompare(t)) => {
     const owner = extended(
       record({ start: hidden("C.position") }),
       `start: ${name}`,

@@ -117,3 +117,6 @@ export const childUsing = (t, name) => {
 
 /** `inner` is defined at once, so that a mistake in it is refused at once. */
 export const suspended = (inner) => `((inner) => C.suspend(() => inner))(${inner})`
+
+/** A child for what is read twice. There 0 passes for -0, so it has no floats. */
+export const childToCompare = (t, inner = t.child()) => (inner.source.includes("C.float") ? t.leaf(["angle"]) : inner)

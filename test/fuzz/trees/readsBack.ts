@@ -36,6 +36,8 @@ const checkStream = (made, run, values, random) => {
   const encoded = run.encodeAll(values)
   if (!succeeded(encoded)) return
   const read = run.decodeAll(split(random, encoded.value))
+  // An alternative that takes other bytes for its length waits for more than a frame may have.
+  if (made.used.has("oneOf") && read.error?.tag === "LimitExceeded") return
   const expected = { value: values.map((value) => expectedOf(made, value).value) }
   demand(same(read, expected), "the frames of a stream read back", { values, bytes: encoded.value, read })
 }
@@ -52,6 +54,8 @@ const checkValid = (made, run, random, tally) => {
   tally("valid values")
   const value = made.value({ random, wild: 0, isValid: true })
   const { error } = run.encode(value)
+  // The width of a sum can move an offset that it covers.
+  if (made.used.has("sumElsewhere") && error?.message.includes("do not settle")) return
   demand(error === undefined || error.tag === "OutOfRange", "a valid value encodes", { value, error })
 }
 
@@ -78,7 +82,7 @@ export const checkReadsBack = (library, made, random, tally) => {
     const [read, expected] = [run.decode(bytes), expectedOf(made, value)]
     demand(same(read, expected), "what encodes reads back", { value, bytes, read, expected })
     demand(bytes.length * 8 >= min && bytes.length * 8 < max + 8, "the size is within its bounds", { bytes, min, max })
-    alsoTry(waysToEncode, { value, bytes, read })
+    alsoTry(waysToEncode, { value, bytes, read, looksAhead: /peek|view/.test(made.source) })
     for (const input of [bytes, mutate(random, bytes), mutate(random, bytes)]) {
       tally("cases")
       checkDamage(made, run, input, alsoTry)
