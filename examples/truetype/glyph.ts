@@ -22,17 +22,20 @@ type Run = typeof Run.Type
 const Negative = Codec.transform(uint(8), { decode: (n) => 0 - n, encode: (n: number) => 0 - n })
 const steps = { plus: uint(8), minus: Negative, long: i16, zero: uint(0) }
 
-const stepsAlong = (axis: "x" | "y", runs: Codec.Ref<Array<Run>>) => {
-  const kindOf = ({ [`${axis}Short` as const]: short, [`${axis}Same` as const]: same }: Run) =>
-    short ? (same ? "plus" : "minus") : same ? "zero" : "long"
-  const kinds = compute([runs], (all) =>
-    all.flatMap((run) => Array<keyof typeof steps>(run.repeats + 1).fill(kindOf(run)))
-  )
+type Kind = keyof typeof steps
+const kindOf = (short: boolean, same: boolean): Kind => (short ? (same ? "plus" : "minus") : same ? "zero" : "long")
+
+const stepsOf = (runs: Codec.Ref<Array<Run>>, kind: (run: Run) => Kind) => {
+  const kinds = compute([runs], (all) => {
+    const each: Array<Kind> = []
+    for (const run of all) for (let k = 0; k <= run.repeats; k++) each.push(kind(run))
+    return each
+  })
   return array(
     (index) =>
       Codec.dynamic(
         compute([kinds, index], (all, k) => all[k]),
-        (kind) => steps[kind]
+        (one) => steps[one]
       ),
     compute([kinds], (all) => all.length)
   )
@@ -48,7 +51,7 @@ const Simple = struct({ contourCount: Codec.derived(i16), box: Box }).pipe(
       done: (points) => points <= 0
     })
   })),
-  extend(({ runs }) => ({ dx: stepsAlong("x", runs), dy: stepsAlong("y", runs) }))
+  extend(({ runs }) => ({ dx: stepsOf(runs, (run) => kindOf(run.xShort, run.xSame)), dy: stepsOf(runs, (run) => kindOf(run.yShort, run.ySame)) }))
 )
 
 const [WORDS, SCALE, MORE, XY_SCALE, MATRIX, INSTRUCTIONS] = [0x1, 0x8, 0x20, 0x40, 0x80, 0x100]
