@@ -51,7 +51,10 @@ const Simple = struct({ contourCount: Codec.derived(i16), box: Box }).pipe(
       done: (points) => points <= 0
     })
   })),
-  extend(({ runs }) => ({ dx: stepsOf(runs, (run) => kindOf(run.xShort, run.xSame)), dy: stepsOf(runs, (run) => kindOf(run.yShort, run.ySame)) }))
+  extend(({ runs }) => ({
+    dx: stepsOf(runs, (run) => kindOf(run.xShort, run.xSame)),
+    dy: stepsOf(runs, (run) => kindOf(run.yShort, run.ySame))
+  }))
 )
 
 const [WORDS, SCALE, MORE, XY_SCALE, MATRIX, INSTRUCTIONS] = [0x1, 0x8, 0x20, 0x40, 0x80, 0x100]

@@ -74,6 +74,7 @@ const keep = (w: Writer, item: unknown): void => {
 const requireWholeRegion = (w: Writer): (() => void) => {
   const block = blockOf(w)
   const linker = linkerOf(w)
+  block.host.keepsAll = true
   const [start, before] = [new Label(block, w.position), linker.serial]
   return () => {
     const [end, last] = [new Label(block, w.position), linker.serial]

@@ -104,7 +104,7 @@ const addViewCheck = (w: Writer, target: Target, { inner, cells }: PointerPlan, 
   addCheck(
     w,
     target,
-    checkAction(w, () => [target.at, target.at], check, cells, [], missing),
+    checkAction(w, () => [target.at, target.at, target.serial], check, cells, [], missing),
     inner
   )
 }

@@ -80,12 +80,16 @@ export class Block {
 export class Region extends Block {
   /** In the order of their pointers. */
   targets: Array<Target> = []
+  /** Those of them that lie at its end, once it is placed. */
+  trailers: ReadonlyArray<Target> = none
   /** Its size with its targets. */
   total = 0
   /** Derived fields in it that a struct has yet to settle. */
   waiting = 0
   /** Something in it is known only when the whole input is laid out. */
   escapes = false
+  /** A decoder takes all the bytes up to its end, whatever they hold. */
+  keepsAll = false
   /** The number of bytes that it must have, given how many it needs. */
   fit: ((length: number) => number) | undefined = undefined
   /** Where its share of the heap starts. */

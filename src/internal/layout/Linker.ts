@@ -124,7 +124,7 @@ export class Linker implements Links {
       throw invalid("a sum or an offset reaches out of bytes that are written on their own, by tunnel or make")
     }
     this.layOut(w, region, endsInput)
-    return region.sealed || region.targets.some((target) => target.sealed)
+    return region.sealed || region.keepsAll || region.targets.some(({ sealed, kind }) => sealed || kind === "trailer")
   }
 
   /**

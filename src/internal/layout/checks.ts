@@ -41,10 +41,16 @@ const asRead = (cells: ReadonlyArray<Cell>, saved: ReadonlyArray<unknown>, r: Re
     return new Place(value.final() as number, inside ? frameOf(r) : (r.input ?? frameOf(r)))
   })
 
+/** A decoder has met the trailers up to `serial`, so the next one lies before those. */
+const passTrailers = (r: Reader, { trailers }: Region, serial: number): void => {
+  const last = trailers.findLast((trailer) => trailer.serial <= serial)
+  if (last !== undefined) frameOf(r).tail = r.end - (last.at - r.base) / 8
+}
+
 /** A check at `at`, with `align` counting from `origin`, and with the present values of `cells`. */
 export const checkAction = (
   w: Writer,
-  where: () => readonly [at: number, origin: number],
+  where: () => readonly [at: number, origin: number, serial?: number],
   check: Check,
   cells: ReadonlyArray<Cell>,
   keys: ReadonlyArray<string | number> = [],
@@ -57,7 +63,8 @@ export const checkAction = (
   /** Returns `false` if it needs what the caller writes next. */
   const attempt = (out: Writer, region: Region, endsInput: boolean, input: Region | undefined): boolean => {
     const r = readerOf(out, region, endsInput, input)
-    const [at, origin] = where()
+    const [at, origin, reached = 0] = where()
+    passTrailers(r, region, reached)
     r.lsb = lsb
     r.origin = origin
     r.seek(at)
@@ -100,19 +107,21 @@ export const addCheck = (w: Writer, block: Block, action: Action, node: Node | u
   linkerOf(w).lastChecks.push([block, action])
 }
 
-/** Runs `check` on the final bytes, from `label` or from the writer's present position. `keys` end the failure's path. */
+/** Runs `check` on the final bytes, from `start` or from the writer's present position. `keys` end the failure's path. */
 export const checkLater = (
   w: Writer,
   check: Check,
   reads?: Reads,
-  label = new Label(blockOf(w), w.position),
+  start?: Label,
   keys?: ReadonlyArray<string | number>
 ): void => {
+  const label = start ?? new Label(blockOf(w), w.position)
+  const serial = start === undefined ? linkerOf(w).serial : 0
   const origin = new Label(label.block, w.origin, 0)
   addCheck(
     w,
     label.block,
-    checkAction(w, () => [label.at, origin.at], check, reads?.cells ?? [], keys),
+    checkAction(w, () => [label.at, origin.at, serial], check, reads?.cells ?? [], keys),
     reads?.node
   )
 }

@@ -95,6 +95,7 @@ export const placeRegion = (region: Region, at: number): void => {
     end = placed
   }
   for (const bytes of kept) end = Math.max(end, endOf(bytes))
+  region.trailers = trailers
   region.total = placeTrailers(trailers, region, end) - at
   for (const target of targets) {
     if (target.same === undefined) continue
