@@ -114,16 +114,22 @@ export const dynamic = <S, C extends Codec<unknown>>(from: Ref<S>, choose: (valu
   const ref = refOf(from, "dynamic")
   requireFunctions("dynamic", { "the second argument": choose })
   const visible = cellsInScope()
-  const make = (value: unknown): Node =>
-    nodeOf(
+  const latest = new WeakMap<object, Node>()
+  const make = (value: unknown): Node => {
+    const node = nodeOf(
       inScope(visible, () => choose(value as S)),
       "dynamic"
     )
+    if (Object(value) === value) latest.set(value as object, node)
+    return node
+  }
   const current = memoisedOn(ref, make)
+  // Each run makes its own codec for an object, so the latest is that of the run under way.
+  const chosen = (value: unknown): Node => latest.get(value as object) ?? current({ cache: undefined })
   return define({
     ...unknownLayout,
     label: `dynamic(${ref.name})`,
-    shape: { kind: "Dynamic", ref, choose: make },
+    shape: { kind: "Dynamic", ref, choose: chosen },
     uses: [ref],
     reader: (engine) => (r) => {
       const node = current(r)

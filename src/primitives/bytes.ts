@@ -5,6 +5,12 @@ import { expected } from "../internal/failure/Failure.js"
 
 const raw: Content<Uint8Array> = {
   decode: viewOf,
+  emitDecode: (g, length) => {
+    // The two getters cost more than the view does.
+    const [buffer, offset, type] = [g.persistent("undefined"), g.persistent("0"), g.constant(Uint8Array)]
+    g.line(`if (${buffer} === undefined) { ${buffer} = u.buffer; ${offset} = u.byteOffset }`)
+    return g.value(`${length} === 0 ? new ${type}(0) : new ${type}(${buffer}, ${offset} + i, ${length})`)
+  },
   measure: (value) => {
     if (isBytes(value)) return value.length
     throw expected("a Uint8Array", value)

@@ -44,7 +44,7 @@ const byRef = (name: "padding" | "align", ref: RefNode, fill: 0 | 1): Codec<void
     },
     extent: between(0, Infinity),
     uses: [ref],
-    traits: aligns ? ALIGNS : 0,
+    traits: aligns ? ALIGNS | SKIPS : SKIPS,
     isVoid: true,
     reader: () => (r) => read(r, ref.get()),
     writer: () => (w) => write(w, ref.get()),

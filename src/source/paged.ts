@@ -49,9 +49,11 @@ const inGrowingWindow = (r: SourceReader, read: Read, node: Node): unknown => {
   }
 }
 
-/** Whether it reads `Reader.bytes` itself. */
-const isPrimitive = ({ shape, traits }: Node): boolean =>
-  shape.kind === "Leaf" ? (traits & (SKIPS | LEAVES)) === 0 : shape.kind === "Payload" && shape.size === "nul"
+/** Whether it may read `Reader.bytes` itself. Content with a size asks for just its own span. */
+const isPrimitive = ({ shape, spec, traits, max, opaque }: Node): boolean =>
+  shape.kind === "Payload"
+    ? shape.size === "nul"
+    : !spec.children?.length && !opaque && max > 0 && shape.kind !== "Align" && (traits & (SKIPS | LEAVES)) === 0
 
 const pagedReader = (node: Node, fast: Engine, paged: Engine): Read => {
   const whole = fast.reader(node)

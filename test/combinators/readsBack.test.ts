@@ -263,6 +263,12 @@ describe("fields of a nested struct", () => {
     [Flags, { flags: { low: 1 }, name: "a" }, "81 61 00"],
     [Flags, { flags: { low: 1 } }, "01", { flags: { low: 1 }, name: undefined }]
   ])
+  it("must be taken before the struct is built", () => {
+    const Late = extend(struct({ header: Header }), ({ header }) => ({
+      name: suspend(() => string(header.fields.length))
+    }))
+    expect(() => Codec.decodeSync(Late)(hex("01 00"))).toThrow("Take it in extend's own callback")
+  })
   badValues([[Named(Header), { ...value, name: "a".repeat(256) }, "OutOfRange", ["header", "length"]]])
 })
 

@@ -66,6 +66,18 @@ describe.each(modes)("a source with %j", ({ options, waits }) => {
     expect(await run(decode(File, sourceOf(Codec.encodeSync(File)(records))))).toEqual(records)
   })
 
+  it("reads codes whose table comes from the data across its pages", async () => {
+    const table = (n) =>
+      Codec.compute([n], () => [
+        [0, 9],
+        [1, 9],
+        [2, 1]
+      ])
+    const Codes = Codec.extend(struct({ n: u8 }), ({ n }) => ({ codes: array(Codec.vlc(table(n)), 20_000) }))
+    const value = { n: 0, codes: Array(20_000).fill(1) }
+    expect(await run(decode(Codes, sourceOf(Codec.encodeSync(Codes)(value))))).toEqual(value)
+  })
+
   it("fails as decoding the whole input does", async () => {
     const File = array(Record, u32)
     const input = Codec.encodeSync(File)(records)

@@ -21,11 +21,13 @@ const extendStruct = (self: unknown, more: (refs: object) => unknown): Codec<unk
       `it adds fields to a struct, but got ${base.label}. Extend the struct first, and wrap it afterwards`
     )
   }
-  const { refs, paths, taken } = new FieldRefs(shape.fields)
+  const given = new FieldRefs(shape.fields)
+  const { refs, paths, taken } = given
   const added = fieldsOf(
     "extend",
     inScope([...paths.keys()], () => more(refs))
   )
+  given.closed = true
   const repeated = added.find(({ key }) => Object.hasOwn(refs, key))
   if (repeated !== undefined)
     throw mistake("extend", `the struct already has a field "${repeated.key}". Rename one of them`)

@@ -51,6 +51,8 @@ export class FieldRefs {
   /** Those that the callback has asked for. */
   readonly taken = new Set<Cell>()
   readonly refs = {}
+  /** The struct is built, so no further field can pass its value out. */
+  closed = false
 
   constructor(fields: ReadonlyArray<Field>) {
     for (const field of fields) {
@@ -83,6 +85,12 @@ export class FieldRefs {
     if (field === undefined || isVisible(field)) {
       const get = (value: unknown): unknown => (value as Record<string, unknown> | undefined)?.[key]
       return this.withMembers(new ComputedRef([parent], get, path.join(".")), field?.node, path)
+    }
+    if (this.closed) {
+      throw mistake(
+        "extend",
+        `"${path.join(".")}" is first asked for inside suspend or dynamic. Take it in extend's own callback`
+      )
     }
     const cell = this.cellFor(field, path)
     this.taken.add(cell)

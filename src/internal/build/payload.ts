@@ -15,6 +15,8 @@ import { takesTheRest } from "./restRegion.js"
 /** A value that is a run of whole bytes. The functions throw a `Failure` for what they cannot convert. */
 export interface Content<A> {
   readonly decode: (bytes: Uint8Array, start: number, length: number) => A
+  /** `decode` of `u` from `i` on, as source that cannot fail. */
+  readonly emitDecode?: (g: ReadEmitter, length: string) => string
   /** Checks the value and returns its length in bytes. */
   readonly measure: (value: unknown) => number
   readonly encode: (value: A, bytes: Uint8Array, start: number, length: number) => void
@@ -118,7 +120,7 @@ const emitRead = <A>(g: ReadEmitter, self: Node, size: Determinant | undefined, 
   const length = size === undefined ? emitRestLength(g, self) : emitSizeRead(g, size)
   if (g.phase !== 0) return g.callWith(self, (r: Reader, bytes: number) => readContent(r, content, bytes), 0, length)
   g.line(`if (${length} > end - i) { ${g.handOver()}; ${g.fail(`r.short(${length} * 8)`)} }`)
-  const value = g.attempt(g.apply(content.decode, "u", "i", length))
+  const value = content.emitDecode?.(g, length) ?? g.attempt(g.apply(content.decode, "u", "i", length))
   g.line(`i += ${length}`)
   return value
 }

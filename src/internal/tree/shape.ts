@@ -113,6 +113,7 @@ export type Shape =
   /** `check` throws a `Failure` where the rule is broken. */
   | { readonly kind: "Rule"; readonly check: () => void }
   | { readonly kind: "Suspend"; readonly resolve: () => Node }
+  /** `choose` takes the present value of `ref`. */
   | { readonly kind: "Dynamic"; readonly ref: RefNode; readonly choose: (value: unknown) => Node }
   | { readonly kind: "Align"; readonly boundary: number }
   | { readonly kind: "Order"; readonly inner: Node; readonly lsb: boolean }
