@@ -1,4 +1,5 @@
 import type { Codec } from "../Codec.js"
+import { withBoundsChecks } from "../internal/build/control.js"
 import type { Reader } from "../internal/cursor/Reader.js"
 import { interpreter } from "../internal/engines/interpreter.js"
 import { type Check, checkLater, readsAs } from "../internal/layout/checks.js"
@@ -8,6 +9,9 @@ import { exactly } from "../internal/tree/extent.js"
 import { define, nodeOf } from "../internal/tree/Node.js"
 import { cellsFor } from "../internal/tree/inScope.js"
 import { sameValue } from "../internal/tree/sameValue.js"
+
+/** A look of up to this many bits costs no more than the field that follows it, and counts against no limit. */
+const FREE_BITS = 1024
 
 /**
  * Looks ahead: decodes `codec` and goes back to where it started. `map` can reduce what it saw, to a flag for example.
@@ -49,12 +53,21 @@ export const peek: {
       const look = (r: Reader): unknown => {
         const { position } = r
         const value = read(r)
-        // A short look costs no more than the field that follows it.
-        if (inner.max > 1024) chargeReread(r, position, Math.max(r.position, r.reach), inner.opaque)
+        if (inner.max > FREE_BITS) chargeReread(r, position, Math.max(r.position, r.reach), inner.opaque)
         r.seek(position)
         return value
       }
       return inner.mayDefer ? (r) => map(leavingNoTrace(r, () => look(r))) : (r) => map(look(r))
+    },
+    emitRead: (g, self) => {
+      if (inner.mayDefer || inner.max > FREE_BITS) return g.call(self)
+      g.flush()
+      const { phase } = g
+      const back = `i = ${g.value("i")}${phase === undefined ? `; b = ${g.value("b")}` : ""}`
+      const value = withBoundsChecks(g, () => g.read(inner))
+      g.line(back)
+      g.phase = phase
+      return given === undefined ? value : g.value(g.apply(map, value))
     },
     writer: () => (w, value) => {
       const check: Check = (r) => {

@@ -1,6 +1,7 @@
 import { type Codec, isCodec } from "../../Codec.js"
+import { emitLoop } from "../../internal/build/control.js"
 import { itemReader } from "../../internal/build/named.js"
-import { readBack } from "../../internal/build/readBack.js"
+import { emitReadBack, readBack } from "../../internal/build/readBack.js"
 import { Reader } from "../../internal/cursor/Reader.js"
 import type { Writer } from "../../internal/cursor/Writer.js"
 import { encodeAlone, requireEncodable } from "../../internal/engines/known.js"
@@ -11,8 +12,9 @@ import { type Check, checkLater } from "../../internal/layout/checks.js"
 import { blockOf } from "../../internal/layout/Linker.js"
 import { hasMarksSince, lastSerial, markCount } from "../../internal/layout/linking.js"
 import { holding } from "../../internal/layout/scope.js"
+import type { Emitter, ReadEmitter } from "../../internal/tree/emitters.js"
 import { inSequence, isFixed, repeated } from "../../internal/tree/extent.js"
-import { define, type Engine, type Node, nodeOf, type Write } from "../../internal/tree/Node.js"
+import { define, type Engine, type Node, nodeOf, type NodeSpec, type Write } from "../../internal/tree/Node.js"
 import { sameValue } from "../../internal/tree/sameValue.js"
 import { constant } from "../../primitives/constant.js"
 import { type Items, lengthOf, requireBoundedItem, tooManyEmptyItems, tooManyItems } from "./items.js"
@@ -27,6 +29,9 @@ interface Ending {
   /** Reads an item into `items`, or the terminator, in which case it returns `false`. */
   readonly step: (engine: Engine) => (r: Reader, items: Items) => boolean
   readonly writer: (engine: Engine) => Write
+  /** `step` as source. It gives the item's variable, or runs the statement `leave`. */
+  readonly emitStep: (g: ReadEmitter, self: Node, leave: () => string) => string
+  readonly emitWrite?: NodeSpec["emitWrite"]
 }
 
 const writeItems = (w: Writer, value: unknown, write: Write): void => {
@@ -42,8 +47,32 @@ const writeItems = (w: Writer, value: unknown, write: Write): void => {
 const endsAtValue = (item: Node, terminator: unknown): Ending => {
   requireEncodable("terminated", "the terminator", item, terminator)
   // A codec that rounds or wraps can write another value as the terminator's bits.
-  const last = item.free.length > 0 || item.opaque ? terminator : readBack(item, terminator)
+  const isKnown = !item.lossy || (item.free.length === 0 && !item.opaque)
+  const last = isKnown ? readBack(item, terminator) : terminator
+  const isLast = (g: Emitter, value: string): string =>
+    Object(last) === last || Number.isNaN(last)
+      ? g.apply(sameValue, value, g.constant(last))
+      : `${value} === ${g.literal(last)}`
+  const emitWrite: Ending["emitWrite"] = (g, value) => {
+    const count = g.attempt(g.apply(lengthOf, value))
+    const counter = g.variable("0")
+    emitLoop(g, `for (; ${counter} < ${count}; ${counter}++)`, item.phase, () =>
+      g.field({ counter, plus: 0 }, () => {
+        const one = g.value(`${value}[${counter}]`)
+        g.write(item, one)
+        g.failIf(isLast(g, emitReadBack(g, item, one)), g.apply(readsAsEnd))
+      })
+    )
+    g.write(item, g.value(g.literal(terminator)))
+  }
   return {
+    emitStep: (g, _, leave) => {
+      const value = g.read(item)
+      g.flush()
+      g.line(`if (${isLast(g, value)}) ${leave()}`)
+      return value
+    },
+    emitWrite: isKnown ? emitWrite : undefined,
     node: nodeOf(constant(item as never, terminator), "terminated"),
     step: (engine) => {
       const read = itemReader(item, engine.reader(item, "item"))
@@ -60,7 +89,7 @@ const endsAtValue = (item: Node, terminator: unknown): Ending => {
           if (sameValue(readBack(item, one), last)) throw readsAsEnd()
         })
         write(w, terminator)
-        if (last === terminator && !sameValue(readBack(item, last), last))
+        if (!isKnown && !sameValue(readBack(item, last), last))
           throw invalid("the terminator would read back as another value")
       }
     }
@@ -95,6 +124,15 @@ const endsAtBits = (item: Node, terminator: Node): Ending => {
   const check: Check = (r) => (comesNext(r) ? READS_AS_END : undefined)
   return {
     node: terminator,
+    emitStep: (g, self, leave) => {
+      const { phase } = g
+      g.line(`if (${g.callWith(self, comesNext, 0)}) {`)
+      g.read(terminator)
+      g.flush()
+      g.line(`${leave()} }`)
+      g.phase = phase
+      return g.read(item)
+    },
     step: (engine) => {
       const read = itemReader(item, engine.reader(item, "item"))
       const readEnd = engine.reader(terminator, { part: "terminator" })
@@ -127,6 +165,27 @@ const endsAtBits = (item: Node, terminator: Node): Ending => {
         })
     }
   }
+}
+
+const emitItemsRead = (g: ReadEmitter, item: Node, ending: Ending, self: Node): string => {
+  const [items, counter, most] = [g.value("[]"), g.variable("0"), g.value(g.maxItems)]
+  let after: number | undefined
+  const leave = (): string => ((after = g.phase), "break")
+  emitLoop(g, `for (; ; ${counter}++)`, item.phase, () =>
+    g.field({ counter, plus: 0 }, () => {
+      const before = item.min > 0 ? undefined : g.value(`i * 8 + ${g.bit}`)
+      const value = ending.emitStep(g, self, leave)
+      g.flush()
+      g.failIf(`${counter} >= ${most}`, g.apply(tooManyItems, g.cursor))
+      if (before !== undefined) {
+        const tooMany = `++${g.cursor}.emptyItems > r.limits.maxEmptyItems`
+        g.failIf(`i * 8 + ${g.bit} === ${before} && ${tooMany}`, g.apply(tooManyEmptyItems, "r"))
+      }
+      g.line(`${items}.push(${value})`)
+    })
+  )
+  g.phase = after
+  return items
 }
 
 /**
@@ -173,6 +232,8 @@ export const terminated = <A>(item: Codec<A>, terminator: NoInfer<A> | Codec<voi
         }
       }
     },
-    writer: ending.writer
+    writer: ending.writer,
+    emitRead: (g, self) => emitItemsRead(g, node, ending, self),
+    emitWrite: ending.emitWrite
   })
 }
