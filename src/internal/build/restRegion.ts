@@ -2,8 +2,11 @@ import { needEnd } from "../cursor/reading.js"
 import type { Writer } from "../cursor/Writer.js"
 import { putRegion, regionReader } from "../layout/regions.js"
 import { holding } from "../layout/scope.js"
+import { mayUseRegion } from "../tree/below.js"
 import { wholeBytes } from "../tree/extent.js"
 import { HOLDS, LINKS, Node, type NodeSpec } from "../tree/Node.js"
+import { emitIfAligned, MAY_CONTINUE, writtenBits } from "./control.js"
+import { emitRegionContentRead, emitRegionContentWrite } from "./emitRegion.js"
 
 /** The part of a spec for a node that takes the rest of its region. */
 export const takesTheRest: Pick<NodeSpec, "takesRest" | "beforeFooter"> = {
@@ -38,5 +41,21 @@ export const restRegion = (label: string, inner: Node, footer: number, mustFill:
         if (w.sealed < 0) w.sealed = w.position + footer
       }
       return inner.mayDefer ? (w, value) => holding(w, () => put(w, value)) : put
+    },
+    emitRead: (g, self) => {
+      g.flush()
+      g.line(`if ${MAY_CONTINUE} {`)
+      g.callWith(self, needEnd, 0)
+      g.line("}")
+      const length = g.value(`Math.max(Math.floor((${g.remaining} - ${footer}) / 8), 0)`)
+      return emitRegionContentRead(g, self, inner, length, mustFill)
+    },
+    emitWrite: (g, value, self) => {
+      if (mayUseRegion(inner)) return g.call(self, value)
+      const aligned = (): void => {
+        emitRegionContentWrite(g, inner, value)
+        g.line(`if (w.sealed < 0) w.sealed = ${writtenBits(g)} + ${footer}`)
+      }
+      emitIfAligned(g, aligned, () => g.call(self, value))
     }
   })
