@@ -22,8 +22,8 @@ export const workSince = (r: Reader, start: number, before: number): number =>
 /** Compiled code that fails in a pointer's target does not tell how much of it was read. */
 const mayPoint = (node: Node): boolean => unfold(node)?.some((part) => part.defers || part.traits & LEAVES) ?? true
 
-/** The reader of a source has no bytes of its own, and only its own engine can run on it. */
-const isPaged = (r: Reader): boolean => r.bytes.length < r.end
+/** The reader of a source may hold no bytes of its own, so only its own engine can run on it. */
+const isPaged = (r: Reader): boolean => "pages" in r
 
 const frameState = (frame: Frame | undefined): readonly [reach: number, tail: number, claims: number] => [
   frame?.reach ?? 0,
