@@ -74,11 +74,38 @@ const scans = {
   "a search for a zero": C.cstring(),
   "a rule about an array": never(C.array(u8)),
   "a region": C.lengthPrefixed(C.uint(16), never(C.array(u8))),
-  "a target": C.pointer(u8, C.sequence([C.array(u8, MB / 2), C.magic([0])])),
+  "a target": C.pointer(u8, C.sequence([C.array(u8, MB / 16), C.magic([0])])),
   "a search for a marker": C.upTo({ lookahead: 1, isMarker: (next) => next === 0 }, C.magic([0])),
   "a checksum": C.checksummed(C.bytes(C.uint(16)), { sum: C.uint(32), algorithm: C.crc32 }),
   "a look ahead": C.sequence([C.peek(C.array(u8)), C.magic([0])]),
   "empty items": never(C.array(C.bytes(0), C.uint(16)))
+}
+const dependent = (first, rest) => C.extend(C.struct({ n: first }), ({ n }) => ({ rest: rest(n) }))
+const Escape = C.lengthPrefixed(
+  u8,
+  C.pointer(
+    u8,
+    C.suspend(() => Escape),
+    { from: "input" }
+  )
+)
+const LazyChain = C.lazy(
+  C.pointer(
+    u8,
+    C.suspend(() => LazyChain)
+  )
+)
+/** Decodes, and then reads lazy values with `use`. */
+const decodeLazily = (codec, input, use) => (options) => {
+  try {
+    return { success: use(C.decodeSync(codec, options)(input)) }
+  } catch (failure) {
+    if (failure instanceof C.DecodeError) return { failure }
+    throw failure
+  }
+}
+const followForever = (link) => {
+  for (;;) link = link.get()
 }
 const cyclic = { next: Option.none() }
 cyclic.next = Option.some(cyclic)
@@ -91,6 +118,7 @@ const forks = Uint8Array.from({ length: 121 }, (_, k) => (k === 120 ? 0 : k % 3 
 const decode = (codec, input, limits) => (options) =>
   C.decodeResult(codec, { ...options, limits })(typeof input === "function" ? input() : input)
 const encode = (codec, value, limits) => (options) => C.encodeResult(codec, { ...options, limits })(value)
+const soon = { maxBacktrackBytes: 100_000 }
 const huge = 600_000_000
 const far = () => {
   const bytes = new Uint8Array(huge)
@@ -147,25 +175,58 @@ const cases = [
   ["pointers that fork", decode(Fork, forks), "maxRereadBytes"],
   ["peeks that fork", decode(Looks, prefixed(filled(8, 0xff), filled(1, 0))), "maxRereadBytes"],
   ["alternatives that fork", decode(Brackets, prefixed(filled(100, 9), filled(101, 0))), "maxBacktrackBytes"],
-  ["alternatives that fork with no recursion", decode(Doubling, filled(41, 2)), "maxBacktrackBytes"],
+  ["alternatives that fork with no recursion", decode(Doubling, filled(41, 2), soon), "maxBacktrackBytes"],
   [
     "alternatives that fork over a large input",
     decode(
-      Array.from({ length: 40 }).reduce((inner) => closedBy(inner, [1, 2]), C.array(u8, MB)),
-      filled(2 * MB, 2)
+      Array.from({ length: 40 }).reduce((inner) => closedBy(inner, [1, 2]), C.array(u8, MB / 8)),
+      filled(MB, 2)
     ),
     "maxBacktrackBytes"
   ],
-  ["alternatives that fork while encoding", encode(Stubborn, nestedArrays), "maxBacktrackBytes"],
+  ["alternatives that fork while encoding", encode(Stubborn, nestedArrays, soon), "maxBacktrackBytes"],
   ...Object.entries(scans).map(([name, scan]) => [
     `${name} as the first alternative at each byte`,
-    decode(C.array(C.oneOf([scan, u8])), filled(MB, 0xf1)),
+    decode(C.array(C.oneOf([scan, u8])), filled(MB / 8, 0xf1), soon),
     "maxBacktrackBytes"
   ]),
   [
     "a failed alternative at each byte of valid input",
-    decode(C.array(C.oneOf([C.magic([1, 2]), u8])), filled(200_000, 1)),
+    decode(C.array(C.oneOf([C.magic([1, 2]), u8])), filled(20_000, 1), soon),
     "Success"
+  ],
+  ...Object.entries(sizedBy).map(([kind, make]) => [
+    `${kind} of 2^64-1`,
+    decode(make(C.bigUint(64)), filled(16, 0xff)),
+    "Overflow"
+  ]),
+  ...["padding", "align"].map((name) => [
+    `${name} of 2^32-1 bits`,
+    decode(dependent(C.uint(32), C[name]), filled(8, 0xff)),
+    "UnexpectedEnd"
+  ]),
+  ["too much padding from a Ref", encode(dependent(C.varint, C.padding), { n: 2 ** 52 }), "engine"],
+  [
+    "a stored offset of 2^40",
+    encode(
+      dependent(C.varint, (n) => C.pointer(n, u8)),
+      { n: 2 ** 40, rest: 1 }
+    ),
+    "maxRereadBytes"
+  ],
+  ["a pointer loop through regions", decode(Escape, Uint8Array.of(1, 0), { maxDepth: 100 }), "maxDepth"],
+  [
+    "a false signature at each byte",
+    decode(C.trailer(C.sequence([C.magic([1]), C.cstring()]), { signature: [1] }), filled(MB, 1)),
+    "maxRereadBytes"
+  ],
+  ["a loop of lazy pointers", decodeLazily(LazyChain, filled(1, 0), followForever), "maxDepth"],
+  [
+    "many lazy pointers to one target",
+    decodeLazily(C.array(C.lazy(C.pointer(u8, C.array(u8, MB))), 50_000), filled(MB, 0), (all) =>
+      all.map((one) => one.get())
+    ),
+    "maxRereadBytes"
   ],
   ["a tunnel without end", decode(Bomb, filled(8, 0)), "maxTunnelBytes"],
   ...["varint", "signedVarint", "vlq", "dotnet7BitInt"].map((name) => [
