@@ -7,7 +7,7 @@ import { type Node, nodeOf } from "../tree/Node.js"
 import { outOfScope } from "../tree/refs.js"
 import { canCompile } from "./compile.js"
 import { compileDecoder, compileSwitch, type Outcome, type Runner, type Tiers } from "./entry.js"
-import { CALL_WORK, engineFor, HOT } from "./tiering.js"
+import { CALL_WORK, engineFor, hasEarnedCompiling } from "./tiering.js"
 
 export interface RunOptions {
   readonly compile?: boolean | undefined
@@ -85,7 +85,8 @@ export const tieredRunner = (
   const fastest = (): Runner => (canCompile() && specialise()) || general
   if (compile === true) return fastest()
   let work = 0
-  const cold: Runner = (input) => ((work += CALL_WORK + workOf(input)) < HOT ? general : (state.run = fastest()))(input)
+  const cold: Runner = (input) =>
+    (hasEarnedCompiling((work += CALL_WORK + workOf(input))) ? (state.run = fastest()) : general)(input)
   // The hot function shadows the cold one, so the property is set once and the engine takes it for a constant. With a branch
   // between the two, V8 would inline the compiler into the caller, and at times fail for good to optimise that caller.
   const state: Tiers = Object.create({ run: cold })

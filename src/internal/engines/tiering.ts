@@ -7,8 +7,18 @@ import { interpreter, makeEngine } from "./interpreter.js"
  * Compiling costs time, and new code runs slowly until the JavaScript engine has optimised it. So a codec is interpreted
  * until it has done about as much work as compiling costs. Work is counted in bytes, and `CALL_WORK` for each call.
  */
-export const HOT = 262_144
+const HOT = 262_144
 export const CALL_WORK = 16
+
+/** In a new process the interpreter is unoptimised code too, so compiling pays sooner. bench/cold.ts measures that. */
+let runnerThreshold = HOT / 8
+
+/** Whether a whole runner should be compiled now. Each that is makes the next wait longer, up to `HOT`. */
+export const hasEarnedCompiling = (work: number): boolean => {
+  if (work < runnerThreshold) return false
+  runnerThreshold = Math.min(runnerThreshold * 2, HOT)
+  return true
+}
 
 /** Each function is compiled for one bit order, and for a start that is on a byte boundary or anywhere. */
 const variantOf = (cursor: { readonly lsb: boolean; readonly bit: number }): number =>
