@@ -2,8 +2,8 @@ import type * as Effect from "effect/Effect"
 import * as Result from "effect/Result"
 import type { Codec } from "./Codec.js"
 import type { Encodable } from "./Encodable.js"
-import { copyInto } from "./internal/engines/copyInto.js"
 import { makeEncoder, makeWriting, throwEncodeError } from "./internal/engines/encoders.js"
+import { makeEncoderInto } from "./internal/engines/encodeInto.js"
 import type { Outcome } from "./internal/engines/entry.js"
 import { cachedRunner, makeDecoder } from "./internal/engines/runners.js"
 import { sizeBound } from "./internal/engines/sizeBound.js"
@@ -183,9 +183,7 @@ export const encodeInto = <A>(
   codec: Codec<A>,
   options?: EncodeOptions
 ): ((value: Encodable<A>, buffer: Uint8Array, offset?: number) => number) =>
-  cachedRunner(codec, options, "encodeInto", (node, given) =>
-    makeWriting(node, given, throwEncodeError, copyInto(node))
-  ) as never
+  cachedRunner(codec, options, "encodeInto", makeEncoderInto) as never
 
 /**
  * The exact number of bits that a value takes, without the padding of the last byte. It throws an `EncodeError` for a

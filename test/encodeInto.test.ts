@@ -67,6 +67,21 @@ describe.each(engines)("encodeInto, with %o", (options) => {
     expect([...foreign]).toEqual([1, 6, 5])
   })
 
+  it("writes a small record whole or not at all, also from its own callback", () => {
+    const other = filled(3)
+    const Echo = Codec.transform(u8, {
+      decode: Number,
+      encode: (n) => (n === 9 && into({ a: 1, b: 2, c: 3 }, other), n)
+    })
+    const into = encodeInto(struct({ a: u8, b: Echo, c: uint(4) }), options)
+    const buffer = filled(4)
+    expect([into({ a: 7, b: 8, c: 15 }, buffer), into({ a: 8, b: 9, c: 1 }, buffer, 1)]).toEqual([3, 3])
+    expect(() => into({ a: 0, b: 0, c: 16 }, buffer)).toThrow("c: 16 does not fit")
+    expect([toHex(buffer), toHex(other)]).toEqual(["07 08 09 10", "01 02 30"])
+    for (const offset of [-1, 0.5, "1", 1n, null])
+      expect(() => into({ a: 0, b: 0, c: 0 }, buffer, offset)).toThrow("the offset")
+  })
+
   it("applies the limits", () => {
     const Deep = Codec.suspend(() => Codec.suspend(() => u8))
     expect(() => encodeInto(Deep, { ...options, limits: { maxDepth: 1 } })(1, filled(1))).toThrow("maxDepth")

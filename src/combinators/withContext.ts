@@ -42,13 +42,10 @@ const valueBinder = (inner: Node, cells: ReadonlyArray<Cell>): ((context: unknow
 
   // A node takes long to make, so a binding inherits from the shared one and gets a spec only if something asks.
   class Bound implements Binding {
+    declare readonly shared: Node
     built: Node["built"] = undefined
 
     constructor(private readonly context: unknown) {}
-
-    get shared(): Node {
-      return shared
-    }
 
     get spec(): NodeSpec {
       return (this as unknown as Node).once(Bound, () => ({
@@ -73,7 +70,7 @@ const valueBinder = (inner: Node, cells: ReadonlyArray<Cell>): ((context: unknow
       }) as F
     }
   }
-  Object.setPrototypeOf(Bound.prototype, shared)
+  Object.setPrototypeOf(Object.assign(Bound.prototype, { shared }), shared)
   return (context) => new Bound(context) as unknown as Node
 }
 

@@ -87,16 +87,22 @@ const copyOut: Finish = ({ bytes, index, bit }) => {
   return copy
 }
 
-export const makeEncoder = (node: Node, options: RunOptions, outcome: Outcome): Runner => {
-  const general = makeWriting(node, options, outcome, copyOut)
+/** The length of the output in bytes, where it is always the same and the codec compiles. */
+export const fixedLength = (node: Node): number | undefined => {
   // A bit order for the whole output adds only the padding of the last byte.
   const extent = node.shape.kind === "Order" ? node.shape.inner : node
-  if (node.spec.emitWrite === undefined || !isFixed(extent)) return general
+  return node.spec.emitWrite !== undefined && isFixed(extent) ? Math.ceil(extent.min / 8) : undefined
+}
+
+export const makeEncoder = (node: Node, options: RunOptions, outcome: Outcome): Runner => {
+  const general = makeWriting(node, options, outcome, copyOut)
+  const length = fixedLength(node)
+  if (length === undefined) return general
   return tieredRunner(
     node,
     options.compile,
     general,
-    () => extent.min / 8,
-    () => compileFixedEncoder(node, engineFor(options.compile), outcome, extent.min)
+    () => length,
+    () => compileFixedEncoder(node, engineFor(options.compile), outcome, length)
   )
 }

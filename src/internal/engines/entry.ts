@@ -68,18 +68,32 @@ export const compileDecoder = (
   return compile(isFixed(node))
 }
 
-/** An encoder that fills an array of exactly `bits`, if `node` can be written without a `Writer`. */
-export const compileFixedEncoder = (node: Node, engine: Engine, outcome: Outcome, bits: number): Runner | undefined => {
+/** The body of an encoder that writes all of `node` into the array `u`, if it can do so without a `Writer`. */
+export const emitFill = (
+  node: Node,
+  engine: Engine,
+  outcome: Outcome,
+  array: (g: Compiler) => string
+): Compiler | undefined => {
   const g = new WriteCompiler(engine, false, 0, exitBy(outcome))
   g.presized = true
-  const length = `${Math.ceil(bits / 8)}`
-  g.line(
-    `const u = ${bits < 2 ** 24 ? `new ${g.constant(Uint8Array)}(${length})` : g.attempt(g.apply(allocate, length))}`
-  )
+  g.line(`const u = ${array(g)}\nlet i = 0, b = 0`)
   g.write(node, "value")
   g.flush()
-  if (g.usesCursor) return undefined
-  return link(g, `(value) {\nlet i = 0, b = 0\n${g.body(success(g, outcome, "u"))}\n}`)
+  return g.usesCursor ? undefined : g
+}
+
+/** An encoder that makes an array of exactly `length` bytes. */
+export const compileFixedEncoder = (
+  node: Node,
+  engine: Engine,
+  outcome: Outcome,
+  length: number
+): Runner | undefined => {
+  const g = emitFill(node, engine, outcome, (to) =>
+    length < 2 ** 21 ? `new ${to.constant(Uint8Array)}(${length})` : to.attempt(to.apply(allocate, `${length}`))
+  )
+  return g && link(g, `(value) {\n${g.body(success(g, outcome, "u"))}\n}`)
 }
 
 /** A runner before and after it is compiled. */
