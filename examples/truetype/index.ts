@@ -1,14 +1,14 @@
 // TrueType fonts, from the OpenType specification: the directory with its checksums, head, name, cmap, loca and glyf.
 // Other tables stay as bytes.
-import * as Option from "effect/Option"
 import * as Codec from "effect-bitcodec"
 import { Cmap, searchHints } from "./cmap.js"
-import { Glyph } from "./glyph.js"
+import { head } from "./head.js"
+import { loca } from "./loca.js"
 import { Name } from "./name.js"
 
 const { array, checksummed, compute, constant, derived, extend, magic, pointer, sized, struct, uint } = Codec
 
-const [u16, i16, u32] = [uint(16), Codec.int(16), uint(32)]
+const [u16, u32] = [uint(16), uint(32)]
 const loose = { trailing: "ignore" } as const
 
 const sumOfWords = (bytes: Uint8Array): number =>
@@ -16,24 +16,6 @@ const sumOfWords = (bytes: Uint8Array): number =>
 
 /** The sum of head leaves out the adjustment, which is its third word. */
 const sumOfHead = (bytes: Uint8Array): number => (sumOfWords(bytes) - sumOfWords(bytes.subarray(8, 12))) >>> 0
-
-const head = (adjustment: Codec.Codec<void>) =>
-  struct({
-    version: constant(u32, 0x10000),
-    revision: u32,
-    adjustment,
-    signature: constant(u32, 0x5f0f3cf5),
-    flags: u16,
-    unitsPerEm: u16,
-    created: Codec.bigInt(64),
-    modified: Codec.bigInt(64),
-    box: struct({ xMin: i16, yMin: i16, xMax: i16, yMax: i16 }),
-    style: u16,
-    smallestSize: u16,
-    direction: i16,
-    locaFormat: Codec.enumeration(i16, { short: 0, long: 1 }),
-    glyphFormat: constant(i16, 0)
-  })
 
 const place = { sum: derived(u32), offset: derived(u32), length: derived(u32) }
 const Place = struct(place)
@@ -48,33 +30,6 @@ const at = <A>(
 ): Codec.Codec<A> => {
   const padded = compute([length], (n) => Math.ceil(n / 4) * 4)
   return pointer(offset, sized(padded, checksummed(content, { sum, algorithm }), loose), { from: font, align: 4 })
-}
-
-const locations = {
-  short: Codec.transform(u16, { decode: (n) => n * 2, encode: (n: number) => n / 2 }),
-  long: u32
-}
-
-/** loca points to each glyph and then to the end. A glyph with no outline starts where the next one does. */
-const loca = (format: keyof typeof locations, length: Codec.Ref<number>, glyf: Codec.Ref<number>) => {
-  const location = locations[format]
-  const options = { from: glyf, align: format === "short" ? 2 : 4 }
-  const width = Codec.sizeBounds(location).min / 8
-  const hasOutline = Codec.peek(Codec.sequence([location, location]), ([start, end]) => start !== end)
-  const item = extend(struct({ hasOutline }), (refs) => ({
-    outline: pointer(location, Codec.optional(Glyph, refs.hasOutline), options)
-  }))
-  const Outline = Codec.transform(item, {
-    decode: ({ outline }) => outline,
-    encode: (outline: Option.Option<Glyph>) => ({ hasOutline: Option.isSome(outline), outline })
-  })
-  return struct({
-    outlines: array(
-      Outline,
-      compute([length], (bytes) => bytes / width - 1)
-    ),
-    end: pointer(location, Codec.padding(0), options)
-  })
 }
 
 const table = (font: Codec.Ref<number>) =>
@@ -117,39 +72,20 @@ const Sfnt = checksummed(
           directory(start)
         )
       })),
-      extend(
-        ({
-          start,
-          directory: {
-            fields: {
-              head: { fields }
-            }
-          }
-        }) => ({
-          head: at(start, fields, sized(fields.length, head(adjustment)), sumOfHead)
+      extend((refs) => {
+        const record = refs.directory.fields.head.fields
+        return { head: at(refs.start, record, sized(record.length, head(adjustment)), sumOfHead) }
+      }),
+      extend((refs) => {
+        const [data, index] = [refs.directory.fields.glyf.fields, refs.directory.fields.loca.fields]
+        const { length } = index
+        // The glyphs go to the region that their offsets count from, so loca is reached from inside glyf.
+        const glyphs = extend(struct({ glyf: Codec.position }), ({ glyf }) => {
+          const offsets = Codec.dynamic(refs.head.fields.locaFormat, (format) => loca(format, length, glyf))
+          return { loca: at(refs.start, index, offsets) }
         })
-      ),
-      extend(
-        ({
-          start,
-          head: {
-            fields: { locaFormat }
-          },
-          directory: { fields }
-        }) => {
-          const [data, index] = [fields.glyf.fields, fields.loca.fields]
-          const { length } = index
-          // The glyphs go to the region that their offsets count from, so loca is reached from inside glyf.
-          const glyphs = extend(struct({ glyf: Codec.position }), ({ glyf }) => ({
-            loca: at(
-              start,
-              index,
-              Codec.dynamic(locaFormat, (format) => loca(format, length, glyf))
-            )
-          }))
-          return { glyf: at(start, data, sized(data.length, glyphs, loose)) }
-        }
-      )
+        return { glyf: at(refs.start, data, sized(data.length, glyphs, loose)) }
+      })
     )
     return sized("rest", font, loose)
   },
