@@ -1,28 +1,20 @@
-// npm run test:mutants -- [count] [seed]: puts one fault at a time into a copy of the cursor and the compiler, and lists
-// those that no test notices.
+// npm run test:mutants -- [count] [seed] [pattern of files]: puts one fault at a time into a copy of the cursor, the compiler
+// and the linker, and lists those that no test notices.
 import { spawnSync } from "node:child_process"
 import { cpSync, mkdtempSync, readdirSync, readFileSync, rmSync, symlinkSync, writeFileSync } from "node:fs"
 import { tmpdir } from "node:os"
 import { join, resolve } from "node:path"
 import { randomFrom } from "../fuzz/random.js"
 
-const files = [
-  ...[
-    "BitReader",
-    "BitWriter",
-    "internal/cursor/Reader",
-    "internal/cursor/Writer",
-    "internal/cursor/reading",
-    "internal/cursor/writing",
-    "internal/build/control",
-    "internal/build/window",
-    "combinators/array/emitRead",
-    "combinators/array/emitWrite",
-    "primitives/vlc/emitMany",
-    "combinators/struct/emit"
-  ].map((name) => `src/${name}.ts`),
-  ...readdirSync("src/internal/engines").map((name) => `src/internal/engines/${name}`)
-]
+const [count = 100, seed = 1] = process.argv.slice(2, 4).map(Number)
+const cursorAndCompiler = "/(Bit|internal/(cursor|engines)/|emit|build/(control|window))"
+const linker = "/(layout|pointer|region|checksum|lazy|source)/"
+const pattern = new RegExp(process.argv[4] ?? `${cursorAndCompiler}|${linker}`)
+
+const files = readdirSync("src", { recursive: true })
+  .map((name) => `src/${name.replaceAll("\\", "/")}`)
+  .filter((file) => file.endsWith(".ts") && !file.includes("/ksy/") && pattern.test(file))
+  .toSorted()
 
 const swaps = {
   " > ": " >= ",
@@ -62,7 +54,6 @@ const mutants = files.flatMap((file) =>
     )
 )
 
-const [count = 100, seed = 1] = process.argv.slice(2).map(Number)
 const random = randomFrom(seed)
 const chosen = mutants
   .map((mutant) => [random.next(), mutant])
@@ -80,22 +71,26 @@ writeFileSync(
   readFileSync("vitest.config.ts", "utf8").replace(/globalSetup: .*/, 'isolate: false, pool: "threads", maxWorkers: 1,')
 )
 
-const passes = (...args) =>
-  spawnSync(process.execPath, args, { cwd, timeout: 60_000, killSignal: "SIGKILL", stdio: "ignore" }).status === 0
-const unnoticed = () =>
-  passes("--import", "tsx", "test/fuzz/main.ts", "5000", "1", "modelled", "files") &&
-  passes(
-    "node_modules/vitest/vitest.mjs",
-    "run",
-    "--bail=1",
-    "test/cursor",
-    "test/run",
-    "test/primitives",
-    "test/combinators",
-    "test/integrations/stream"
-  )
+const tests = ["cursor", "run", "encodeInto", "primitives", "combinators", "integrations/stream", "fuzz/found"].map(
+  (name) => `test/${name}`
+)
+const checks = [
+  ["--import", "tsx", "test/fuzz/main.ts", "2500", "1", "modelled", "files"],
+  ["node_modules/vitest/vitest.mjs", "run", "--bail=1", ...tests],
+  ["--import", "tsx", "test/fuzz/main.ts", "12000", "1", "trees", "sources"]
+]
 
-if (!unnoticed()) throw new Error("the tests fail with no fault put in")
+const passes = (args, timeout) =>
+  spawnSync(process.execPath, args, { cwd, timeout, killSignal: "SIGKILL", stdio: "ignore" }).status === 0
+
+// A fault may hang a test. On a busy machine a fixed limit would count slow tests as that.
+const timeouts = checks.map((args) => {
+  const start = performance.now()
+  if (!passes(args)) throw new Error(`with no fault put in, this fails: node ${args.join(" ")}`)
+  return Math.ceil(20_000 + 5 * (performance.now() - start))
+})
+const unnoticed = () => checks.every((args, k) => passes(args, timeouts[k]))
+
 const survivors = chosen.filter(({ file, line, text }) => {
   const original = readFileSync(join(cwd, file), "utf8")
   writeFileSync(join(cwd, file), original.split("\n").with(line, text).join("\n"))
