@@ -32,7 +32,7 @@ const writeLeb128 = (w: Writer, value: number): void => {
   w.bits(rest, 8)
 }
 
-/** Up to four bytes inline, at any bit offset. Longer numbers and all failures are left to `readLeb128`. */
+/** Up to five bytes inline, at any bit offset. Longer numbers and all failures are left to `readLeb128`. */
 const emitRead = (g: ReadEmitter, self: Node, strict: boolean): string => {
   g.flush()
   const { phase, bit } = g
@@ -54,9 +54,12 @@ const emitRead = (g: ReadEmitter, self: Node, strict: boolean): string => {
   const used = g.value(`${stops} ^ (${stops} - 1 | 0)`)
   const length = g.value(`4 - (Math.clz32(${used}) >> 3)`)
   const bits = g.value(`${word} & ${used}`)
-  g.line(`if (${stops} !== 0${strict ? ` && ${bits} >>> (${length} * 8 - 8) !== 0` : ""}) {`)
   g.line(`${result} = ${bits} & 0x7f | ${bits} >> 1 & 0x3f80 | ${bits} >> 2 & 0x1fc000 | ${bits} >> 3 & 0xfe00000`)
-  g.line(`i += ${length}; break ${label} } } }`)
+  const shortest = strict ? ` && ${bits} >>> (${length} * 8 - 8) !== 0` : ""
+  g.line(`if (${stops} !== 0${shortest}) { i += ${length}; break ${label} }`)
+  // With a fifth byte, every 32-bit number is covered.
+  const fifth = g.value(`${stops} === 0 && i + ${4 + spare} < end ? ${byte(4)} : 0`)
+  g.line(`if (${fifth} > 0 && ${fifth} < 128) { ${result} += ${fifth} * ${2 ** 28}; i += 5; break ${label} } } }`)
   g.line(`${result} = ${g.call(self)} }`)
   return result
 }

@@ -36,12 +36,21 @@ export const shortLatin1 = (u: Uint8Array, i: number, length: number): string =>
   }
 }
 
+/** Text of the first `count` units of an array of 16 or more. */
+// prettier-ignore
+export const fromShortUnits = (u: Uint16Array, count: number): string =>
+  count > 16
+    ? fromBytes(u, 0, count)
+    : fromCharCode(
+        u[0], u[1], u[2], u[3], u[4], u[5], u[6], u[7], u[8], u[9], u[10], u[11], u[12], u[13], u[14], u[15]
+      ).slice(0, count)
+
 /** An array of each short length. Engines spread a plain array into arguments faster than a typed one. */
 const unitArrays: Array<Array<number> | undefined> = []
 
 export const unitArray = (length: number): Array<number> => (unitArrays[length] ??= Array.from({ length }, () => 0))
 
-const fromBytes = (u: Uint8Array, i: number, length: number): string => {
+const fromBytes = (u: Uint8Array | Uint16Array, i: number, length: number): string => {
   const units = unitArray(length)
   for (let k = 0; k < length; k++) units[k] = u[i + k]
   return fromCharCode.apply(null, units)

@@ -1,5 +1,5 @@
 import { viewOf } from "../../internal/cursor/bits.js"
-import { decodable, isAscii, native, NATIVE_REACH, shortLatin1, unitArray } from "./codeUnits.js"
+import { decodable, fromShortUnits, isAscii, native, NATIVE_REACH, shortLatin1 } from "./codeUnits.js"
 import { badCharacter, checkStringLength, notValid, type TextFormat } from "./TextFormat.js"
 
 // Up to these lengths a loop is faster than a call into the runtime. bench/text.ts measures where they cross.
@@ -8,14 +8,15 @@ const shortEncode = (): number => (native === undefined ? 160 : 24)
 export const SHORT_DECODE = /* @__PURE__ */ shortDecode()
 const SHORT_ENCODE = /* @__PURE__ */ shortEncode()
 
+const shortUnits = /* @__PURE__ */ new Uint16Array(64)
+
 /** Decodes characters of up to three bytes. Anything else, errors included, gives `undefined`. */
 const decodeByLoop = (u: Uint8Array, start: number, length: number): string | undefined => {
   if (isAscii(u, start, length)) return shortLatin1(u, start, length)
   const end = start + length
-  let count = 0
-  for (let i = start; i < end; i++) if ((u[i] & 0xc0) !== 0x80) count++
-  const units = unitArray(count)
-  for (let i = start, k = 0; i < end; k++) {
+  const units = length <= shortUnits.length ? shortUnits : new Uint16Array(length)
+  let k = 0
+  for (let i = start; i < end; k++) {
     let unit = u[i++]
     if (unit >= 0x80) {
       if (unit < 0xc2 || unit > 0xef || i === end || (u[i] & 0xc0) !== 0x80) return undefined
@@ -30,14 +31,18 @@ const decodeByLoop = (u: Uint8Array, start: number, length: number): string | un
     }
     units[k] = unit
   }
-  return String.fromCharCode.apply(null, units)
+  return fromShortUnits(units, k)
 }
 
 /** `Buffer` turns bad bytes into U+FFFD, so text with that character needs a second look. */
 const decodeByBuffer = (u: Uint8Array, start: number, length: number): string | undefined => {
   if (native === undefined || start + length > NATIVE_REACH) return undefined
-  const text = native.utf8Slice.call(u, start, start + length)
-  return text.includes("\ufffd") ? undefined : text
+  const { utf8Slice } = native
+  const buffer = u as Uint8Array & { readonly utf8Slice: typeof utf8Slice }
+  // On a real `Buffer`, a method call is a sixth faster than `call`.
+  const text =
+    buffer.utf8Slice === utf8Slice ? buffer.utf8Slice(start, start + length) : utf8Slice.call(u, start, start + length)
+  return text.indexOf("\ufffd") < 0 ? text : undefined
 }
 
 let decoder: TextDecoder | undefined
