@@ -1,6 +1,6 @@
-import { describe } from "@effect/vitest"
+import { describe, it } from "@effect/vitest"
 import * as Codec from "effect-bitcodec"
-import { badBytes, badValues, wires } from "../support/check.js"
+import { badBytes, badValues, expectWire, wires } from "../support/check.js"
 
 const { varint, signedVarint, vlq, dotnet7BitInt, compressedUint, compressedInt, zigzag } = Codec
 const MAX = Number.MAX_SAFE_INTEGER
@@ -87,4 +87,17 @@ describe("failures", () => {
     [Codec.bigVarint, -1n, "OutOfRange"],
     [Codec.bigCompressedInt, -(2n ** 63n), "OutOfRange"]
   ])
+})
+
+it("five-byte varints decode alike in the middle of the input, at any bit offset", () => {
+  for (const offset of [0, 3]) {
+    for (const codec of [Codec.varint, Codec.varintWith({ strict: true })]) {
+      const Placed = Codec.sequence([Codec.padding(offset), codec, Codec.padding(64 - offset)])
+      for (const [value, bytes] of [
+        [2 ** 28, 0x8080808001n],
+        [2 ** 35 - 1, 0xffffffff7fn]
+      ])
+        expectWire(Placed, [value], (bytes << BigInt(64 - offset)).toString(16).padStart(26, "0"))
+    }
+  }
 })
