@@ -228,6 +228,15 @@ const cases = [
     ),
     "maxRereadBytes"
   ],
+  [
+    "many lazy pointers to alternatives that fork",
+    decodeLazily(
+      C.array(C.lazy(C.pointer(C.uint(16), Brackets)), 20_000),
+      Buffer.concat([Buffer.alloc(40_000, "9c40", "hex"), filled(12, 9), filled(1, 0), filled(12, 2)]),
+      (all) => all.map((one) => one.get())
+    ),
+    "maxBacktrackBytes"
+  ],
   ["a tunnel without end", decode(Bomb, filled(8, 0)), "maxTunnelBytes"],
   ...["varint", "signedVarint", "vlq", "dotnet7BitInt"].map((name) => [
     `endless ${name}`,

@@ -52,8 +52,13 @@ export class Budget {
   }
 }
 
-const existing = (cursor: Reader | Writer): Budget | undefined =>
-  cursor.cache?.get(Budget)?.get(Budget) as Budget | undefined
+/** Each lazy value is read by a reader of its own, but those of one run share a budget. */
+const ofLazies = /* @__PURE__ */ new WeakMap<object, Budget>()
+
+const existing = (cursor: Reader | Writer): Budget | undefined => {
+  const { lazies } = cursor as Partial<Reader>
+  return (lazies && ofLazies.get(lazies)) ?? (cursor.cache?.get(Budget)?.get(Budget) as Budget | undefined)
+}
 
 export const creditOf = (cursor: Reader | Writer): number => existing(cursor)?.credit ?? 0
 
@@ -67,5 +72,7 @@ export const budgetOf = (cursor: Reader | Writer): Budget => {
     budget = new Budget(cursor.limits)
     ;(cursor.cache ??= new WeakMap()).set(Budget, new WeakMap([[Budget, budget]]))
   }
+  const { lazies } = cursor as Partial<Reader>
+  if (lazies !== undefined) ofLazies.set(lazies, budget)
   return budget
 }
