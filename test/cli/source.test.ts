@@ -2,12 +2,17 @@
 import { describe, expect, it } from "@effect/vitest"
 import * as Codec from "effect-bitcodec"
 import { inspect, toText } from "effect-bitcodec/inspect"
+import { Elf } from "../../examples/elf/index.js"
+import { Photo } from "../../examples/exif/index.js"
 import { Flac } from "../../examples/flac/index.js"
 import { Gzip } from "../../examples/gzip/index.js"
 import { ByteStream } from "../../examples/h264/index.js"
 import { Jpeg } from "../../examples/jpeg/index.js"
+import { Mp4 } from "../../examples/mp4/index.js"
 import { Ogg } from "../../examples/ogg/index.js"
 import { Png } from "../../examples/png/index.js"
+import { Font } from "../../examples/truetype/index.js"
+import { Zip } from "../../examples/zip/index.js"
 import { decoded } from "../../src/cli/decoded.js"
 import { toJson } from "../../src/cli/toJson.js"
 import { inspectSource } from "../../src/inspect/large/inspectSource.js"
@@ -40,6 +45,11 @@ describe.each([
   ["jpeg", Jpeg, fixture("restart.jpg")],
   ["ogg", Ogg, fixture("tone.ogg")],
   ["h264", ByteStream, fixture("high.h264")],
+  ["zip", Zip, fixture("offsets/zip64.zip")],
+  ["truetype", Font, fixture("offsets/boxes.ttf")],
+  ["elf", Elf, fixture("offsets/elf32-big.o")],
+  ["exif", Photo, fixture("offsets/exif-MM.jpg")],
+  ["mp4", Mp4, fixture("offsets/film.mp4")],
   made("long bytes", array(struct({ data: bytes(u16) })), Array(5).fill({ data: long })),
   made("unaligned bytes", struct({ flag: Codec.bool, data: bytes(u16) }), { flag: true, data: long }),
   made("lazy targets", array(lazy(pointer(u16, bytes(u16))), 3), Array(3).fill({ get: () => long })),

@@ -1,12 +1,17 @@
 import { describe, expect, it } from "@effect/vitest"
 import * as Codec from "effect-bitcodec"
 import { inspect, toText } from "effect-bitcodec/inspect"
+import { Elf } from "../../examples/elf/index.js"
+import { Photo } from "../../examples/exif/index.js"
 import { Flac } from "../../examples/flac/index.js"
 import { Gzip } from "../../examples/gzip/index.js"
 import { ByteStream } from "../../examples/h264/index.js"
 import { Jpeg } from "../../examples/jpeg/index.js"
+import { Mp4 } from "../../examples/mp4/index.js"
 import { Ogg } from "../../examples/ogg/index.js"
 import { Png } from "../../examples/png/index.js"
+import { Font } from "../../examples/truetype/index.js"
+import { Zip } from "../../examples/zip/index.js"
 import { fixture, hex } from "../support/check.js"
 
 const { array, struct, uint } = Codec
@@ -130,7 +135,12 @@ describe.each([
   ["mono-8-bit.flac", Flac],
   ["restart.jpg", Jpeg],
   ["tone.ogg", Ogg],
-  ["high.h264", ByteStream]
+  ["high.h264", ByteStream],
+  ["offsets/zip64.zip", Zip],
+  ["offsets/boxes.ttf", Font],
+  ["offsets/elf32-big.o", Elf],
+  ["offsets/exif-MM.jpg", Photo],
+  ["offsets/film.mp4", Mp4]
 ])("%s", (name, codec) => {
   const whole = fixture(name)
   const middle = whole.length >> 1
