@@ -71,6 +71,21 @@ describe.each([
     [{ b: long }, { a: long }]
   ),
   made(
+    "codes from a table in the data",
+    Codec.extend(struct({ bits: u16 }), ({ bits }) => ({
+      items: array(
+        Codec.vlc(
+          Codec.compute([bits], (n) => [
+            [0, n],
+            [1, n]
+          ])
+        ),
+        20_000
+      )
+    })),
+    { bits: 9, items: Array(20_000).fill(1) }
+  ),
+  made(
     "a trailer",
     struct({
       end: Codec.trailer(struct({ mark: Codec.magic("END"), to: pointer(u16, bytes(u16)) }), { signature: "END" })

@@ -7,6 +7,7 @@ import type { Determinant } from "../../internal/tree/shape.js"
 import { pagedEngine } from "../../source/paged.js"
 import { SourceReader, WHOLE } from "../../source/SourceReader.js"
 import type { Access } from "../record/Access.js"
+import { choiceReader } from "./choice.js"
 import { UnreadBytes } from "./UnreadBytes.js"
 
 /** Shorter fields cost less to read than to come back to. */
@@ -18,6 +19,7 @@ const passing = new Set<string>([
   "Array",
   "Terminated",
   "Union",
+  "OneOf",
   "Optional",
   "When",
   "Region",
@@ -44,10 +46,8 @@ const mayHoldLongBytes = (node: Node): boolean =>
   })
 
 /** It has no parts to show, and may need its bytes in one array. */
-const isPrimitive = ({ shape, spec }: Node): boolean =>
-  shape.kind === "Leaf" ||
-  (shape.kind === "Payload" && shape.size === "nul") ||
-  (shape.kind === "Dynamic" && !spec.opaque && spec.children === undefined)
+const isPrimitive = ({ shape, spec, opaque, max }: Node): boolean =>
+  shape.kind === "Payload" ? shape.size === "nul" : !spec.children?.length && !opaque && max > 0
 
 /** The tools go through all of a file, so all of it counts towards the limits, as it does in memory. */
 export class WholeFileReader extends SourceReader {
@@ -79,6 +79,7 @@ export class InPieces implements Access {
     const { shape, spec } = node
     if (isLongBytes(node)) return this.bytesReader((shape as { readonly size?: Determinant }).size, engine)
     if (isPrimitive(node)) return this.paged.reader(node)
+    if (shape.kind === "OneOf" && engine !== this.fast) return choiceReader(node, this.fast, engine)
     return passesValues(node) ? spec.reader(engine) : this.counting(spec.reader(engine), (outer) => outer + 1)
   }
 

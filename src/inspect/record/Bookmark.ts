@@ -1,5 +1,5 @@
 import type { Reader } from "../../internal/cursor/Reader.js"
-import { isFailure } from "../../internal/failure/Failure.js"
+import { type Failure, isFailure } from "../../internal/failure/Failure.js"
 
 /** How the reader stood before an item, so that the item can be read once more. */
 export class Bookmark {
@@ -22,12 +22,12 @@ export class Bookmark {
     this.readFromHere(r, read, true)
   }
 
-  /** The same for what has only been passed over. */
-  readNow(r: Reader, read: () => unknown): void {
-    this.readFromHere(r, read, false)
+  /** The same for what has not been read yet. It gives the failure, if there is one. */
+  readNow(r: Reader, read: () => unknown): Failure | undefined {
+    return this.readFromHere(r, read, false)
   }
 
-  private readFromHere(r: Reader, read: () => unknown, anew: boolean): void {
+  private readFromHere(r: Reader, read: () => unknown, anew: boolean): Failure | undefined {
     const { position, emptyItems, rereadBytes, tunnelBytes, tail } = this
     const [before, frameBefore] = [{ ...r }, { ...r.frame }]
     Object.assign(r, { emptyItems, rereadBytes, tunnelBytes })
@@ -37,8 +37,10 @@ export class Bookmark {
     r.seek(position)
     try {
       read()
+      return undefined
     } catch (thrown) {
       if (!isFailure(thrown)) throw thrown
+      return thrown
     } finally {
       Object.assign(r, before)
       if (r.frame !== undefined) Object.assign(r.frame, frameBefore)

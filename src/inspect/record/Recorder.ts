@@ -137,7 +137,8 @@ export class Recorder {
   private unreadable({ reason, bitOffset }: Failure, isFirst: boolean): Recorded {
     const value = this.current.children.at(-1)!
     const end = clearFailed(value)
-    value.summary = `unreadable ${new DecodeError({ reason: reason as DecodeReason, path: [], bitOffset: Math.max(bitOffset, value.bitOffset) }).message}`
+    const place = { path: [], bitOffset: bitOffset < 0 ? value.bitOffset : bitOffset }
+    value.summary = `unreadable ${new DecodeError({ reason: reason as DecodeReason, ...place }).message}`
     if (isFirst) for (const field of end.outwards()) field.pinned = true
     return end
   }
