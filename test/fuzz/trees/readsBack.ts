@@ -19,7 +19,7 @@ export const valuesOf = (made, random) => [0, 0, 0, 0.05, 0.3].map((wild) => mad
 export const expectedOf = (made, value) => outcomeOf(() => forced(made.back(value, {})))
 
 // Another encoder may have packed the same data more tightly, or laid it out so that what looks ahead sees other bytes.
-const dependsOnLayout = /pointer|peek|upTo|terminated|C\.array\([^]*\)\)|loop|tunnel|align|trailer|oneOf/
+const dependsOnLayout = /pointer|peek|upTo|terminated|C\.array\([^]*\)\)|loop|bytes\(\)|"rest"|tunnel|align|trailer|oneOf/
 
 const checkDamage = (made, run, bytes, alsoTry) => {
   const decoded = run.decode(bytes)
