@@ -97,7 +97,7 @@ export const decodeResult = <A>(
  *
  * @example
  * ```ts
- * import type * as Effect from "effect/Effect"
+ * import * as Effect from "effect/Effect"
  * import * as Codec from "effect-bitcodec"
  *
  * const program = Codec.decodeEffect(Codec.uint(16))(Uint8Array.of(1)).pipe(
@@ -153,7 +153,7 @@ export const encodeResult = <A>(
  *
  * @example
  * ```ts
- * import type * as Effect from "effect/Effect"
+ * import * as Effect from "effect/Effect"
  * import * as Codec from "effect-bitcodec"
  *
  * Effect.runSync(Codec.encodeEffect(Codec.varint)(300)) // => Uint8Array.of(0xac, 0x02)
