@@ -1,0 +1,119 @@
+import type { Codec, Ref } from "../../Codec.js"
+import { readBack } from "../../internal/build/readBack.js"
+import { CellRef, ComputedRef } from "../../internal/build/refClasses.js"
+import { mistake } from "../../internal/failure/mistakes.js"
+import { exactly } from "../../internal/tree/extent.js"
+import { around, define, leaf, type Node, nodeOf, type NodeSpec, refOf } from "../../internal/tree/Node.js"
+import { isRef, withCells } from "../../internal/tree/refs.js"
+import { evaluate, type Expression, fromExpression, state } from "./scope.js"
+
+/** The part of a spec for a node that gives its child's value. */
+export const through = (inner: Node): Omit<NodeSpec, "reader" | "writer"> => ({
+  ...around(inner),
+  label: inner.label,
+  shape: { kind: "Mapped", inner, decode: (value) => value },
+  lossy: inner.lossy,
+  readBack: (value) => readBack(inner, value)
+})
+
+const noScope = (): never => {
+  throw mistake("Ksy.ref", "an expression runs only inside a Ksy.struct that is being decoded or encoded")
+}
+
+/**
+ * A Ref to an expression that cannot fail and does not look at a stream. Others need `using`.
+ *
+ * @example
+ * ```ts
+ * import * as Codec from "effect-bitcodec"
+ * import * as Ksy from "effect-bitcodec/ksy/runtime"
+ *
+ * type Row = { last: number; cells: Array<number> }
+ * const count = Ksy.ref(({ self }: Ksy.Scope<Row>) => self.last + 1)
+ * const Row = Ksy.struct<Row>("row", { last: Codec.uint(8), cells: Codec.array(Codec.uint(8), count) })
+ * Codec.decodeSync(Row)(Uint8Array.of(1, 7, 8)).cells // => [7, 8]
+ * ```
+ */
+export const ref = <A>(expression: Expression<A>): Ref<A> =>
+  new ComputedRef([], () => expression((state.scope ?? noScope()) as never), "its expression") as unknown as Ref<A>
+
+/**
+ * Runs an expression where the codec starts, and gives the codec a Ref to the result.
+ *
+ * @example
+ * ```ts
+ * import * as Codec from "effect-bitcodec"
+ * import * as Ksy from "effect-bitcodec/ksy/runtime"
+ *
+ * const half = Ksy.using(({ io }: Ksy.Scope) => Math.floor(io.size / 2), (size) => Codec.string(size))
+ * const Halves = Ksy.struct<{ a: string; b: string }>("halves", { a: half, b: half })
+ * Codec.decodeSync(Halves)(Uint8Array.of(0x61, 0x62)) // => { a: "a", b: "b" }
+ * ```
+ */
+export const using = <T, A>(expression: Expression<T>, build: (value: Ref<T>) => Codec<A>): Codec<A> => {
+  const cell = new CellRef("its expression")
+  const inner = nodeOf(build(cell as never), "Ksy.using")
+  const cells = [cell]
+  // What the expression gave at the start may not be what it would give afterwards.
+  let latest: unknown
+  return define({
+    ...through(inner),
+    shape: { kind: "Dynamic", ref: refOf(ref(expression), "Ksy.using"), choose: () => inner },
+    binds: cells,
+    readBack: (value) => withCells(cells, [latest], () => readBack(inner, value)),
+    reader: (engine) => {
+      const read = engine.reader(inner)
+      return (r) => withCells(cells, [evaluate(expression, r.position)], () => read(r))
+    },
+    writer: (engine) => {
+      const write = engine.writer(inner)
+      return (w, value) => {
+        const result = evaluate(expression, w.position)
+        withCells(cells, [result], () => write(w, value))
+        latest = typeof result === "object" ? undefined : result
+      }
+    },
+    emitRead: (g) => {
+      g.flush()
+      const result = g.variable()
+      const live = g.constant(state)
+      g.line(`${live}.io.at = ${g.position}`)
+      g.line(`try { ${result} = ${g.apply(expression, `${live}.scope`)} }`)
+      g.line(`catch (e) { ${g.fail(g.apply(fromExpression, "e"))} }`)
+      return g.scope(() => (g.bind(cells, result), g.read(inner)))
+    }
+  })
+}
+
+/**
+ * A value instance that is worked out at once. It takes no bits, and encoding works it out anew.
+ *
+ * @example
+ * ```ts
+ * import * as Codec from "effect-bitcodec"
+ * import * as Ksy from "effect-bitcodec/ksy/runtime"
+ *
+ * const Date = Codec.struct({ offset: Codec.uint(8) }).pipe(
+ *   Codec.extend(({ offset }) => ({ year: Ksy.value(Codec.compute([offset], (n) => n + 1980)) }))
+ * )
+ * Codec.decodeSync(Date)(Uint8Array.of(20)) // => { offset: 20, year: 2000 }
+ * ```
+ */
+export const value = <A>(from: Ref<A> | A): Codec<A> => {
+  const source = isRef(from) ? from : new ComputedRef([], () => from)
+  return define({
+    label: "value",
+    shape: { kind: "Dynamic", ref: source, choose: (result) => nodeOf(only(result), "Ksy.value") },
+    extent: exactly(0),
+    uses: [source],
+    readBack: () => source.get(),
+    reader: () => () => source.get(),
+    writer: () => () => {},
+    emitRead: (g) => g.value(g.ref(source)),
+    emitWrite: () => {}
+  })
+}
+
+/** A codec of no bits with one value, for `arbitrary`. */
+const only = (result: unknown): Codec<unknown> =>
+  leaf({ label: "value", extent: exactly(0), domain: { kind: "OneOf", values: [result] }, read: () => result, write() {} })

@@ -1,0 +1,132 @@
+import type { Reader } from "../../internal/cursor/Reader.js"
+import type { Writer } from "../../internal/cursor/Writer.js"
+import { invalid } from "../../internal/failure/Failure.js"
+import type { Io, Stream } from "./Stream.js"
+import type { Session } from "./write/Session.js"
+
+/**
+ * What an expression can see. `self`, `parent` and `root` have the fields that have been read or written so far.
+ *
+ * @example
+ * ```ts
+ * import * as Codec from "effect-bitcodec"
+ * import * as Ksy from "effect-bitcodec/ksy/runtime"
+ *
+ * type Blob = { length: number; data: Uint8Array }
+ * const length = Ksy.ref(({ self }: Ksy.Scope<Blob>) => self.length)
+ * const Blob = Ksy.struct<Blob>("blob", { length: Codec.uint(8), data: Codec.bytes(length) })
+ * Codec.decodeSync(Blob)(Uint8Array.of(1, 7)) // => { length: 1, data: Uint8Array.of(7) }
+ * ```
+ */
+export interface Scope<Self = unknown, Parent = unknown, Root = unknown> {
+  readonly self: Self
+  readonly parent: Parent
+  readonly root: Root
+  readonly io: Io
+  /** `_index` */
+  readonly index: number
+  /** The scope of `parent`. */
+  readonly up: Scope<Parent, unknown, Root>
+  /** The scope of `root`. */
+  readonly top: Scope<Root, unknown, Root>
+}
+
+/** An expression, whichever type's scope it names. */
+export type Expression<A> = (scope: never) => A
+
+export type Members = Record<string, unknown>
+
+/** One decode or encode, from its outermost struct on. */
+export interface Run {
+  readonly cursor: Reader | Writer
+  readonly value: Members
+  readonly io: Stream
+  readonly session: Session | undefined
+  /** The outermost struct has ended, so it is the user who asks for instances. */
+  done: boolean
+  hasTargets: boolean
+  /** Bytes that instances have taken. */
+  spent: number
+}
+
+export class LiveScope implements Scope {
+  index = 0
+  /** The byte order, where it is chosen at run time. */
+  little: boolean | undefined
+  readonly depth: number
+
+  constructor(
+    readonly self: Members,
+    readonly io: Stream,
+    readonly run: Run,
+    /** The id of the file, beyond which `_parent` and `_root` do not reach. */
+    readonly format: string,
+    readonly outer: LiveScope | undefined,
+    public up: LiveScope,
+    public top: LiveScope
+  ) {
+    this.little = outer?.little
+    this.depth = outer === undefined ? 0 : outer.depth + 1
+  }
+
+  get parent(): Members {
+    return this.up.self
+  }
+
+  get root(): Members {
+    return this.top.self
+  }
+}
+
+/** Stands for a parent or a root that is not there. It has no fields and no stream. */
+export const nowhere: LiveScope = /* @__PURE__ */ (() => {
+  const scope = new LiveScope({}, undefined!, undefined!, "", undefined, undefined!, undefined!)
+  return (scope.up = scope.top = scope)
+})()
+
+interface State {
+  scope: LiveScope | undefined
+  io: Stream | undefined
+  /** What the next struct takes as its params, and in place of its parent. */
+  params: Members | undefined
+  parent: LiveScope | undefined
+  /** How many encodes are under way. */
+  encoding: number
+}
+
+/** Codecs run synchronously, so one state serves them all. Whoever changes it puts it back. */
+export const state: State = { scope: undefined, io: undefined, params: undefined, parent: undefined, encoding: 0 }
+
+/** What to throw for something that an expression threw. */
+export const fromExpression = (thrown: unknown): unknown =>
+  thrown instanceof TypeError ? invalid("an expression needs a field that is absent, or of another type") : thrown
+
+/** Runs an expression in the present scope, with the present stream at the cursor. */
+export const evaluate = <A>(expression: Expression<A>, position: number): A => {
+  if (state.io !== undefined) state.io.at = position
+  try {
+    return expression(state.scope as never)
+  } catch (thrown) {
+    throw fromExpression(thrown)
+  }
+}
+
+export const scopes: WeakMap<object, LiveScope> = /* @__PURE__ */ new WeakMap()
+
+/**
+ * The scope of a struct that has the option `located`, for `x._io`, `x._parent` and `x._root`.
+ *
+ * @example
+ * ```ts
+ * import * as Codec from "effect-bitcodec"
+ * import * as Ksy from "effect-bitcodec/ksy/runtime"
+ *
+ * const Slot = Ksy.struct<{}>("slot", {}, { located: true })
+ * Ksy.scopeOf(Codec.decodeSync(Ksy.substream({ size: 3 }, Slot))(new Uint8Array(3))).io.size // => 3
+ * ```
+ */
+export const scopeOf = (value: unknown): Scope => {
+  const scope = scopes.get(value as object)
+  if (scope === undefined) throw invalid("an expression needs the _io or the _parent of something that has none")
+  return scope
+}

@@ -1,0 +1,96 @@
+import type { Codec } from "../../Codec.js"
+import { toSize } from "../../internal/build/determinant.js"
+import type { Reader } from "../../internal/cursor/Reader.js"
+import { restLength } from "../../internal/cursor/reading.js"
+import { isFailure } from "../../internal/failure/Failure.js"
+import { overLimit } from "../../internal/failure/limits.js"
+import { readApart, readRegion } from "../../internal/layout/regions.js"
+import { wholeBytes } from "../../internal/tree/extent.js"
+import { define, nodeOf, type Read } from "../../internal/tree/Node.js"
+import { contentLength, type Framing, scan } from "./framing.js"
+import type { Process } from "./process.js"
+import { originals, runProcess } from "./processed.js"
+import { through } from "./refs.js"
+import { evaluate, state } from "./scope.js"
+import { InputStream } from "./Stream.js"
+import { substreamWriter } from "./write/writeSubstream.js"
+
+/** The size, unless it is the rest or found by the terminator. */
+const givenSize = ({ size }: Framing, position: number): number | undefined =>
+  typeof size === "function" ? toSize(evaluate(size, position)) : typeof size === "number" ? size : undefined
+
+const inOwnStream =
+  (read: Read): Read =>
+  (r) => {
+    const outer = state.io
+    const io = (state.io = new InputStream(r))
+    try {
+      const value = read(r)
+      io.at = r.position
+      return value
+    } finally {
+      state.io = outer
+    }
+  }
+
+const readProcessed = (r: Reader, read: Read, process: Process, length: number): unknown => {
+  const { position } = r
+  const stored = r.span(r.index, r.bit, length)
+  const maxLength = length + r.limits.maxTunnelBytes - r.tunnelBytes
+  const tooLong = (): unknown => overLimit(r.limits, "maxTunnelBytes", "bytes of expansion in processes")
+  const plain = runProcess(() => process.decode(stored, { maxLength }), tooLong)
+  if (plain.length > maxLength) throw tooLong()
+  r.tunnelBytes += Math.max(plain.length - length, 0)
+  try {
+    const value = readApart(r, read, plain, 0, plain.length, position, false)
+    if (typeof value === "object" && value !== null) originals.set(value, stored)
+    return value
+  } catch (thrown) {
+    // Positions in the processed bytes mean nothing in the input.
+    if (isFailure(thrown)) thrown.bitOffset = position
+    throw thrown
+  }
+}
+
+/**
+ * Gives a codec a stream of its own: bytes that a size or a terminator marks off, less their padding and after their
+ * process. The codec need not read them all.
+ *
+ * @example
+ * ```ts
+ * import * as Codec from "effect-bitcodec"
+ * import * as Ksy from "effect-bitcodec/ksy/runtime"
+ *
+ * const Name = Ksy.substream({ size: 4, terminator: [0x7c], padRight: 0x2e }, Codec.string())
+ * Codec.encodeSync(Name)("a") // => Uint8Array.of(0x61, 0x7c, 0x2e, 0x2e)
+ * ```
+ */
+export const substream = <A>(given: Framing, codec: Codec<A>): Codec<A> => {
+  const inner = nodeOf(codec, "Ksy.substream")
+  const framing: Framing = { ...given, size: given.size ?? (given.terminator === undefined ? "rest" : undefined) }
+  const { size, process } = framing
+  const trims = framing.terminator !== undefined || framing.padRight !== undefined
+  return define({
+    ...through(inner),
+    shape: { kind: "Enclosed", inner, transformed: process !== undefined },
+    extent: typeof size === "number" ? wholeBytes(size, size) : wholeBytes(0, Infinity),
+    takesRest: size === "rest" ? "sometimes" : "never",
+    reader: (engine) => {
+      const read = inOwnStream(engine.reader(inner, process && { part: "content" }))
+      return (r) => {
+        let length: number
+        let passed = 0
+        if (size === undefined) [length, passed] = scan(r, framing)
+        else r.need((length = givenSize(framing, r.position) ?? restLength(r)) * 8)
+        const after = r.position + (length + passed) * 8
+        if (size !== undefined && trims) length = contentLength(r.span(r.index, r.bit, length), framing)
+        if (state.io !== undefined) state.io.at = after
+        const value =
+          process === undefined ? readRegion(r, read, length, false) : readProcessed(r, read, evaluate(process, after), length)
+        r.seek(after)
+        return value
+      }
+    },
+    writer: (engine) => substreamWriter(framing, (position) => givenSize(framing, position), engine.writer(inner))
+  })
+}

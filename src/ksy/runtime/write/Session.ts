@@ -1,0 +1,28 @@
+import type { Members } from "../scope.js"
+import type { WriteInstance } from "./WriteInstance.js"
+
+/** Bits of the input or the output. */
+export interface Range {
+  readonly from: number
+  readonly to: number
+}
+
+export const contains = (outer: Range, inner: Range): boolean => outer.from <= inner.from && inner.to <= outer.to
+
+/** One try at encoding a value. */
+export class Session {
+  /** For each struct that was given, what decoding will give: expressions see that, with its instances worked out anew. */
+  readonly written: Map<unknown, Members> = new Map()
+  readonly waiting: Array<WriteInstance> = []
+  /** Something was written whose meaning depends on other bytes, so the whole has to be read back. */
+  needsCheck = false
+  /** Instances that the user has read. */
+  readonly owners: Array<WriteInstance> = []
+  /** An instance that the user has not read lies in bytes that belong to something else. */
+  hasViews = false
+  /** The size of the input that the value came from, in bytes. */
+  formerSize: number | undefined = undefined
+
+  /** With `viewsFollow`, such instances are not written, and so show what was changed under them. */
+  constructor(readonly viewsFollow: boolean) {}
+}
