@@ -29,14 +29,13 @@ const indexOf = (bytes: Uint8Array, terminator: ReadonlyArray<number>): number =
   return -1
 }
 
-/** The length of the content in a field of a given size. The padding goes first, and then all from the terminator on. */
+/** The length of the content in a field of a given size: up to the terminator, or without one up to the padding. */
 export const contentLength = (field: Uint8Array, { terminator, padRight, include }: Ending): number => {
-  let end = field.length
   const at = terminator === undefined ? -1 : indexOf(field, terminator)
-  if (padRight !== undefined && (at < 0 || terminator!.at(-1) !== padRight)) {
-    while (end > 0 && field[end - 1] === padRight) end--
-  }
-  return at < 0 ? end : at + (include ? terminator!.length : 0)
+  if (at >= 0) return at + (include ? terminator!.length : 0)
+  let end = field.length
+  while (end > 0 && field[end - 1] === padRight) end--
+  return end
 }
 
 /** Looks ahead for the terminator. Gives the length of the content, and how many bytes after it are passed over. */

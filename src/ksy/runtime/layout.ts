@@ -5,7 +5,7 @@ import { type Expression, LiveScope, type Members, nowhere, type Run, scopes, st
 
 export interface StructOptions {
   /** Chooses the byte order for `inByteOrder`, here and in the types below. */
-  readonly endian?: Expression<"le" | "be" | undefined> | undefined
+  readonly endian?: Expression<"le" | "be" | "unknown"> | undefined
   /** Lets `scopeOf` find the scope of a value. */
   readonly located?: boolean | undefined
   /** Its expressions look at `_parent` or `_root`, so it cannot stand alone. */
@@ -58,6 +58,6 @@ export const check = ({ name, format, nested, endian }: Layout, scope: LiveScope
   if (nested && scope.top === nowhere) throw invalid(`${name} needs its _parent or _root, so it works only inside ${format}`)
   if (endian === undefined) return
   const order = run(endian, scope)
-  if (order === undefined) throw invalid(`no case gives ${name} a byte order`)
+  if (order === "unknown") throw invalid(`no case gives ${name} a byte order`)
   scope.little = order === "le"
 }
