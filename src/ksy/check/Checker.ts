@@ -1,5 +1,13 @@
 import { KsyError, located, type Place } from "../KsyError.js"
-import { type Attribute, attributesOf, type Format, type Member, paramsOf, typesIn, type TypeSpec } from "../read/model.js"
+import {
+  type Attribute,
+  attributesOf,
+  type Format,
+  type Member,
+  paramsOf,
+  typesIn,
+  type TypeSpec
+} from "../read/model.js"
 import { checkAttribute, checkMatch, checkValue, elementsOf, storedHolding } from "./attributes.js"
 import type { CheckedType, Element, Encoding, Holding, Typed } from "./checked.js"
 import { check, type Program } from "./expressions.js"
@@ -95,11 +103,18 @@ class Checker implements Program {
 
   private bitsOfElement(element: Element, place: Place): bigint | undefined {
     if (element.kind === "struct") return this.bitsOf(element.spec, undefined, place)
-    return element.kind === "bits" ? BigInt(element.bits) : element.kind === "number" ? BigInt(element.bytes * 8) : undefined
+    return element.kind === "bits"
+      ? BigInt(element.bits)
+      : element.kind === "number"
+        ? BigInt(element.bytes * 8)
+        : undefined
   }
 
   bitsOfType(from: TypeSpec, path: ReadonlyArray<string>, place: Place): bigint {
-    return this.bitsOfElement(primitiveOf(from, path.join("::"), place) ?? { kind: "struct", spec: resolveType(from, path, place) }, place)!
+    return this.bitsOfElement(
+      primitiveOf(from, path.join("::"), place) ?? { kind: "struct", spec: resolveType(from, path, place) },
+      place
+    )!
   }
 
   bitsOf(owner: TypeSpec, member: Member | undefined, place: Place): bigint {
@@ -119,16 +134,23 @@ class Checker implements Program {
       return this.sizes.get(owner)!
     }
     if (member.role === "param" || member.value || member.if || member.size === "eos") return varies()
-    const fixed = (given: NonNullable<Attribute["pos"]>): bigint => integerIn(check({ program: this, type: owner }, given)) ?? varies()
+    const fixed = (given: NonNullable<Attribute["pos"]>): bigint =>
+      integerIn(check({ program: this, type: owner }, given)) ?? varies()
     const { size, contents, repeat } = member
-    const each = (element: Element): bigint => (member.terminator ? undefined : this.bitsOfElement(element, place)) ?? varies()
-    const sizes = contents ? [BigInt(contents.length * 8)] : size ? [fixed(size) * 8n] : elementsOf(owner, member).map(each)
+    const each = (element: Element): bigint =>
+      (member.terminator ? undefined : this.bitsOfElement(element, place)) ?? varies()
+    const sizes = contents
+      ? [BigInt(contents.length * 8)]
+      : size
+        ? [fixed(size) * 8n]
+        : elementsOf(owner, member).map(each)
     if (new Set(sizes).size > 1) varies()
     return sizes[0] * (repeat === undefined ? 1n : repeat.kind === "expr" ? fixed(repeat.count) : varies())
   }
 
   noteEncoding({ kind, name }: Encoding, place: Place): void {
-    if (kind === "unknown") this.warn(place, `the encoding ${JSON.stringify(name)} is not known, so this can be neither read nor written`)
+    if (kind === "unknown")
+      this.warn(place, `the encoding ${JSON.stringify(name)} is not known, so this can be neither read nor written`)
   }
 
   private warn(place: Place, problem: string): void {
@@ -155,9 +177,15 @@ class Checker implements Program {
     const fields = attributesOf(spec).map((attribute) => {
       const name = attribute.process?.path.join(".")
       if (name !== undefined && !["xor", "rol", "ror", "zlib"].includes(name)) {
-        this.warn(attribute.process!.place, `supply the process ${name} with defineProcess. Without its encode function, this cannot be written`)
+        this.warn(
+          attribute.process!.place,
+          `supply the process ${name} with defineProcess. Without its encode function, this cannot be written`
+        )
       }
-      return [attribute, checkAttribute(this, spec, attribute, attribute.value && this.valueOf(spec, attribute))] as const
+      return [
+        attribute,
+        checkAttribute(this, spec, attribute, attribute.value && this.valueOf(spec, attribute))
+      ] as const
     })
     return {
       spec,

@@ -7,7 +7,8 @@ import { binary, converted, expect, integerIn, passed } from "./operators.js"
 import { resolveElement, typeOfElement, withEnum } from "./resolve.js"
 import * as T from "./types.js"
 
-const switchIn = ({ type }: Attribute): Switch<Call> | undefined => (type !== undefined && "on" in type ? type : undefined)
+const switchIn = ({ type }: Attribute): Switch<Call> | undefined =>
+  type !== undefined && "on" in type ? type : undefined
 
 const lacksDefault = (attribute: Attribute): boolean =>
   switchIn(attribute)?.cases.every(({ match }) => match !== undefined) ?? false
@@ -15,7 +16,8 @@ const lacksDefault = (attribute: Attribute): boolean =>
 /** One for each case. Bytes that no case claims stay bytes. */
 export const elementsOf = (type: TypeSpec, attribute: Attribute): Array<Element> => {
   const elements = callsOf(attribute).map((call) => resolveElement(type, attribute, call))
-  if (attribute.value !== undefined || (elements.length > 0 && !(lacksDefault(attribute) && attribute.size))) return elements
+  if (attribute.value !== undefined || (elements.length > 0 && !(lacksDefault(attribute) && attribute.size)))
+    return elements
   if (!isFramed(attribute) && attribute.contents === undefined) {
     throw new KsyError(attribute.place, `${attribute.id} needs a type, or size, size-eos or terminator`)
   }
@@ -33,7 +35,10 @@ export const storedHolding = (type: TypeSpec, attribute: Attribute): Holding => 
   const { repeat } = attribute
   const optional = attribute.if !== undefined
   if (repeat === undefined) return { type: item.type, optional: optional || item.optional! }
-  return { type: { kind: "array", item: item.type, neverEmpty: repeat.kind === "until", gaps: item.optional! }, optional }
+  return {
+    type: { kind: "array", item: item.type, neverEmpty: repeat.kind === "until", gaps: item.optional! },
+    optional
+  }
 }
 
 export const checkValue = (context: Context, { value, enum: name }: Attribute): Typed => {
@@ -65,10 +70,17 @@ const processArgsOf = (context: Context, { path, args, place }: Call): Array<Typ
   const wanted = name === "zlib" ? 0 : ["xor", "rol", "ror"].includes(name) ? 1 : undefined
   if (wanted === undefined) return typed
   if (args.length !== wanted) throw new KsyError(place, `${name} takes ${wanted} arguments, but has ${args.length}`)
-  return typed.map((arg) => (name === "xor" && arg.type.kind === "bytes" ? arg : converted(expect(arg, T.byte, place), T.byte)))
+  return typed.map((arg) =>
+    name === "xor" && arg.type.kind === "bytes" ? arg : converted(expect(arg, T.byte, place), T.byte)
+  )
 }
 
-export const checkAttribute = (program: Program, type: TypeSpec, attribute: Attribute, value: Typed | undefined): Field => {
+export const checkAttribute = (
+  program: Program,
+  type: TypeSpec,
+  attribute: Attribute,
+  value: Typed | undefined
+): Field => {
   const { repeat, valid, size, process } = attribute
   const outside: Context = { program, type }
   const inside: Context = { program, type, inRepeat: repeat !== undefined }
@@ -86,15 +98,21 @@ export const checkAttribute = (program: Program, type: TypeSpec, attribute: Attr
   const cases = elementsOf(type, attribute).map((element, k): Case => {
     const given = choice?.cases[k]?.match
     if (element.kind === "string") program.noteEncoding(element.encoding, calls[k].place)
-    return { match: given && checkMatch(inside, on!, given), element, args: k < calls.length ? argsOf(inside, element, calls[k]) : [] }
+    return {
+      match: given && checkMatch(inside, on!, given),
+      element,
+      args: k < calls.length ? argsOf(inside, element, calls[k]) : []
+    }
   })
   const withItem: Context = { ...inside, item: value === undefined ? itemOf(type, attribute) : undefined }
   if (valid !== undefined && valid.condition === undefined && attribute.enum === undefined) {
     throw new KsyError(valid.place, "in-enum needs an enum")
   }
-  if (process !== undefined && !isFramed(attribute)) throw new KsyError(process.place, "a process needs size, size-eos or terminator")
+  if (process !== undefined && !isFramed(attribute))
+    throw new KsyError(process.place, "a process needs size, size-eos or terminator")
   const parent = attribute.parent && check(inside, attribute.parent)
-  if (parent !== undefined && !(parent.kind === "constant" && parent.value === false)) expect(parent, T.structOf(), attribute.parent!.place)
+  if (parent !== undefined && !(parent.kind === "constant" && parent.value === false))
+    expect(parent, T.structOf(), attribute.parent!.place)
   return {
     ...program.holding(type, attribute),
     attribute,

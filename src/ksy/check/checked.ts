@@ -5,17 +5,7 @@ import type { Type } from "./types.js"
 // What the checker makes of a format: every name resolved, and every expression typed.
 
 export type Method =
-  | "size"
-  | "first"
-  | "last"
-  | "min"
-  | "max"
-  | "to_i"
-  | "to_s"
-  | "reverse"
-  | "substring"
-  | "pos"
-  | "eof"
+  "size" | "first" | "last" | "min" | "max" | "to_i" | "to_s" | "reverse" | "substring" | "pos" | "eof"
 
 export type Operation =
   /** An enum's constant is the id of its member. */

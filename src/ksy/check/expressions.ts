@@ -64,8 +64,15 @@ const accessed = (context: Context, { of: given, name, args, place }: Expression
     if (args.length > 0) throw new KsyError(place, `${name} takes no arguments`)
     return memberOf(context, of, name, place)
   }
-  if (of.type.kind !== "bytes" || name !== "to_s") return method(of, name, args.map((arg) => check(context, arg)), place)
-  if (args.length !== 1 || args[0].kind !== "string") throw new KsyError(place, "to_s takes the name of an encoding, in quotes")
+  if (of.type.kind !== "bytes" || name !== "to_s")
+    return method(
+      of,
+      name,
+      args.map((arg) => check(context, arg)),
+      place
+    )
+  if (args.length !== 1 || args[0].kind !== "string")
+    throw new KsyError(place, "to_s takes the name of an encoding, in quotes")
   const encoding = resolveEncoding(args[0].value)
   context.program.noteEncoding(encoding, args[0].place)
   return { kind: "decode", of, encoding, type: T.string }

@@ -9,7 +9,8 @@ const safe = T.integer(-T.SAFE, T.SAFE)
 
 /** The result, and the least and the most arguments. All of them are integers. */
 const signatureOf = (type: T.Type, name: string): readonly [T.Type, number?, number?] | undefined => {
-  const among = (table: Record<string, readonly [T.Type, number?, number?]>) => (Object.hasOwn(table, name) ? table[name] : undefined)
+  const among = (table: Record<string, readonly [T.Type, number?, number?]>) =>
+    Object.hasOwn(table, name) ? table[name] : undefined
   const ofItems = (item: T.Type) => among({ size: [T.count], first: [item], last: [item] })
   switch (type.kind) {
     case "integer":
@@ -41,9 +42,13 @@ export const method = (of: Typed, name: string, args: ReadonlyArray<Typed>, plac
   }
   const [type, least = 0, most = 0] = signature
   if (args.length < least || args.length > most) {
-    throw new KsyError(place, `${name} takes ${least === most ? "" : "up to "}${most} arguments, but has ${args.length}`)
+    throw new KsyError(
+      place,
+      `${name} takes ${least === most ? "" : "up to "}${most} arguments, but has ${args.length}`
+    )
   }
-  if (of.kind === "constant" && of.type.kind === "enum") return constant(of.type.spec.members.get(of.value as string)!.value)
+  if (of.kind === "constant" && of.type.kind === "enum")
+    return constant(of.type.spec.members.get(of.value as string)!.value)
   const numbers = args.map((arg) => converted(expect(arg, T.byte, place), safe))
   return { kind: "method", of, name: name === "length" ? "size" : (name as Method), args: numbers, type }
 }

@@ -7,7 +7,12 @@ import * as T from "./types.js"
 export const constant = (value: bigint | number | string | boolean): Typed => ({
   kind: "constant",
   value,
-  type: typeof value === "bigint" ? T.integer(value) : typeof value === "number" ? T.float : { kind: typeof value as "string" }
+  type:
+    typeof value === "bigint"
+      ? T.integer(value)
+      : typeof value === "number"
+        ? T.float
+        : { kind: typeof value as "string" }
 })
 
 export const integerIn = (node: Typed | undefined): bigint | undefined =>
@@ -32,7 +37,9 @@ const differInForm = (from: T.Type, to: T.Type): boolean => {
   if (from.kind === "array" && to.kind === "array") return differInForm(from.item, to.item)
   if (from.kind === "enum" && to.kind === "enum") return differInForm(from.raw, to.raw)
   if (from.kind !== "integer") return false
-  return to.kind === "float" ? from.form !== "number" : to.kind === "integer" && to.form !== "either" && to.form !== from.form
+  return to.kind === "float"
+    ? from.form !== "number"
+    : to.kind === "integer" && to.form !== "either" && to.form !== from.form
 }
 
 /** One type for all the values, in which numbers are held in one way. */
@@ -93,10 +100,15 @@ export const choice = (condition: Typed, yes: Typed, no: Typed, place: Place): T
 
 /** Constants that are all bytes make bytes. */
 export const list = (items: ReadonlyArray<Typed>): Typed => {
-  const isByte = (item: Typed): boolean => item.kind === "constant" && item.type.kind === "integer" && T.within(item.type, T.byte)
+  const isByte = (item: Typed): boolean =>
+    item.kind === "constant" && item.type.kind === "integer" && T.within(item.type, T.byte)
   if (items.every(isByte)) return { kind: "list", items, type: T.bytes }
   const item = common(items.map(({ type }) => type))
-  return { kind: "list", items: items.map((one) => converted(one, item)), type: { kind: "array", item, neverEmpty: true } }
+  return {
+    kind: "list",
+    items: items.map((one) => converted(one, item)),
+    type: { kind: "array", item, neverEmpty: true }
+  }
 }
 
 const isOfKind = (from: T.Type, to: T.Type): boolean => {
@@ -121,14 +133,21 @@ export const cast = (of: Typed, to: T.Type, place: Place): Typed => {
   const from = of.type
   // As in Kaitai's JavaScript and Python, a cast between integers changes no value.
   if (from.kind === "integer" && to.kind === "integer") return of
-  if (from.kind === "float" && to.kind === "integer") return { kind: "method", of, name: "to_i", args: [], type: T.integer(-T.SAFE, T.SAFE) }
+  if (from.kind === "float" && to.kind === "integer")
+    return { kind: "method", of, name: "to_i", args: [], type: T.integer(-T.SAFE, T.SAFE) }
   if (of.kind === "list" && to.kind === "bytes") {
     return { kind: "list", items: of.items.map((item) => converted(expect(item, T.byte, place), T.byte)), type: to }
   }
   if (of.kind === "list" && to.kind === "array") {
-    return { kind: "list", items: of.items.map((item) => cast(item, to.item, place)).map((item) => converted(item, to.item)), type: to }
+    return {
+      kind: "list",
+      items: of.items.map((item) => cast(item, to.item, place)).map((item) => converted(item, to.item)),
+      type: to
+    }
   }
-  if (isOfKind(from, to) && !T.isLinked(to)) return to.kind === "float" ? { kind: "convert", of, type: to } : converted(of, to)
-  if (T.isLinked(from) || T.isLinked(to)) return { kind: "cast", of, type: to.kind === "integer" ? { ...to, form: "either" } : to }
+  if (isOfKind(from, to) && !T.isLinked(to))
+    return to.kind === "float" ? { kind: "convert", of, type: to } : converted(of, to)
+  if (T.isLinked(from) || T.isLinked(to))
+    return { kind: "cast", of, type: to.kind === "integer" ? { ...to, form: "either" } : to }
   throw new KsyError(place, `${T.describe(from)} cannot be cast to ${T.describe(to)}`)
 }

@@ -3,7 +3,11 @@ import { greatest, type Integer, integer, least, ofWidth } from "./types.js"
 
 const floorDivide = (a: bigint, b: bigint): bigint => a / b - (a % b !== 0n && a < 0n !== b < 0n ? 1n : 0n)
 
-const corners = (as: ReadonlyArray<bigint>, bs: ReadonlyArray<bigint>, f: (a: bigint, b: bigint) => bigint): Integer => {
+const corners = (
+  as: ReadonlyArray<bigint>,
+  bs: ReadonlyArray<bigint>,
+  f: (a: bigint, b: bigint) => bigint
+): Integer => {
   const all = as.flatMap((a) => bs.map((b) => f(a, b)))
   return integer(least(...all), greatest(...all))
 }

@@ -62,14 +62,23 @@ export const primitiveOf = (from: TypeSpec, name: string, place: Place): Element
   const [, width, order] = /^b(\d+)(le|be)?$/.exec(name) ?? []
   if (width !== undefined) {
     if (Number(width) < 1 || Number(width) > 64) throw new KsyError(place, "a bit field has from 1 to 64 bits")
-    return { kind: "bits", bits: Number(width), order: (order as "le" | undefined) ?? inherited(from, "bitEndian") ?? "be" }
+    return {
+      kind: "bits",
+      bits: Number(width),
+      order: (order as "le" | undefined) ?? inherited(from, "bitEndian") ?? "be"
+    }
   }
   const [, sized, suffix] = /^([us][1248]|f[48])(le|be)?$/.exec(name) ?? []
   if (sized === undefined) return undefined
   const endian = (suffix as "le" | undefined) ?? inherited(from, "endian")
   const bytes = Number(sized[1])
   const letter = sized[0] as "u"
-  return { kind: "number", letter, bytes, endian: bytes === 1 ? undefined : typeof endian === "object" ? "chosen" : endian }
+  return {
+    kind: "number",
+    letter,
+    bytes,
+    endian: bytes === 1 ? undefined : typeof endian === "object" ? "chosen" : endian
+  }
 }
 
 const stringOf = (from: TypeSpec, attribute: Attribute, zero: boolean, place: Place): Element => {
@@ -77,7 +86,8 @@ const stringOf = (from: TypeSpec, attribute: Attribute, zero: boolean, place: Pl
   if (label === undefined) throw new KsyError(place, "a string needs an encoding, here or in meta")
   const encoding = resolveEncoding(label)
   const terminator = attribute.terminator ?? (zero ? (encoding.name.startsWith("utf-16") ? [0, 0] : [0]) : undefined)
-  if ((attribute.size ?? terminator) === undefined) throw new KsyError(place, "a string needs size, size-eos or terminator")
+  if ((attribute.size ?? terminator) === undefined)
+    throw new KsyError(place, "a string needs size, size-eos or terminator")
   return { kind: "string", encoding, terminator }
 }
 
@@ -93,7 +103,8 @@ export const resolveElement = (from: TypeSpec, attribute: Attribute, { path, pla
 
 export const typeOfElement = (element: Element): T.Type => {
   if (element.kind === "bits") return element.bits === 1 ? T.boolean : T.ofWidth(element.bits, false)
-  if (element.kind === "number") return element.letter === "f" ? T.float : T.ofWidth(element.bytes * 8, element.letter === "s")
+  if (element.kind === "number")
+    return element.letter === "f" ? T.float : T.ofWidth(element.bytes * 8, element.letter === "s")
   return element.kind === "struct" ? T.structOf(element.spec) : { kind: element.kind }
 }
 
@@ -115,6 +126,7 @@ export const withEnum = (from: TypeSpec, type: T.Type, name: TypeName | undefine
   const spec = resolveEnum(from, name.path, name.place)
   if (type.kind === "array") return { ...type, item: withEnum(from, type.item, name) }
   if (type.kind === "boolean") return { kind: "enum", spec, raw: T.ofWidth(1, false) }
-  if (type.kind !== "integer") throw new KsyError(name.place, `an enum needs an integer, but this is ${T.describe(type)}`)
+  if (type.kind !== "integer")
+    throw new KsyError(name.place, `an enum needs an integer, but this is ${T.describe(type)}`)
   return { kind: "enum", spec, raw: type }
 }

@@ -59,8 +59,10 @@ const eitherInteger = (a: Integer, b: Integer): Integer => ({
 /** The type of a value that is one or the other, as it is. */
 export const either = (a: Type, b: Type): Type => {
   if (a.kind === "integer" && b.kind === "integer") return eitherInteger(a, b)
-  if (a.kind === "enum" && b.kind === "enum") return a.spec === b.spec ? { ...a, raw: eitherInteger(a.raw, b.raw) } : any
-  if (a.kind === "array" && b.kind === "array") return { kind: "array", item: either(a.item, b.item), gaps: !!(a.gaps || b.gaps) }
+  if (a.kind === "enum" && b.kind === "enum")
+    return a.spec === b.spec ? { ...a, raw: eitherInteger(a.raw, b.raw) } : any
+  if (a.kind === "array" && b.kind === "array")
+    return { kind: "array", item: either(a.item, b.item), gaps: !!(a.gaps || b.gaps) }
   if (a.kind === "struct" && b.kind === "struct") {
     return a.specs.length === 0 || b.specs.length === 0 ? structOf() : structOf(...a.specs, ...b.specs)
   }

@@ -43,7 +43,10 @@ export class Scanner {
     const { place } = this
     const rest = this.source.text.slice(this.offset, this.offset + 20)
     const hint = /^(&&|\|\||!)/.test(rest) ? '. The logical operators are "and", "or" and "not"' : ""
-    throw new KsyError(place, `expected ${expected}, but ${rest === "" ? "the expression ends" : `found ${rest}`}${hint}`)
+    throw new KsyError(
+      place,
+      `expected ${expected}, but ${rest === "" ? "the expression ends" : `found ${rest}`}${hint}`
+    )
   }
 
   /** The text of a double-quoted string, for as long as it is `ordinary` or escaped. */

@@ -50,7 +50,7 @@ class Parser extends Scanner {
       return { kind: "unary", operator: "not", of: this.nested(() => this.binary(level)), place }
     }
     let left = this.binary(level + 1)
-    for (let operator; (operator = this.take(levels[level]) as Operator | undefined); ) {
+    for (let operator; (operator = this.take(levels[level]) as Operator | undefined);) {
       left = { kind: "binary", operator, left, right: this.binary(level + 1), place }
       if (level === COMPARISON) break
     }
@@ -68,7 +68,7 @@ class Parser extends Scanner {
   private postfix(): Expression {
     const start = this.place
     let of: Expression = { ...this.atom(), place: start }
-    for (let mark; (mark = this.take(/[.[]/y)); ) {
+    for (let mark; (mark = this.take(/[.[]/y));) {
       const { place } = this
       if (mark === "[") {
         of = { kind: "index", of, index: this.expression(), place }
@@ -111,7 +111,7 @@ class Parser extends Scanner {
   /** Strings that follow each other are one. */
   private string(): string | undefined {
     let text: string | undefined
-    for (let quote; (quote = this.take(/["']/y)); ) {
+    for (let quote; (quote = this.take(/["']/y));) {
       text = (text ?? "") + (quote === "'" ? this.raw(/[^']*/y) : this.escaped(/[^"\\]*/y))
       if (this.raw(/["']/y) === undefined) this.fail(`the closing ${quote}`)
     }

@@ -20,7 +20,12 @@ export type Form =
   | { readonly kind: "list"; readonly items: ReadonlyArray<Expression> }
   | { readonly kind: "name"; readonly name: string }
   | { readonly kind: "enumMember"; readonly path: ReadonlyArray<string>; readonly name: string }
-  | { readonly kind: "member"; readonly of: Expression; readonly name: string; readonly args: ReadonlyArray<Expression> }
+  | {
+      readonly kind: "member"
+      readonly of: Expression
+      readonly name: string
+      readonly args: ReadonlyArray<Expression>
+    }
   | { readonly kind: "index"; readonly of: Expression; readonly index: Expression }
   | { readonly kind: "cast"; readonly of: Expression; readonly to: TypeName }
   | { readonly kind: "sizeof"; readonly of: TypeName; readonly inBits: boolean }

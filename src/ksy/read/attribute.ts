@@ -77,7 +77,10 @@ const validOf = (value: Value): Valid => {
     keys.get("min", compared(">=", "at least ")),
     keys.get("max", compared("<=", "at most "))
   ]
-  return joined("and", parts.filter((part) => part !== undefined))
+  return joined(
+    "and",
+    parts.filter((part) => part !== undefined)
+  )
 }
 
 const keysOf = (value: Value, role: Attribute["role"]): read.Keys => {

@@ -57,7 +57,9 @@ const readType = (value: Value, id: string, format: Format, outer: TypeSpec | un
     outer,
     place: value.place,
     doc: keys.doc,
-    endian: meta?.get("endian", (given) => (given.kind === "map" ? read.switchOf(given, read.endian) : read.endian(given))),
+    endian: meta?.get("endian", (given) =>
+      given.kind === "map" ? read.switchOf(given, read.endian) : read.endian(given)
+    ),
     bitEndian: meta?.get("bit-endian", read.endian),
     encoding: meta?.get("encoding", read.text),
     members: new Map(),
@@ -66,7 +68,8 @@ const readType = (value: Value, id: string, format: Format, outer: TypeSpec | un
   }
   const add = (member: Member): void => {
     const earlier = type.members.get(member.id)
-    if (earlier !== undefined) throw new KsyError(member.place, `"${member.id}" is taken, on line ${earlier.place.line}`)
+    if (earlier !== undefined)
+      throw new KsyError(member.place, `"${member.id}" is taken, on line ${earlier.place.line}`)
     type.members.set(member.id, member)
   }
   const eachNamed = (key: string, use: (name: string, value: Value) => unknown): void =>

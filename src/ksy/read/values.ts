@@ -7,7 +7,8 @@ import type { Entry, Scalar, Value } from "./yaml.js"
 // Readers of single YAML values. Each throws where the value is not of its kind.
 
 export const unexpected = (value: Value, what: string): KsyError => {
-  const found = value.kind === "text" ? `"${value.text.slice(0, 60)}"` : value.kind === "nothing" ? "nothing" : `a ${value.kind}`
+  const found =
+    value.kind === "text" ? `"${value.text.slice(0, 60)}"` : value.kind === "nothing" ? "nothing" : `a ${value.kind}`
   return new KsyError(value.place, `expected ${what}, but found ${found}`)
 }
 
@@ -50,7 +51,9 @@ export const flag = (value: Value): boolean => {
 
 /** An integer as YAML 1.1 writes it. */
 export const integerIn = (given: string): bigint | undefined => {
-  const found = /^([-+]?)(0x[\da-f]{1,32}|0b[01]{1,80}|0o?[0-7]{1,32}|0|[1-9]\d{0,31})$/i.exec(given.replace(/(?<=.)_/g, ""))
+  const found = /^([-+]?)(0x[\da-f]{1,32}|0b[01]{1,80}|0o?[0-7]{1,32}|0|[1-9]\d{0,31})$/i.exec(
+    given.replace(/(?<=.)_/g, "")
+  )
   if (found === null) return undefined
   return BigInt(found[2].replace(/^0(?=\d)/, "0o")) * (found[1] === "-" ? -1n : 1n)
 }

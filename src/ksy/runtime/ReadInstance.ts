@@ -4,7 +4,17 @@ import { invalid, locate } from "../../internal/failure/Failure.js"
 import { showPath } from "../../internal/failure/show.js"
 import { readApart } from "../../internal/layout/regions.js"
 import type { Engine, Read } from "../../internal/tree/Node.js"
-import { charge, type Declared, Instance, instancesIn, offsetOf, pathOf, positionOf, run, streamOf } from "./Instance.js"
+import {
+  charge,
+  type Declared,
+  Instance,
+  instancesIn,
+  offsetOf,
+  pathOf,
+  positionOf,
+  run,
+  streamOf
+} from "./Instance.js"
 import { type LiveScope, type Run, state } from "./scope.js"
 import type { InputStream } from "./Stream.js"
 

@@ -49,8 +49,11 @@ const checked = <A>(codec: Codec<A>, holds: (value: A, position: number) => bool
  * Codec.decodeSync(Span)(Uint8Array.of(2, 1)) // => throws "1 must be at least from"
  * ```
  */
-export const valid = <A>(codec: Codec<A>, holds: (scope: never, value: NoInfer<A>) => boolean, rule: string): Codec<A> =>
-  checked(codec, (value, position) => evaluate((scope) => holds(scope, value), position), rule)
+export const valid = <A>(
+  codec: Codec<A>,
+  holds: (scope: never, value: NoInfer<A>) => boolean,
+  rule: string
+): Codec<A> => checked(codec, (value, position) => evaluate((scope) => holds(scope, value), position), rule)
 
 /**
  * Bytes that must be these, like `magic`, but which stay in the value. Text stands for its UTF-8.

@@ -16,7 +16,8 @@ const inverses = /* @__PURE__ */ new WeakMap<Table, ReadonlyMap<unknown, string>
  */
 export const nameOf = <T extends Table, N extends number | bigint>(table: T, value: N): (keyof T & string) | N => {
   let names = inverses.get(table)
-  if (names === undefined) inverses.set(table, (names = new Map(Object.entries(table).map(([id, n]) => [narrowed(n), id]))))
+  if (names === undefined)
+    inverses.set(table, (names = new Map(Object.entries(table).map(([id, n]) => [narrowed(n), id]))))
   return names.get(narrowed(value)) ?? value
 }
 

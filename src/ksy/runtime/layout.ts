@@ -34,7 +34,8 @@ export interface Layout extends StructOptions {
 export const blank = ({ keys, params }: Layout): Members => {
   const self: Members = {}
   for (const key of keys) self[key] = undefined
-  for (const { key, hidden } of params) Object.defineProperty(self, key, { value: state.params![key], writable: true, enumerable: !hidden })
+  for (const { key, hidden } of params)
+    Object.defineProperty(self, key, { value: state.params![key], writable: true, enumerable: !hidden })
   return self
 }
 
@@ -55,7 +56,8 @@ export const needsChecks = (layout: Layout): boolean => layout.nested === true |
 
 /** What has to hold before the first field. */
 export const check = ({ name, format, nested, endian }: Layout, scope: LiveScope): void => {
-  if (nested && scope.top === nowhere) throw invalid(`${name} needs its _parent or _root, so it works only inside ${format}`)
+  if (nested && scope.top === nowhere)
+    throw invalid(`${name} needs its _parent or _root, so it works only inside ${format}`)
   if (endian === undefined) return
   const order = run(endian, scope)
   if (order === "unknown") throw invalid(`no case gives ${name} a byte order`)

@@ -20,7 +20,16 @@ const open = (layout: Layout, r: Reader, self: Members): LiveScope => {
   if (outer !== undefined && outer.run.cursor === r) return enter(layout, self, outer.run, outer)
   const io = new InputStream(r)
   const before = [outer, state.io, r.resume] as const
-  const reading: Reading = { cursor: r, value: self, io, session: undefined, done: false, hasTargets: false, spent: 0, before }
+  const reading: Reading = {
+    cursor: r,
+    value: self,
+    io,
+    session: undefined,
+    done: false,
+    hasTargets: false,
+    spent: 0,
+    before
+  }
   // Fields that were kept from an earlier try would see that try's parents.
   r.resume = undefined
   state.io = io
@@ -83,7 +92,9 @@ export const emitStructRead = (g: ReadEmitter, layout: Layout): string => {
   g.flush()
   const given = (key: string): string => `${g.constant(state)}.params[${g.literal(key)}]`
   const isParam = (key: string): boolean => layout.params.some((param) => param.key === key)
-  const self = g.value(`{ ${layout.keys.map((key) => `${g.literal(key)}: ${isParam(key) ? given(key) : "undefined"}`)} }`)
+  const self = g.value(
+    `{ ${layout.keys.map((key) => `${g.literal(key)}: ${isParam(key) ? given(key) : "undefined"}`)} }`
+  )
   for (const { key, hidden } of layout.params) {
     if (hidden) g.line(`Object.defineProperty(${self}, ${g.literal(key)}, { value: ${given(key)}, writable: true })`)
   }

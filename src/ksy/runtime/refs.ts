@@ -116,4 +116,10 @@ export const value = <A>(from: Ref<A> | A): Codec<A> => {
 
 /** A codec of no bits with one value, for `arbitrary`. */
 const only = (result: unknown): Codec<unknown> =>
-  leaf({ label: "value", extent: exactly(0), domain: { kind: "OneOf", values: [result] }, read: () => result, write() {} })
+  leaf({
+    label: "value",
+    extent: exactly(0),
+    domain: { kind: "OneOf", values: [result] },
+    read: () => result,
+    write() {}
+  })

@@ -103,9 +103,12 @@ export const repeat = <A>(codec: Codec<A>, { count, until, into }: Repetition<No
               scope.index = k
               write(w, given)
               items.push(readBack(item, given))
-              if (until === undefined && wanted === undefined && w.position === start && k === length - 1) throw emptyItem()
+              if (until === undefined && wanted === undefined && w.position === start && k === length - 1)
+                throw emptyItem()
               if (until !== undefined && isLast(items[k], w.position) !== (k === length - 1)) {
-                throw invalid(k === length - 1 ? "the last item does not end the array" : "this item would end the array")
+                throw invalid(
+                  k === length - 1 ? "the last item does not end the array" : "this item would end the array"
+                )
               }
             } catch (thrown) {
               throw trace(thrown, [k])

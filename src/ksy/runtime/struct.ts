@@ -1,4 +1,5 @@
 import type { Codec, Ref } from "../../Codec.js"
+import { lsbFirst } from "../../combinators/bitOrder.js"
 import { ComputedRef } from "../../internal/build/refClasses.js"
 import { mistake } from "../../internal/failure/mistakes.js"
 import { inSequence } from "../../internal/tree/extent.js"
@@ -19,7 +20,9 @@ const structNode = (name: string, fields: object, params: ReadonlyArray<Param>, 
   const visible = nodes.filter(([, node]) => !node.isVoid)
   const keys = [...params.filter(({ hidden }) => !hidden).map(({ key }) => key), ...visible.map(([key]) => key)]
   if (keys.includes("__proto__")) throw mistake(name, 'a field cannot be called "__proto__"')
-  const instances = nodes.flatMap(([key, node]) => (declarations.has(node) ? [[key, declarations.get(node)!] as const] : []))
+  const instances = nodes.flatMap(([key, node]) =>
+    declarations.has(node) ? [[key, declarations.get(node)!] as const] : []
+  )
   const layout: Layout = {
     name,
     format: name.split("::")[0],
@@ -80,7 +83,21 @@ export const struct = <A>(name: string, fields: FieldsOf<A>, options?: StructOpt
   asCodec(structNode(name, fields, [], options))
 
 /**
- * The same with params, which are in the value too. Those that hold structs or streams are `"hidden"`: not enumerable.
+ * What `structWith` gives: a function from the params, or from a Ref to them, to the codec.
+ *
+ * @example
+ * ```ts
+ * import * as Codec from "effect-bitcodec"
+ * import * as Ksy from "effect-bitcodec/ksy/runtime"
+ *
+ * const Flags: Ksy.WithParams<{ raw: number }, "raw"> = Ksy.structWith("flags", { raw: "shown" }, {})
+ * Codec.decodeSync(Flags({ raw: 3 }))(Uint8Array.of()) // => { raw: 3 }
+ * ```
+ */
+export type WithParams<A, P extends keyof A> = (params: Pick<A, P> | Ref<Pick<A, P>>) => Codec<A>
+
+/**
+ * A `struct` with params, which are in the value too. Those that hold structs or streams are `"hidden"`: not enumerable.
  *
  * @example
  * ```ts
@@ -97,10 +114,11 @@ export const structWith = <A, P extends keyof A>(
   name: string,
   params: Readonly<Record<P, "shown" | "hidden">>,
   fields: FieldsOf<Omit<A, P>>,
-  options?: StructOptions
-): ((params: Pick<A, P> | Ref<Pick<A, P>>) => Codec<A>) => {
+  options?: StructOptions & { readonly lsbFirst?: boolean | undefined }
+): WithParams<A, P> => {
   const declared = Object.entries(params).map(([key, how]) => ({ key, hidden: how === "hidden" }))
-  const inner = structNode(name, fields, declared, options)
+  const node = structNode(name, fields, declared, options)
+  const inner = options?.lsbFirst ? nodeOf(lsbFirst(asCodec(node)), name) : node
   return (given) => {
     const ref = isRef(given) ? given : new ComputedRef([], () => given)
     return define({

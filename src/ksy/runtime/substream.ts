@@ -86,7 +86,9 @@ export const substream = <A>(given: Framing, codec: Codec<A>): Codec<A> => {
         if (size !== undefined && trims) length = contentLength(r.span(r.index, r.bit, length), framing)
         if (state.io !== undefined) state.io.at = after
         const value =
-          process === undefined ? readRegion(r, read, length, false) : readProcessed(r, read, evaluate(process, after), length)
+          process === undefined
+            ? readRegion(r, read, length, false)
+            : readProcessed(r, read, evaluate(process, after), length)
         r.seek(after)
         return value
       }

@@ -86,7 +86,10 @@ export const switchOn = <const C extends Cases, Otherwise = undefined>(
  * Codec.decodeSync(Ksy.tagged("dot", Codec.struct({ x: Codec.uint(8) })))(Uint8Array.of(1)) // => { x: 1, _tag: "dot" }
  * ```
  */
-export const tagged = <const Tag extends string, A extends object>(tag: Tag, codec: Codec<A>): Codec<A & { _tag: Tag }> => {
+export const tagged = <const Tag extends string, A extends object>(
+  tag: Tag,
+  codec: Codec<A>
+): Codec<A & { _tag: Tag }> => {
   const inner = nodeOf(codec, "Ksy.tagged")
   // The struct itself is marked, and no copy, because its children and its instances know it by its identity.
   const marked = (value: unknown): unknown => (((value as Members)["_tag"] = tag), value)

@@ -123,7 +123,7 @@ export class WriteInstance extends Instance {
       }
     }
     // Those that the user has read go first, so that the others know whose bytes they lie in.
-    for (let next = first, later = 0; next < waiting.length || later < unread.length; ) {
+    for (let next = first, later = 0; next < waiting.length || later < unread.length;) {
       if (next === waiting.length) write(unread[later++])
       else if (waiting[next].unread === undefined) write(waiting[next++])
       else unread.push(waiting[next++])

@@ -45,7 +45,8 @@ const processed = (w: Writer, process: Process, write: Write, value: unknown, si
     if (!isFailure(thrown)) throw thrown
   }
   let plain = writeContent(w, write, value, former?.length)
-  if (former !== undefined && (size ?? original!.length) === original!.length && sameBytes(former, plain)) return original!
+  if (former !== undefined && (size ?? original!.length) === original!.length && sameBytes(former, plain))
+    return original!
   const { encode } = process
   if (encode === undefined) throw invalid("its process has no encode function, so it cannot be written")
   let stored = runProcess(() => encode.call(process, plain, { size }))
@@ -66,20 +67,31 @@ const needCheck = (): void => {
 }
 
 /** Content that stands in the output as it is, where instances can be written over it later. */
-const writeInPlace = (w: Writer, outer: OutputStream | undefined, write: Write, value: unknown, size?: number): void => {
+const writeInPlace = (
+  w: Writer,
+  outer: OutputStream | undefined,
+  write: Write,
+  value: unknown,
+  size?: number
+): void => {
   const start = Math.ceil(w.position / 8) * 8
   const sheet = outer?.sheet ?? new Sheet(undefined, start)
   const end = size === undefined ? undefined : start + size * 8
   if (outer !== undefined && end !== undefined) outer.at = end
   const { bytes, sealed } = writeIn(w, new OutputStream(start, sheet, end), write, value)
-  if (size !== undefined && (sealed ? bytes.length !== size : bytes.length > size)) throw lengthMismatch(size, bytes.length)
+  if (size !== undefined && (sealed ? bytes.length !== size : bytes.length > size))
+    throw lengthMismatch(size, bytes.length)
   putBytes(w, bytes)
   if (end === undefined || size === bytes.length) return
   sheet.slack.push({ from: w.position, to: end })
   fillBits(w, (size! - bytes.length) * 8)
 }
 
-export const substreamWriter = (framing: Framing, sizeAt: (position: number) => number | undefined, write: Write): Write => {
+export const substreamWriter = (
+  framing: Framing,
+  sizeAt: (position: number) => number | undefined,
+  write: Write
+): Write => {
   const { process, terminator, padRight } = framing
   const trims = terminator !== undefined || padRight !== undefined
   return (w, value) => {

@@ -1,0 +1,153 @@
+import { type CheckedType, type Field, structsOf } from "../check/checked.js"
+import { isLinked, structOf } from "../check/types.js"
+import { fullName, type Member, type TypeSpec } from "../read/model.js"
+import { arrow, call, comment, lines, object, quoted } from "./code.js"
+import { interfaceOf } from "./declarations.js"
+import { fieldCodec } from "./field.js"
+import { Module } from "./Module.js"
+import { keyOf, variableFor } from "./names.js"
+import { Owner } from "./Owner.js"
+import type { Plan } from "./Plan.js"
+
+interface Entry {
+  readonly member: Member | undefined
+  readonly code: string
+  /** The fields whose Refs it uses. */
+  readonly needs: ReadonlyArray<Member>
+  readonly needsScope: boolean
+}
+
+/** The order in which the fields are worked out. A value that others may ask for comes as early as it can. */
+const inOrder = (plan: Plan, { spec, fields }: CheckedType): Array<Field> => {
+  const all = [...fields.values()]
+  const needsOf = (field: Field): Array<Field> => {
+    const owner = new Owner(new Module(spec.format, false), plan, spec, Infinity)
+    fieldCodec(owner, field)
+    return owner.members.flatMap((member) => (member.role === "instance" ? [fields.get(member)!] : []))
+  }
+  const ordered = new Set<Field>()
+  const add = (field: Field): void => {
+    if (field.value !== undefined && !ordered.has(field) && !plan.isLazy(spec, field.attribute))
+      needsOf(field).forEach(add)
+    ordered.add(field)
+  }
+  const early = all.filter(
+    ({ attribute }) => attribute.value && !plan.isLazy(spec, attribute) && plan.isNeededEarly(attribute)
+  )
+  all.forEach((field, place) => {
+    if (field.attribute.role === "seq")
+      early.filter(({ attribute }) => plan.readyAfter(spec, attribute) < place).forEach(add)
+    add(field)
+  })
+  return [...ordered]
+}
+
+const entriesOf = (module: Module, plan: Plan, type: CheckedType): Array<Entry> => {
+  let aligns = 0
+  return inOrder(plan, type).flatMap((field): Array<Entry> => {
+    const { attribute } = field
+    const owner = new Owner(
+      module,
+      plan,
+      type.spec,
+      attribute.role === "seq" ? plan.readyAfter(type.spec, attribute) : Infinity
+    )
+    const code = `${keyOf(type.spec, attribute)}: ${fieldCodec(owner, field)}`
+    const entry = { member: attribute, code, needs: owner.members, needsScope: owner.needsScope }
+    if (!plan.bits.aligned.has(field)) return [entry]
+    return [{ member: undefined, code: `_align${++aligns}: Codec.align()`, needs: [], needsScope: false }, entry]
+  })
+}
+
+/** Finds the types that need `Ksy.struct`: those whose own fields do, and those that hold one. */
+export const findScoped = (plan: Plan): void => {
+  const types = [...plan.types.values()]
+  const needsScope = (type: CheckedType): boolean => {
+    const seq = [...type.fields.values()].filter(({ attribute }) => attribute.role === "seq")
+    // In a plain struct, fields after one that takes the rest would be a footer.
+    if (seq.slice(0, -1).some((field) => plan.fieldTakesRest(field))) return true
+    if (type.params.size > 0 || type.endian !== undefined || plan.located.has(type.spec)) return true
+    return entriesOf(new Module(type.spec.format, false), plan, type).some((entry) => entry.needsScope)
+  }
+  const holders = new Map<TypeSpec, Array<TypeSpec>>(types.map(({ spec }) => [spec, []]))
+  for (const { spec, fields } of types)
+    for (const held of [...fields.values()].flatMap(structsOf)) holders.get(held)!.push(spec)
+  for (const { spec } of types.filter(needsScope)) plan.scoped.add(spec)
+  for (const spec of plan.scoped) for (const holder of holders.get(spec)!) plan.scoped.add(holder)
+}
+
+/** `pipe` is typed for no more steps than this. */
+const STEPS = 16
+
+const plainStruct = (spec: TypeSpec, entries: ReadonlyArray<Entry>): string => {
+  const groups: Array<Array<Entry>> = [[]]
+  for (const entry of entries) {
+    const group = groups.at(-1)!
+    const isTooEarly = group.some(({ member }) => entry.needs.includes(member!))
+    if (isTooEarly) groups.push([entry])
+    else group.push(entry)
+  }
+  const fields = (group: ReadonlyArray<Entry>): string =>
+    lines(
+      "{",
+      group.map(({ code }) => code),
+      "}"
+    )
+  const steps = groups.slice(1).map((group) => {
+    const keys = [...new Set(group.flatMap(({ needs }) => needs))].map((member) => keyOf(spec, member))
+    const refs = keys.map((key) => (variableFor(key) === key ? key : `${key}: ${variableFor(key)}`))
+    return call("Codec.extend", arrow(`{ ${refs.join(", ")} }`, fields(group)))
+  })
+  let code = call("Codec.struct", fields(groups[0]))
+  for (let k = 0; k < steps.length; k += STEPS) code += lines(".pipe(", steps.slice(k, k + STEPS), ")")
+  return code
+}
+
+const scopedStruct = (
+  module: Module,
+  plan: Plan,
+  { spec, params, endian }: CheckedType,
+  entries: ReadonlyArray<Entry>,
+  types: string
+): string => {
+  const owner = new Owner(module, plan, spec, 0)
+  const options = [
+    endian && `endian: ${owner.lambda(owner.present(endian))}`,
+    params.size > 0 && plan.bits.orderOf(spec) === "le" && "lsbFirst: true",
+    plan.nested.has(spec) && "nested: true",
+    plan.located.has(spec) && "located: true"
+  ].filter((option) => typeof option === "string")
+  const shown = [...params].map(([param, type]) => `${keyOf(spec, param)}: "${isLinked(type) ? "hidden" : "shown"}"`)
+  return call(
+    module.ksy(params.size === 0 ? "struct" : "structWith") + module.ts(() => `<${types}>`),
+    quoted(fullName(spec)),
+    params.size === 0 ? undefined : object(shown),
+    lines(
+      "{",
+      entries.map(({ code }) => code),
+      "}"
+    ),
+    options.length === 0 ? undefined : object(options)
+  )
+}
+
+/** A type's interface and its codec. */
+export const structDeclaration = (module: Module, plan: Plan, type: CheckedType): string => {
+  const { spec, params } = type
+  const name = module.nameOf(spec)
+  const entries = entriesOf(module, plan, type)
+  const types =
+    params.size === 0 ? name : `${name}, ${[...params.keys()].map((param) => quoted(keyOf(spec, param))).join(" | ")}`
+  let code = plan.scoped.has(spec) ? scopedStruct(module, plan, type, entries, types) : plainStruct(spec, entries)
+  if (plan.bits.orderOf(spec) === "le" && params.size === 0) code += ".pipe(Codec.lsbFirst)"
+  module.defined.add(spec)
+  const scope = (): string =>
+    [structOf(spec), type.parent, structOf(spec.format.root)].map((one) => module.typeOf(one)).join(", ")
+  return (
+    module.ts(() => `${comment(spec.doc)}${interfaceOf(module, plan, type)}\n\n`) +
+    module.ts(() =>
+      module.scopeTypes.has(spec) ? `type ${module.scopeTypeOf(spec)} = Ksy.Scope<${scope()}>\n\n` : ""
+    ) +
+    `${module.typed ? "" : comment(spec.doc)}export const ${name}${module.ts(() => `: ${params.size === 0 ? "Codec.Codec" : "Ksy.WithParams"}<${types}>`)} = ${code}`
+  )
+}
