@@ -3,6 +3,7 @@ import { createRequire } from "node:module"
 import { resolve } from "node:path"
 import { pathToFileURL } from "node:url"
 import { type Codec, isCodec } from "../Codec.js"
+import { importKsy } from "./ksyFiles.js"
 
 type Exports = Record<string, unknown>
 
@@ -41,7 +42,7 @@ export const loadCodec = async (reference: string): Promise<Codec<unknown>> => {
   const split = reference.lastIndexOf("#")
   const [name, exportName] =
     split <= 0 ? [reference, "default"] : [reference.slice(0, split), reference.slice(split + 1)]
-  const loaded = await importModule(name)
+  const loaded = await (/\.ksy$/i.test(name) ? importKsy(name) : importModule(name))
   // A CommonJS module has its exports under `default`.
   const exports: Exports = isCodec(loaded["default"]) ? loaded : { ...loaded, ...(loaded["default"] as object) }
   const codec = exports[exportName]

@@ -30,25 +30,16 @@ class Checker implements Program {
   private readonly recurring = new Set<Attribute>()
   private readonly uses = new Map<TypeSpec, Array<Use>>()
 
-  constructor(formats: ReadonlyArray<Format>) {
-    for (const { root } of formats) {
-      const reached = new Set([root])
-      for (const user of reached) for (const used of this.noteUses(user, new Set())) reached.add(used)
-      // Types that nothing uses are still checked, but have no say in the parents of the others.
-      for (const user of typesIn(root)) if (!reached.has(user)) this.noteUses(user, reached)
+  constructor(types: ReadonlyArray<TypeSpec>) {
+    for (const type of types) this.uses.set(type, [])
+    for (const user of types) {
+      for (const attribute of attributesOf(user)) {
+        for (const element of elementsOf(user, attribute)) {
+          if (element.kind === "struct" && element.spec.format === user.format)
+            this.uses.get(element.spec)!.push([user, attribute])
+        }
+      }
     }
-  }
-
-  private noteUses(user: TypeSpec, except: ReadonlySet<TypeSpec>): Array<TypeSpec> {
-    return attributesOf(user).flatMap((attribute) =>
-      elementsOf(user, attribute).flatMap((element) => {
-        if (element.kind !== "struct" || element.spec.format !== user.format) return []
-        const { spec } = element
-        if (!this.uses.has(spec)) this.uses.set(spec, [])
-        if (!except.has(spec)) this.uses.get(spec)!.push([user, attribute])
-        return [spec]
-      })
-    )
   }
 
   private once<K extends object, A>(known: Map<K, A>, key: K, work: () => A, inCircle: () => A): A {
@@ -95,7 +86,7 @@ class Checker implements Program {
       return [check({ program: this, type: user, inRepeat: repeat !== undefined }, parent).type]
     }
     const work = (): T.Type => {
-      const types = (this.uses.get(type) ?? []).flatMap(given)
+      const types = this.uses.get(type)!.flatMap(given)
       return types.length === 0 || types.some(({ kind }) => kind !== "struct") ? T.structOf() : types.reduce(T.either)
     }
     return this.once(this.parents, type, work, T.structOf)
@@ -203,7 +194,8 @@ export interface Checked {
 }
 
 export const checkFormats = (formats: ReadonlyArray<Format>): Checked => {
-  const checker = new Checker(formats)
-  const types = new Map(formats.flatMap(({ root }) => typesIn(root)).map((spec) => [spec, checker.checkType(spec)]))
+  const specs = formats.flatMap(({ root }) => typesIn(root))
+  const checker = new Checker(specs)
+  const types = new Map(specs.map((spec) => [spec, checker.checkType(spec)]))
   return { types, warnings: [...checker.warnings] }
 }

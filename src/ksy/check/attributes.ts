@@ -123,7 +123,11 @@ export const checkAttribute = (
     if: checked(outside, attribute.if, T.boolean),
     count: repeat?.kind === "expr" ? amount(outside, repeat.count) : undefined,
     until: repeat?.kind === "until" ? checked(withItem, repeat.condition, T.boolean) : undefined,
-    valid: checked(withItem, valid?.condition, T.boolean),
+    valid: checked(
+      { ...withItem, alias: repeat === undefined ? attribute.id : undefined },
+      valid?.condition,
+      T.boolean
+    ),
     parent,
     pos: amount(outside, attribute.pos),
     io: checked(outside, attribute.io, T.stream),

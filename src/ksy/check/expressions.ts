@@ -24,6 +24,8 @@ export interface Context {
   readonly inRepeat?: boolean
   /** What `_` is. */
   readonly item?: Holding | undefined
+  /** Another name for `_`: a field is not in its struct yet while it is checked. */
+  readonly alias?: string | undefined
 }
 
 const inBytes = (bits: bigint): Typed => constant((bits + 7n) / 8n)
@@ -48,7 +50,7 @@ const memberOf = ({ program }: Context, of: Typed, name: string, place: Place): 
 }
 
 const nameOf = (context: Context, name: string, place: Place): Typed => {
-  if (name === "_") {
+  if (name === "_" || name === context.alias) {
     if (context.item === undefined) throw new KsyError(place, "_ has a value only in repeat-until and valid")
     return { kind: "item", ...context.item }
   }

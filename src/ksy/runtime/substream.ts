@@ -4,7 +4,7 @@ import type { Reader } from "../../internal/cursor/Reader.js"
 import { restLength } from "../../internal/cursor/reading.js"
 import { isFailure } from "../../internal/failure/Failure.js"
 import { overLimit } from "../../internal/failure/limits.js"
-import { readApart, readRegion } from "../../internal/layout/regions.js"
+import { readApart, regionReader } from "../../internal/layout/regions.js"
 import { wholeBytes } from "../../internal/tree/extent.js"
 import { define, nodeOf, type Read } from "../../internal/tree/Node.js"
 import { contentLength, type Framing, scan } from "./framing.js"
@@ -77,6 +77,7 @@ export const substream = <A>(given: Framing, codec: Codec<A>): Codec<A> => {
     takesRest: size === "rest" ? "sometimes" : "never",
     reader: (engine) => {
       const read = inOwnStream(engine.reader(inner, process && { part: "content" }))
+      const readRegion = regionReader(inner, read, false)
       return (r) => {
         let length: number
         let passed = 0
@@ -86,9 +87,7 @@ export const substream = <A>(given: Framing, codec: Codec<A>): Codec<A> => {
         if (size !== undefined && trims) length = contentLength(r.span(r.index, r.bit, length), framing)
         if (state.io !== undefined) state.io.at = after
         const value =
-          process === undefined
-            ? readRegion(r, read, length, false)
-            : readProcessed(r, read, evaluate(process, after), length)
+          process === undefined ? readRegion(r, length) : readProcessed(r, read, evaluate(process, after), length)
         r.seek(after)
         return value
       }

@@ -23,7 +23,7 @@ const writeIn = (w: Writer, io: OutputStream, write: Write, value: unknown): Pie
 }
 
 /** Content that is changed on its way out, so that its instances have to be on it first. */
-const writeContent = (w: Writer, write: Write, value: unknown, likelySize: number | undefined): Uint8Array => {
+const writeContent = (w: Writer, write: Write, value: unknown, likelySize: number | undefined): Piece => {
   const session = state.scope?.run.session
   const first = session?.waiting.length ?? 0
   return writeSheet(w, Math.ceil(w.position / 8) * 8, likelySize, (io) => {
@@ -31,7 +31,7 @@ const writeContent = (w: Writer, write: Write, value: unknown, likelySize: numbe
     const piece = writeIn(w, io, write, value)
     if (session !== undefined) WriteInstance.writeWaiting(session, first, false)
     return piece
-  }).bytes
+  })
 }
 
 const processed = (w: Writer, process: Process, write: Write, value: unknown, size: number | undefined): Uint8Array => {
@@ -44,9 +44,12 @@ const processed = (w: Writer, process: Process, write: Write, value: unknown, si
   } catch (thrown) {
     if (!isFailure(thrown)) throw thrown
   }
-  let plain = writeContent(w, write, value, former?.length)
-  if (former !== undefined && (size ?? original!.length) === original!.length && sameBytes(former, plain))
-    return original!
+  const content = writeContent(w, write, value, former?.length)
+  let plain = content.bytes
+  // Bytes that the content has left unread are no change.
+  const isUnchanged =
+    former !== undefined && sameBytes(content.sealed ? former : former.subarray(0, plain.length), plain)
+  if (isUnchanged && (size ?? original!.length) === original!.length) return original!
   const { encode } = process
   if (encode === undefined) throw invalid("its process has no encode function, so it cannot be written")
   let stored = runProcess(() => encode.call(process, plain, { size }))
@@ -104,13 +107,21 @@ export const substreamWriter = (
       const after = w.position + (size ?? 0) * 8
       const content =
         process === undefined
-          ? writeContent(w, write, value, undefined)
+          ? writeContent(w, write, value, undefined).bytes
           : processed(w, evaluate(process, after), write, value, trims ? undefined : size)
       if (framing.size !== undefined) {
         if (!trims && content.length !== (size ?? content.length)) throw lengthMismatch(size, content.length)
         putBytes(w, trims ? fitted(content, framing, size) : content)
       } else {
-        putBytes(w, terminated(content, framing, left !== undefined && left < content.length + terminator!.length))
+        const atEnd = left !== undefined && left < content.length + (framing.include ? 0 : terminator!.length)
+        putBytes(w, terminated(content, framing, atEnd))
+        // A terminator that is not consumed belongs to what follows, and has to be there even if nothing does.
+        if (
+          framing.consume === false &&
+          (framing.eosError !== false || (left !== undefined && !atEnd && !framing.include))
+        ) {
+          outer?.sheet.patches.push([w.position, Uint8Array.from(terminator!)])
+        }
         if (framing.consume === false || framing.eosError === false) needCheck()
       }
     }
