@@ -13,6 +13,7 @@ const memberOf = (value, name) => {
     if (!(camel(name) in value)) throw new Error(`there is no ${name}`)
     return forced(value[camel(name)])
   }
+  if (name === "to_s") return `${value}`
   return { size: value.length, length: value.length, first: value[0], last: value[value.length - 1] }[name]
 }
 

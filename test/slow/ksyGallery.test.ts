@@ -1,0 +1,93 @@
+import { describe, expect, it } from "@effect/vitest"
+import * as Codec from "effect-bitcodec"
+import { generate } from "effect-bitcodec/ksy"
+import { readdirSync, readFileSync } from "node:fs"
+import { fromDisk, isLazy, link } from "../ksy/load.js"
+import { peerOf } from "../ksy/peer.js"
+import { engines, shared } from "../support/check.js"
+
+const gallery = `${shared}/corpus/kaitai/gallery`
+
+/** A format, a file that another tool has made, and whether it has no bytes that the format leaves unread. */
+const files = [
+  ["executable/elf", "twice64.elf", true],
+  ["executable/elf", "twice32.elf", true],
+  ["archive/zip", "texts.zip", true],
+  ["image/png", "picture.png", true],
+  ["network/pcap", "packets.pcap", true],
+  ["media/quicktime_mov", "film.mov", true],
+  ["image/bmp", "picture.bmp", true],
+  ["image/ico", "picture.ico", true],
+  ["image/pcx", "picture.pcx", true],
+  ["image/tga", "picture.tga", true],
+  ["image/xwd", "picture.xwd", true],
+  ["image/jpeg", "picture.jpg", true],
+  ["image/gif", "film.gif", true],
+  ["media/avi", "film.avi", true],
+  ["executable/swf", "film.swf", true],
+  ["media/au", "tone.au", true],
+  ["common/riff", "tone.wav", true],
+  ["media/ogg", "tone.ogg", true],
+  ["media/id3v1_1", "tone.mp3", true],
+  ["media/id3v2_3", "tone.mp3", true],
+  ["archive/gzip", "numbers.gz", true],
+  ["archive/cpio_old_le", "texts.cpio", true],
+  ["serialization/asn1/asn1_der", "certificate.der", true],
+  ["security/ssh_public_key", "key.ssh", true],
+  ["serialization/python_pickle", "value.pickle", true]
+]
+
+const attempt = (get) => {
+  try {
+    return get()
+  } catch (error) {
+    return error
+  }
+}
+
+/** Every place where our value differs from the peer's, and the number of places compared. */
+const compare = (value, peer, enums) => {
+  const found = { differences: [], compared: 0 }
+  const met = new Set()
+  const visit = (given, theirs, path) => {
+    const ours = isLazy(given) ? attempt(() => given.get()) : given
+    const check = (same) => (same ? found.compared++ : found.differences.push(`${path}: ${ours} against ${theirs}`))
+    if (ours instanceof Error || theirs instanceof Error) return check(ours instanceof Codec.DecodeError && theirs instanceof Error)
+    if (ours === undefined || theirs == null) return check(ours === undefined && theirs == null)
+    if (ours instanceof Uint8Array) return check(Buffer.compare(ours, Uint8Array.from(theirs)) === 0)
+    // The peer has numbers for enums and for 64-bit integers.
+    if (typeof ours === "string" && typeof theirs === "number") return check(enums.some((table) => Number(table[ours]) === theirs))
+    if (typeof ours !== "object") return check(Object.is(typeof ours === "bigint" ? Number(ours) : ours, theirs))
+    if (met.has(ours)) return undefined
+    met.add(ours)
+    const getters = Object.entries(Object.getOwnPropertyDescriptors(Object.getPrototypeOf(theirs))).filter(([, { get }]) => get)
+    const keys = [...Object.keys(theirs), ...getters.map(([key]) => key)].filter((key) => !/^_(?!unnamed)/.test(key))
+    for (const key of new Set([...keys, ...Object.keys(ours)])) {
+      if (key !== "_tag") visit(ours[key], attempt(() => theirs[key]), `${path}.${key}`)
+    }
+  }
+  visit(value, peer, "")
+  return found
+}
+
+describe.skipIf(!shared)("a gallery format on a real file", () => {
+  it.each(files)("%s reads %s as Kaitai's JavaScript does, and writes it back", async (format, file, isAllRead) => {
+    const path = `${gallery}/${format}.ksy`
+    const bytes = new Uint8Array(readFileSync(`test/ksy/fixtures/${file}`))
+    const { modules } = generate(readFileSync(path), { path, importPaths: [gallery], read: fromDisk })
+    const codec = link(modules, "ts").default
+    const enums = modules.flatMap((_, k) => Object.values(link([modules[k], ...modules], "ts")).filter((one) => !Codec.isCodec(one)))
+    const peer = await peerOf(path, gallery)
+    for (const options of engines) {
+      const decode = Codec.decodeSync(codec, options)
+      const written = Codec.encodeSync(codec, options)(decode(bytes))
+      for (const read of [bytes, written]) {
+        const { differences, compared } = compare(decode(bytes), peer(read), enums)
+        expect(differences.slice(0, 5).join("\n")).toBe("")
+        expect(compared).toBeGreaterThan(4)
+      }
+      expect(Buffer.compare(written, bytes) === 0, "the same bytes").toBe(isAllRead)
+      expect(Codec.encodeSync(codec, options)(decode(written))).toEqual(written)
+    }
+  })
+})
