@@ -7,10 +7,20 @@ const require = createRequire(import.meta.url)
 
 /** Has kaitai-struct-compiler compile a format, and gives a function that reads bytes with its JavaScript. */
 export const peerOf = async (path: string, gallery: string): Promise<(bytes: Uint8Array) => object> => {
-  const read = (file: string): unknown => parse(readFileSync(file, "utf8"), { version: "1.1", customTags: (tags) => tags.filter((tag) => typeof tag === "string" || !/timestamp/.test(tag.tag)) })
-  const importYaml = async (name: string, mode: string): Promise<unknown> => read(join(mode === "abs" ? gallery : dirname(path), `${name}.ksy`))
+  const read = (file: string): unknown =>
+    parse(readFileSync(file, "utf8"), {
+      version: "1.1",
+      customTags: (tags) => tags.filter((tag) => typeof tag === "string" || !/timestamp/.test(tag.tag))
+    })
+  const importYaml = async (name: string, mode: string): Promise<unknown> =>
+    read(join(mode === "abs" ? gallery : dirname(path), `${name}.ksy`))
   const format = read(path) as { meta: { id: string } }
-  const files: Record<string, string> = await require("kaitai-struct-compiler").compile("javascript", format, { importYaml }, false)
+  const files: Record<string, string> = await require("kaitai-struct-compiler").compile(
+    "javascript",
+    format,
+    { importYaml },
+    false
+  )
   const loaded = new Map<string, Record<string, new (stream: unknown) => object>>()
   const load = (name: string): Record<string, new (stream: unknown) => object> => {
     if (!name.startsWith("./")) return require(name)

@@ -19,7 +19,7 @@ export class Plan implements Timing {
   readonly bits: BitLayout
   /** Types whose scope an expression looks up by their value. */
   readonly located: Set<TypeSpec> = new Set()
-  /** Types that look at `_parent` or `_root`. */
+  /** Types that look at `_parent` or `_root`, or take their byte order from there. */
   readonly nested: Set<TypeSpec> = new Set()
   /** Members that are read from below, and so maybe while their own type is half read. */
   readonly seenFromBelow: Set<Member> = new Set()
@@ -39,6 +39,8 @@ export class Plan implements Timing {
       ;[...fields.values()].forEach((field, k) => {
         const isSeq = field.attribute.role === "seq"
         if (isSeq) this.places.set(field.attribute, k)
+        const isChosen = field.cases.some(({ element }) => element.kind === "number" && element.endian === "chosen")
+        if (isChosen && endian === undefined) this.nested.add(spec)
         for (const expression of expressionsOf(field)) this.note(spec, expression, isSeq ? k : Infinity)
         if (field.parent?.type.kind === "struct") this.locate(field.parent)
       })

@@ -1,4 +1,5 @@
 export { contents, valid } from "./checks.js"
+export { encodeOver } from "./encodeOver.js"
 export { membersFor, nameOf, numberOf } from "./enums.js"
 export { instance, lazyValue } from "./instances.js"
 export { at, compare, div, extreme, mod, need, shift, toInteger } from "./operators.js"

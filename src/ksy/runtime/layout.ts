@@ -8,7 +8,7 @@ export interface StructOptions {
   readonly endian?: Expression<"le" | "be" | "unknown"> | undefined
   /** Lets `scopeOf` find the scope of a value. */
   readonly located?: boolean | undefined
-  /** Its expressions look at `_parent` or `_root`, so it cannot stand alone. */
+  /** It looks at `_parent` or `_root`, or takes its byte order from there, so it cannot stand alone. */
   readonly nested?: boolean | undefined
 }
 
@@ -57,7 +57,7 @@ export const needsChecks = (layout: Layout): boolean => layout.nested === true |
 /** What has to hold before the first field. */
 export const check = ({ name, format, nested, endian }: Layout, scope: LiveScope): void => {
   if (nested && scope.top === nowhere)
-    throw invalid(`${name} needs its _parent or _root, so it works only inside ${format}`)
+    throw invalid(`${name} depends on the types around it, so it works only inside ${format}`)
   if (endian === undefined) return
   const order = run(endian, scope)
   if (order === "unknown") throw invalid(`no case gives ${name} a byte order`)

@@ -1,15 +1,10 @@
 import type { Codec } from "../../Codec.js"
 import { emitBranches } from "../../internal/build/control.js"
-import { invalid } from "../../internal/failure/Failure.js"
 import { define, nodeOf } from "../../internal/tree/Node.js"
 import { through } from "./refs.js"
 import { state } from "./scope.js"
 
-const isLittle = (): boolean => {
-  const little = state.scope?.little
-  if (little === undefined) throw invalid("no type around this field has chosen a byte order")
-  return little
-}
+const isLittle = (): boolean => state.scope?.little === true
 
 /**
  * One of two codecs, by the byte order that the option `endian` of a `Ksy.struct` has chosen.
@@ -42,7 +37,7 @@ export const inByteOrder = <A>(le: Codec<A>, be: Codec<A>): Codec<A> => {
       g.flush()
       const result = g.variable()
       emitBranches(g, [
-        [`if (${g.attempt(g.apply(isLittle))})`, () => g.line(`${result} = ${g.read(little)}`)],
+        [`if (${g.apply(isLittle)})`, () => g.line(`${result} = ${g.read(little)}`)],
         ["else", () => g.line(`${result} = ${g.read(big)}`)]
       ])
       return result
