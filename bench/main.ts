@@ -1,4 +1,4 @@
-// npm run bench -- [a workload | overheads | formats | offsets | scaling | streams | cold | bundle]… [--alone] [--chart OUT.svg]
+// npm run bench -- [a workload | overheads | formats | kaitai | offsets | scaling | streams | cold | bundle]… [--alone] [--chart OUT.svg]
 // With --alone only the named workloads are checked and warmed, which suits a profile.
 import { writeFileSync } from "node:fs"
 import { cpus } from "node:os"
@@ -7,6 +7,7 @@ import { smallBundle } from "./bundle.js"
 import { chart } from "./chart.js"
 import { cold } from "./cold.js"
 import { formats } from "./formats.js"
+import { kaitai } from "./kaitai.js"
 import { offsets } from "./offsets.js"
 import { overheads } from "./overheads.js"
 import { scaling, streams } from "./scaling.js"
@@ -16,7 +17,7 @@ const bundle = (): void =>
   console.log(
     `struct, uint and the sync runners: ${(smallBundle(".").gzipped / 1000).toFixed(2)} kB gzipped, without effect\n`
   )
-const sections = { overheads, formats, offsets, scaling, streams, cold, bundle }
+const sections = { overheads, formats, kaitai, offsets, scaling, streams, cold, bundle }
 
 const { positionals: only, values } = parseArgs({
   allowPositionals: true,

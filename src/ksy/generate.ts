@@ -3,6 +3,7 @@ import { KsyError } from "./KsyError.js"
 import { printFile } from "./print/file.js"
 import { Plan } from "./print/Plan.js"
 import { findScoped } from "./print/struct.js"
+import { dropsBytes } from "./print/warnings.js"
 import { loadFormats } from "./read/load.js"
 
 /**
@@ -71,7 +72,7 @@ export const generate = (source: string | Uint8Array, options?: GenerateOptions)
       path: format.file,
       code: printFile(plan, format, target)
     }))
-    return { modules, warnings }
+    return { modules, warnings: [...warnings, ...dropsBytes(plan)] }
   } catch (thrown) {
     // Chains of thousands of types are within every limit, but not within the call stack.
     if (!(thrown instanceof RangeError && thrown.message.includes("call stack"))) throw thrown

@@ -33,5 +33,8 @@ export const peerOf = async (path: string, gallery: string): Promise<(bytes: Uin
   const name = format.meta.id.replace(/(?:^|_)(.)/g, (_, first: string) => first.toUpperCase())
   const Root = load(`./${name}`)[name]
   const { KaitaiStream } = require("kaitai-struct")
-  return (bytes) => new Root(new KaitaiStream(new Uint8Array(bytes).buffer))
+  return (bytes) =>
+    new Root(
+      new KaitaiStream(bytes.byteLength === bytes.buffer.byteLength ? bytes.buffer : new Uint8Array(bytes).buffer)
+    )
 }

@@ -20,9 +20,9 @@ const files = [
   ["image/bmp", "picture.bmp", false],
   ["image/ico", "picture.ico", true],
   ["image/pcx", "picture.pcx", false],
-  
+
   ["image/xwd", "picture.xwd", false],
-  ["image/jpeg", "picture.jpg", true],
+  ["image/jpeg", "picture.jpg", false],
   ["image/gif", "film.gif", true],
   ["media/avi", "film.avi", true],
   ["executable/swf", "film.swf", true],
@@ -100,7 +100,7 @@ describe.skipIf(!shared)("a gallery format on a real file", () => {
       }
       expect(Buffer.compare(written, bytes) === 0, "the same bytes").toBe(isAllRead)
       expect(Ksy.encodeOver(codec, options)(decode(bytes), bytes)).toEqual(bytes)
-expect(Codec.encodeSync(codec, options)(decode(written))).toEqual(written)
+      expect(Codec.encodeSync(codec, options)(decode(written))).toEqual(written)
     }
   })
 })

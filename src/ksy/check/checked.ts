@@ -85,9 +85,11 @@ export interface Field extends Holding {
 
 export const expressionsOf = (field: Field): Array<Typed> =>
   [
-    ...[field.on, field.size, field.if, field.count, field.until, field.valid, field.parent, field.pos, field.io],
-    ...[field.value, ...field.processArgs, ...field.cases.flatMap(({ match, args }) => [match, ...args])]
-  ].filter((expression) => expression !== undefined)
+    [field.on, field.size, field.if, field.count, field.until, field.valid, field.parent, field.pos, field.io],
+    [field.value, ...field.processArgs, ...field.cases.flatMap(({ match, args }) => [match, ...args])]
+  ]
+    .flat()
+    .filter((expression) => expression !== undefined)
 
 export const structsOf = ({ cases }: Field): Array<TypeSpec> =>
   cases.flatMap(({ element }) => (element.kind === "struct" ? [element.spec] : []))

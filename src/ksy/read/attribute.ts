@@ -8,11 +8,8 @@ import type { Value } from "./yaml.js"
 const valueKeys = ["value", "doc", "doc-ref", "enum", "if"]
 const framingKeys = ["size", "size-eos", "terminator", "pad-right", "include", "consume", "eos-error", "process"]
 const repeatKeys = ["repeat", "repeat-expr", "repeat-until"]
-const storedKeys = [
-  ...["id", "doc", "doc-ref", "type", "contents", "encoding", "enum", "if", "valid", "parent"],
-  ...framingKeys,
-  ...repeatKeys
-]
+const generalKeys = ["id", "doc", "doc-ref", "type", "contents", "encoding", "enum", "if", "valid", "parent"]
+const storedKeys = [...generalKeys, ...framingKeys, ...repeatKeys]
 
 export const typeName = (value: Value): TypeName => parseTypeName(read.scalar(value, "a name"))
 

@@ -6,10 +6,9 @@ import * as read from "./values.js"
 import { readYaml, type Value } from "./yaml.js"
 
 const typeKeys = ["meta", "doc", "doc-ref", "params", "seq", "instances", "types", "enums", "to-string"]
-const metaKeys = [
-  ...["id", "title", "application", "file-extension", "xref", "tags", "license", "imports"],
-  ...["endian", "bit-endian", "encoding", "ks-version", "ks-debug", "ks-opaque-types", "ks-zero-copy-substream"]
-]
+const aboutKeys = ["id", "title", "application", "file-extension", "xref", "tags", "license", "imports"]
+const compilerKeys = ["ks-version", "ks-debug", "ks-opaque-types", "ks-zero-copy-substream"]
+const metaKeys = [...aboutKeys, "endian", "bit-endian", "encoding", ...compilerKeys]
 
 const metaOf = (value: Value): read.Keys => new read.Keys(value, "meta", metaKeys)
 

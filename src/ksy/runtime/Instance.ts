@@ -1,4 +1,5 @@
 import { fromDeeper, tooDeep } from "../../internal/build/nested.js"
+import { DecodeError } from "../../internal/failure/errors.js"
 import { invalid, isFailure, type Key, toDecodeError, trace } from "../../internal/failure/Failure.js"
 import { overLimit } from "../../internal/failure/limits.js"
 import { toSize } from "../../internal/build/determinant.js"
@@ -77,10 +78,20 @@ export abstract class Instance {
     }
   }
 
+  /** The value, or why there is none. Encoding takes either. */
   toJSON(): unknown {
-    return this.get()
+    try {
+      return this.get()
+    } catch (thrown) {
+      if (thrown instanceof DecodeError && thrown.reason._tag !== "LimitExceeded")
+        return { _unreadable: thrown.message }
+      throw thrown
+    }
   }
 }
+
+const isLink = (value: unknown): boolean =>
+  Array.isArray(value) ? value.some(isLink) : typeof value === "object" && !ArrayBuffer.isView(value)
 
 export class ValueInstance extends Instance {
   readonly #value: Expression<unknown>
@@ -92,6 +103,12 @@ export class ValueInstance extends Instance {
 
   protected work(scope: LiveScope): unknown {
     return run(this.#value, scope)
+  }
+
+  /** A struct or a stream is only another way to something that is there already, and may lead in a circle. */
+  override toJSON(): unknown {
+    const shown = super.toJSON()
+    return isLink(this.known) ? undefined : shown
   }
 }
 

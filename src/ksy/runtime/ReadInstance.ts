@@ -18,6 +18,9 @@ import {
 import { type LiveScope, type Run, state } from "./scope.js"
 import type { InputStream } from "./Stream.js"
 
+/** The instance that each struct was shown as the target of. */
+const holders = /* @__PURE__ */ new WeakMap<object, ReadInstance>()
+
 /** An instance that is read from a stream. */
 export class ReadInstance extends Instance {
   readonly #declared: Declared
@@ -52,6 +55,23 @@ export class ReadInstance extends Instance {
     const input = scope.run.io as InputStream
     charge(scope, (this.#to - from) / 8, input.endIndex + r.tunnelBytes)
     return value
+  }
+
+  /** A target that it lies in itself is left out, as a directory's entry for "." is. */
+  override toJSON(): unknown {
+    const shown = super.toJSON()
+    for (let scope: LiveScope | undefined = this.scope; scope !== undefined; scope = scope.outer) {
+      const holder = holders.get(scope.self)
+      if (
+        holder !== undefined &&
+        holder.#declared === this.#declared &&
+        holder.#from === this.#from &&
+        holder.#to > holder.#from
+      )
+        return undefined
+    }
+    for (const item of [this.known].flat()) if (typeof item === "object") holders.set(item!, this)
+    return shown
   }
 
   private readWith(r: Reader, read: Read): unknown {

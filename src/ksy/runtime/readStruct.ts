@@ -1,8 +1,10 @@
 import type { Reader, Resume } from "../../internal/cursor/Reader.js"
 import { interpreter } from "../../internal/engines/interpreter.js"
 import { trace } from "../../internal/failure/Failure.js"
+import { readApart } from "../../internal/layout/regions.js"
 import type { ReadEmitter } from "../../internal/tree/emitters.js"
-import type { Engine, Read } from "../../internal/tree/Node.js"
+import { type Engine, type Node, nodeOf, type Read } from "../../internal/tree/Node.js"
+import { bool } from "../../primitives/bool.js"
 import { type Instance, ValueInstance } from "./Instance.js"
 import { blank, check, enter, type Layout, needsChecks } from "./layout.js"
 import { ReadInstance } from "./ReadInstance.js"
@@ -48,20 +50,52 @@ const close = ({ outer, run }: LiveScope): void => {
   ;[state.scope, state.io, (run.cursor as Reader).resume] = (run as Reading).before
 }
 
+const probe = /* @__PURE__ */ nodeOf(bool, "Ksy.struct")
+
+/** Whether the engine notes where each field lies. */
+const isRecording = (engine: Engine): boolean =>
+  engine.observes === true && engine.reader(probe, { field: "" }) !== engine.reader(probe)
+
+/** Instances are read at any time and cannot wait, so a source has to give their whole region first. */
+const inLoadedRegion = (r: Reader, read: Read): unknown => {
+  const first = Math.floor((r.anchor - r.base) / 8)
+  const bytes = r.span(first, 0, r.end - first)
+  const start = r.position
+  let end = start
+  const value = readApart(
+    r,
+    () => {
+      r.seek(start)
+      const result = read(r)
+      end = r.position
+      return result
+    },
+    bytes,
+    0,
+    bytes.length,
+    r.anchor,
+    false
+  )
+  r.seek(end)
+  return value
+}
+
 const makersOf = ({ instances }: Layout, engine: Engine): Array<(scope: LiveScope) => Instance> =>
   instances.map(([, declared]) => {
     const { value, target } = declared
     if (value !== undefined) return (scope) => new ValueInstance(scope, value)
     // The inspector shows targets after the fields, and not where an expression happens to need them.
-    const read = (engine.observes ? interpreter : engine).reader(target!)
+    const read = (isRecording(engine) ? interpreter : engine).reader(target!)
     return (scope) => new ReadInstance(scope, declared, read)
   })
 
-export const structReader = (layout: Layout, engine: Engine): Read => {
+export const structReader = (layout: Layout, own: Node, engine: Engine): Read => {
   const { seq, instances } = layout
   const reads = seq.map(([key, node]) => engine.reader(node, { field: key }))
   const makers = makersOf(layout, engine)
-  return (r) => {
+  const records = isRecording(engine)
+  const read: Read = (r) => {
+    if (r.end > r.bytes.length && own.mayDefer) return inLoadedRegion(r, read)
     const self = blank(layout)
     const scope = open(layout, r, self)
     try {
@@ -80,12 +114,13 @@ export const structReader = (layout: Layout, engine: Engine): Read => {
       }
       if (scope.outer !== undefined) return self
       finish(scope, r.position)
-      if (engine.observes) ReadInstance.showAll(scope.run, engine)
+      if (records) ReadInstance.showAll(scope.run, engine)
       return self
     } finally {
       close(scope)
     }
   }
+  return read
 }
 
 export const emitStructRead = (g: ReadEmitter, layout: Layout): string => {

@@ -40,7 +40,9 @@ const structNode = (name: string, fields: object, params: ReadonlyArray<Param>, 
     label: name.split("::").at(-1)!,
     extent: inSequence(children),
     children,
-    reader: (engine) => structReader(layout, engine),
+    // Instances look at the whole region, so a source must not read the struct from a part of it.
+    ...(instances.length > 0 && { defers: true }),
+    reader: (engine) => structReader(layout, node, engine),
     writer: (engine) => structWriter(layout, node, engine)
   } satisfies Partial<Node["spec"]>
   // `describe` finds the fields here. `extend` and `union` must not, as they would build a struct with no scope.

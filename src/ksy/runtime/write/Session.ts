@@ -14,6 +14,8 @@ export class Session {
   /** For each struct that was given, what decoding will give: expressions see that, with its instances worked out anew. */
   readonly written: Map<unknown, Members> = new Map()
   readonly waiting: Array<WriteInstance> = []
+  /** The instance whose target is being written. */
+  current: WriteInstance | undefined = undefined
   /** Something was written whose meaning depends on other bytes, so the whole has to be read back. */
   needsCheck = false
   /** Instances that the user has read. */

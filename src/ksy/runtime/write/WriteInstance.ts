@@ -11,15 +11,12 @@ import { difference } from "./difference.js"
 import { contains, type Range, type Session } from "./Session.js"
 import { type OutputStream, writePiece } from "./Sheet.js"
 
-/** The instance whose target is being written. */
-let current: WriteInstance | undefined
-
 /** An instance that is written into a stream, when an expression needs it or after the fields of `seq`. */
 export class WriteInstance extends Instance {
   /** Whether it must read back as it was written. */
   isWritten = false
-  private range: Range | undefined = undefined
-  private readonly above: WriteInstance | undefined = current?.scope.run === this.scope.run ? current : undefined
+  range: Range | undefined = undefined
+  private readonly above: WriteInstance | undefined = this.scope.run.session!.current
   /** It is the same as one that it lies in, so the instances in it would go round for ever. */
   private repeats = false
 
@@ -38,7 +35,8 @@ export class WriteInstance extends Instance {
   }
 
   private givenValue(): unknown {
-    const given = this.given as { get?: () => unknown } | undefined
+    const given = this.given as { get?: () => unknown; _unreadable?: string } | undefined
+    if (given?._unreadable !== undefined) return undefined
     try {
       return typeof given?.get === "function" ? given.get() : given
     } catch (thrown) {
@@ -67,8 +65,8 @@ export class WriteInstance extends Instance {
     session.hasViews ||= isView
     session.needsCheck = true
     const { at } = stream
-    const outer = current
-    current = this
+    const outer = session.current
+    session.current = this
     state.io = stream
     try {
       const { bytes } = writePiece(scope.run.cursor as Writer, from, this.write, value, false)
@@ -91,7 +89,7 @@ export class WriteInstance extends Instance {
       if (isFailure(thrown) && isView && session.viewsFollow) return undefined
       throw thrown
     } finally {
-      current = outer
+      session.current = outer
       stream.at = at
     }
   }
