@@ -19,7 +19,7 @@ const learn = (value: Members, kind: Kind): Kind => {
     const member = kind.get(key) ?? kind.set(key, { isLazy, isArray: false, kinds: new Map() }).get(key)!
     member.isArray ||= Array.isArray(held)
     // A value instance that leads to a struct is only touched, as that struct is reached by its own field.
-    if (isLazy && !("source" in (given as object))) continue
+    if (isLazy && (given as Members)["source"] === undefined) continue
     for (const item of [held].flat() as Array<Members>) {
       if (typeof item !== "object" || ArrayBuffer.isView(item)) continue
       member.kinds.set(item["_tag"], learn(item, member.kinds.get(item["_tag"]) ?? new Map()))

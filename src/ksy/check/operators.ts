@@ -90,7 +90,11 @@ export const binary = (operator: Operator, left: Typed, right: Typed, place: Pla
 }
 
 export const choice = (condition: Typed, yes: Typed, no: Typed, place: Place): Typed => {
-  const type = common([yes.type, no.type])
+  // A narrow branch stays a number, as in a switch: most files never take the wide one. A constant goes with the other.
+  const isMixed =
+    [yes, no].every(({ kind, type }) => type.kind === "integer" && kind !== "constant") ||
+    [yes, no].some(({ type }) => "form" in type && type.form === "either")
+  const type = isMixed ? T.either(yes.type, no.type) : common([yes.type, no.type])
   if (type.kind === "any" && ![yes, no].some((branch) => T.isLinked(branch.type))) {
     throw new KsyError(place, `the branches are ${T.describe(yes.type)} and ${T.describe(no.type)}`)
   }

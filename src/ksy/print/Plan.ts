@@ -30,6 +30,8 @@ export class Plan implements Timing {
   private readonly eager = new Map<Member, number | undefined>()
   /** The first place in `seq` that reads a member of its own type. */
   private readonly firstUse = new Map<Member, number>()
+  /** Some field gives its type another parent, or none. */
+  private adopts = false
   private readonly rests = new Map<TypeSpec, boolean>()
 
   constructor(readonly types: ReadonlyMap<TypeSpec, CheckedType>) {
@@ -42,6 +44,7 @@ export class Plan implements Timing {
         const isChosen = field.cases.some(({ element }) => element.kind === "number" && element.endian === "chosen")
         if (isChosen && endian === undefined) this.nested.add(spec)
         for (const expression of expressionsOf(field)) this.note(spec, expression, isSeq ? k : Infinity)
+        this.adopts ||= field.parent !== undefined
         if (field.parent?.type.kind === "struct") this.locate(field.parent)
       })
     }
@@ -69,13 +72,34 @@ export class Plan implements Timing {
     return this.firstUse.has(member) || this.seenFromBelow.has(member)
   }
 
+  /** The first place in the `seq` of `holder` at which `type` may be read. */
+  private firstPlaceOf(type: TypeSpec, holder: TypeSpec): number {
+    const leadsThere = (field: Field): boolean => {
+      const reached = new Set(structsOf(field))
+      for (const spec of reached)
+        for (const below of [...this.types.get(spec)!.fields.values()].flatMap(structsOf)) reached.add(below)
+      return reached.has(type)
+    }
+    const placeOf = ({ attribute }: Field): number =>
+      this.places.get(attribute) ?? (this.isNeededEarly(attribute) ? 0 : Infinity)
+    return [...this.types.get(holder)!.fields.values()]
+      .filter(leadsThere)
+      .reduce((first, field) => Math.min(first, placeOf(field)), Infinity)
+  }
+
   private placeOfValue(owner: TypeSpec, { attribute, value, if: condition, type }: Field): number | undefined {
     if (isLinked(type)) return undefined
     const site = new Site(new Module(owner.format, false), this, owner, Infinity, false)
     const printer = new ExpressionPrinter(site)
     printer.loose(value!)
     if (condition !== undefined) printer.present(condition)
-    if (site.needsScope) return undefined
+    const isThere = (above: readonly [TypeSpec, Member] | undefined): boolean =>
+      above !== undefined && this.readyAfter(...above) < this.firstPlaceOf(owner, above[0])
+    if (
+      site.isFragile ||
+      (site.needsScope && (owner.outer === undefined || this.adopts || ![...site.above].every(isThere)))
+    )
+      return undefined
     const ready = Math.max(-1, ...[...site.members].map((member) => this.readyAfter(owner, member)))
     const seq = [...this.types.get(owner)!.fields.values()].slice(0, ready + 1)
     // A type below, or a lazy instance, could ask for it before the fields that it needs are there.

@@ -14,6 +14,8 @@ export class Site {
   isFragile = false
   /** The members of `Scope` that it reads. */
   readonly scope: Set<string> = new Set()
+  /** The members of `parent` and `root` that it reads, or `undefined` for one that is further away. */
+  readonly above: Set<readonly [TypeSpec, Member] | undefined> = new Set()
   /** The members of its own type that it reads. */
   readonly members: Set<Member> = new Set()
   usesItem = false

@@ -89,6 +89,7 @@ export class ExpressionPrinter {
     const isNear = (of.kind === "parent" || of.kind === "root") && isOnChain(of) && isScalar
     if (isLazy || (isUnsure(of) && !isNear) || (member.role === "param" && type.kind !== "integer" && !isScalar))
       site.isFragile = true
+    if (isNear) site.above.add(of.of.kind === "self" ? [owner, member] : undefined)
     return dotted(this.present(of), `.${key}${isLazy ? ".get()" : ""}`)
   }
 
@@ -168,6 +169,8 @@ export class ExpressionPrinter {
     }
     if (!T.isNumeric(a)) return infix(print(left), symbol, print(right))
     if (a.kind === "float" || b.kind === "float") return infix(this.float(left), symbol, this.float(right))
+    // Only the loose operators take a number for a bigint.
+    if ([a, b].some((type) => (type as T.Integer).form === "either")) return infix(print(left), operator, print(right))
     const form = [a, b].every((type) => (type as T.Integer).form === "number") ? "number" : "bigint"
     const side = (node: Typed): Code =>
       operand(this.site, (node.type as T.Integer).form === form ? print : this.present, node, form)

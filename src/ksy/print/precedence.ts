@@ -8,7 +8,7 @@ export const CHOICE = 0
 export const PREFIX = 11
 export const ATOM = 12
 
-const levels = ["", "||", "&&", "|", "^", "&", "=== !==", "< <= > >=", "<< >> >>>", "+ -", "* / %"]
+const levels = ["", "||", "&&", "|", "^", "&", "=== !== == !=", "< <= > >=", "<< >> >>>", "+ -", "* / %"]
 
 export const atom = (text: string): Code => ({ text, level: ATOM })
 

@@ -1,48 +1,59 @@
 import { fromDeeper, tooDeep } from "../../internal/build/nested.js"
 import { DecodeError } from "../../internal/failure/errors.js"
 import { invalid, isFailure, type Key, toDecodeError, trace } from "../../internal/failure/Failure.js"
-import { overLimit } from "../../internal/failure/limits.js"
-import { toSize } from "../../internal/build/determinant.js"
-import type { Node } from "../../internal/tree/Node.js"
-import { type Expression, fromExpression, type LiveScope, type Run, state } from "./scope.js"
-import type { Io, Stream } from "./Stream.js"
+import { fromExpression, type LiveScope, type Members, state } from "./scope.js"
+import type { InputStream } from "./Stream.js"
 
-export interface Whereabouts {
-  readonly if?: Expression<boolean> | undefined
-  readonly io?: Expression<Io> | undefined
-  readonly pos?: Expression<number | bigint> | number | undefined
+/** How an instance comes by its value: from an expression, from the input, or by being written. */
+export interface Way {
+  readonly kind: "value" | "read" | "write"
+  work(scope: LiveScope, instance: Instance): unknown
 }
 
-/** An instance as its type declares it. It has a `target` to read, or a `value` to work out. */
-export interface Declared extends Whereabouts {
-  readonly target?: Node | undefined
-  readonly value?: Expression<unknown> | undefined
+/** The bits that an instance was read from. */
+export interface Source {
+  readonly stream: InputStream
+  readonly from: number
+  to: number
 }
 
 const WAITING = 0
 const BUSY = 1
 const SETTLED = 2
+/** The user has had the value, and so may have changed it. */
+const SEEN = 3
 
-/** An instance of one struct, worked out at the first `get` and kept. */
-export abstract class Instance {
+/** An instance of one struct, worked out at the first `get` and kept. It has no subclasses, as they are slow to make. */
+export class Instance {
   #status = WAITING
-  #result: unknown = undefined
-  #seen = false
+  #result: unknown
+  #source: Source | undefined
   readonly #scope: LiveScope
+  readonly #way: Way
 
-  constructor(scope: LiveScope) {
+  constructor(scope: LiveScope, way: Way) {
     this.#scope = scope
+    this.#way = way
   }
-
-  protected abstract work(scope: LiveScope): unknown
 
   get scope(): LiveScope {
     return this.#scope
   }
 
-  /** Whether the user has had the value, and so may have changed it. */
-  get seen(): boolean {
-    return this.#seen
+  get way(): Way {
+    return this.#way
+  }
+
+  get source(): Source | undefined {
+    return this.#source
+  }
+
+  set source(source: Source | undefined) {
+    this.#source = source
+  }
+
+  get isSeen(): boolean {
+    return this.#status === SEEN
   }
 
   /** The value, if it has been worked out. */
@@ -51,95 +62,65 @@ export abstract class Instance {
   }
 
   get(): unknown {
-    const scope = this.#scope
-    const { run } = scope
-    if (run.done && state.encoding === 0) this.#seen = true
-    if (this.#status === SETTLED) return this.#result
+    if (this.#status === SEEN) return this.#result
+    if (this.#status !== SETTLED) this.#settle()
+    if (this.#scope.run.done && state.encoding === 0) this.#status = SEEN
+    return this.#result
+  }
+
+  #settle(): void {
     if (this.#status === BUSY) throw invalid("an instance depends on itself")
-    const { scope: outer, io } = state
-    const { cursor } = run
+    const scope = this.#scope
+    const { cursor } = scope.run
+    const outer = state.scope
+    const { depth } = cursor
     this.#status = BUSY
     state.scope = scope
-    cursor.depth++
+    cursor.depth = depth + 1
     try {
-      if (cursor.depth > cursor.limits.maxDepth) throw tooDeep(cursor)
-      this.#result = this.work(scope)
+      if (depth >= cursor.limits.maxDepth) throw tooDeep(cursor)
+      this.#result = this.#way.work(scope, this)
       this.#status = SETTLED
-      return this.#result
     } catch (thrown) {
       this.#status = WAITING
-      const failure = fromDeeper(thrown, cursor.depth)
-      if (!isFailure(failure) || outer?.run === run || run.session !== undefined) throw failure
-      throw toDecodeError(trace(failure, pathTo(run.value, this), scope.io.start))
+      const failure = fromDeeper(this.#way.kind === "value" ? fromExpression(thrown) : thrown, depth)
+      if (!isFailure(failure) || outer?.run === scope.run || scope.run.session !== undefined) throw failure
+      throw toDecodeError(trace(failure, pathTo(scope.run.value, this), scope.io.start))
     } finally {
-      cursor.depth--
+      cursor.depth = depth
       state.scope = outer
-      state.io = io
     }
   }
 
-  /** The value, or why there is none. Encoding takes either. */
+  /** The value, or why there is none. Encoding takes either. What would lead in a circle is left out. */
   toJSON(): unknown {
     try {
-      return this.get()
+      const value = this.get()
+      return (this.#way.kind === "value" ? isLink(value) : liesInItself(this)) ? undefined : value
     } catch (thrown) {
-      if (thrown instanceof DecodeError && thrown.reason._tag !== "LimitExceeded")
-        return { _unreadable: thrown.message }
-      throw thrown
+      if (!(thrown instanceof DecodeError) || thrown.reason._tag === "LimitExceeded") throw thrown
+      return { _unreadable: thrown.message }
     }
   }
 }
 
+/** In a value instance, a struct or a stream is only another way to something that is there already. */
 const isLink = (value: unknown): boolean =>
   Array.isArray(value) ? value.some(isLink) : typeof value === "object" && !ArrayBuffer.isView(value)
 
-export class ValueInstance extends Instance {
-  readonly #value: Expression<unknown>
+/** The instance that each struct was shown as the target of. */
+const holders = /* @__PURE__ */ new WeakMap<object, Instance>()
 
-  constructor(scope: LiveScope, value: Expression<unknown>) {
-    super(scope)
-    this.#value = value
+/** Whether its target is one that it is part of, as a directory is for its entry ".". */
+const liesInItself = (instance: Instance): boolean => {
+  const { source, way, known } = instance
+  if (source === undefined) return false
+  for (let scope: LiveScope | undefined = instance.scope; scope !== undefined; scope = scope.outer) {
+    const holder = holders.get(scope.self)
+    if (holder?.way === way && holder.source!.from === source.from && source.to > source.from) return true
   }
-
-  protected work(scope: LiveScope): unknown {
-    return run(this.#value, scope)
-  }
-
-  /** A struct or a stream is only another way to something that is there already, and may lead in a circle. */
-  override toJSON(): unknown {
-    const shown = super.toJSON()
-    return isLink(this.known) ? undefined : shown
-  }
-}
-
-export const run = <A>(expression: Expression<A>, scope: LiveScope): A => {
-  try {
-    return expression(scope as never)
-  } catch (thrown) {
-    throw fromExpression(thrown)
-  }
-}
-
-export const streamOf = ({ io }: Whereabouts, scope: LiveScope): Stream =>
-  io === undefined ? scope.io : (run(io, scope) as Stream)
-
-export const offsetOf = ({ pos }: Whereabouts, scope: LiveScope, stream: Stream): number | bigint =>
-  pos === undefined ? stream.pos : typeof pos === "number" ? pos : run(pos, scope)
-
-export const positionOf = (stream: Stream, offset: number | bigint): number =>
-  stream.start + toSize(offset, "a position") * 8
-
-/** Formats that nest in slots, as RIFF does, go over their input once for each level. */
-const FREE_PASSES = 16
-
-/** Counts what an instance has taken, so that many of them cannot take the same bytes without end. */
-export const charge = (scope: LiveScope, bytes: number, inputBytes: number): void => {
-  const { run: current } = scope
-  const { cursor } = current
-  if (scope.depth >= cursor.limits.maxDepth) throw tooDeep(cursor)
-  current.spent += Math.max(bytes, 8)
-  if (current.spent <= cursor.limits.maxRereadBytes + FREE_PASSES * inputBytes) return
-  throw overLimit(cursor.limits, "maxRereadBytes", "bytes read again through instances")
+  for (const item of [known].flat()) if (typeof item === "object") holders.set(item!, instance)
+  return false
 }
 
 interface Step {
@@ -155,14 +136,14 @@ export const pathOf = (last: Step): Array<Key> => {
 }
 
 /** Every instance below `value`, the nearest first. It goes into those that have been worked out by then. */
-export function* instancesIn(value: Run["value"]): Generator<readonly [Instance, Step]> {
+export function* instancesIn(value: Members): Generator<readonly [Instance, Step]> {
   const steps: Array<Step> = [{ value, key: "", from: undefined }]
   const met = new Set<unknown>()
   for (const step of steps) {
     let holder = step.value
     if (holder instanceof Instance) {
       yield [holder, step]
-      holder = holder instanceof ValueInstance ? undefined : holder.known
+      holder = holder.way.kind === "value" ? undefined : holder.known
     }
     if (typeof holder !== "object" || holder === null || ArrayBuffer.isView(holder) || met.has(holder)) continue
     met.add(holder)
@@ -172,12 +153,12 @@ export function* instancesIn(value: Run["value"]): Generator<readonly [Instance,
   }
 }
 
+const paths = /* @__PURE__ */ new WeakMap<object, Map<Instance, Step>>()
+
 /** Paths are looked for only on failure, so that reading does not pay for them. */
-export const pathTo = (value: Run["value"], wanted: Instance): Array<Key> => {
+export const pathTo = (value: Members, wanted: Instance): Array<Key> => {
   let steps = paths.get(value)
   // One search serves all the failures that it has passed.
   if (!steps?.has(wanted)) paths.set(value, (steps = new Map(instancesIn(value))))
   return steps.has(wanted) ? pathOf(steps.get(wanted)!) : []
 }
-
-const paths = /* @__PURE__ */ new WeakMap<object, Map<Instance, Step>>()

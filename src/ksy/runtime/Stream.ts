@@ -17,16 +17,36 @@ export interface Io {
   readonly eof: boolean
 }
 
-/** `start` and `at` count bits in the whole input or output. */
-export abstract class Stream implements Io {
+/** `start`, `at` and `end` count bits in the whole input or output. */
+export interface Stream extends Io {
+  readonly start: number
   /** Where the stream stands. It is brought up to date before an expression runs. */
   at: number
+  readonly end: number
+}
 
-  constructor(readonly start: number) {
+/** The region that a reader is in, kept for the instances that read it later. */
+export class InputStream implements Stream {
+  readonly bytes: Uint8Array
+  readonly base: number
+  at: number
+
+  /** `growing` is the reader, if more input may follow. */
+  constructor(
+    r: Reader,
+    readonly start: number,
+    readonly endIndex: number,
+    private readonly growing: Reader | undefined
+  ) {
+    this.bytes = r.bytes
+    this.base = r.base
     this.at = start
   }
 
-  abstract get end(): number
+  get end(): number {
+    this.needAll()
+    return this.base + this.endIndex * 8
+  }
 
   get size(): number {
     return (this.end - this.start) / 8
@@ -37,32 +57,6 @@ export abstract class Stream implements Io {
   }
 
   get eof(): boolean {
-    return this.at >= this.end
-  }
-}
-
-/** The region that a reader is in, kept for the instances that read it later. */
-export class InputStream extends Stream {
-  readonly bytes: Uint8Array
-  readonly base: number
-  readonly endIndex: number
-  /** The reader, if more input may follow. */
-  private readonly growing: Reader | undefined
-
-  constructor(r: Reader) {
-    super(r.anchor)
-    this.bytes = r.bytes
-    this.base = r.base
-    this.endIndex = r.end
-    this.growing = r.open ? r : undefined
-  }
-
-  get end(): number {
-    this.needAll()
-    return this.base + this.endIndex * 8
-  }
-
-  override get eof(): boolean {
     return this.at >= this.base + this.endIndex * 8 && this.at >= this.end
   }
 

@@ -1,4 +1,5 @@
 import type { Codec } from "../../Codec.js"
+import { positionOf } from "../../internal/build/control.js"
 import { readBack } from "../../internal/build/readBack.js"
 import { type Failure, invalid } from "../../internal/failure/Failure.js"
 import { show } from "../../internal/failure/show.js"
@@ -29,7 +30,7 @@ const checked = <A>(codec: Codec<A>, holds: (value: A, position: number) => bool
     emitRead: (g) => {
       const value = g.read(inner)
       g.flush()
-      g.failIf(`!${g.attempt(g.apply(holds, value, g.position))}`, g.apply(broken, value))
+      g.failIf(`!${g.attempt(g.apply(holds, value, positionOf(g)))}`, g.apply(broken, value))
       return value
     }
   })

@@ -2,8 +2,8 @@ import type { Codec } from "../../Codec.js"
 import { mistake } from "../../internal/failure/mistakes.js"
 import { exactly } from "../../internal/tree/extent.js"
 import { asCodec, Node, nodeOf } from "../../internal/tree/Node.js"
-import type { Lazy } from "../../index.js"
-import type { Declared, Whereabouts } from "./Instance.js"
+import type { Lazy } from "../../combinators/lazy/lazy.js"
+import type { Declared, Whereabouts } from "./whereabouts.js"
 import type { Expression } from "./scope.js"
 
 /** The fields that `struct` sets up before it reads any other. */

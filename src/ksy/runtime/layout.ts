@@ -1,7 +1,8 @@
 import { invalid } from "../../internal/failure/Failure.js"
 import type { Node } from "../../internal/tree/Node.js"
-import { type Declared, run } from "./Instance.js"
-import { type Expression, LiveScope, type Members, nowhere, type Run, scopes, state } from "./scope.js"
+
+import { type Expression, LiveScope, type Members, nowhere, type Run, run, scopes, state } from "./scope.js"
+import type { Declared } from "./whereabouts.js"
 
 export interface StructOptions {
   /** Chooses the byte order for `inByteOrder`, here and in the types below. */

@@ -1,15 +1,18 @@
 import type { Reader, Resume } from "../../internal/cursor/Reader.js"
+import { positionOf } from "../../internal/build/control.js"
+import { compileRead } from "../../internal/engines/compile.js"
 import { interpreter } from "../../internal/engines/interpreter.js"
 import { trace } from "../../internal/failure/Failure.js"
 import { readApart } from "../../internal/layout/regions.js"
 import type { ReadEmitter } from "../../internal/tree/emitters.js"
 import { type Engine, type Node, nodeOf, type Read } from "../../internal/tree/Node.js"
 import { bool } from "../../primitives/bool.js"
-import { type Instance, ValueInstance } from "./Instance.js"
+import { Instance, type Way } from "./Instance.js"
 import { blank, check, enter, type Layout, needsChecks } from "./layout.js"
-import { ReadInstance } from "./ReadInstance.js"
-import { type LiveScope, type Members, type Run, state } from "./scope.js"
+
+import { LiveScope, type Members, type Run, state } from "./scope.js"
 import { InputStream, type Stream } from "./Stream.js"
+import { showTargets, Target } from "./Target.js"
 
 /** What the outermost struct puts back when it ends. */
 interface Reading extends Run {
@@ -20,7 +23,7 @@ interface Reading extends Run {
 const open = (layout: Layout, r: Reader, self: Members): LiveScope => {
   const outer = state.scope
   if (outer !== undefined && outer.run.cursor === r) return enter(layout, self, outer.run, outer)
-  const io = new InputStream(r)
+  const io = new InputStream(r, r.anchor, r.end, r.open ? r : undefined)
   const before = [outer, state.io, r.resume] as const
   const reading: Reading = {
     cursor: r,
@@ -80,26 +83,28 @@ const inLoadedRegion = (r: Reader, read: Read): unknown => {
   return value
 }
 
-const makersOf = ({ instances }: Layout, engine: Engine): Array<(scope: LiveScope) => Instance> =>
-  instances.map(([, declared]) => {
+const waysOf = ({ instances }: Layout, reader: (target: Node) => Read): Array<Way> =>
+  instances.map(([, declared]): Way => {
     const { value, target } = declared
-    if (value !== undefined) return (scope) => new ValueInstance(scope, value)
-    // The inspector shows targets after the fields, and not where an expression happens to need them.
-    const read = (isRecording(engine) ? interpreter : engine).reader(target!)
-    return (scope) => new ReadInstance(scope, declared, read)
+    return value === undefined ? new Target(declared, () => reader(target!)) : { kind: "value", work: value as never }
   })
+
+/** A struct that is worth compiling has targets that are worth it too. */
+const compiledTarget = (target: Node, engine: Engine): Read =>
+  target.once(compiledTarget, () => compileRead(target, engine, false, true))
 
 export const structReader = (layout: Layout, own: Node, engine: Engine): Read => {
   const { seq, instances } = layout
   const reads = seq.map(([key, node]) => engine.reader(node, { field: key }))
-  const makers = makersOf(layout, engine)
   const records = isRecording(engine)
+  // The inspector shows targets after the fields, and not where an expression happens to need them.
+  const ways = waysOf(layout, (target) => (records ? interpreter : engine).reader(target))
   const read: Read = (r) => {
     if (r.end > r.bytes.length && own.mayDefer) return inLoadedRegion(r, read)
     const self = blank(layout)
     const scope = open(layout, r, self)
     try {
-      for (let k = 0; k < makers.length; k++) self[instances[k][0]] = makers[k](scope)
+      for (let k = 0; k < ways.length; k++) self[instances[k][0]] = new Instance(scope, ways[k])
       scope.io.at = r.position
       check(layout, scope)
       for (let k = 0; k < seq.length; k++) {
@@ -114,7 +119,7 @@ export const structReader = (layout: Layout, own: Node, engine: Engine): Read =>
       }
       if (scope.outer !== undefined) return self
       finish(scope, r.position)
-      if (records) ReadInstance.showAll(scope.run, engine)
+      if (records) showTargets(scope.run, engine)
       return self
     } finally {
       close(scope)
@@ -133,12 +138,23 @@ export const emitStructRead = (g: ReadEmitter, layout: Layout): string => {
   for (const { key, hidden } of layout.params) {
     if (hidden) g.line(`Object.defineProperty(${self}, ${g.literal(key)}, { value: ${given(key)}, writable: true })`)
   }
-  const scope = g.value(g.apply(open, g.constant(layout), g.cursor, self))
+  const { engine } = g
+  const live = g.constant(state)
+  const outer = g.value(`${live}.scope`)
+  // The common case of `open` and `enter`, with what the layout says worked in.
+  const isCommon = `${outer} !== undefined && ${outer}.run.cursor === ${g.cursor} && ${outer}.format === ${g.literal(layout.format)} && ${live}.parent === undefined`
+  const entered = `${live}.scope = new ${g.apply(LiveScope, self, `${live}.io`, `${outer}.run`, `${outer}.format`, outer, outer, `${outer}.top`)}`
+  const opened = g.apply(open, g.constant(layout), g.cursor, self)
+  const scope = g.value(layout.located ? opened : `${isCommon} ? (${entered}) : ${opened}`)
+  if (layout.hasTargets) g.line(`${scope}.run.hasTargets = true`)
+  if (layout.params.length > 0) g.line(`${live}.params = undefined`)
   const set = (key: string, value: string): void => g.line(`${self}[${g.literal(key)}] = ${value}`)
   g.line("try {")
-  makersOf(layout, g.engine).forEach((make, k) => set(layout.instances[k][0], g.apply(make, scope)))
+  waysOf(layout, (target) => compiledTarget(target, engine)).forEach((way, k) =>
+    set(layout.instances[k][0], `new ${g.apply(Instance, scope, g.constant(way))}`)
+  )
   if (needsChecks(layout)) {
-    if (layout.endian !== undefined) g.line(`${scope}.io.at = ${g.position}`)
+    if (layout.endian !== undefined) g.line(`${scope}.io.at = ${positionOf(g)}`)
     g.attempt(g.apply(check, g.constant(layout), scope))
   }
   for (const [key, node] of layout.seq) {
@@ -147,7 +163,7 @@ export const emitStructRead = (g: ReadEmitter, layout: Layout): string => {
   }
   g.flush()
   g.line(`if (${scope}.outer === undefined) {`)
-  g.attempt(g.apply(finish, scope, g.position))
-  g.line(`} } finally { ${g.apply(close, scope)} }`)
+  g.attempt(g.apply(finish, scope, positionOf(g)))
+  g.line(`} } finally { if (${scope}.outer === undefined) ${g.apply(close, scope)}; else ${live}.scope = ${outer} }`)
   return self
 }

@@ -1,7 +1,9 @@
 import type { Codec, Ref } from "../../Codec.js"
+import { positionOf } from "../../internal/build/control.js"
 import { readBack } from "../../internal/build/readBack.js"
 import { CellRef, ComputedRef } from "../../internal/build/refClasses.js"
 import { mistake } from "../../internal/failure/mistakes.js"
+import type { ReadEmitter } from "../../internal/tree/emitters.js"
 import { exactly } from "../../internal/tree/extent.js"
 import { around, define, leaf, type Node, nodeOf, type NodeSpec, refOf } from "../../internal/tree/Node.js"
 import { isRef, withCells } from "../../internal/tree/refs.js"
@@ -15,6 +17,16 @@ export const through = (inner: Node): Omit<NodeSpec, "reader" | "writer"> => ({
   lossy: inner.lossy,
   readBack: (value) => readBack(inner, value)
 })
+
+/** Emits `evaluate`, after a `flush`. */
+export const emitEvaluate = (g: ReadEmitter, expression: Expression<unknown>): string => {
+  const result = g.variable()
+  const live = g.constant(state)
+  g.line(`if (${live}.io !== undefined) ${live}.io.at = ${positionOf(g)}`)
+  g.line(`try { ${result} = ${g.apply(expression, `${live}.scope`)} }`)
+  g.line(`catch (e) { ${g.fail(g.apply(fromExpression, "e"))} }`)
+  return result
+}
 
 const noScope = (): never => {
   throw mistake("Ksy.ref", "an expression runs only inside a Ksy.struct that is being decoded or encoded")
@@ -75,11 +87,7 @@ export const using = <T, A>(expression: Expression<T>, build: (value: Ref<T>) =>
     },
     emitRead: (g) => {
       g.flush()
-      const result = g.variable()
-      const live = g.constant(state)
-      g.line(`${live}.io.at = ${g.position}`)
-      g.line(`try { ${result} = ${g.apply(expression, `${live}.scope`)} }`)
-      g.line(`catch (e) { ${g.fail(g.apply(fromExpression, "e"))} }`)
+      const result = emitEvaluate(g, expression)
       return g.scope(() => (g.bind(cells, result), g.read(inner)))
     }
   })

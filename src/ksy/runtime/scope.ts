@@ -101,14 +101,18 @@ export const state: State = { scope: undefined, io: undefined, params: undefined
 export const fromExpression = (thrown: unknown): unknown =>
   thrown instanceof TypeError ? invalid("an expression needs a field that is absent, or of another type") : thrown
 
-/** Runs an expression in the present scope, with the present stream at the cursor. */
-export const evaluate = <A>(expression: Expression<A>, position: number): A => {
-  if (state.io !== undefined) state.io.at = position
+export const run = <A>(expression: Expression<A>, scope: LiveScope | undefined): A => {
   try {
-    return expression(state.scope as never)
+    return expression(scope as never)
   } catch (thrown) {
     throw fromExpression(thrown)
   }
+}
+
+/** Runs an expression in the present scope, with the present stream at the cursor. */
+export const evaluate = <A>(expression: Expression<A>, position: number): A => {
+  if (state.io !== undefined) state.io.at = position
+  return run(expression, state.scope)
 }
 
 export const scopes: WeakMap<object, LiveScope> = /* @__PURE__ */ new WeakMap()

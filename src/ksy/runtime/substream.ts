@@ -1,16 +1,18 @@
 import type { Codec } from "../../Codec.js"
+import { emitIfAligned, emitSetting, positionOf, withBoundsChecks } from "../../internal/build/control.js"
 import { toSize } from "../../internal/build/determinant.js"
 import type { Reader } from "../../internal/cursor/Reader.js"
 import { restLength } from "../../internal/cursor/reading.js"
 import { isFailure } from "../../internal/failure/Failure.js"
 import { overLimit } from "../../internal/failure/limits.js"
 import { readApart, regionReader } from "../../internal/layout/regions.js"
+import type { ReadEmitter } from "../../internal/tree/emitters.js"
 import { wholeBytes } from "../../internal/tree/extent.js"
-import { define, nodeOf, type Read } from "../../internal/tree/Node.js"
+import { define, type Node, nodeOf, type Read } from "../../internal/tree/Node.js"
 import { contentLength, type Framing, scan } from "./framing.js"
 import type { Process } from "./process.js"
 import { originals, runProcess } from "./processed.js"
-import { through } from "./refs.js"
+import { emitEvaluate, through } from "./refs.js"
 import { evaluate, state } from "./scope.js"
 import { InputStream } from "./Stream.js"
 import { substreamWriter } from "./write/writeSubstream.js"
@@ -23,7 +25,7 @@ const inOwnStream =
   (read: Read): Read =>
   (r) => {
     const outer = state.io
-    const io = (state.io = new InputStream(r))
+    const io = (state.io = new InputStream(r, r.position, r.end, undefined))
     try {
       const value = read(r)
       io.at = r.position
@@ -32,6 +34,30 @@ const inOwnStream =
       state.io = outer
     }
   }
+
+/** Emits the read of a substream that is neither trimmed nor processed, from a byte boundary. */
+const emitWhole = (g: ReadEmitter, { size }: Framing, inner: Node): string => {
+  const live = g.constant(state)
+  let length = `${size}`
+  if (typeof size === "function") length = g.attempt(g.apply(toSize, emitEvaluate(g, size)))
+  if (size === "rest") {
+    g.line(g.handOver())
+    length = g.attempt(g.apply(restLength, "r"))
+  }
+  g.line(`if (${length} > end - i) { ${g.handOver()}; ${g.fail(`r.short(${length} * 8)`)} }`)
+  const start = g.value(positionOf(g))
+  const outer = g.value(`${live}.io`)
+  const io = g.value(`new ${g.apply(InputStream, "r", start, `i + ${length}`, "undefined")}`)
+  g.line(`if (${outer} !== undefined) ${outer}.at = ${start} + ${length} * 8`)
+  return emitSetting(g, { end: `i + ${length}`, open: "false", origin: start, anchor: start, reserved: "0" }, () => {
+    const result = g.variable()
+    g.line(`${live}.io = ${io}; try {`)
+    const value = withBoundsChecks(g, () => g.part(() => g.read(inner)))
+    g.line(`${result} = ${value}; ${io}.at = ${positionOf(g)}; i = end } finally { ${live}.io = ${outer} }`)
+    g.phase = 0
+    return result
+  })
+}
 
 const readProcessed = (r: Reader, read: Read, process: Process, length: number): unknown => {
   const { position } = r
@@ -92,6 +118,14 @@ export const substream = <A>(given: Framing, codec: Codec<A>): Codec<A> => {
         return value
       }
     },
+    emitRead: (g, self) =>
+      trims || process !== undefined
+        ? g.call(self)
+        : emitIfAligned(
+            g,
+            () => emitWhole(g, framing, inner),
+            () => g.call(self)
+          ),
     writer: (engine) => substreamWriter(framing, (position) => givenSize(framing, position), engine.writer(inner))
   })
 }

@@ -1,5 +1,5 @@
 import type { Members } from "../scope.js"
-import type { WriteInstance } from "./WriteInstance.js"
+import type { Placement } from "./Placement.js"
 
 /** Bits of the input or the output. */
 export interface Range {
@@ -13,13 +13,13 @@ export const contains = (outer: Range, inner: Range): boolean => outer.from <= i
 export class Session {
   /** For each struct that was given, what decoding will give: expressions see that, with its instances worked out anew. */
   readonly written: Map<unknown, Members> = new Map()
-  readonly waiting: Array<WriteInstance> = []
+  readonly waiting: Array<Placement> = []
   /** The instance whose target is being written. */
-  current: WriteInstance | undefined = undefined
+  current: Placement | undefined = undefined
   /** Something was written whose meaning depends on other bytes, so the whole has to be read back. */
   needsCheck = false
   /** Instances that the user has read. */
-  readonly owners: Array<WriteInstance> = []
+  readonly owners: Array<Placement> = []
   /** An instance that the user has not read lies in bytes that belong to something else. */
   hasViews = false
   /** The size of the input that the value came from, in bytes. */

@@ -3,7 +3,7 @@ import { type Failure, invalid, isFailure } from "../../../internal/failure/Fail
 import { dataAfterRest } from "../../../internal/layout/scope.js"
 import { overLimit } from "../../../internal/failure/limits.js"
 import type { Write } from "../../../internal/tree/Node.js"
-import { Stream } from "../Stream.js"
+import type { Stream } from "../Stream.js"
 import type { Range } from "./Session.js"
 
 /** Bytes whose number is not known until they are written: the whole output, or what goes into a process. */
@@ -35,21 +35,31 @@ export class Sheet {
   }
 }
 
-export class OutputStream extends Stream {
+export class OutputStream implements Stream {
+  at: number
+
   /** Without `knownEnd`, it runs to the end of its sheet. */
   constructor(
-    start: number,
+    readonly start: number,
     readonly sheet: Sheet,
     readonly knownEnd: number | undefined
   ) {
-    super(start)
+    this.at = start
   }
 
   get end(): number {
     return this.knownEnd ?? this.sheet.end
   }
 
-  override get eof(): boolean {
+  get size(): number {
+    return (this.end - this.start) / 8
+  }
+
+  get pos(): number {
+    return Math.ceil((this.at - this.start) / 8)
+  }
+
+  get eof(): boolean {
     return this.knownEnd === undefined ? this.sheet.endsAt(this.at) : this.at >= this.knownEnd
   }
 }

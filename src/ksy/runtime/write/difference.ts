@@ -19,7 +19,7 @@ export const sameBytes = (a: Uint8Array, b: Uint8Array): boolean => {
 /** The first place where what was read is not what was written. */
 export const difference = (written: unknown, read: unknown, withInstances: boolean): Failure | undefined => {
   if (written instanceof Instance) {
-    if (!withInstances || !("isWritten" in written && written.isWritten)) return undefined
+    if (!withInstances || !("isWritten" in written.way && written.way.isWritten)) return undefined
     try {
       return difference(written.known, (read as Instance).get(), true)
     } catch (thrown) {

@@ -4,14 +4,14 @@ import type { Writer } from "../../../internal/cursor/Writer.js"
 import { putBytes, seal } from "../../../internal/cursor/writing.js"
 import { expected, invalid, isFailure, trace } from "../../../internal/failure/Failure.js"
 import type { Engine, Node, Read, Write } from "../../../internal/tree/Node.js"
-import { Instance, ValueInstance } from "../Instance.js"
+import { Instance } from "../Instance.js"
 import { blank, check, enter, type Layout } from "../layout.js"
 import { type LiveScope, type Members, type Run, state } from "../scope.js"
 import type { InputStream } from "../Stream.js"
 import { difference } from "./difference.js"
 import { Session } from "./Session.js"
 import { type Piece, writePiece, writeSheet } from "./Sheet.js"
-import { WriteInstance } from "./WriteInstance.js"
+import { Placement } from "./Placement.js"
 
 type WriteFields = (w: Writer, value: Members, scope: LiveScope) => void
 
@@ -24,8 +24,9 @@ const fieldsWriter = (layout: Layout, engine: Engine): WriteFields => {
     layout.instances.forEach(([key, declared], k) => {
       const given = value[key]
       if (given instanceof Instance) session.formerSize ??= (given.scope.run.io as InputStream).endIndex
-      if (declared.value !== undefined) self[key] = new ValueInstance(scope, declared.value)
-      else session.waiting.push((self[key] = new WriteInstance(scope, declared, targets[k]!, given)))
+      const placement = declared.target && new Placement(scope, declared, targets[k]!, given)
+      if (placement !== undefined) session.waiting.push(placement)
+      self[key] = placement?.instance ?? new Instance(scope, { kind: "value", work: declared.value as never })
     })
     scope.io.at = w.position
     check(layout, scope)
@@ -68,7 +69,7 @@ const putPiece = (w: Writer, piece: Piece): void => {
 const askValues = (self: Members): void => {
   for (const member of Object.values(self)) {
     try {
-      if (member instanceof ValueInstance) member.get()
+      if (member instanceof Instance && member.way.kind === "value") member.get()
     } catch (thrown) {
       if (!isFailure(thrown)) throw thrown
     }
@@ -91,7 +92,7 @@ const outermostWriter = (layout: Layout, writeFields: WriteFields, read: () => R
       const scope = enter(layout, self, run, undefined)
       const seq = writePiece(w, w.position, (own) => writeFields(own, value, scope), value)
       io.at = io.sheet.seqEnd = seq.end
-      WriteInstance.writeWaiting(session, 0, true)
+      Placement.writeWaiting(session, 0, true)
       askValues(self)
       return seq
     })

@@ -8,7 +8,7 @@ import { originals, runProcess } from "../processed.js"
 import { evaluate, state } from "../scope.js"
 import { sameBytes } from "./difference.js"
 import { OutputStream, type Piece, Sheet, writePiece, writeSheet } from "./Sheet.js"
-import { WriteInstance } from "./WriteInstance.js"
+import { Placement } from "./Placement.js"
 
 const writeIn = (w: Writer, io: OutputStream, write: Write, value: unknown): Piece => {
   const outer = state.io
@@ -29,7 +29,7 @@ const writeContent = (w: Writer, write: Write, value: unknown, likelySize: numbe
   return writeSheet(w, Math.ceil(w.position / 8) * 8, likelySize, (io) => {
     session?.waiting.splice(first)
     const piece = writeIn(w, io, write, value)
-    if (session !== undefined) WriteInstance.writeWaiting(session, first, false)
+    if (session !== undefined) Placement.writeWaiting(session, first, false)
     return piece
   })
 }

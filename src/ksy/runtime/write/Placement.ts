@@ -3,35 +3,38 @@ import { readBack } from "../../../internal/build/readBack.js"
 import { DecodeError } from "../../../internal/failure/errors.js"
 import { expected, Failure, invalid, isFailure, trace } from "../../../internal/failure/Failure.js"
 import type { Write } from "../../../internal/tree/Node.js"
-import { charge, type Declared, Instance, offsetOf, pathTo, positionOf, run, streamOf } from "../Instance.js"
-import { ReadInstance } from "../ReadInstance.js"
-import { type LiveScope, state } from "../scope.js"
+import { Instance, pathTo, type Way } from "../Instance.js"
+import { type LiveScope, run, state } from "../scope.js"
 import type { InputStream } from "../Stream.js"
+import { charge, type Declared, offsetOf, positionOf, streamOf } from "../whereabouts.js"
 import { difference } from "./difference.js"
 import { contains, type Range, type Session } from "./Session.js"
 import { type OutputStream, writePiece } from "./Sheet.js"
 
 /** An instance that is written into a stream, when an expression needs it or after the fields of `seq`. */
-export class WriteInstance extends Instance {
+export class Placement implements Way {
+  readonly kind = "write"
+  readonly instance: Instance
   /** Whether it must read back as it was written. */
   isWritten = false
   range: Range | undefined = undefined
-  private readonly above: WriteInstance | undefined = this.scope.run.session!.current
+  private readonly above: Placement | undefined
   /** It is the same as one that it lies in, so the instances in it would go round for ever. */
   private repeats = false
 
   constructor(
-    scope: LiveScope,
+    private readonly scope: LiveScope,
     readonly declared: Declared,
     private readonly write: Write,
     private readonly given: unknown
   ) {
-    super(scope)
+    this.instance = new Instance(scope, this)
+    this.above = scope.run.session!.current
   }
 
   /** The decoded instance that was given, if the user has not read it. */
-  private get unread(): ReadInstance | undefined {
-    return this.given instanceof ReadInstance && !this.given.seen ? this.given : undefined
+  private get unread(): Instance | undefined {
+    return this.given instanceof Instance && !this.given.isSeen ? this.given : undefined
   }
 
   private givenValue(): unknown {
@@ -43,12 +46,12 @@ export class WriteInstance extends Instance {
       if (!(thrown instanceof DecodeError)) throw thrown
       if (thrown.reason._tag === "LimitExceeded") throw new Failure(thrown.reason)
       // Formats declare instances that only some files have. What cannot be read has no bytes to write.
-      if (given instanceof ReadInstance) return undefined
+      if (given instanceof Instance) return undefined
       throw invalid(thrown.message)
     }
   }
 
-  protected work(scope: LiveScope): unknown {
+  work(scope: LiveScope): unknown {
     const { declared } = this
     const value = this.givenValue()
     if (value === undefined) return undefined
@@ -65,6 +68,7 @@ export class WriteInstance extends Instance {
     session.hasViews ||= isView
     session.needsCheck = true
     const { at } = stream
+    const { io } = state
     const outer = session.current
     session.current = this
     state.io = stream
@@ -80,7 +84,7 @@ export class WriteInstance extends Instance {
       if (this.unread === undefined) session.owners.push(this)
       for (let one = this.above; one !== undefined && !this.repeats; one = one.above) {
         const alike = one.declared === declared && one.range?.from === from
-        this.repeats = alike && difference(result, one.known, false) === undefined
+        this.repeats = alike && difference(result, one.instance.known, false) === undefined
       }
       this.isWritten = !(isView && session.viewsFollow)
       if (this.isWritten) stream.sheet.patches.push([from, bytes])
@@ -91,6 +95,7 @@ export class WriteInstance extends Instance {
     } finally {
       session.current = outer
       stream.at = at
+      state.io = io
     }
   }
 
@@ -100,20 +105,20 @@ export class WriteInstance extends Instance {
     if (source === undefined) return false
     const to = from + source.to - source.from
     const input = this.unread!.scope.run.io as InputStream
-    const inSeq = source.bytes === input.bytes && source.to <= input.at && to <= sheet.seqEnd
+    const inSeq = source.stream.bytes === input.bytes && source.to <= input.at && to <= sheet.seqEnd
     if (!this.scope.run.session!.viewsFollow) return inSeq || owners.length > 0
-    const covers = ({ given, range }: WriteInstance): boolean => {
-      const its = given instanceof ReadInstance ? given.source : undefined
-      return its?.bytes === source.bytes && contains(its, source) && contains(range!, { from, to })
+    const covers = ({ given, range }: Placement): boolean => {
+      const its = given instanceof Instance ? given.source : undefined
+      return its?.stream.bytes === source.stream.bytes && contains(its, source) && contains(range!, { from, to })
     }
     return (inSeq || owners.some(covers)) && !sheet.slack.some((gap) => gap.from < to && from < gap.to)
   }
 
   /** Writes the waiting instances from `first` on, and those in them. Unless `all`, only those that name no `io`. */
   static writeWaiting({ waiting }: Session, first: number, all: boolean): void {
-    const unread: Array<WriteInstance> = []
-    const write = (instance: WriteInstance): void => {
-      if (instance.above?.repeats || (!all && instance.declared.io !== undefined)) return
+    const unread: Array<Placement> = []
+    const write = ({ above, declared, instance }: Placement): void => {
+      if (above?.repeats || (!all && declared.io !== undefined)) return
       try {
         instance.get()
       } catch (thrown) {

@@ -1,0 +1,99 @@
+import type { Reader } from "../../internal/cursor/Reader.js"
+import { DecodeError } from "../../internal/failure/errors.js"
+import { invalid, locate } from "../../internal/failure/Failure.js"
+import { showPath } from "../../internal/failure/show.js"
+import type { Engine, Read } from "../../internal/tree/Node.js"
+import { type Instance, instancesIn, pathOf, type Source, type Way } from "./Instance.js"
+import { type LiveScope, type Run, run, state } from "./scope.js"
+import type { InputStream } from "./Stream.js"
+import { charge, type Declared, offsetOf, positionOf, streamOf } from "./whereabouts.js"
+
+/** Reads in the source's stream, and leaves the reader and the stream where they were. */
+const readAt = (r: Reader, read: Read, source: Source): unknown => {
+  const { stream, from } = source
+  const { at } = stream
+  const { io } = state
+  const { bytes, base, index, bit, end, origin, lsb, open, reserved, resume } = r
+  state.io = stream
+  r.bytes = stream.bytes
+  r.base = stream.base
+  r.index = (from - stream.base) / 8
+  r.end = stream.endIndex
+  r.origin = stream.start
+  r.bit = r.reserved = 0
+  r.lsb = r.open = false
+  r.resume = undefined
+  try {
+    const value = read(r)
+    source.to = r.position
+    return value
+  } catch (thrown) {
+    throw locate(thrown, from)
+  } finally {
+    stream.at = at
+    state.io = io
+    r.bytes = bytes
+    r.base = base
+    r.index = index
+    r.bit = bit
+    r.end = end
+    r.origin = origin
+    r.lsb = lsb
+    r.open = open
+    r.reserved = reserved
+    r.resume = resume
+  }
+}
+
+/** The way of the instances that are read from a stream. */
+export class Target implements Way {
+  readonly kind = "read"
+  private read: Read | undefined = undefined
+
+  constructor(
+    readonly declared: Declared,
+    private readonly build: () => Read
+  ) {}
+
+  work(scope: LiveScope, instance: Instance): unknown {
+    const { declared } = this
+    if (declared.if !== undefined && !run(declared.if, scope)) return undefined
+    const stream = streamOf(declared, scope) as InputStream
+    const from = positionOf(stream, offsetOf(declared, scope, stream))
+    if (from > stream.end || from < stream.base) {
+      throw invalid(`the position ${(from - stream.start) / 8} is outside its stream of ${stream.size} bytes`)
+    }
+    const source = { stream, from, to: from }
+    const r = scope.run.cursor as Reader
+    const value = readAt(r, (this.read ??= this.build()), source)
+    instance.source = source
+    charge(scope, Math.ceil((source.to - from) / 8), (scope.run.io as InputStream).endIndex + r.tunnelBytes)
+    return value
+  }
+}
+
+/** Reads every target that can be read, so that the inspector shows it under its path. */
+export const showTargets = ({ value, cursor, io }: Run, engine: Engine): void => {
+  const shown = new Map<Declared, Set<number>>()
+  const outer = state.scope
+  for (const [instance, step] of instancesIn(value)) {
+    if (!(instance.way instanceof Target)) continue
+    const { declared } = instance.way
+    try {
+      state.scope = undefined
+      instance.get()
+      const { source } = instance
+      const starts = shown.get(declared) ?? shown.set(declared, new Set()).get(declared)!
+      if (source?.stream.bytes !== (io as InputStream).bytes || source.to === source.from || starts.has(source.from))
+        continue
+      starts.add(source.from)
+      state.scope = instance.scope
+      readAt(cursor as Reader, engine.reader(declared.target!, { field: showPath(pathOf(step)) }), { ...source })
+    } catch (thrown) {
+      if (!(thrown instanceof DecodeError)) throw thrown
+      if (thrown.reason._tag === "LimitExceeded") return
+    } finally {
+      state.scope = outer
+    }
+  }
+}
