@@ -27,7 +27,14 @@ export const elementsOf = (type: TypeSpec, attribute: Attribute): Array<Element>
 /** What one item of a stored attribute is. */
 const itemOf = (type: TypeSpec, attribute: Attribute): Holding => {
   const types = elementsOf(type, attribute).map((element) => withEnum(type, typeOfElement(element), attribute.enum))
-  return { type: types.reduce(T.either), optional: lacksDefault(attribute) && attribute.size === undefined }
+  const { size, terminator, padRight, process } = attribute
+  const isWhole =
+    typeof size === "object" && size.kind === "integer" && (terminator ?? padRight ?? process) === undefined
+  const all = types.reduce(T.either)
+  return {
+    type: all.kind === "bytes" && isWhole && !attribute.contents ? { ...all, length: size.value } : all,
+    optional: lacksDefault(attribute) && attribute.size === undefined
+  }
 }
 
 export const storedHolding = (type: TypeSpec, attribute: Attribute): Holding => {

@@ -11,7 +11,8 @@ export interface Integer {
 
 export type Type =
   | Integer
-  | { readonly kind: "float" | "boolean" | "string" | "bytes" | "stream" | "any" }
+  | { readonly kind: "float" | "boolean" | "string" | "stream" | "any" }
+  | { readonly kind: "bytes"; readonly length?: bigint | undefined }
   | { readonly kind: "enum"; readonly spec: EnumSpec; readonly raw: Integer }
   /** One of `specs`, or with none any struct. */
   | { readonly kind: "struct"; readonly specs: ReadonlyArray<TypeSpec> }
@@ -67,7 +68,8 @@ export const either = (a: Type, b: Type): Type => {
     return a.specs.length === 0 || b.specs.length === 0 ? structOf() : structOf(...a.specs, ...b.specs)
   }
   if (isNumeric(a) && isNumeric(b)) return [a, b].some((one) => "form" in one && one.form !== "number") ? any : float
-  return a.kind === b.kind ? a : any
+  if (a.kind !== b.kind) return any
+  return a.kind === "bytes" ? bytes : a
 }
 
 export const describe = (type: Type): string => {

@@ -87,7 +87,25 @@ export class Plan implements Timing {
       .reduce((first, field) => Math.min(first, placeOf(field)), Infinity)
   }
 
-  private placeOfValue(owner: TypeSpec, { attribute, value, if: condition, type }: Field): number | undefined {
+  /** The place of the field that cannot be read without the value, if nothing could ask for it before. */
+  private placeOfNeed(owner: TypeSpec, { attribute, type }: Field): number | undefined {
+    const fields = [...this.types.get(owner)!.fields.values()]
+    const isIt = (node: Typed | undefined): boolean =>
+      node?.kind === "member" && node.member === attribute && node.of.kind === "self"
+    const users = fields.filter((field) => expressionsOf(field).flatMap(nodesIn).some(isIt))
+    const [first] = users
+    if (first === undefined || users.some((user) => user.attribute.role !== "seq") || this.seenFromBelow.has(attribute))
+      return undefined
+    const always = first.if ?? first.count ?? (first.attribute.repeat ? undefined : (first.on ?? first.size))
+    const isSure = isIt(always) || (!first.if && !first.attribute.repeat && isIt(first.size))
+    const place = this.places.get(first.attribute)!
+    return isSure && type.kind !== "bytes" && type.kind !== "array" && this.firstUse.get(attribute) === place
+      ? place
+      : undefined
+  }
+
+  private placeOfValue(owner: TypeSpec, own: Field): number | undefined {
+    const { attribute, value, if: condition, type } = own
     if (isLinked(type)) return undefined
     const site = new Site(new Module(owner.format, false), this, owner, Infinity, false)
     const printer = new ExpressionPrinter(site)
@@ -95,11 +113,12 @@ export class Plan implements Timing {
     if (condition !== undefined) printer.present(condition)
     const isThere = (above: readonly [TypeSpec, Member] | undefined): boolean =>
       above !== undefined && this.readyAfter(...above) < this.firstPlaceOf(owner, above[0])
-    if (
-      site.isFragile ||
-      (site.needsScope && (owner.outer === undefined || this.adopts || ![...site.above].every(isThere)))
-    )
-      return undefined
+    const mayBeEarly = site.needsScope && (owner.outer === undefined || this.adopts || ![...site.above].every(isThere))
+    if (site.isFragile || mayBeEarly) {
+      const place = this.types.get(owner)!.endian ? undefined : this.placeOfNeed(owner, own)
+      const needsLater = [...site.members].some((member) => this.readyAfter(owner, member) >= place!)
+      return place === undefined || needsLater ? undefined : place - 1
+    }
     const ready = Math.max(-1, ...[...site.members].map((member) => this.readyAfter(owner, member)))
     const seq = [...this.types.get(owner)!.fields.values()].slice(0, ready + 1)
     // A type below, or a lazy instance, could ask for it before the fields that it needs are there.

@@ -242,8 +242,14 @@ export class ExpressionPrinter {
         return this.method(node)
       case "decode":
         return applied(site.fragile("text"), this.present(node.of), atom(encodingCode(module, node.encoding)))
-      case "at":
-        return applied(site.fragile("at"), this.present(node.of), this.present(node.index))
+      case "at": {
+        const { min, max } = node.index.type as T.Integer
+        const [items, index] = [this.present(node.of), this.present(node.index)]
+        const isThere = node.of.type.kind === "bytes" && min >= 0n && max < (node.of.type.length ?? 0n)
+        return isThere && node.index.kind === "constant"
+          ? dotted(items, `[${index.text}]`)
+          : applied(site.fragile("at"), items, index)
+      }
       case "cast":
         site.isFragile = true
         return this.asType(this.present(node.of), node.type)

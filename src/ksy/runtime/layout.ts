@@ -1,7 +1,7 @@
 import { invalid } from "../../internal/failure/Failure.js"
 import type { Node } from "../../internal/tree/Node.js"
 
-import { type Expression, LiveScope, type Members, nowhere, type Run, run, scopes, state } from "./scope.js"
+import { type Expression, LiveScope, Located, type Members, nowhere, type Run, run, state } from "./scope.js"
 import type { Declared } from "./whereabouts.js"
 
 export interface StructOptions {
@@ -47,7 +47,7 @@ export const enter = (layout: Layout, self: Members, current: Run, outer: LiveSc
   const up = state.parent ?? (related ? outer : nowhere)
   const scope = new LiveScope(self, state.io!, current, format, outer, up, related ? outer.top : nowhere)
   if (!related && layout.name === format) scope.top = scope
-  if (layout.located === true) scopes.set(self, scope)
+  if (layout.located === true) void new Located(scope)
   if (layout.hasTargets) current.hasTargets = true
   state.parent = state.params = undefined
   return (state.scope = scope)

@@ -167,3 +167,11 @@ export const emitStructRead = (g: ReadEmitter, layout: Layout): string => {
   g.line(`} } finally { if (${scope}.outer === undefined) ${g.apply(close, scope)}; else ${live}.scope = ${outer} }`)
   return self
 }
+
+/** Each struct gets a function of its own, as the JavaScript engine inlines only so many expressions into one. */
+export const emitCall = (g: ReadEmitter, body: Node): string => {
+  g.flush()
+  const { engine, lsb, phase } = g
+  const read = body.once(`${lsb} ${phase === 0}`, () => compileRead(body, engine, lsb, phase === 0))
+  return g.callWith(body, read, body.phase)
+}

@@ -32,6 +32,17 @@ const noScope = (): never => {
   throw mistake("Ksy.ref", "an expression runs only inside a Ksy.struct that is being decoded or encoded")
 }
 
+class ScopeRef extends ComputedRef {
+  // Compiled code calls `f`, which is short enough to be inlined everywhere.
+  constructor(expression: Expression<unknown>) {
+    super([], () => expression(state.scope as never), "its expression")
+  }
+
+  override get(): unknown {
+    return state.scope === undefined ? noScope() : this.f()
+  }
+}
+
 /**
  * A Ref to an expression that cannot fail and does not look at a stream. Others need `using`.
  *
@@ -46,8 +57,7 @@ const noScope = (): never => {
  * Codec.decodeSync(Row)(Uint8Array.of(1, 7, 8)).cells // => [7, 8]
  * ```
  */
-export const ref = <A>(expression: Expression<A>): Ref<A> =>
-  new ComputedRef([], () => expression((state.scope ?? noScope()) as never), "its expression") as unknown as Ref<A>
+export const ref = <A>(expression: Expression<A>): Ref<A> => new ScopeRef(expression) as unknown as Ref<A>
 
 /**
  * Runs an expression where the codec starts, and gives the codec a Ref to the result.

@@ -115,7 +115,24 @@ export const evaluate = <A>(expression: Expression<A>, position: number): A => {
   return run(expression, state.scope)
 }
 
-export const scopes: WeakMap<object, LiveScope> = /* @__PURE__ */ new WeakMap()
+/** Makes `this` in a subclass the object that is passed in. */
+const Adopting = function (value: object): object {
+  return value
+} as unknown as new (value: object) => object
+
+/** Gives a value a private field. A WeakMap would keep every decoded tree alive until a full garbage collection. */
+export class Located extends Adopting {
+  readonly #scope: LiveScope
+
+  constructor(scope: LiveScope) {
+    super(scope.self)
+    this.#scope = scope
+  }
+
+  static scopeOf(value: unknown): LiveScope | undefined {
+    return typeof value === "object" && value !== null && #scope in value ? value.#scope : undefined
+  }
+}
 
 /**
  * The scope of a struct that has the option `located`, for `x._io`, `x._parent` and `x._root`.
@@ -130,7 +147,7 @@ export const scopes: WeakMap<object, LiveScope> = /* @__PURE__ */ new WeakMap()
  * ```
  */
 export const scopeOf = (value: unknown): Scope => {
-  const scope = scopes.get(value as object)
+  const scope = Located.scopeOf(value)
   if (scope === undefined) throw invalid("an expression needs the _io or the _parent of something that has none")
   return scope
 }

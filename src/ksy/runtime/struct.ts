@@ -7,7 +7,7 @@ import { asCodec, define, Node, nodeOf } from "../../internal/tree/Node.js"
 import { isRef } from "../../internal/tree/refs.js"
 import { declarations } from "./instances.js"
 import type { Layout, Param, StructOptions } from "./layout.js"
-import { emitStructRead, structReader } from "./readStruct.js"
+import { emitCall, emitStructRead, structReader } from "./readStruct.js"
 import { through } from "./refs.js"
 import { type Expression, evaluate, type LiveScope, type Members, nowhere, state } from "./scope.js"
 import { structWriter } from "./write/writeStruct.js"
@@ -45,6 +45,11 @@ const structNode = (name: string, fields: object, params: ReadonlyArray<Param>, 
     reader: (engine) => structReader(layout, node, engine),
     writer: (engine) => structWriter(layout, node, engine)
   } satisfies Partial<Node["spec"]>
+  const body = new Node({
+    ...spec,
+    shape: { kind: "Leaf", domain: undefined },
+    emitRead: (g) => emitStructRead(g, layout)
+  })
   // `describe` finds the fields here. `extend` and `union` must not, as they would build a struct with no scope.
   const described = new Node({
     ...spec,
@@ -59,7 +64,7 @@ const structNode = (name: string, fields: object, params: ReadonlyArray<Param>, 
     ...spec,
     shape: { kind: "Mapped", inner: described, decode: (value) => value },
     readBack: (value) => state.scope?.run.session?.written.get(value) ?? value,
-    emitRead: (g) => emitStructRead(g, layout)
+    emitRead: (g) => emitCall(g, body)
   })
   return node
 }

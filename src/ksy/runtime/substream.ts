@@ -49,7 +49,7 @@ const emitWhole = (g: ReadEmitter, { size }: Framing, inner: Node): string => {
   const outer = g.value(`${live}.io`)
   const io = g.value(`new ${g.apply(InputStream, "r", start, `i + ${length}`, "undefined")}`)
   g.line(`if (${outer} !== undefined) ${outer}.at = ${start} + ${length} * 8`)
-  return emitSetting(g, { end: `i + ${length}`, open: "false", origin: start, anchor: start, reserved: "0" }, () => {
+  return emitSetting(g, { end: `i + ${length}`, open: "false", origin: start, anchor: start }, () => {
     const result = g.variable()
     g.line(`${live}.io = ${io}; try {`)
     const value = withBoundsChecks(g, () => g.part(() => g.read(inner)))

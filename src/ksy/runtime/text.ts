@@ -1,6 +1,7 @@
 import * as Result from "effect/Result"
 import { show } from "../../internal/failure/show.js"
 import { type Charset, formatOf } from "../../primitives/text/encoding.js"
+import { textFormats } from "../../primitives/text/formats.js"
 import type { TextOptions } from "../../primitives/text/string.js"
 
 /**
@@ -14,7 +15,7 @@ import type { TextOptions } from "../../primitives/text/string.js"
  * ```
  */
 export const text = (bytes: Uint8Array, encoding: TextOptions["encoding"]): string =>
-  formatOf("Ksy.text", encoding).decode(bytes, 0, bytes.length)
+  (encoding === "ascii" ? textFormats.ascii : formatOf("Ksy.text", encoding)).decode(bytes, 0, bytes.length)
 
 /**
  * Stands for an encoding that the importer did not know, so that only the fields in it fail.
