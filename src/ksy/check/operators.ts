@@ -95,7 +95,7 @@ export const choice = (condition: Typed, yes: Typed, no: Typed, place: Place): T
     [yes, no].every(({ kind, type }) => type.kind === "integer" && kind !== "constant") ||
     [yes, no].some(({ type }) => "form" in type && type.form === "either")
   const type = isMixed ? T.either(yes.type, no.type) : common([yes.type, no.type])
-  if (type.kind === "any" && ![yes, no].some((branch) => T.isLinked(branch.type))) {
+  if (type.kind === "unknown" && ![yes, no].some((branch) => T.isLinked(branch.type))) {
     throw new KsyError(place, `the branches are ${T.describe(yes.type)} and ${T.describe(no.type)}`)
   }
   const branches = { yes: converted(yes, type), no: converted(no, type) }
@@ -116,7 +116,7 @@ export const list = (items: ReadonlyArray<Typed>): Typed => {
 }
 
 const isOfKind = (from: T.Type, to: T.Type): boolean => {
-  if (to.kind === "any" || (to.kind === "float" && from.kind === "integer")) return true
+  if (to.kind === "unknown" || (to.kind === "float" && from.kind === "integer")) return true
   if (from.kind === "bytes" && to.kind === "array") return T.isNumeric(to.item)
   if (from.kind === "array" && to.kind === "array") return isOfKind(from.item, to.item)
   if (from.kind === "enum" && to.kind === "enum") return from.spec === to.spec

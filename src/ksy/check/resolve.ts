@@ -109,7 +109,7 @@ export const typeOfElement = (element: Element): T.Type => {
 }
 
 const named: ReadonlyMap<string, T.Type> = new Map(
-  Object.entries({ bool: T.boolean, str: T.string, bytes: T.bytes, io: T.stream, any: T.any, struct: T.structOf() })
+  Object.entries({ bool: T.boolean, str: T.string, bytes: T.bytes, io: T.stream, any: T.unknown, struct: T.structOf() })
 )
 
 /** The type of a param or of a cast. */

@@ -11,10 +11,10 @@ export interface Integer {
 
 export type Type =
   | Integer
-  | { readonly kind: "float" | "boolean" | "string" | "stream" | "any" }
+  | { readonly kind: "float" | "boolean" | "string" | "stream" | "unknown" }
   | { readonly kind: "bytes"; readonly length?: bigint | undefined }
   | { readonly kind: "enum"; readonly spec: EnumSpec; readonly raw: Integer }
-  /** One of `specs`, or with none any struct. */
+  /** One of `specs`, or with none whichever struct. */
   | { readonly kind: "struct"; readonly specs: ReadonlyArray<TypeSpec> }
   /** It has `gaps` where a switch matches no case. */
   | { readonly kind: "array"; readonly item: Type; readonly neverEmpty?: boolean; readonly gaps?: boolean }
@@ -41,7 +41,7 @@ export const float: Type = { kind: "float" }
 export const string: Type = { kind: "string" }
 export const bytes: Type = { kind: "bytes" }
 export const stream: Type = { kind: "stream" }
-export const any: Type = { kind: "any" }
+export const unknown: Type = { kind: "unknown" }
 export const byte: Integer = ofWidth(8, false)
 export const count: Integer = ofWidth(32, false)
 export const structOf = (...specs: ReadonlyArray<TypeSpec>): Type => ({ kind: "struct", specs: [...new Set(specs)] })
@@ -50,7 +50,7 @@ export const isNumeric = ({ kind }: Type): boolean => kind === "integer" || kind
 
 /** Whether a value of it can lead back to the struct that holds it. */
 export const isLinked = (type: Type): boolean =>
-  type.kind === "array" ? isLinked(type.item) : ["struct", "stream", "any"].includes(type.kind)
+  type.kind === "array" ? isLinked(type.item) : ["struct", "stream", "unknown"].includes(type.kind)
 
 const eitherInteger = (a: Integer, b: Integer): Integer => ({
   ...integer(least(a.min, b.min), greatest(a.max, b.max)),
@@ -61,20 +61,21 @@ const eitherInteger = (a: Integer, b: Integer): Integer => ({
 export const either = (a: Type, b: Type): Type => {
   if (a.kind === "integer" && b.kind === "integer") return eitherInteger(a, b)
   if (a.kind === "enum" && b.kind === "enum")
-    return a.spec === b.spec ? { ...a, raw: eitherInteger(a.raw, b.raw) } : any
+    return a.spec === b.spec ? { ...a, raw: eitherInteger(a.raw, b.raw) } : unknown
   if (a.kind === "array" && b.kind === "array")
     return { kind: "array", item: either(a.item, b.item), gaps: !!(a.gaps || b.gaps) }
   if (a.kind === "struct" && b.kind === "struct") {
     return a.specs.length === 0 || b.specs.length === 0 ? structOf() : structOf(...a.specs, ...b.specs)
   }
-  if (isNumeric(a) && isNumeric(b)) return [a, b].some((one) => "form" in one && one.form !== "number") ? any : float
-  if (a.kind !== b.kind) return any
+  if (isNumeric(a) && isNumeric(b))
+    return [a, b].some((one) => "form" in one && one.form !== "number") ? unknown : float
+  if (a.kind !== b.kind) return unknown
   return a.kind === "bytes" ? bytes : a
 }
 
 export const describe = (type: Type): string => {
   if (type.kind === "enum") return `the enum ${type.spec.id}`
   if (type.kind === "struct") return type.specs.length === 1 ? `the type ${type.specs[0].id}` : "one of several types"
-  if (type.kind === "any") return "a value of any type"
+  if (type.kind === "unknown") return "a value of any type"
   return type.kind === "bytes" ? "bytes" : `${/^[ai]/.test(type.kind) ? "an" : "a"} ${type.kind}`
 }

@@ -65,7 +65,9 @@ export class Module {
       case "stream":
         return this.ksy("Io")
       default:
-        return { float: "number", boolean: "boolean", string: "string", bytes: "Uint8Array", any: "unknown" }[type.kind]
+        return { float: "number", boolean: "boolean", string: "string", bytes: "Uint8Array", unknown: "unknown" }[
+          type.kind
+        ]
     }
   }
 }

@@ -97,7 +97,8 @@ export const struct = <A>(name: string, fields: FieldsOf<A>, options?: StructOpt
  * import * as Codec from "effect-bitcodec"
  * import * as Ksy from "effect-bitcodec/ksy/runtime"
  *
- * const Flags: Ksy.WithParams<{ raw: number }, "raw"> = Ksy.structWith("flags", { raw: "shown" }, {})
+ * const Flags: Ksy.WithParams<{ raw: number }, "raw"> =
+ *   Ksy.structWith<{ raw: number }, "raw">("flags", { raw: "shown" }, {})
  * Codec.decodeSync(Flags({ raw: 3 }))(Uint8Array.of()) // => { raw: 3 }
  * ```
  */
