@@ -164,11 +164,21 @@ it.each(
     "/schema": words("toSchema withSchema"),
     "/arbitrary": words("arbitrary"),
     "/inspect": words("inspect toText toHtml describe"),
+    "/ksy": words("generate KsyError"),
     "/vlcdef": words("parse toCodec generate VlcdefError")
   })
 )("effect-bitcodec%s has these exports and no others", async (entry, names) =>
   expect(Object.keys(await import(`effect-bitcodec${entry}`)).toSorted()).toEqual(names.toSorted())
 )
+
+it("modules that were generated from a .ksy file find what they import", async () =>
+  expect(Object.keys(await import("effect-bitcodec/ksy/runtime"))).toEqual(
+    expect.arrayContaining(
+      words(
+        "at compare contents defineProcess div encodeOver extreme inBitOrder inByteOrder instance lazyValue membersFor mod nameOf need numberOf process ref repeat scopeOf shift struct structWith substream switchOn tagged text toInteger unknownEncoding using valid value withParent"
+      )
+    )
+  ))
 
 it("the cursors have these members", () => {
   const members = (type) => Object.getOwnPropertyNames(type.prototype)
