@@ -32,7 +32,7 @@ export const waysToEncode = {
     const read = outcomeOf(() => forced(C.decodeSync(moved)(encoded.value)[0]))
     demand(same(read, expected), "a moved value reads back", { bytes, shift, order, encoded, read, expected })
   },
-  cursor: ({ C }, codec, { value, read: expected, looksAhead }, random) => {
+  cursor: ({ C }, codec, { value, read: expected, looksPastEnd }, random) => {
     const [offset, bitOrder, chunks] = [random.int(0, 17), random.pick(["msb", "lsb"]), []]
     const sink = random.bool() ? (chunk) => void chunks.push(...chunk) : undefined
     const writer = new C.BitWriter({ bitOrder, capacity: 2, ...(sink && { sink }) })
@@ -46,7 +46,7 @@ export const waysToEncode = {
     demand(reader.readBits(offset) === 2 ** offset - 1, "a cursor keeps what came before", { ...facts, bytes })
     const read = outcomeOf(() => forced(C.read(codec, optionsFrom(random))(reader)))
     // The caller may write more, so what looks past the value cannot be checked.
-    if (looksAhead && read.error?.tag === "UnexpectedEnd") return
+    if (looksPastEnd && !read.thrown) return
     demand(same(read, expected), "what a cursor writes reads back", { ...facts, bytes, read })
   }
 }

@@ -38,7 +38,7 @@ export const split = (random, bytes) => {
 const collect = (stream) => Effect.runSync(Stream.runCollect(stream))
 
 // Damage can make a count huge, or a loop endless but for these.
-export const limits = { maxArrayLength: 2000, maxEmptyItems: 2000, maxRereadBytes: 100_000 }
+export const limits = { maxDepth: 100, maxArrayLength: 2000, maxEmptyItems: 2000, maxRereadBytes: 100_000 }
 
 /** The runners of one codec on one engine. */
 export const runnersOf = ({ C, Streams }, codec, compile) => {

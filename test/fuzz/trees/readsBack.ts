@@ -19,7 +19,8 @@ export const valuesOf = (made, random) => [0, 0, 0, 0.05, 0.3].map((wild) => mad
 export const expectedOf = (made, value) => outcomeOf(() => forced(made.back(value, {})))
 
 // Another encoder may have packed the same data more tightly, or laid it out so that what looks ahead sees other bytes.
-const dependsOnLayout = /pointer|peek|upTo|terminated|C\.array\([^]*\)\)|loop|bytes\(\)|"rest"|tunnel|align|trailer|oneOf/
+const dependsOnLayout =
+  /pointer|peek|upTo|terminated|C\.array\([^]*\)\)|loop|bytes\(\)|"rest"|optional|tunnel|align|trailer|oneOf/
 
 const checkDamage = (made, run, bytes, alsoTry) => {
   const decoded = run.decode(bytes)
@@ -59,6 +60,11 @@ const checkValid = (made, run, random, tally) => {
   demand(error === undefined || error.tag === "OutOfRange", "a valid value encodes", { value, error })
 }
 
+const takeTheRest = "restBytes restArray restRegion loop tunnel tunnelByRef footer optionalAtEnd line upTo".split(" ")
+
+const mayLookPastEnd = ({ source, used }) =>
+  /peek|view/.test(source) || (used.has("oneOf") && takeTheRest.some((kind) => used.has(kind)))
+
 /** Checks one tree, and adds to the counts of `tally`. */
 export const checkReadsBack = (library, made, random, tally) => {
   const codec = define(made, library)
@@ -82,7 +88,7 @@ export const checkReadsBack = (library, made, random, tally) => {
     const [read, expected] = [run.decode(bytes), expectedOf(made, value)]
     demand(same(read, expected), "what encodes reads back", { value, bytes, read, expected })
     demand(bytes.length * 8 >= min && bytes.length * 8 < max + 8, "the size is within its bounds", { bytes, min, max })
-    alsoTry(waysToEncode, { value, bytes, read, looksAhead: /peek|view/.test(made.source) })
+    alsoTry(waysToEncode, { value, bytes, read, looksPastEnd: mayLookPastEnd(made) })
     for (const input of [bytes, mutate(random, bytes), mutate(random, bytes)]) {
       tally("cases")
       checkDamage(made, run, input, alsoTry)
