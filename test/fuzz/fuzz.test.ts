@@ -4,6 +4,7 @@ import fc from "fast-check"
 import { allKinds, kindsBuilt } from "./codecs.js"
 import { checkDamagedContainer, containers } from "./containers.js"
 import { checkDamagedFile } from "./files.js"
+import { checkDamagedKsy, checkKsy, sample } from "./ksy.js"
 import { checkRandomCodec } from "./properties.js"
 import { randomFrom } from "./random.js"
 import { forced } from "./trees/values.js"
@@ -26,3 +27,8 @@ it("the containers that are damaged are whole to start with", () => {
 })
 
 it("damaged containers give a typed error, or a value that reads back", () => forSeeds(200, checkDamagedContainer))
+
+it("damaged .ksy text gives a KsyError, or a codec that fails with typed errors", () => {
+  expect(checkKsy(sample.text, [sample.bytes])).toBe(2)
+  forSeeds(200, checkDamagedKsy)
+})

@@ -1,6 +1,7 @@
 // npm run fuzz -- [cases] [first seed] [fuzzer…]
 import { checkDamagedContainer } from "./containers.js"
 import { checkDamagedFile } from "./files.js"
+import { checkDamagedKsy } from "./ksy.js"
 import { checkRandomCodec } from "./properties.js"
 import { checkTree } from "./trees/search.js"
 import { checkSlowSource } from "./trees/slowSource.js"
@@ -11,7 +12,8 @@ const fuzzers = {
   trees: checkTree,
   sources: checkSlowSource,
   files: checkDamagedFile,
-  containers: checkDamagedContainer
+  containers: checkDamagedContainer,
+  ksy: checkDamagedKsy
 }
 
 const [wanted = 1_000_000, first = Date.now() % 2 ** 30] = process.argv.slice(2, 4).map(Number)
