@@ -30,6 +30,7 @@ const words =
 /** Most changes keep the YAML whole, so that they reach the checker and the printer. */
 const edit = (random, text) => {
   const [lines, found] = [text.split("\n"), [...text.matchAll(WORD)]]
+  if (found.length === 0) return text
   const [line, { 0: word, index }] = [random.int(0, lines.length - 1), random.pick(found)]
   const replace = (other) => text.slice(0, index) + other + text.slice(index + word.length)
   return random.pick([
