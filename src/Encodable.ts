@@ -1,9 +1,13 @@
 import type * as Option from "effect/Option"
 
-/** Marks the value of `withDefault`, so that its key can be left out. */
-export type Defaulted<A> = A extends {} ? A & { readonly "~default"?: true } : A
+/** The keys that `withDefault` lets a struct's value leave out. */
+type Defaults<A> = A extends { readonly "~defaults"?: infer Keys }
+  ? "~defaults" extends keyof A
+    ? Keys
+    : never
+  : never
 
-type MayBeLeftOut<A> = undefined extends A ? true : "~default" extends keyof A ? true : false
+type MayBeLeftOut<A, K extends keyof A> = undefined extends A[K] ? true : K extends Defaults<A> ? true : false
 
 type Opaque =
   | string
@@ -26,8 +30,8 @@ type Loose<A> = A extends Opaque
       : A extends ReadonlyArray<unknown>
         ? { readonly [K in keyof A]: Encodable<A[K]> }
         : A extends object
-          ? { readonly [K in keyof A as MayBeLeftOut<A[K]> extends true ? never : K]: Encodable<A[K]> } & {
-              readonly [K in keyof A as MayBeLeftOut<A[K]> extends true ? K : never]?: Encodable<A[K]>
+          ? { readonly [K in keyof A as MayBeLeftOut<A, K> extends true ? never : K]: Encodable<A[K]> } & {
+              readonly [K in keyof A as MayBeLeftOut<A, K> extends true ? K : never]?: Encodable<A[K]>
             }
           : A
 

@@ -86,7 +86,7 @@ const refined = (self: unknown, predicate: (value: unknown) => boolean, message:
     if (predicate(value)) return value
     throw rejected(value)
   }
-  // Encoding asks the inner codec first, so that the predicate sees only values of its type.
+  // Encoding asks the inner codec first, so that the predicate sees only what decoding could give it.
   return define({
     ...around(inner),
     label: inner.label,
@@ -99,8 +99,7 @@ const refined = (self: unknown, predicate: (value: unknown) => boolean, message:
       const write = engine.writer(inner)
       return (w, value) => {
         write(w, value)
-        check(value)
-        if (inner.lossy) check(readBack(inner, value))
+        check(readBack(inner, value))
       }
     },
     emitRead: (g) => {
@@ -111,8 +110,8 @@ const refined = (self: unknown, predicate: (value: unknown) => boolean, message:
     },
     emitWrite: (g, value) => {
       g.write(inner, value)
-      g.failIf(`!${g.apply(predicate, value)}`, g.apply(rejected, value))
-      if (inner.lossy) g.attempt(g.apply(check, emitReadBack(g, inner, value)))
+      const seen = emitReadBack(g, inner, value)
+      g.failIf(`!${g.apply(predicate, seen)}`, g.apply(rejected, seen))
     }
   })
 }

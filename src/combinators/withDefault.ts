@@ -1,11 +1,13 @@
 import type { Codec } from "../Codec.js"
-import type { Defaulted, Encodable } from "../Encodable.js"
+import type { Encodable } from "../Encodable.js"
 import { readBack } from "../internal/build/readBack.js"
 import { requireEncodable } from "../internal/engines/known.js"
 import { around, define, nodeOf } from "../internal/tree/Node.js"
+import type { HasDefault } from "./struct/types.js"
 
 /**
  * A field that a value may leave out when it is encoded: then `value` is written. Decoding always gives the field.
+ * It goes outermost, as the struct's field itself.
  *
  * @example
  * ```ts
@@ -15,11 +17,11 @@ import { around, define, nodeOf } from "../internal/tree/Node.js"
  * Codec.encodeSync(Packet)({ kind: 5 }) // => Uint8Array.of(5, 64)
  * ```
  */
-export const withDefault = <A>(codec: Codec<A>, value: NoInfer<Encodable<A>>): Codec<Defaulted<A>> => {
+export const withDefault = <A>(codec: Codec<A>, value: NoInfer<Encodable<A>>): Codec<A> & HasDefault => {
   const inner = nodeOf(codec, "withDefault")
   requireEncodable("withDefault", "the default", inner, value)
   const filled = (given: unknown): unknown => (given === undefined ? value : given)
-  return define({
+  return define<A>({
     ...around(inner),
     label: inner.label,
     shape: { kind: "Mapped", inner, decode: (decoded) => decoded, byDefault: value },
@@ -32,5 +34,5 @@ export const withDefault = <A>(codec: Codec<A>, value: NoInfer<Encodable<A>>): C
     },
     emitRead: (g) => g.read(inner),
     emitWrite: (g, given) => g.write(inner, g.value(`${given} === undefined ? ${g.literal(value)} : ${given}`))
-  })
+  }) as Codec<A> & HasDefault
 }

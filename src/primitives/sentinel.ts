@@ -32,6 +32,12 @@ export const sentinel = <A>(codec: Codec<A>, value: NoInfer<A>): Codec<Option.Op
   const dependent = inner.free.length > 0 || inner.opaque
   // What the sentinel's bits decode as. Where Refs decide that, it is worked out each time.
   const stored = dependent ? value : readBack(inner, value)
+  if (typeof value === "number" && stored !== value && !Number.isNaN(value) && domainOf(inner)?.kind !== "Float") {
+    throw mistake(
+      "sentinel",
+      `${inner.label} cannot hold ${value}, and would store ${show(stored)}. Give the value in the codec's units, not as its bits`
+    )
+  }
   const varies = dependent && inner.lossy
   // Only in a float do 0 and -0 have different bits.
   const same = domainOf(inner)?.kind === "Float" ? Object.is : sameValue

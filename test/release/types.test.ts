@@ -32,7 +32,8 @@ export const Maybe = C.struct({ on: C.bool }).pipe(
 C.encodeSync(Maybe)({ on: false, b: null })
 C.encodeSync(Maybe)({ on: true, a: 1, b: 2, c: 3 })
 is<number | null>()(Maybe.Type.b)
-export const c: number = Maybe.Type.c
+is<number>()(Maybe.Type.c)
+C.encodeSync(C.array(C.union(u8, { A: [1, Maybe] })))([{ _tag: "A", on: false, b: null }])
 // @ts-expect-error Only undefined can be left out.
 C.encodeSync(Maybe)({ on: false })
 

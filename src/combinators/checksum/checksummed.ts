@@ -1,9 +1,10 @@
 import type { Codec, Ref } from "../../Codec.js"
 import { CellRef, ComputedRef } from "../../internal/build/refClasses.js"
 import { mistake, requireOneOf } from "../../internal/failure/mistakes.js"
+import { scanning } from "../../internal/layout/reread.js"
 import { inSequence, isFixed, wholeBytes } from "../../internal/tree/extent.js"
 import { inScope } from "../../internal/tree/inScope.js"
-import { asCodec, HOLDS, Node, nodeOf, type NodeSpec, PENDS } from "../../internal/tree/Node.js"
+import { asCodec, HOLDS, LAZY, Node, nodeOf, type NodeSpec, PENDS, SKIPS } from "../../internal/tree/Node.js"
 import { type Cell, isRef, type RefNode } from "../../internal/tree/refs.js"
 import type { Around, Holds } from "../struct/types.js"
 import { sumElsewhere } from "./elsewhere.js"
@@ -39,8 +40,11 @@ const checksumNode = (plan: Plan, where: Where, name: string): Node => {
   const trailing = cell === undefined ? sum : undefined
   const data = pad ? wholeBytes(Math.ceil(inner.min / 8), Math.ceil(inner.max / 8)) : inner
   const usesValue = algorithm.cells.length > 0 || takesValue(algorithm.get() as Algorithm)
+  const behaviour = behaviourOf(plan, where)
+  const maySkip = inner.opaque || (inner.traits & (SKIPS | LAZY)) !== 0
   return new Node({
-    ...behaviourOf(plan, where),
+    ...behaviour,
+    ...(maySkip && { reader: (engine) => scanning(behaviour.reader(engine)) }),
     label: "checksummed",
     shape: { kind: "Checksummed", inner, sum: trailing, name, usesValue },
     extent: trailing === undefined ? data : inSequence([data, trailing]),

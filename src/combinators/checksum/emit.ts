@@ -2,9 +2,10 @@ import { emitIfAligned, emitSetting, emitToByte, writtenBits } from "../../inter
 import { agrees } from "../../internal/build/determinant.js"
 import { emitStored } from "../../internal/build/stored.js"
 import { viewOf } from "../../internal/cursor/bits.js"
-import { mayUseRegion } from "../../internal/tree/below.js"
+import { withoutCredit } from "../../internal/layout/reread.js"
+import { mayHave, mayUseRegion } from "../../internal/tree/below.js"
 import type { Emitter, ReadEmitter, WriteEmitter } from "../../internal/tree/emitters.js"
-import { domainOf, type Node } from "../../internal/tree/Node.js"
+import { domainOf, LAZY, type Node, SKIPS } from "../../internal/tree/Node.js"
 import { type Algorithm, inTypeOf, mismatch, type Plan, valueFor } from "./sum.js"
 import { reservedFor } from "./trailing.js"
 
@@ -31,8 +32,10 @@ export const emitTrailingRead = (g: ReadEmitter, plan: Plan, sum: Node, self: No
   const aligned = (): string => {
     const start = g.value("i")
     if (kept > 0) g.line(`if (${kept} > end - i) { ${g.handOver()}; ${g.fail(`r.short(${kept * 8})`)} }`)
+    const charged = mayHave(inner, SKIPS | LAZY) ? g.value(`${g.cursor}.rereadBytes`) : undefined
     const members = { end: `end - ${kept}`, reserved: `r.reserved + ${kept}` }
     const value = kept === 0 ? g.read(inner) : emitSetting(g, members, () => g.read(inner))
+    if (charged !== undefined) g.line(g.apply(withoutCredit, "r", charged))
     emitToByte(g)
     const computed = emitSum(g, plan, sum, start, value)
     const check = (): void => {

@@ -5,6 +5,7 @@ import { expected, invalid, isFailure, toDecodeError } from "../../internal/fail
 import { mistake } from "../../internal/failure/mistakes.js"
 import { inputOf, Place } from "../../internal/layout/frames.js"
 import { mayLookOut } from "../../internal/layout/regions.js"
+import { creditSkipped } from "../../internal/layout/reread.js"
 import { mayHave } from "../../internal/tree/below.js"
 import { cellsFor } from "../../internal/tree/inScope.js"
 import {
@@ -57,8 +58,7 @@ const lazyReader = (inner: Node, cells: ReadonlyArray<Cell>, skip: Skip, engine:
     if (counts && (leaves || inner.defers)) return new Deferred(inner, engine, undefined, read(r))
     const snapshot = new Snapshot(r, cells, looksOut)
     skip(r)
-    // The target that this lies in is charged for these bytes only if they are read.
-    if (r.target >= 0) r.rereadBytes -= Math.floor((r.position - snapshot.position) / 8)
+    creditSkipped(r, Math.floor((r.position - snapshot.position) / 8))
     // Any byte after this may belong to its targets, so none is left over.
     if (inner.defers) r.reach = r.base + (r.end + r.reserved) * 8
     for (const frame of frames) frame.reach = frame.base + frame.end * 8

@@ -1,31 +1,63 @@
 import type { Codec } from "../../Codec.js"
 import type { Reader } from "../../internal/cursor/Reader.js"
 import type { Writer } from "../../internal/cursor/Writer.js"
+import { isFailure } from "../../internal/failure/Failure.js"
 import { Label, offsetIn } from "../../internal/layout/Block.js"
 import { frameOf, inputOf, Place } from "../../internal/layout/frames.js"
-import { blockOf, linkerOf } from "../../internal/layout/Linker.js"
+import { blockOf, checkpoint, linkerOf } from "../../internal/layout/Linker.js"
 import { exactly } from "../../internal/tree/extent.js"
 import { asCodec, LEAVES, Node } from "../../internal/tree/Node.js"
 import { type Cell, Late } from "../../internal/tree/refs.js"
 import type { HasOffset } from "../struct/types.js"
 
-// A Ref that outlives the position's region cannot send targets there, so its place counts as lying in the input.
+// Where the Ref outlives the position's region, later pointers may send targets there. So that region is laid out last,
+// and when it is read, none of its bytes count as left over.
 
-const placeRead = (r: Reader, enclosed: boolean): Place =>
-  new Place(offsetIn(inputOf(r).anchor, r.anchor, r.position), enclosed ? inputOf(r) : frameOf(r))
+const placeRead = (r: Reader, enclosed: boolean): Place => {
+  const frame = frameOf(r)
+  if (enclosed) frame.reach = frame.base + frame.end * 8
+  return new Place(offsetIn(inputOf(r).anchor, r.anchor, r.position), frame)
+}
+
+class FixedPlace extends Late {}
 
 const placeWritten = (w: Writer, enclosed: boolean): Late => {
   const { input, anchor, position, slack } = w
   const block = blockOf(w)
   const linker = linkerOf(w)
   const label = new Label(block, position)
-  const late = new Late(() => offsetIn(input, linker.ask(new Label(block, anchor, 0)), linker.ask(label)))
+  const late = new (slack === 0 ? FixedPlace : Late)(() =>
+    offsetIn(input, linker.ask(new Label(block, anchor, 0)), linker.ask(label))
+  )
   late.formula = () => offsetIn(input, block.anchorAt, label.at)
-  late.block = enclosed ? undefined : block
+  late.block = block
   if (slack === 0) late.value = offsetIn(input, anchor, position)
-  else if (enclosed) linker.escape(w)
+  if (enclosed) linker.escape(w)
   return late
 }
+
+const mayMove = (held: unknown): boolean => held instanceof Late && !(held instanceof FixedPlace)
+
+/** A field that reads a position which may still move gets a guess, and must not fail for good because of that. */
+const excusing = (cell: Cell, node: Node): Node =>
+  new Node({
+    ...node.spec,
+    emitWrite: undefined,
+    writer: (engine) => {
+      const write = engine.writer(node)
+      return (w, value) => {
+        if (!mayMove(cell.value)) return write(w, value)
+        const takeBack = checkpoint(w)
+        try {
+          write(w, value)
+        } catch (thrown) {
+          if (!isFailure(thrown) || !linkerOf(w).excuse()) throw thrown
+          takeBack()
+          linkerOf(w).escape(w)
+        }
+      }
+    }
+  })
 
 const positionNode = (outputs: ReadonlyArray<readonly [Cell, enclosed: boolean]>): Node =>
   new Node({
@@ -34,7 +66,10 @@ const positionNode = (outputs: ReadonlyArray<readonly [Cell, enclosed: boolean]>
     extent: exactly(0),
     isVoid: true,
     traits: outputs.length === 0 ? 0 : LEAVES,
-    expose: (cell, enclosed) => positionNode([...outputs, [cell, enclosed]]),
+    expose: (cell, enclosed) => {
+      cell.guard = (user) => excusing(cell, user)
+      return positionNode([...outputs, [cell, enclosed]])
+    },
     reader: () => (r) => {
       for (const [cell, enclosed] of outputs) cell.passed = placeRead(r, enclosed)
     },

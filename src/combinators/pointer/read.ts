@@ -9,7 +9,7 @@ import { inputOf, leavingNoTrace, type Place } from "../../internal/layout/frame
 import { abandon, chargeReread } from "../../internal/layout/reread.js"
 import { mayHave, mayUseRegion } from "../../internal/tree/below.js"
 import type { ReadEmitter } from "../../internal/tree/emitters.js"
-import { ALIGNS, type Engine, type Node, type Read } from "../../internal/tree/Node.js"
+import { ALIGNS, type Engine, type Node, type Read, SKIPS } from "../../internal/tree/Node.js"
 import { type PointerPlan, positionBehind } from "./plan.js"
 
 /** Notes that a target owns the bits from `start` to `end`. */
@@ -77,6 +77,10 @@ export const toOffset = ({ from }: PointerPlan, given: unknown): number => {
   return typeof from !== "string" && Number.isSafeInteger(offset) ? (offset as number) : toSize(given, "an offset")
 }
 
+/** What `from` gives. It may lie before the input, as the base of virtual addresses does. */
+export const toBase = (given: unknown): number =>
+  Number.isSafeInteger(narrowed(given)) ? Number(given) : toSize(given, "a position")
+
 const follower = (plan: PointerPlan, read: Read): ((r: Reader, offset: number) => unknown) => {
   const { from, view } = plan
   const cell = positionBehind(from)
@@ -89,7 +93,7 @@ const follower = (plan: PointerPlan, read: Read): ((r: Reader, offset: number) =
   if (from === "region") return (r, offset) => at(r, r.anchor, offset)
   return (r, offset) => {
     const input = inputOf(r)
-    const base = from === "input" ? 0 : toSize(from.get(), "a position")
+    const base = from === "input" ? 0 : toBase(from.get())
     const frame = (cell?.value as Place | undefined)?.frame ?? input
     const origin = positionIn(input.anchor, frame.anchor, base)
     return frame === r.frame ? at(r, origin, offset) : inFrame(r, frame, () => at(r, origin, offset))
@@ -120,7 +124,7 @@ export const emitPointerRead = (g: ReadEmitter, plan: PointerPlan, self: Node): 
   const stored = emitDeterminantRead(g, offset)
   g.flush()
   const call = (): string => g.callWith(self, targetReader(plan, innerReader(plan, g.engine)), 0, stored)
-  if (from !== "region" || view || mayUseRegion(inner) || mayHave(inner, ALIGNS)) return call()
+  if (from !== "region" || view || mayUseRegion(inner) || mayHave(inner, ALIGNS | SKIPS)) return call()
   const result = g.variable()
   const index = g.value(`(${g.cursor}.anchor - r.base) / 8 + ${isAlwaysSize(offset) ? stored : `Number(${stored})`}`)
   const tests = [

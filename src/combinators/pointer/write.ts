@@ -1,12 +1,13 @@
 import type * as Option from "effect/Option"
 import { emitIfAligned, emitToByte, withBoundsChecks } from "../../internal/build/control.js"
-import { agrees, determinantWriter, disagrees, toSize } from "../../internal/build/determinant.js"
+import { agrees, determinantWriter, disagrees } from "../../internal/build/determinant.js"
 import { isSome } from "../../internal/build/option.js"
 import { openCell, solverFor } from "../../internal/build/solve.js"
-import { SLACK_BITS, Writer } from "../../internal/cursor/Writer.js"
+import { storable } from "../../internal/build/storable.js"
+import { SLACK_BITS, type Writer } from "../../internal/cursor/Writer.js"
 import { fillBits, padToByte } from "../../internal/cursor/writing.js"
 import { interpreter } from "../../internal/engines/interpreter.js"
-import { type Failure, invalid, isFailure } from "../../internal/failure/Failure.js"
+import { type Failure, invalid } from "../../internal/failure/Failure.js"
 import { show } from "../../internal/failure/show.js"
 import { type Block, Target } from "../../internal/layout/Block.js"
 import { addCheck, type Check, checkAction, readsAs } from "../../internal/layout/checks.js"
@@ -17,7 +18,7 @@ import { isLate, type Late, pendingIn, type RefNode, saveCells, whenLinked } fro
 import { sameValue } from "../../internal/tree/sameValue.js"
 import { type PointerPlan, positionBehind } from "./plan.js"
 import { addToPool, type Slot, slotsOf } from "./pool.js"
-import { toOffset } from "./read.js"
+import { toBase, toOffset } from "./read.js"
 import { share } from "./share.js"
 import { addTarget, nextByte, writeTarget } from "./target.js"
 
@@ -30,29 +31,13 @@ const setOrigin = (w: Writer, target: Target, { from }: PointerPlan): unknown =>
   if (from.kind === "Cell" && isLate(place)) {
     target.from = place.formula as () => number
   } else if (pendingIn(from).length === 0) {
-    const base = toSize(from.get(), "a position")
+    const base = toBase(from.get())
     target.from = () => base
   } else {
-    target.from = whenLinked<void, number>(from.cells, () => toSize(from.get(), "a position"))
+    target.from = whenLinked<void, number>(from.cells, () => toBase(from.get()))
     linkerOf(w).escape(w)
   }
   return place?.block
-}
-
-/** The least offset from `least` on that a codec with steps can hold. */
-const storable = (w: Writer, write: Write, least: number): number => {
-  const near = Array.from({ length: 16 }, (_, k) => least + k)
-  const round = Array.from({ length: 17 }, (_, k) => Math.ceil(least / 2 ** (k + 4)) * 2 ** (k + 4))
-  const holds = (offset: number): boolean => {
-    try {
-      write(new Writer(new Uint8Array(16), w.limits), offset)
-      return true
-    } catch (thrown) {
-      if (isFailure(thrown)) return false
-      throw thrown
-    }
-  }
-  return near.find(holds) ?? round.find(holds) ?? least
 }
 
 const meansNone = (offset: unknown): Failure =>

@@ -51,7 +51,8 @@ export const emitRegionWrite = (g: WriteEmitter, plan: RegionPlan, value: string
   const { inner, size, adjust, mustFill } = plan
   const length = knownLength(plan)
   const plain =
-    !mayUseRegion(inner) && (size.kind === "Stored" ? isMovable(size.node) && size.node.min <= 128 : mustFill)
+    !mayUseRegion(inner) &&
+    (size.kind === "Stored" ? (mustFill || !size.node.lossy) && isMovable(size.node) && size.node.min <= 128 : mustFill)
   // An array of the exact size has no room for a prefix behind its content, or for content that is too long.
   const sizeHolds = length !== undefined || (size.kind === "Constant" && isFixed(inner) && inner.min === size.value * 8)
   if (!plain || (g.presized && !sizeHolds)) return g.call(self, value)

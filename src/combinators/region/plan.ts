@@ -10,5 +10,7 @@ export interface RegionPlan {
 }
 
 /** The number of bytes of content that is always the same size, and can be given its prefix first. */
-export const knownLength = ({ inner, size }: RegionPlan): number | undefined =>
-  size.kind === "Stored" && inner.min === inner.max && !inner.mayDefer ? Math.ceil(inner.min / 8) : undefined
+export const knownLength = ({ inner, size, mustFill }: RegionPlan): number | undefined =>
+  size.kind === "Stored" && inner.min === inner.max && !inner.mayDefer && (mustFill || !size.node.lossy)
+    ? Math.ceil(inner.min / 8)
+    : undefined

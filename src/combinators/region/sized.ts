@@ -36,7 +36,7 @@ const regionNode = (label: string, plan: RegionPlan): Node => {
     extent: inSequence([determinantExtent(size), content]),
     takesRest: "never",
     defers: prefix?.defers ?? false,
-    traits: HOLDS | (mustFill ? 0 : SKIPS) | (prefix?.traits ?? 0),
+    traits: HOLDS | (mustFill && !inner.mayDefer ? 0 : SKIPS) | (prefix?.traits ?? 0),
     absorbs: LINKS | ALIGNS,
     isVoid: inner.isVoid,
     rewrap: (other) => regionNode(label, { ...plan, inner: other }),

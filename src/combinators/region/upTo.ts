@@ -8,6 +8,7 @@ import { checkLater } from "../../internal/layout/checks.js"
 import { blockOf } from "../../internal/layout/Linker.js"
 import { putRegion, regionReader } from "../../internal/layout/regions.js"
 import { abandon } from "../../internal/layout/reread.js"
+import { scanning } from "../../internal/layout/reread.js"
 import { wholeBytes } from "../../internal/tree/extent.js"
 import { ALIGNS, define, nodeOf } from "../../internal/tree/Node.js"
 
@@ -62,7 +63,7 @@ export const upTo = <A>(
     absorbs: ALIGNS,
     isVoid: inner.isVoid,
     reader: (engine) => {
-      const read = regionReader(inner, engine.reader(inner))
+      const read = scanning(regionReader(inner, engine.reader(inner)))
       return (r) => {
         const start = r.position
         const length = lengthBefore(r)

@@ -1,5 +1,6 @@
 import { agrees, determinantExtent, determinantWriter, narrowed, toSize } from "../../internal/build/determinant.js"
 import { openCell, solverFor } from "../../internal/build/solve.js"
+import { storable } from "../../internal/build/storable.js"
 import { SLACK_BITS, SLACK_BYTES, type Writer } from "../../internal/cursor/Writer.js"
 import { fillBits, putBytes } from "../../internal/cursor/writing.js"
 import { lengthMismatch } from "../../internal/failure/Failure.js"
@@ -45,8 +46,11 @@ export const regionWriter = (plan: RegionPlan, engine: Engine): Write => {
   const writeSize = determinantWriter(size, engine)
   const prefix = determinantExtent(size)
   const length = knownLength(plan)
-  const fitOf = (): Region["fit"] =>
-    mustFill || size.kind === "Stored" ? undefined : size.kind === "Ref" ? fitTo(size.ref) : () => size.value
+  const fitOf = (w: Writer): Region["fit"] => {
+    if (mustFill) return undefined
+    if (size.kind !== "Stored") return size.kind === "Ref" ? fitTo(size.ref) : () => size.value
+    return size.node.lossy ? (least) => storable(w, writeSize, least + adjust) - adjust : undefined
+  }
 
   /** The region's size is known only when the one around it is laid out. `position` is that of the prefix. */
   const wait = (w: Writer, region: Region, position: number): void => {
@@ -70,7 +74,7 @@ export const regionWriter = (plan: RegionPlan, engine: Engine): Write => {
     const { position, slack } = w
     fillBits(w, prefix.min)
     if (!isFixed(prefix)) w.slack |= SLACK_BYTES
-    const waiting = writeRegion(w, write, value, fitOf())
+    const waiting = writeRegion(w, write, value, fitOf(w))
     w.slack = slack
     if (waiting !== undefined) return wait(w, waiting, position)
     const bytes = (w.position - position - prefix.min) / 8
@@ -86,7 +90,7 @@ export const regionWriter = (plan: RegionPlan, engine: Engine): Write => {
   const apart: Write = (w, value) => {
     const { position, slack } = w
     if (!isFixed(prefix)) w.slack |= SLACK_BYTES
-    const { bytes, waiting } = regionApart(w, write, value, position + prefix.min, fitOf())
+    const { bytes, waiting } = regionApart(w, write, value, position + prefix.min, fitOf(w))
     w.slack = slack
     // The prefix may want a buffer of its own.
     const { spare } = w

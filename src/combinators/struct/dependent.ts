@@ -5,6 +5,7 @@ import { mistake, requireFunctions } from "../../internal/failure/mistakes.js"
 import { inScope } from "../../internal/tree/inScope.js"
 import { asCodec, nodeOf, refOf } from "../../internal/tree/Node.js"
 import { unusedRef } from "../../internal/tree/refs.js"
+import type { Field } from "../../internal/tree/shape.js"
 import { deriving } from "./deriving.js"
 import { FieldRefs, fill } from "./fieldRefs.js"
 import { scopeOf } from "./scope.js"
@@ -39,7 +40,12 @@ const extendStruct = (self: unknown, more: (refs: object) => unknown): Codec<unk
     if (opaque || used.has(cell)) earlier = fill(earlier, path, cell, used.has(cell))
     else if (taken.has(cell)) throw unusedRef("extend", cell)
   }
-  return asCodec(structNode("extend", { ...shape, scopeOf, fields: [...earlier, ...added] }))
+  const guards = [...paths.keys()].filter(({ guard }) => guard !== undefined)
+  const guarded = (field: Field): Field => {
+    const cells = field.derived ? [] : guards.filter((cell) => field.node.opaque || field.node.free.includes(cell))
+    return { ...field, node: cells.reduce((node, cell) => cell.guard!(node), field.node) }
+  }
+  return asCodec(structNode("extend", { ...shape, scopeOf, fields: [...earlier, ...added.map(guarded)] }))
 }
 
 /**

@@ -3,7 +3,7 @@ import { mistake } from "../../internal/failure/mistakes.js"
 import { asCodec, nodeOf } from "../../internal/tree/Node.js"
 import type { Field } from "../../internal/tree/shape.js"
 import { fieldsOf, structNode } from "./structNode.js"
-import type { IsHidden } from "./types.js"
+import type { Defaults, IsHidden } from "./types.js"
 
 /**
  * A field that the encoder works out, as `derived` makes it.
@@ -40,7 +40,7 @@ export type Plain<A> = { [K in keyof A]: A[K] } & {}
 
 type StructValue<F extends Fields> = {
   -readonly [K in keyof F as IsHidden<F[K]> extends true ? never : K]: F[K]["Type"]
-} & {}
+} & Defaults<F>
 
 /**
  * A codec made by `struct`, which `extend` can add fields to.

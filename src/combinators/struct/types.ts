@@ -19,6 +19,15 @@ export type HasOffset = {
   readonly "~Offset": number
 }
 
+export type HasDefault = {
+  readonly "~Default": true
+}
+
+type DefaultKeys<F> = { [K in keyof F]: F[K] extends HasDefault ? K : never }[keyof F]
+
+/** Tells `Encodable` which keys have defaults. No value has this member. */
+export type Defaults<F> = [DefaultKeys<F>] extends [never] ? unknown : { readonly "~defaults"?: DefaultKeys<F> }
+
 type HasRefOnly<F> = {
   [K in keyof F]: F[K] extends HasOffset | { readonly "~effect-bitcodec/Derived": unknown }
     ? true

@@ -1,5 +1,6 @@
 import { Failure, locate } from "../failure/Failure.js"
 import { mayLookOut, regionReader, rememberInput } from "../layout/regions.js"
+import { creditSkipped } from "../layout/reread.js"
 import { dataAfterRest } from "../layout/scope.js"
 import { mayHave, mayUseRegion } from "../tree/below.js"
 import type { ReadEmitter, WriteEmitter } from "../tree/emitters.js"
@@ -21,6 +22,7 @@ const emitAligned = (g: ReadEmitter, inner: Node, length: string, mustFill: bool
   }
   return emitSetting(g, members, () => {
     const value = withBoundsChecks(g, () => g.part(() => g.read(inner)))
+    if (usesRegion || !mustFill) g.line(g.apply(creditSkipped, "r", `end - i - ((${g.bit} + 7) >> 3)`))
     if (mustFill) {
       const next = g.value(`i + ((${g.bit} + 7) >> 3)`)
       const failure = usesRegion ? "r.leftover()" : g.apply(trailingData, `end - ${next}`, `r.base + ${next} * 8`)

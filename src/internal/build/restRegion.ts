@@ -4,7 +4,7 @@ import { putRegion, regionReader } from "../layout/regions.js"
 import { holding } from "../layout/scope.js"
 import { mayUseRegion } from "../tree/below.js"
 import { wholeBytes } from "../tree/extent.js"
-import { HOLDS, LINKS, Node, type NodeSpec } from "../tree/Node.js"
+import { HOLDS, LINKS, Node, type NodeSpec, SKIPS } from "../tree/Node.js"
 import { emitIfAligned, MAY_CONTINUE, writtenBits } from "./control.js"
 import { emitRegionContentRead, emitRegionContentWrite } from "./emitRegion.js"
 
@@ -23,7 +23,7 @@ export const restRegion = (label: string, inner: Node, footer: number, mustFill:
     children: [inner],
     ...takesTheRest,
     defers: false,
-    traits: inner.mayDefer ? HOLDS : 0,
+    traits: inner.mayDefer ? HOLDS | SKIPS : mustFill ? 0 : SKIPS,
     absorbs: LINKS,
     isVoid: inner.isVoid,
     rewrap: (other) => restRegion(label, other, footer, mustFill),

@@ -90,6 +90,8 @@ export class Region extends Block {
   escapes = false
   /** A decoder takes all the bytes up to its end, whatever they hold. */
   keepsAll = false
+  /** The linker that will lay it out, once it has ended and waits. */
+  waitsFor: object | undefined = undefined
   /** The number of bytes that it must have, given how many it needs. */
   fit: ((length: number) => number) | undefined = undefined
   /** Where its share of the heap starts. */

@@ -42,6 +42,10 @@ export class Linker implements Links {
   private questions: Array<readonly [Label, number]> = []
   /** Where they came to lie in the walk before. */
   private answers: ReadonlyArray<number> = []
+  /** Whether those are known to be right. */
+  private isSure = false
+  /** A field has been left out of this walk. */
+  private excused = false
   private trap = -1
   private trapped: Failure | undefined = undefined
 
@@ -84,6 +88,7 @@ export class Linker implements Links {
     region.escapes ||= region.waiting > 0
     if (region.escapes || region.targets.some(({ home }) => home !== region)) {
       this.save(w, region)
+      region.waitsFor = this
       return region
     }
     this.layOut(w, region, true)
@@ -93,7 +98,8 @@ export class Linker implements Links {
   closeInput(w: Writer, start: number, endsInput: boolean, walk: (w: Writer) => void): boolean {
     for (let round = 0; round < MAX_ROUNDS; round++) {
       const region = w.block as Region
-      const misled = (): boolean => this.questions.some(([label, answer]) => label.at !== answer)
+      const wrong = (): boolean => this.questions.some(([label, answer]) => label.at !== answer)
+      const misled = (): boolean => this.excused || wrong()
       try {
         const tookRest = this.close(w, region, start, endsInput)
         if (!misled()) {
@@ -107,8 +113,10 @@ export class Linker implements Links {
         if (!isFailure(thrown) || !misled()) throw thrown
       }
       const answers = this.questions.map(([label]) => label.at)
+      const isSure = !wrong()
       this.reset()
       this.answers = answers
+      this.isSure = isSure
       w.truncate(start)
       Object.assign(w, { block: undefined, sealed: -1, slack: 0, lsb: region.lsb })
       walk(w)
@@ -120,6 +128,13 @@ export class Linker implements Links {
 
   private close(w: Writer, region: Region, start: number, endsInput: boolean): boolean {
     this.bound(w, region, start)
+    // A pointer may come after the region of its target has ended. That region has waited for the whole input.
+    const isForWaitingRegion = ({ home }: Target): boolean =>
+      home !== region && (home as Region | undefined)?.waitsFor === this
+    if (region.targets.some(isForWaitingRegion)) {
+      for (const target of region.targets) if (isForWaitingRegion(target)) (target.home as Region).targets.push(target)
+      region.targets = region.targets.filter((target) => !isForWaitingRegion(target))
+    }
     if (region.waiting > 0 || region.targets.some(({ home }) => home !== undefined && home !== region)) {
       throw invalid("a sum or an offset reaches out of bytes that are written on their own, by tunnel or make")
     }
@@ -136,6 +151,11 @@ export class Linker implements Links {
     this.questions.push([label, answer])
     label.block.host.escapes = true
     return answer
+  }
+
+  /** Whether a field that has failed may have been misled by a guess. Then the walk goes on without it, and is repeated. */
+  excuse(): boolean {
+    return this.questions.length > 0 && !this.isSure && this.trapped === undefined && (this.excused = true)
   }
 
   link(w: Writer, node: Node, write: Write, value: () => unknown, position = w.position): Link {
@@ -253,6 +273,7 @@ export class Linker implements Links {
 
   reset(): void {
     this.used = this.serial = this.order = 0
+    this.isSure = this.excused = false
     this.pool = this.shared = undefined
     if (this.lastChecks.length > 0) this.lastChecks.length = 0
     if (this.questions.length > 0) [this.questions, this.answers] = [[], []]

@@ -8,7 +8,7 @@ import { CUSTOM, LAZY, LEAVES, type Node, type Read, type Write } from "../tree/
 import type { Region } from "./Block.js"
 import { inputOf } from "./frames.js"
 import { linksOf } from "./linking.js"
-import { abandon } from "./reread.js"
+import { abandon, creditSkipped } from "./reread.js"
 import { dataAfterRest, takesZeros, writeApart } from "./scope.js"
 
 // A region stands alone: it starts on a byte boundary of its own, and `align` and `pointer` count from its start.
@@ -41,6 +41,7 @@ export const readApart = (
   r.frame = progress?.frame
   try {
     const value = read(r)
+    if (bytes === outerBytes) creditSkipped(r, end - r.index - Math.sign(r.bit))
     const leftover = mustFill ? r.leftover() : undefined
     if (leftover !== undefined) throw leftover
     return value

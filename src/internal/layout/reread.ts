@@ -17,3 +17,22 @@ export const chargeReread = (r: Reader, start: number, end: number, nested: bool
 export const abandon = (r: Reader, thrown: unknown, start: number, end = r.position): void => {
   if (isFailure(thrown) && thrown.missing === 0 && end > start) r.rereadBytes += Math.ceil((end - start) / 8)
 }
+
+/** The target that is being read will be charged for its whole span. This takes off bytes of it that were passed over. */
+export const creditSkipped = (r: Reader, bytes: number): void => {
+  if (r.target >= 0) r.rereadBytes -= bytes
+}
+
+/** For a codec that goes over all the bytes of what it holds, so that nothing in them counts as passed over. */
+export const withoutCredit = (r: Reader, before: number): void => {
+  if (r.rereadBytes < before) r.rereadBytes = before
+}
+
+export const scanning =
+  <X extends Array<unknown>>(read: (r: Reader, ...args: X) => unknown) =>
+  (r: Reader, ...args: X): unknown => {
+    const { rereadBytes } = r
+    const value = read(r, ...args)
+    withoutCredit(r, rereadBytes)
+    return value
+  }

@@ -3,7 +3,9 @@ import { type Failure, invalid } from "../failure/Failure.js"
 import type { Write } from "../tree/Node.js"
 
 export const dataAfterRest = (): Failure =>
-  invalid("a field takes the rest of its region, but more data follows it there. Give it a size")
+  invalid(
+    "a field takes the rest of its region, or is absent at its end, but more data follows it. Give it a size or a flag"
+  )
 
 /**
  * Writes a whole value and links it, and tells whether it takes the rest of its region. `endsInput` says that a decoder

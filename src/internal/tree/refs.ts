@@ -47,6 +47,8 @@ export interface Cell extends AnyRef {
   value: unknown
   /** Carries the value out of a nested struct. */
   passed: unknown
+  /** For a position: wraps each later field that may read it. */
+  guard?: (user: Node) => Node
   /** What a derived field holds when the data that it describes is absent. */
   idle: unknown
   /** Computed Refs that keep a result until this cell's scope ends. */
