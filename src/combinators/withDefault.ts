@@ -3,7 +3,6 @@ import type { Encodable } from "../Encodable.js"
 import { readBack } from "../internal/build/readBack.js"
 import { requireEncodable } from "../internal/engines/known.js"
 import { around, define, nodeOf } from "../internal/tree/Node.js"
-import type { HasDefault } from "./struct/types.js"
 
 /**
  * A field that a value may leave out when it is encoded: then `value` is written. Decoding always gives the field.
@@ -17,7 +16,10 @@ import type { HasDefault } from "./struct/types.js"
  * Codec.encodeSync(Packet)({ kind: 5 }) // => Uint8Array.of(5, 64)
  * ```
  */
-export const withDefault = <A>(codec: Codec<A>, value: NoInfer<Encodable<A>>): Codec<A> & HasDefault => {
+export const withDefault = <A>(
+  codec: Codec<A>,
+  value: NoInfer<Encodable<A>>
+): Codec<A> & { readonly "~Default": true } => {
   const inner = nodeOf(codec, "withDefault")
   requireEncodable("withDefault", "the default", inner, value)
   const filled = (given: unknown): unknown => (given === undefined ? value : given)
@@ -34,5 +36,5 @@ export const withDefault = <A>(codec: Codec<A>, value: NoInfer<Encodable<A>>): C
     },
     emitRead: (g) => g.read(inner),
     emitWrite: (g, given) => g.write(inner, g.value(`${given} === undefined ? ${g.literal(value)} : ${given}`))
-  }) as Codec<A> & HasDefault
+  }) as never
 }

@@ -8,7 +8,6 @@ import { blockOf, checkpoint, linkerOf } from "../../internal/layout/Linker.js"
 import { exactly } from "../../internal/tree/extent.js"
 import { asCodec, LEAVES, Node } from "../../internal/tree/Node.js"
 import { type Cell, Late } from "../../internal/tree/refs.js"
-import type { HasOffset } from "../struct/types.js"
 
 // Where the Ref outlives the position's region, later pointers may send targets there. So that region is laid out last,
 // and when it is read, none of its bytes count as left over.
@@ -91,5 +90,5 @@ const positionNode = (outputs: ReadonlyArray<readonly [Cell, enclosed: boolean]>
  * Codec.encodeSync(Table)({ version: 7, name: "a" }) // => Uint8Array.of(7, 1, 0x61, 0)
  * ```
  */
-export const position: Codec<void> & HasOffset = /* @__PURE__ */ (() =>
-  asCodec(positionNode([])) as Codec<void> & HasOffset)()
+export const position: Codec<void> & { readonly "~Offset": number } = /* @__PURE__ */ (() =>
+  asCodec(positionNode([])) as never)()

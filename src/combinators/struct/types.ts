@@ -9,17 +9,19 @@ export type IsHidden<C> = C extends { readonly "~effect-bitcodec/Derived": unkno
       : true
     : false
 
+// The types of codecs spell these three out, so that a user's declarations need no name from here.
+
 /** A wrapper that remembers the fields of the struct in it. */
 export type Holds<F> = {
   readonly "~Fields"?: F
 }
 
 /** A field that is in no value, but whose Ref is a number. */
-export type HasOffset = {
+type HasOffset = {
   readonly "~Offset": number
 }
 
-export type HasDefault = {
+type HasDefault = {
   readonly "~Default": true
 }
 
@@ -37,7 +39,7 @@ type HasRefOnly<F> = {
 }[keyof F]
 
 /** What a wrapper gives for a codec of `A` with the fields `F`. Where the value has them all, there is nothing to remember. */
-export type Around<A, F> = true extends HasRefOnly<F> ? Codec<A> & Holds<F> : Codec<A>
+export type Around<A, F> = true extends HasRefOnly<F> ? Codec<A> & { readonly "~Fields"?: F } : Codec<A>
 
 type ValueRef<A> = [A] extends [ReadonlyArray<unknown> | ArrayBufferView]
   ? Ref<A>
