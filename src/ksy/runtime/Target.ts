@@ -56,6 +56,16 @@ export class Target implements Way {
   ) {}
 
   work(scope: LiveScope, instance: Instance): unknown {
+    const { self } = scope
+    scope.self = scope.asRead ?? self
+    try {
+      return this.readFor(scope, instance)
+    } finally {
+      scope.self = self
+    }
+  }
+
+  private readFor(scope: LiveScope, instance: Instance): unknown {
     const { declared } = this
     if (declared.if !== undefined && !run(declared.if, scope)) return undefined
     const stream = streamOf(declared, scope) as InputStream

@@ -47,10 +47,16 @@ export const enter = (layout: Layout, self: Members, current: Run, outer: LiveSc
   const up = state.parent ?? (related ? outer : nowhere)
   const scope = new LiveScope(self, state.io!, current, format, outer, up, related ? outer.top : nowhere)
   if (!related && layout.name === format) scope.top = scope
-  if (layout.located === true) void new Located(scope)
+  if (layout.located === true) void new Located(self, scope)
   if (layout.hasTargets) current.hasTargets = true
   state.parent = state.params = undefined
   return (state.scope = scope)
+}
+
+export const keepAsRead = (layout: Layout, scope: LiveScope): void => {
+  const copy = (scope.asRead = { ...scope.self })
+  for (const { key } of layout.params) copy[key] = scope.self[key]
+  if (layout.located === true) void new Located(copy, scope)
 }
 
 export const needsChecks = (layout: Layout): boolean => layout.nested === true || layout.endian !== undefined

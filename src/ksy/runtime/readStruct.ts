@@ -8,7 +8,7 @@ import type { ReadEmitter } from "../../internal/tree/emitters.js"
 import { type Engine, type Node, nodeOf, type Read } from "../../internal/tree/Node.js"
 import { bool } from "../../primitives/bool.js"
 import { Instance, type Way } from "./Instance.js"
-import { blank, check, enter, type Layout, needsChecks } from "./layout.js"
+import { blank, check, enter, keepAsRead, type Layout, needsChecks } from "./layout.js"
 
 import { LiveScope, type Members, type Run, state } from "./scope.js"
 import { InputStream, type Stream } from "./Stream.js"
@@ -117,6 +117,7 @@ export const structReader = (layout: Layout, own: Node, engine: Engine): Read =>
           throw trace(thrown, [key], start)
         }
       }
+      if (layout.hasTargets) keepAsRead(layout, scope)
       if (scope.outer !== undefined) return self
       finish(scope, r.position)
       if (records) showTargets(scope.run, engine)
@@ -162,6 +163,9 @@ export const emitStructRead = (g: ReadEmitter, layout: Layout): string => {
     if (!node.isVoid) set(key, item)
   }
   g.flush()
+  const isSimple = layout.params.length === 0 && layout.located !== true
+  if (layout.hasTargets)
+    g.line(isSimple ? `${scope}.asRead = { ...${self} }` : g.apply(keepAsRead, g.constant(layout), scope))
   g.line(`if (${scope}.outer === undefined) {`)
   g.attempt(g.apply(finish, scope, positionOf(g)))
   g.line(`} } finally { if (${scope}.outer === undefined) ${g.apply(close, scope)}; else ${live}.scope = ${outer} }`)

@@ -51,12 +51,14 @@ export interface Run {
 
 export class LiveScope implements Scope {
   index = 0
+  /** For a struct with targets: its members as they were read, so that a changed offset does not mislead an unread one. */
+  asRead: Members | undefined = undefined
   /** The byte order, where it is chosen at run time. */
   little: boolean | undefined
   readonly depth: number
 
   constructor(
-    readonly self: Members,
+    public self: Members,
     readonly io: Stream,
     readonly run: Run,
     /** The id of the file, beyond which `_parent` and `_root` do not reach. */
@@ -124,8 +126,8 @@ const Adopting = function (value: object): object {
 export class Located extends Adopting {
   readonly #scope: LiveScope
 
-  constructor(scope: LiveScope) {
-    super(scope.self)
+  constructor(value: Members, scope: LiveScope) {
+    super(value)
     this.#scope = scope
   }
 

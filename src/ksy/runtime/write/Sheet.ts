@@ -20,6 +20,7 @@ export class Sheet {
   wanted: number | undefined = undefined
 
   constructor(
+    private readonly start: number,
     public guess: number | undefined,
     private readonly firstGuess: number
   ) {}
@@ -30,7 +31,7 @@ export class Sheet {
   }
 
   endsAt(position: number): boolean {
-    if (position % 8 === 0) this.askedEof = position
+    if ((position - this.start) % 8 === 0) this.askedEof = position
     return this.guess !== undefined && position >= this.guess
   }
 }
@@ -72,10 +73,17 @@ export interface Piece {
   readonly sealed: boolean
 }
 
-/** Writes into a buffer of its own, as if at `position`. */
-export const writePiece = (like: Writer, position: number, write: Write, value: unknown, lsb = like.lsb): Piece => {
+/** Writes into a buffer of its own, as if at `position`, which is `bit` bits into a byte of its region. */
+export const writePiece = (
+  like: Writer,
+  position: number,
+  write: Write,
+  value: unknown,
+  lsb = like.lsb,
+  bit = 0
+): Piece => {
   const w = new Writer(new Uint8Array(64), like.limits)
-  w.bit = position % 8
+  w.bit = bit
   w.base = w.origin = w.anchor = position - w.bit
   w.lsb = lsb
   w.depth = like.depth
@@ -127,11 +135,11 @@ export const writeSheet = (
   let mayPad = true
   let first: Failure | undefined
   for (let left = MAX_GUESSES; left > 0; left--) {
-    const sheet: Sheet = new Sheet(guess, start + (formerSize ?? 0) * 8)
+    const sheet: Sheet = new Sheet(start, guess, start + (formerSize ?? 0) * 8)
     try {
       const seq = write(new OutputStream(start, sheet, undefined))
       const piece = patched(w, seq, sheet, base, sheet.askedSize && mayPad && !seq.sealed ? sheet.end : 0)
-      const end = Math.ceil(piece.end / 8) * 8
+      const end = start + Math.ceil((piece.end - start) / 8) * 8
       const asked = sheet.askedSize || sheet.askedEof >= 0
       if (!asked || (sheet.guess === undefined ? end > sheet.askedEof : end === sheet.guess)) {
         return sheet.askedSize || sheet.askedEof === end ? { ...piece, sealed: true } : piece

@@ -90,7 +90,7 @@ const outermostWriter = (layout: Layout, writeFields: WriteFields, read: () => R
       self = blank(layout)
       const run: Run = { cursor: w, value: self, io, session, done: false, hasTargets: false, spent: 0 }
       const scope = enter(layout, self, run, undefined)
-      const seq = writePiece(w, w.position, (own) => writeFields(own, value, scope), value)
+      const seq = writePiece(w, w.position, (own) => writeFields(own, value, scope), value, w.lsb, w.bit)
       io.at = io.sheet.seqEnd = seq.end
       Placement.writeWaiting(session, 0, true)
       askValues(self)

@@ -26,7 +26,7 @@ const writeIn = (w: Writer, io: OutputStream, write: Write, value: unknown): Pie
 const writeContent = (w: Writer, write: Write, value: unknown, likelySize: number | undefined): Piece => {
   const session = state.scope?.run.session
   const first = session?.waiting.length ?? 0
-  return writeSheet(w, Math.ceil(w.position / 8) * 8, likelySize, (io) => {
+  return writeSheet(w, w.position, likelySize, (io) => {
     session?.waiting.splice(first)
     const piece = writeIn(w, io, write, value)
     if (session !== undefined) Placement.writeWaiting(session, first, false)
@@ -77,8 +77,8 @@ const writeInPlace = (
   value: unknown,
   size?: number
 ): void => {
-  const start = Math.ceil(w.position / 8) * 8
-  const sheet = outer?.sheet ?? new Sheet(undefined, start)
+  const start = w.position
+  const sheet = outer?.sheet ?? new Sheet(start, undefined, start)
   const end = size === undefined ? undefined : start + size * 8
   if (outer !== undefined && end !== undefined) outer.at = end
   const { bytes, sealed } = writeIn(w, new OutputStream(start, sheet, end), write, value)
