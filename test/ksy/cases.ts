@@ -23,6 +23,12 @@ export const cases = [
     { a: 2, b: 1, c: 3, d: 4 }
   ],
   [
+    "bytes that bits of the other order leave unfinished",
+    "seq: [{ id: a, type: b8le }, { id: b, type: b5 }, { id: c, type: u1 }, { id: d, type: b3 }]",
+    "01 f8 02 a0",
+    { a: 1, b: 31, c: 2, d: 5 }
+  ],
+  [
     "bits that run on from type to type",
     `seq: [{ id: a, type: low, repeat: expr, repeat-expr: 3 }, { id: b, type: u1 }]
 types: { low: { meta: { bit-endian: le }, seq: [{ id: n, type: b4 }] } }`,

@@ -15,6 +15,8 @@ const inlineOf = (field: Field): Array<TypeSpec> => (isFramed(field.attribute) ?
 export class BitLayout {
   /** The fields that have to start on the next byte. */
   readonly aligned: Set<Field> = new Set()
+  /** Fields that end a run of bits in the other order than their type's. The rest of their byte goes in that order too. */
+  readonly endsRun: Map<Field, Endian> = new Map()
   private readonly entersMidByte = new Set<TypeSpec>()
   private readonly endsMidByte = new Set<TypeSpec>()
   private readonly lowFirst = new Set<TypeSpec>()
@@ -58,7 +60,7 @@ export class BitLayout {
     /** The bit offset in the byte, where it is known. */
     let offset: number | undefined = this.entersMidByte.has(spec) ? undefined : 0
     let previous: Endian | undefined
-    for (const field of seq) {
+    for (const [place, field] of seq.entries()) {
       const [bits] = bitsOf(field)
       const isBits = bits !== undefined && field.on === undefined
       const children = inlineOf(field)
@@ -78,6 +80,13 @@ export class BitLayout {
         offset = undefined
       else if (offset !== 0 && !isBits) offset = isCertain && count > 0n ? 0 : undefined
       previous = isBits ? bits.order : undefined
+      const next = seq.at(place + 1)
+      const endsRun = next === undefined || next.on !== undefined || bitsOf(next)[0]?.order !== previous
+      const other = bitsOf(field).find((one) => one.order !== order)?.order
+      if (other !== undefined && offset !== 0 && endsRun) {
+        this.endsRun.set(field, other)
+        offset = 0
+      }
     }
     if (offset !== 0) this.endsMidByte.add(spec)
   }

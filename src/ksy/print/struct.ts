@@ -44,6 +44,12 @@ const inOrder = (plan: Plan, { spec, fields }: CheckedType): Array<Field> => {
 
 const entriesOf = (module: Module, plan: Plan, type: CheckedType): Array<Entry> => {
   let aligns = 0
+  const aligning = (codec: string): Entry => ({
+    member: undefined,
+    code: `_align${++aligns}: ${codec}`,
+    needs: [],
+    needsScope: false
+  })
   return inOrder(plan, type).flatMap((field): Array<Entry> => {
     const { attribute } = field
     const owner = new Owner(
@@ -54,8 +60,12 @@ const entriesOf = (module: Module, plan: Plan, type: CheckedType): Array<Entry> 
     )
     const code = `${keyOf(type.spec, attribute)}: ${fieldCodec(owner, field)}`
     const entry = { member: attribute, code, needs: owner.members, needsScope: owner.needsScope }
-    if (!plan.bits.aligned.has(field)) return [entry]
-    return [{ member: undefined, code: `_align${++aligns}: Codec.align()`, needs: [], needsScope: false }, entry]
+    const order = plan.bits.endsRun.get(field)
+    return [
+      ...(plan.bits.aligned.has(field) ? [aligning("Codec.align()")] : []),
+      entry,
+      ...(order === undefined ? [] : [aligning(call(module.ksy("inBitOrder"), quoted(order), "Codec.align()"))])
+    ]
   })
 }
 
