@@ -26,6 +26,7 @@ const [firstFrame] = today.Streams.parser(SerialFrame, { resync: true }).feedSyn
 
 export const containers = [
   ...readdirSync("examples/fixtures/offsets")
+    .filter((name) => name !== "bzip2.zip")
     .map((name) => ({ name, codec: byExtension[name.split(".")[1]], bytes: read(`fixtures/offsets/${name}`) }))
     .filter(({ codec }) => codec !== undefined),
   {

@@ -7,6 +7,8 @@ import { checkDamagedFile } from "./files.js"
 import { checkDamagedKsy, checkKsy, sample } from "./ksy.js"
 import { checkRandomCodec } from "./properties.js"
 import { randomFrom } from "./random.js"
+import { checkTree } from "./trees/search.js"
+import { checkSlowSource } from "./trees/slowSource.js"
 import { forced } from "./trees/values.js"
 
 const forSeeds = (numRuns, check) =>
@@ -18,6 +20,14 @@ const forSeeds = (numRuns, check) =>
 it("random codecs of every kind agree with the model, across engines, cursors and streams", () => {
   forSeeds(2500, checkRandomCodec)
   expect(allKinds(randomFrom(0)).filter((kind) => !kindsBuilt.has(kind))).toEqual([])
+})
+
+it("what encodes reads back, in trees of any nesting", () => forSeeds(400, checkTree))
+
+it("a source that answers later decodes as its bytes do", async () => {
+  let cases = 0
+  for (let seed = 0; seed < 200; seed++) cases += await checkSlowSource(seed)
+  expect(cases).toBeGreaterThan(200)
 })
 
 it("damaged files and tables give a typed error, or a value that encodes", () => forSeeds(600, checkDamagedFile))
