@@ -23,26 +23,15 @@ const distanceSymbols = indicesIn(distanceBases, 32768)
 export const symbolOf = (token: Token): number => (token <= END_OF_BLOCK ? token : 257 + lengthIndices[token >> 16])
 export const distanceSymbolOf = (token: Token): number => distanceSymbols[token & 0xffff]
 
-/** What follows a length symbol, as `extra length << 16 | distance`. */
-const restOfMatch = (symbol: Codec.Ref<number>, distanceCode: Codec.Codec<number>): Codec.Codec<number> =>
+/** What follows a length symbol. */
+const restOfMatch = (symbol: Codec.Ref<number>, distanceCode: Codec.Codec<number>) =>
   Codec.struct({
     lengthExtra: Codec.uint(Codec.compute([symbol], (s) => lengthBits[s - 257])),
     distanceSymbol: Codec.refine(distanceCode, (s) => s < 30, "distance symbols 30 and 31 are not used")
   }).pipe(
     Codec.extend(({ distanceSymbol }) => ({
       distanceExtra: Codec.uint(Codec.compute([distanceSymbol], (s) => distanceBits[s]))
-    })),
-    Codec.transform({
-      decode: (match) => (match.lengthExtra << 16) | (distanceBases[match.distanceSymbol] + match.distanceExtra),
-      encode: (rest) => {
-        const distanceSymbol = distanceSymbolOf(rest)
-        return {
-          lengthExtra: rest >> 16,
-          distanceSymbol,
-          distanceExtra: (rest & 0xffff) - distanceBases[distanceSymbol]
-        }
-      }
-    })
+    }))
   )
 
 const tokens = (literalCode: Codec.Codec<number>, distanceCode: Codec.Codec<number>): Codec.Codec<Int32Array> => {
@@ -52,15 +41,23 @@ const tokens = (literalCode: Codec.Codec<number>, distanceCode: Codec.Codec<numb
     Codec.extend(({ symbol }) => ({
       rest: Codec.when(
         Codec.compute([symbol], (s) => s > END_OF_BLOCK),
-        restOfMatch(symbol, distanceCode),
-        0
+        restOfMatch(symbol, distanceCode)
       )
     })),
     Codec.transform({
-      decode: ({ symbol, rest }): Token => (symbol <= END_OF_BLOCK ? symbol : (lengthBases[symbol - 257] << 16) + rest),
+      decode: ({ symbol, rest }): Token =>
+        rest === undefined
+          ? symbol
+          : ((lengthBases[symbol - 257] + rest.lengthExtra) << 16) |
+            (distanceBases[rest.distanceSymbol] + rest.distanceExtra),
       encode: (value) => {
-        const symbol = symbolOf(value)
-        return { symbol, rest: symbol <= END_OF_BLOCK ? 0 : value - (lengthBases[symbol - 257] << 16) }
+        if (value <= END_OF_BLOCK) return { symbol: value, rest: undefined }
+        const [symbol, distanceSymbol] = [symbolOf(value), distanceSymbolOf(value)]
+        const lengthExtra = (value >> 16) - lengthBases[symbol - 257]
+        return {
+          symbol,
+          rest: { lengthExtra, distanceSymbol, distanceExtra: (value & 0xffff) - distanceBases[distanceSymbol] }
+        }
       }
     })
   )
