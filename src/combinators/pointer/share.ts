@@ -15,6 +15,10 @@ export interface Candidate {
   readonly alone: boolean
 }
 
+/** Whether fields outside the target give it a derived field's value, or count from a position in it. */
+export const passesFieldsOut = ({ shape }: Node): boolean =>
+  shape.kind === "Struct" ? shape.exports !== undefined : "inner" in shape && passesFieldsOut(shape.inner)
+
 const sameBytes = (heap: Uint8Array, a: Target, b: Target): boolean => {
   if (a.end - a.start !== b.end - b.start) return false
   for (let k = Math.ceil((a.end - a.start) / 8) - 1; k >= 0; k--)
@@ -53,6 +57,7 @@ export const share = (linker: Linker, candidate: Candidate, heapStart: number, c
   const found = alike.slice(-MOST_COMPARED).findLast((one) => canStandIn(heap, one, candidate))
   if (found === undefined) return void all.set(hash, (alike.push(candidate), alike))
   target.same = found.target
+  if (target.offsetFor !== undefined) (found.target.sharers ??= []).push(target)
   target.marks = []
   target.actions = []
   for (const nested of targets.splice(count)) nested.dropped = true

@@ -19,7 +19,7 @@ import { sameValue } from "../../internal/tree/sameValue.js"
 import { type PointerPlan, positionBehind } from "./plan.js"
 import { addToPool, type Slot, slotsOf } from "./pool.js"
 import { toBase, toOffset } from "./read.js"
-import { share } from "./share.js"
+import { passesFieldsOut, share } from "./share.js"
 import { addTarget, nextByte, writeTarget } from "./target.js"
 
 /** Says which region the target goes to, and what its offset counts from. Returns the block of that place. */
@@ -95,7 +95,8 @@ const addViewCheck = (w: Writer, target: Target, { inner, cells }: PointerPlan, 
 }
 
 const generalWriter = (plan: PointerPlan, write: Write, writeOffset: Write): Write => {
-  const { inner, offset, none, view } = plan
+  const { inner, offset, none, view, from } = plan
+  const mayShare = plan.share && !passesFieldsOut(inner)
   const setOffset = (w: Writer, target: Target): void => {
     if (offset.kind === "Stored") {
       if (offset.node.lossy) target.offsetFor = (least) => storable(w, writeOffset, least)
@@ -119,13 +120,19 @@ const generalWriter = (plan: PointerPlan, write: Write, writeOffset: Write): Wri
     setOffset(w, target)
     if (view) return addViewCheck(w, target, plan, value)
     if (target.kind !== "floating") return writeTarget(w, target, write, value)
+    // A place that the value gives may lie past the data, and an unsigned offset cannot lead back from it.
+    if (typeof from !== "string" && positionBehind(from) === undefined && pendingIn(from).length === 0) {
+      const { offsetFor = (least: number): number => least } = target
+      target.offsetFor = (least) => offsetFor(Math.max(least, 0))
+    }
     if (none !== undefined) {
       const { offsetFor = (least: number): number => least } = target
       target.offsetFor = (least) => (agrees(offsetFor(least), none) ? offsetFor(Number(none) + 1) : offsetFor(least))
     }
-    const [heapStart, count] = [linker.used, target.host.targets.length]
+    const [heapStart, count, waiting] = [linker.used, target.host.targets.length, target.host.waiting]
     writeTarget(w, target, write, value)
-    if (!plan.share) return
+    // A sum that waits in it will change its bytes.
+    if (!mayShare || target.host.waiting > waiting) return
     const alone = target.host.targets.length === count
     share(linker, { target, base, node: inner, value, cells: saveCells(plan.cells), alone }, heapStart, count)
   }

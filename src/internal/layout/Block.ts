@@ -113,6 +113,8 @@ export class Target extends Block {
   varies = false
   /** An equal target that is stored in its place. */
   same: Target | undefined = undefined
+  /** Those that it stands in for, whose offsets cannot name every place. */
+  sharers: Array<Target> | undefined = undefined
   /** Targets whose given offsets depend on where this one goes. */
   followers: Array<Target> | undefined = undefined
   leader: Target | undefined = undefined

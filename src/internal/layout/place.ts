@@ -39,14 +39,23 @@ const placeFollowers = (leader: Target, region: Region): number => {
 /** An offset that is both aligned and storable comes within a few steps, or never. */
 const MAX_STEPS = 4096
 
-/** Places a target at the first position from `least` on that is aligned and that its offset can name. */
+/** The first position from `least` on that the target's offset can name. */
+const nameable = (target: Target, region: Region, least: number): number => {
+  if (target.offsetFor === undefined || target.dropped) return least
+  const origin = originOf(target, region)
+  const named = origin + target.offsetFor((least - origin) / 8) * 8
+  return named > least ? named : least
+}
+
+/** Places a target at the first position from `least` on that is aligned and that all its offsets can name. */
 const placeFloating = (target: Target, region: Region, least: number): number => {
   const origin = originOf(target, region)
   const unit = target.align * 8
   let at = roundUp(least, region.anchorAt, unit)
-  for (let step = 0; target.offsetFor !== undefined && step < MAX_STEPS; step++) {
-    const named = origin + target.offsetFor((at - origin) / 8) * 8
-    if (!(named > at)) break
+  for (let step = 0; step < MAX_STEPS; step++) {
+    let named = nameable(target, region, at)
+    for (const sharer of target.sharers ?? []) named = nameable(sharer, region, named)
+    if (named === at) break
     at = roundUp(named, region.anchorAt, unit)
   }
   target.offset = (at - origin) / 8
@@ -101,7 +110,6 @@ export const placeRegion = (region: Region, at: number): void => {
     if (target.same === undefined) continue
     placeBlock(target, target.same.at)
     target.offset = (target.at - originOf(target, region)) / 8
-    target.offsetFor?.(target.offset)
   }
 }
 

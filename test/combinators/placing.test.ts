@@ -1,0 +1,53 @@
+import * as Option from "effect/Option"
+import { describe, expect, it } from "@effect/vitest"
+import * as Codec from "effect-bitcodec"
+import { engines, expectWire } from "../support/check.js"
+
+const { array, compute, derived, extend, pointer, struct } = Codec
+const u8 = Codec.uint(8)
+const share = { share: true }
+const add = (bytes) => bytes.reduce((sum, byte) => (sum + byte) & 255, 0)
+
+describe("a shared target", () => {
+  it("is stored again where a field outside it gives its derived field", () => {
+    const Text = extend(struct({ head: pointer(u8, struct({ n: derived(u8) }), share) }), ({ head }) => ({
+      text: Codec.string(head.fields.n)
+    }))
+    const texts = ["a", "bcd"].map((text) => ({ head: {}, text }))
+    expectWire(array(Text, 2), texts, "06 61 07 626364 01 03")
+  })
+
+  it("is stored again where it holds the sum of the data around it", () => {
+    const data = (sum) =>
+      Codec.sized("rest", struct({ a: pointer(u8, struct({ sum }), share), b: pointer(u8, u8, share) }))
+    expectWire(Codec.checksummed(data, { sum: u8, algorithm: add }), { a: {}, b: 0 }, "02 03 05 00")
+  })
+
+  it("keeps off the offset that means none to any of its pointers", () => {
+    const Pair = struct({ a: pointer(u8, u8, share), b: pointer(u8, u8, { share: true, none: 2 }) })
+    expectWire(Pair, { a: 7, b: Option.some(7) }, "03 03 00 07")
+  })
+
+  it("lies where an offset with steps can name it", () => {
+    const Pair = extend(struct({ a: pointer(u8, u8, share), words: derived(u8) }), ({ words }) => ({
+      b: pointer(
+        compute([words], (n) => n * 4),
+        u8,
+        share
+      )
+    }))
+    expectWire(Pair, { a: 7, b: 7 }, "04 01 0000 07")
+  })
+})
+
+describe("an offset that counts from a stored place", () => {
+  const entry = (options) =>
+    extend(struct({ base: u8 }), ({ base }) => ({ p: pointer(u8, u8, { ...options, from: base }) }))
+
+  it("puts its target no earlier than that place", () => expectWire(entry({}), { base: 4, p: 7 }, "04 00 0000 07"))
+
+  it("puts a shared target no earlier than the last such place", () => {
+    const entries = [0, 6].map((base) => ({ base, p: 7 }))
+    expectWire(array(entry(share), 2), entries, "00 06 06 00 0000 07")
+  })
+})
