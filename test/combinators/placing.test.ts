@@ -1,7 +1,7 @@
 import * as Option from "effect/Option"
 import { describe, expect, it } from "@effect/vitest"
 import * as Codec from "effect-bitcodec"
-import { engines, expectWire } from "../support/check.js"
+import { expectWire } from "../support/check.js"
 
 const { array, compute, derived, extend, pointer, struct } = Codec
 const u8 = Codec.uint(8)
@@ -49,5 +49,27 @@ describe("an offset that counts from a stored place", () => {
   it("puts a shared target no earlier than the last such place", () => {
     const entries = [0, 6].map((base) => ({ base, p: 7 }))
     expectWire(array(entry(share), 2), entries, "00 06 06 00 0000 07")
+  })
+})
+
+describe("sizes that depend on each other", () => {
+  // With 5,462 offsets of two bytes, the last two pass 16,383. Each that widens then pushes one more over.
+  it("settle where each wider offset widens the next", () => {
+    const count = 5462
+    const Table = array(pointer(Codec.varint, u8), count)
+    const items = Array.from({ length: count }, (_, k) => k & 255)
+    const bytes = Codec.encodeSync(Table)(items)
+    const offsets = Codec.decodeSync(array(Codec.varint, count), { trailing: "ignore" })(bytes)
+    expect(offsets).toEqual(items.map((_, k) => 3 * count + k))
+    expect([...bytes.subarray(3 * count)]).toEqual(items)
+  })
+
+  it("settle where many positions steer padding under a prefix that widens", () => {
+    const Item = extend(struct({ x: u8, here: Codec.position }), ({ here }) => ({
+      gap: Codec.padding(compute([here], (at) => (-at & 3) * 8))
+    }))
+    const items = Array.from({ length: 100 }, () => ({ x: 1 }))
+    // The first item starts at 2, so the content has 2 + 99 × 4 = 398 bytes.
+    expectWire(Codec.lengthPrefixed(Codec.varint, array(Item)), items, `8e03 0100 ${"01000000".repeat(99)}`)
   })
 })

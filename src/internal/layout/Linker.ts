@@ -4,6 +4,7 @@ import { type Failure, invalid, isFailure } from "../failure/Failure.js"
 import type { Node, Write } from "../tree/Node.js"
 import { blame, explain } from "./blame.js"
 import { type Action, type Block, Label, type Mark, Region, type Target } from "./Block.js"
+import { Leaps } from "./Leaps.js"
 import { Link } from "./Link.js"
 import type { Links } from "./linking.js"
 import { placeRegion, resizeRegion } from "./place.js"
@@ -40,12 +41,13 @@ export class Linker implements Links {
   readonly lastChecks: Array<readonly [Block, Action]> = []
   /** Places whose final position something has asked for, and what it was told. */
   private questions: Array<readonly [Label, number]> = []
-  /** Where they came to lie in the walk before. */
-  private answers: ReadonlyArray<number> = []
+  /** How far each of them moved in the walk before. That changes less than where they lie. */
+  private drifts: ReadonlyArray<number> = []
   /** Whether those are known to be right. */
   private isSure = false
   /** A field has been left out of this walk. */
   private excused = false
+  private leap = 0
   private trap = -1
   private trapped: Failure | undefined = undefined
 
@@ -112,10 +114,10 @@ export class Linker implements Links {
       } catch (thrown) {
         if (!isFailure(thrown) || !misled()) throw thrown
       }
-      const answers = this.questions.map(([label]) => label.at)
+      const drifts = this.questions.map(([label]) => label.at - label.position)
       const isSure = !wrong()
       this.reset()
-      this.answers = answers
+      this.drifts = drifts
       this.isSure = isSure
       w.truncate(start)
       Object.assign(w, { block: undefined, sealed: -1, slack: 0, lsb: region.lsb })
@@ -147,7 +149,7 @@ export class Linker implements Links {
    * walked again with the right one.
    */
   ask(label: Label): number {
-    const answer = this.answers[this.questions.length] ?? label.position
+    const answer = label.position + (this.drifts[this.questions.length] ?? 0)
     this.questions.push([label, answer])
     label.block.host.escapes = true
     return answer
@@ -187,10 +189,14 @@ export class Linker implements Links {
     w.slack = 0
     w.sealed = -1
     let places = ""
-    for (let round = 0; round < MAX_ROUNDS; round++) {
+    let leaps: Leaps | undefined
+    for (let round = 0; round < 2 * MAX_ROUNDS; round++) {
       this.stale = false
       placeRegion(region, region.start)
-      if (resizeRegion(region)) continue
+      if (resizeRegion(region)) {
+        if (round >= MAX_ROUNDS) this.leapAhead(region, (leaps ??= new Leaps()))
+        continue
+      }
       // An offset that counts from another target may have used that one's place from the round before.
       const before = places
       if ((places = relativePlaces(region)) !== before) continue
@@ -205,6 +211,15 @@ export class Linker implements Links {
       return
     }
     throw unsettled()
+  }
+
+  private leapAhead(region: Region, leaps: Leaps): void {
+    const { total } = region
+    placeRegion(region, region.start)
+    this.leap = leaps.next(region.total - total)
+    placeRegion(region, region.start, this.leap)
+    resizeRegion(region)
+    this.leap = 0
   }
 
   pad(w: Writer, boundary: number, fill: 0 | 1, origin = w.origin, marksBefore = 0): void {
@@ -253,7 +268,7 @@ export class Linker implements Links {
       at: 0,
       size: width,
       place: () => {
-        placeRegion(region, mark.at)
+        placeRegion(region, mark.at, this.leap)
         mark.size = Math.ceil(region.total / 8) * 8
       },
       resize: () => resizeRegion(region),
@@ -267,16 +282,16 @@ export class Linker implements Links {
   explain(thrown: unknown, w: Writer, start: number, write: (w: Writer) => void): unknown {
     if (this.trapped !== undefined) return thrown
     return explain(thrown, w, start, write, (fresh, trap, trapped) =>
-      Object.assign(linkerOf(fresh), { trap, trapped, answers: this.answers })
+      Object.assign(linkerOf(fresh), { trap, trapped, drifts: this.drifts })
     )
   }
 
   reset(): void {
-    this.used = this.serial = this.order = 0
+    this.used = this.serial = this.order = this.leap = 0
     this.isSure = this.excused = false
     this.pool = this.shared = undefined
     if (this.lastChecks.length > 0) this.lastChecks.length = 0
-    if (this.questions.length > 0) [this.questions, this.answers] = [[], []]
+    if (this.questions.length + this.drifts.length > 0) [this.questions, this.drifts] = [[], []]
     if (this.heap.length > KEEP_BYTES) this.heap = new Uint8Array(256)
   }
 }

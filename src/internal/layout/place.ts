@@ -76,8 +76,11 @@ const placeTrailers = (trailers: ReadonlyArray<Target>, region: Region, least: n
   return end
 }
 
-/** After a region's own data come the targets at given offsets, then the others by their order, then the trailers. */
-export const placeRegion = (region: Region, at: number): void => {
+/**
+ * After a region's own data come the targets at given offsets, then the others by their order, then the trailers. `leap`
+ * moves those others, for a trial.
+ */
+export const placeRegion = (region: Region, at: number, leap = 0): void => {
   placeBlock(region, at)
   const { targets } = region
   region.total = region.size
@@ -95,6 +98,7 @@ export const placeRegion = (region: Region, at: number): void => {
   }
   if (floating.some(({ order }) => order !== 0)) floating.sort((a, b) => a.order - b.order)
   kept.sort((a, b) => a.at - b.at)
+  if (floating.length > 0) end += leap
   let next = 0
   for (const target of floating) {
     let placed = placeFloating(target, region, end)
