@@ -1,4 +1,4 @@
-import { agrees, disagrees, narrowed } from "../../internal/build/determinant.js"
+import { agrees, disagrees, headed, narrowed } from "../../internal/build/determinant.js"
 import { settle } from "../../internal/build/solve.js"
 import type { Writer } from "../../internal/cursor/Writer.js"
 import { trace } from "../../internal/failure/Failure.js"
@@ -37,17 +37,18 @@ export const sumElsewhere = (plan: Plan, ref: RefNode): Pick<NodeSpec, "reader" 
   return {
     reader: (engine) => {
       const read = engine.reader(plan.inner)
-      return (r) => {
-        const start = r.position
-        const value = read(r)
-        const computed = sumRead(plan, r, start, value)
-        try {
-          verify(ref.get(), computed)
-        } catch (thrown) {
-          throw trace(thrown, plan.path, start)
+      return headed(
+        (r) => [r.position, read(r)] as const,
+        (r, [start, value]) => {
+          const computed = sumRead(plan, r, start, value)
+          try {
+            verify(ref.get(), computed)
+          } catch (thrown) {
+            throw trace(thrown, plan.path, start)
+          }
+          return value
         }
-        return value
-      }
+      )
     },
     writer: (engine) => {
       const write = engine.writer(plan.inner)

@@ -1,4 +1,5 @@
 import type { Codec } from "../../Codec.js"
+import { headed } from "../../internal/build/determinant.js"
 import { storedWriter } from "../../internal/build/stored.js"
 import type { Reader } from "../../internal/cursor/Reader.js"
 import type { Writer } from "../../internal/cursor/Writer.js"
@@ -43,16 +44,17 @@ export const sumInside = (plan: Plan, sum: Node, cell: Cell): Pick<NodeSpec, "re
   return {
     reader: (engine) => {
       const read = engine.reader(inner)
-      return (r) => {
+      const readData = (r: Reader): readonly [number, unknown, Slot] => {
         const start = r.position
         const slot = r.resume?.take<Slot>(plan, r) ?? emptySlot()
-        let value: unknown
         try {
-          value = withCells([cell], [slot], () => read(r))
+          return [start, withCells([cell], [slot], () => read(r)), slot]
         } catch (thrown) {
           r.resume?.save(thrown, plan, start, start, slot)
           throw thrown
         }
+      }
+      return headed(readData, (r, [start, value, slot]) => {
         const computed = sumRead(plan, r, start, value, requireInside(slot, start, r.position - sum.min))
         try {
           verify(slot.stored, computed)
@@ -60,7 +62,7 @@ export const sumInside = (plan: Plan, sum: Node, cell: Cell): Pick<NodeSpec, "re
           throw trace(thrown, path, slot.position)
         }
         return value
-      }
+      })
     },
     writer: (engine) => {
       const write = engine.writer(inner)

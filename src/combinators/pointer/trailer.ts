@@ -75,6 +75,13 @@ const endsSearch = (thrown: unknown): boolean =>
 /** What a false candidate costs, in bytes read again. */
 const MISS_BITS = 512
 
+/** How far a search has come, for when it has to wait for its source. */
+interface Search {
+  next: number
+  /** The failure of the candidate nearest to the end. */
+  nearest: Failure | undefined
+}
+
 const readTrailer = (r: Reader, { inner, signature, maxLength }: TrailerPlan, read: Read): unknown => {
   needEnd(r)
   const frame = frameOf(r)
@@ -83,17 +90,26 @@ const readTrailer = (r: Reader, { inner, signature, maxLength }: TrailerPlan, re
   const last = end - Math.max(Math.ceil(inner.min / 8), signature?.length ?? 0)
   if (last < first) throw r.short(r.remaining + (first - last) * 8)
   if (signature === undefined) return attempt(r, read, last, end)
-  let nearest: Failure | undefined
-  for (const index of candidates(r, signature, Math.max(first, end - maxLength), last)) {
-    try {
-      const value = attempt(r, read, index, end)
-      if (value !== NOT_AT_END) return value
-    } catch (thrown) {
-      if (endsSearch(thrown)) throw thrown
-      nearest ??= thrown as Failure
+  const { position } = r
+  const search = r.resume?.take<Search>(signature, r) ?? { next: last, nearest: undefined }
+  try {
+    for (const index of candidates(r, signature, Math.max(first, end - maxLength), search.next)) {
+      search.next = index
+      try {
+        const value = attempt(r, read, index, end)
+        if (value !== NOT_AT_END) return value
+      } catch (thrown) {
+        if (endsSearch(thrown)) throw thrown
+        search.nearest ??= thrown as Failure
+      }
+      search.next--
+      chargeReread(r, r.anchor - MISS_BITS, r.anchor, false)
     }
-    chargeReread(r, r.anchor - MISS_BITS, r.anchor, false)
+  } catch (thrown) {
+    r.resume?.save(thrown, signature, position, position, search)
+    throw thrown
   }
+  const { nearest } = search
   const searched = plural(Math.min(maxLength, end - first), "byte")
   throw nearest ?? invalid(`nothing in the last ${searched} starts with ${toHex(signature)} and ends with the region`)
 }

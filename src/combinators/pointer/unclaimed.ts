@@ -17,22 +17,31 @@ type Unclaimed = {
   readonly bytes: Uint8Array
 }
 
-/** The runs of bytes from the reader's position on that are in none of `claims`, which holds starts and ends. */
-const gapsBetween = (r: Reader, claims: ReadonlyArray<number>): Array<Unclaimed> => {
-  const indexOf = (position: number): number => Math.ceil((position - r.base) / 8)
+const indexOf = (r: Reader, position: number): number => Math.ceil((position - r.base) / 8)
+
+/** The start and the end of each run of bytes, from the reader's position on, that is in none of `claims`. */
+const gapsBetween = (r: Reader, claims: ReadonlyArray<number>): Array<readonly [number, number]> => {
   const spans = Array.from({ length: claims.length / 2 }, (_, k) => [
-    indexOf(claims[2 * k]),
-    indexOf(claims[2 * k + 1])
+    indexOf(r, claims[2 * k]),
+    indexOf(r, claims[2 * k + 1])
   ])
     .filter(([start, end]) => end > start)
     .sort((a, b) => a[0] - b[0])
-  const gaps: Array<Unclaimed> = []
-  let next = indexOf(r.position)
+  const gaps: Array<readonly [number, number]> = []
+  let next = indexOf(r, r.position)
   for (const [start, end] of [...spans, [r.end + r.reserved, 0]]) {
-    if (start > next) gaps.push({ offset: next - indexOf(r.anchor), bytes: r.span(next, 0, start - next) })
+    if (start > next) gaps.push([next, start])
     next = Math.max(next, end)
   }
   return gaps
+}
+
+/** What is kept while a source fetches. It has `gaps` once the value is read. */
+interface Progress {
+  readonly claims: Array<number>
+  readonly unclaimed: Array<Unclaimed>
+  value?: unknown
+  gaps?: ReturnType<typeof gapsBetween>
 }
 
 const readKeeping = (r: Reader, read: Read): unknown => {
@@ -40,20 +49,27 @@ const readKeeping = (r: Reader, read: Read): unknown => {
   const frame = frameOf(r)
   const { position } = r
   const outer = frame.claims
-  const claims = (frame.claims = r.resume?.take<Array<number>>(read, r) ?? [])
+  const progress = r.resume?.take<Progress>(read, r) ?? { claims: [], unclaimed: [] }
+  const { claims, unclaimed } = progress
+  frame.claims = claims
   try {
-    let value: unknown
-    try {
-      value = read(r)
-    } catch (thrown) {
-      throw trace(thrown, ["value"], position)
+    if (progress.gaps === undefined) {
+      try {
+        progress.value = read(r)
+      } catch (thrown) {
+        throw trace(thrown, ["value"], position)
+      }
+      progress.gaps = gapsBetween(r, claims)
     }
-    const unclaimed = gapsBetween(r, claims)
+    while (unclaimed.length < progress.gaps.length) {
+      const [start, end] = progress.gaps[unclaimed.length]
+      unclaimed.push({ offset: start - indexOf(r, r.anchor), bytes: r.span(start, 0, end - start) })
+    }
     r.reach = r.base + frame.end * 8
-    outer?.push(r.base + Math.ceil((r.position - r.base) / 8) * 8, r.reach)
-    return { value, unclaimed }
+    outer?.push(r.base + indexOf(r, r.position) * 8, r.reach)
+    return { value: progress.value, unclaimed }
   } catch (thrown) {
-    r.resume?.save(thrown, read, position, position, claims)
+    r.resume?.save(thrown, read, position, progress.gaps === undefined ? position : r.position, progress)
     throw thrown
   } finally {
     frame.claims = outer

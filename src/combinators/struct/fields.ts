@@ -27,6 +27,8 @@ export interface Scope {
   readonly measured: ReadonlyMap<Field, ReadonlyArray<Field>>
   save(): ReadonlyArray<unknown>
   restore(saved: ReadonlyArray<unknown>): void
+  /** For a read that has run out of input: returns a function that brings back what the cells hold. */
+  pause(): () => void
   /** Fills a field's cells, when it has been read or written. */
   fill(field: Field, item: unknown, writing: boolean): void
   /** Follows the last field. */

@@ -8,7 +8,7 @@ type Value = Record<string | number, unknown>
 interface Progress {
   readonly next: number
   readonly value: Value
-  readonly cells: ReadonlyArray<unknown> | undefined
+  readonly bringBack: (() => void) | undefined
 }
 
 export const structReader = (layout: Layout, engine: Engine): Read => {
@@ -28,7 +28,7 @@ export const structReader = (layout: Layout, engine: Engine): Read => {
     const begin = r.position
     const outer = scope?.save()
     const progress = r.resume?.take<Progress>(layout, r)
-    if (progress !== undefined) scope?.restore(progress.cells!)
+    progress?.bringBack?.()
     const value: Value = progress?.value ?? create()
     let next = progress?.next ?? 0
     let start = begin
@@ -43,7 +43,7 @@ export const structReader = (layout: Layout, engine: Engine): Read => {
       scope?.end()
       return value
     } catch (thrown) {
-      r.resume?.save(thrown, layout, begin, start, { next, value, cells: scope?.save() } satisfies Progress)
+      r.resume?.save(thrown, layout, begin, start, { next, value, bringBack: scope?.pause() } satisfies Progress)
       throw trace(thrown, [fields[next].key], start)
     } finally {
       scope?.restore(outer!)

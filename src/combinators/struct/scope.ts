@@ -66,6 +66,16 @@ class FieldScope implements Scope {
     restoreCells(this.cells, saved)
   }
 
+  pause(): () => void {
+    const saved = this.save()
+    // A nested struct may have ended while the codec around it waits, and other runs use the same cells meanwhile.
+    const passed = this.cells.map(takePassed)
+    return () => {
+      this.restore(saved)
+      this.cells.forEach((cell, k) => (cell.passed = passed[k]))
+    }
+  }
+
   fill(field: Field, item: unknown, writing: boolean): void {
     const { node, cells, imports, used } = field
     const held = writing && mayRound(field) ? (used ? readBack : readBackOnDemand)(node, item) : item
