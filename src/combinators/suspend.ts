@@ -5,6 +5,7 @@ import { DEEP, nested } from "../internal/build/nested.js"
 import { compileRead, compileWrite, directCall } from "../internal/engines/compile.js"
 import { requireFunctions } from "../internal/failure/mistakes.js"
 import { behindSuspend } from "../internal/tree/below.js"
+import { seeing } from "../internal/tree/cellsRead.js"
 import type { Emitter } from "../internal/tree/emitters.js"
 import { between } from "../internal/tree/extent.js"
 import { cellsInScope, inScope } from "../internal/tree/inScope.js"
@@ -63,7 +64,7 @@ export const suspend = <A>(get: () => Codec<A>): Codec<A> => {
   return define({
     ...unknownLayout,
     label: "suspend",
-    shape: { kind: "Suspend", resolve },
+    shape: seeing(visible, { kind: "Suspend", resolve }),
     reader: (engine) => {
       let read: Read | undefined
       return (r) => nested(r, resolve().free, (read ??= engine.reader(resolve())))
@@ -129,7 +130,7 @@ export const dynamic = <S, C extends Codec<unknown>>(from: Ref<S>, choose: (valu
   return define({
     ...unknownLayout,
     label: `dynamic(${ref.name})`,
-    shape: { kind: "Dynamic", ref, choose: chosen },
+    shape: seeing(visible, { kind: "Dynamic", ref, choose: chosen }),
     uses: [ref],
     reader: (engine) => (r) => {
       const node = current(r)

@@ -79,6 +79,8 @@ const orInvalid = <A>(get: () => A): A => {
 }
 
 const holdsTheSame = (cell: Cell, { cells, values }: Snapshot): boolean => {
+  // The content fills this one itself.
+  if (!cells.includes(cell)) return true
   if (isLate(cell.value) && cell.value.isPending) return false
   const [now, then] = [valueOf(cell.value), valueOf(values[cells.indexOf(cell)])]
   return agrees(now, then) || sameValue(now, then)
@@ -108,7 +110,7 @@ const lazyWriter = (inner: Node, engine: Engine): Write => {
 /**
  * Passes over `codec`, and decodes it when `get` is first called. It must be of fixed size, a region, `bytes` with a size,
  * or a pointer. Encoding takes any `{ get }`, and copies the bytes of a value that was never read wherever they must mean
- * the same in their new place.
+ * the same in their new place. `get` sees an object behind a Ref as it is then, so edit a copy of one that it depends on.
  *
  * @example
  * ```ts

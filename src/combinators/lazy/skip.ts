@@ -1,7 +1,7 @@
 import { determinantReader, sizeReader } from "../../internal/build/determinant.js"
 import type { Reader } from "../../internal/cursor/Reader.js"
-import { restLength, skipBits } from "../../internal/cursor/reading.js"
-import { isFixed } from "../../internal/tree/extent.js"
+import { needEnd, restLength, skipBits } from "../../internal/cursor/reading.js"
+import { inSequence, isFixed } from "../../internal/tree/extent.js"
 import type { Engine, Node } from "../../internal/tree/Node.js"
 import type { Determinant } from "../../internal/tree/shape.js"
 import { tooShort } from "../region/emit.js"
@@ -24,8 +24,22 @@ const counted =
 
 const toTheEnd: Skipper = () => (r) => skipBits(r, restLength(r) * 8)
 
+const toTheFooter =
+  (footer: number): Skipper =>
+  () =>
+  (r) => {
+    needEnd(r)
+    skipBits(r, Math.max(Math.floor((r.remaining - footer) / 8), 0) * 8)
+  }
+
+/** In a struct, a field that takes the rest leaves room for those after it. */
+const skipperAmong = (node: Node, k: number, nodes: ReadonlyArray<Node>): Skipper | undefined => {
+  const footer = node.takesRest === "always" ? inSequence(nodes.slice(k + 1)).min : 0
+  return footer === 0 ? skipperOf(node) : toTheFooter(footer)
+}
+
 const inTurn = (nodes: ReadonlyArray<Node>): Skipper | undefined => {
-  const skippers = nodes.map(skipperOf)
+  const skippers = nodes.map(skipperAmong)
   if (skippers.includes(undefined)) return undefined
   return (engine) => {
     const skips = skippers.map((skipper) => skipper!(engine))

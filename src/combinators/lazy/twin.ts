@@ -1,4 +1,5 @@
 import { mayHave } from "../../internal/tree/below.js"
+import { cellsRead } from "../../internal/tree/cellsRead.js"
 import { isFixed } from "../../internal/tree/extent.js"
 import { CUSTOM, LEAVES, type Node, nodeOf } from "../../internal/tree/Node.js"
 import type { Cell } from "../../internal/tree/refs.js"
@@ -19,13 +20,13 @@ const raw = (size?: number): Node => nodeOf(bytes(size), "lazy")
 export const twinOf = (node: Node): Twin | undefined => {
   const { shape, spec } = node
   if (isFixed(node) && node.min % 8 === 0 && !node.mayDefer && canMove(node)) {
-    return { node: raw(node.min / 8), cells: node.free }
+    return { node: raw(node.min / 8), cells: cellsRead(node) }
   }
   if (!("inner" in shape) || spec.binds?.length) return undefined
   if (shape.kind === "Mapped" || shape.kind === "Lazy") return twinOf(shape.inner)
   if (spec.rewrap === undefined) return undefined
   if (shape.kind === "Region" || shape.kind === "Enclosed") {
-    return canMove(shape.inner) ? { node: spec.rewrap(raw()), cells: shape.inner.free } : undefined
+    return canMove(shape.inner) ? { node: spec.rewrap(raw()), cells: cellsRead(shape.inner) } : undefined
   }
   if (shape.kind === "Checksummed" && shape.usesValue) return undefined
   const inner = twinOf(shape.inner)

@@ -11,6 +11,7 @@ import { type Failure, invalid } from "../../internal/failure/Failure.js"
 import { show } from "../../internal/failure/show.js"
 import { type Block, Target } from "../../internal/layout/Block.js"
 import { addCheck, type Check, checkAction, readsAs } from "../../internal/layout/checks.js"
+import { withPresentCells } from "../../internal/layout/Link.js"
 import { linkerOf } from "../../internal/layout/Linker.js"
 import type { WriteEmitter } from "../../internal/tree/emitters.js"
 import type { Engine, Node, Write } from "../../internal/tree/Node.js"
@@ -99,7 +100,9 @@ const generalWriter = (plan: PointerPlan, write: Write, writeOffset: Write): Wri
   const mayShare = plan.share && !passesFieldsOut(inner)
   const setOffset = (w: Writer, target: Target): void => {
     if (offset.kind === "Stored") {
-      if (offset.node.lossy) target.offsetFor = (least) => storable(w, writeOffset, least)
+      if (!offset.node.lossy) return
+      const writeLater = withPresentCells(offset.node, writeOffset)
+      target.offsetFor = (least) => storable(w, writeLater, least)
       return
     }
     if (offset.kind === "Ref" && openCell(offset.ref) !== undefined)

@@ -3,8 +3,9 @@ import { trace } from "../../internal/failure/Failure.js"
 import { mayHave } from "../../internal/tree/below.js"
 import { isFixed } from "../../internal/tree/extent.js"
 import { CUSTOM, type Engine, LEAVES, PENDS } from "../../internal/tree/Node.js"
+import { UNSET } from "../../internal/tree/refs.js"
 import type { Field } from "../../internal/tree/shape.js"
-import type { Deriving, Layout } from "./fields.js"
+import { type Deriving, type Layout, measuring } from "./fields.js"
 import { lateField, type OpenField } from "./late.js"
 
 const opener = (layout: Layout, field: Field, engine: Engine): OpenField => {
@@ -19,6 +20,10 @@ const opener = (layout: Layout, field: Field, engine: Engine): OpenField => {
 
 /** How a derived field is written: from the value of a later field if that tells, and otherwise when the data is there. */
 export const deriving: Deriving = {
+  measure: (fields, field, value) => {
+    const items = measuring(fields, field).map(({ node, key }) => node.spec.measure!.of(value[key]))
+    return items.length === 0 ? UNSET : asStored(field.node, items.find(Boolean) ?? items[0])
+  },
   writer: (layout, field, engine) => {
     const sources = layout.scope?.measured.get(field)
     const write = storedWriter(field.node, engine)

@@ -1,3 +1,4 @@
+import type { Measuring } from "../../internal/build/readBack.js"
 import type { Writer } from "../../internal/cursor/Writer.js"
 import { expected, type Failure, invalid, lengthMismatch } from "../../internal/failure/Failure.js"
 import { mistake } from "../../internal/failure/mistakes.js"
@@ -10,11 +11,19 @@ import type { Field, StructShape } from "../../internal/tree/shape.js"
 /** Whether the field has a place in the struct's value. */
 export const isVisible = (field: Field): boolean => !field.derived && !field.node.isVoid
 
+/** The fields whose values give a derived field before anything is written. */
+export const measuring = (fields: ReadonlyArray<Field>, field: Field): ReadonlyArray<Field> => {
+  const users = fields.filter((user) => isVisible(user) && field.cells.includes(user.node.spec.measure?.ref as Cell))
+  // A `when` that holds its default may be there or not, so it has a say only with the others of its kind.
+  const exact = users.find(({ node }) => node.shape.kind !== "When")
+  return exact === undefined ? users : [exact]
+}
+
 /** Writes a derived field, given the struct's value, and returns what its cells hold. */
 export type WriteDerived = (w: Writer, value: never) => unknown
 
 /** What `derived` brings with it, so that a program without it does not bundle this. Failures get their paths here. */
-export interface Deriving {
+export interface Deriving extends Measuring {
   writer(layout: Layout, field: Field, engine: Engine): WriteDerived
   emit(g: WriteEmitter, layout: Layout, field: Field, value: string): string
 }

@@ -6,7 +6,7 @@ import { isFixed } from "../../internal/tree/extent.js"
 import { CUSTOM, HOLDS, LEAVES, LINKS, type Node, PENDS, type Write } from "../../internal/tree/Node.js"
 import { type Cell, isLate, restoreCells, saveCells } from "../../internal/tree/refs.js"
 import type { Field, StructShape } from "../../internal/tree/shape.js"
-import { isVisible, type Scope } from "./fields.js"
+import { isVisible, measuring, type Scope } from "./fields.js"
 
 /** Takes what a struct inside has left in a cell. */
 const takePassed = (cell: Cell): unknown => {
@@ -40,13 +40,9 @@ class FieldScope implements Scope {
     const { late } = this
     for (const field of fields) {
       if (!field.derived) continue
-      const users = fields.filter(
-        (user) => isVisible(user) && field.cells.includes(user.node.spec.measure?.ref as Cell)
-      )
-      // A `when` that holds its default may be there or not, so it has a say only with the others of its kind.
-      const exact = users.find(({ node }) => node.shape.kind !== "When")
+      const users = measuring(fields, field)
       if (users.length === 0) late.push(field)
-      else this.measured.set(field, exact === undefined ? users : [exact])
+      else this.measured.set(field, users)
     }
     const imports = fields.flatMap((field) => field.imports ?? [])
     const open = [...late.flatMap((field) => field.cells), ...imports.filter((cell) => cell.derived)]

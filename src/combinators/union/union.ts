@@ -7,6 +7,7 @@ import {
   determinantWriter,
   disagrees,
   headed,
+  narrowed,
   withDeterminant
 } from "../../internal/build/determinant.js"
 import { emitDeterminantRead, emitDeterminantWrite } from "../../internal/build/emitDeterminant.js"
@@ -26,6 +27,8 @@ type Tagged = { readonly _tag?: unknown; readonly tag?: unknown } | null | undef
 
 const unknownTag = (tag: unknown): Failure => new Failure({ _tag: "UnknownTag", tag })
 
+const twinTag = (tag: unknown): unknown => (Number.isInteger(tag) ? BigInt(tag as number) : narrowed(tag))
+
 const unionOf = (shape: UnionShape): Codec<never> => {
   const { tag: determinant, cases, fallback } = shape
   const nodes = [...cases.map((entry) => entry.node), ...(fallback === undefined ? [] : [fallback])]
@@ -38,7 +41,8 @@ const unionOf = (shape: UnionShape): Codec<never> => {
       ? expected(`_tag to be one of ${[...byName.keys()].map(show).join(", ")}`, value._tag)
       : expected("an object", value)
   const fallbackTag = (value: Tagged): unknown => {
-    const known = byTag.get(value!.tag)
+    // A whole number is stored as a bigint where the tag's codec takes those.
+    const known = byTag.get(value!.tag) ?? byTag.get(twinTag(value!.tag))
     if (known === undefined) return value!.tag
     throw invalid(`the tag ${show(value!.tag)} belongs to ${cases[known].name}, so it cannot be written as Unknown`)
   }

@@ -1,22 +1,43 @@
 import { mayRound } from "../tree/below.js"
 import type { Emitter } from "../tree/emitters.js"
 import type { Node } from "../tree/Node.js"
-import { type Cell, Late, type RefNode, restoreCells, saveCells, withCells } from "../tree/refs.js"
+import {
+  type Cell,
+  isLate,
+  isRef,
+  Late,
+  type RefNode,
+  restoreCells,
+  saveCells,
+  UNSET,
+  withCells
+} from "../tree/refs.js"
 import { sameValue } from "../tree/sameValue.js"
-import type { LoopShape, StructShape, TypedArrayClass } from "../tree/shape.js"
+import type { Field, LoopShape, StructShape, TypedArrayClass } from "../tree/shape.js"
 
 // Whatever steers the layout while encoding must see the value that the decoder will see.
 
 type Members = Readonly<Record<string | number, unknown>>
 
-/** A derived field or a position has a value only while its struct is being written. */
-const isKnown = (ref: RefNode): boolean => !ref.cells.some((cell) => cell.derived || cell.boxed)
+/** What `derived` brings with it. */
+export interface Measuring {
+  /** The field's value, where the values of the other fields give it, and otherwise `UNSET`. */
+  measure(fields: ReadonlyArray<Field>, field: Field, value: Members): unknown
+}
+
+/** An offset, a position or the size of a region has a value only once it is written. */
+const isKnown = (ref: RefNode): boolean =>
+  ref.cells.every(({ value }) => value !== UNSET && !(isLate(value) && value.isPending))
 
 const ofStruct = ({ fields, tuple }: StructShape, cells: ReadonlyArray<Cell>, value: Members): unknown => {
   const outer = saveCells(cells)
   let result = value
   try {
-    for (const { key, node, derived, cells: own } of fields) {
+    for (const cell of cells) cell.value = UNSET
+    for (const field of fields) {
+      const { key, node, derived, cells: own } = field
+      if (derived) for (const cell of own) cell.value = (derived as Measuring).measure(fields, field, value)
+      else if (node.isVoid) for (const cell of own) cell.value = undefined
       if (derived || node.isVoid) continue
       const item = readBack(node, value[key])
       for (const cell of own) cell.value = item
@@ -40,6 +61,7 @@ const ofItems = (item: Node, value: unknown, into: TypedArrayClass | undefined, 
 }
 
 const ofLoop = ({ item, into, state: cell, initial, next }: LoopShape, value: unknown): unknown => {
+  if (!isKnown(initial)) return withCells([cell], [UNSET], () => ofItems(item, value, into, undefined))
   let state = initial.get()
   const items = Array.from(value as ArrayLike<unknown>, (one) => {
     const seen = withCells([cell], [state], () => readBack(item, one))
@@ -72,7 +94,9 @@ export const readBack = (node: Node, value: unknown): unknown => {
     case "Optional":
       return ofOption(shape.inner, value)
     case "When": {
-      const present = isKnown(shape.condition) ? shape.condition.get() : !sameValue(value, shape.otherwise)
+      const { condition, otherwise } = shape
+      const usual = isRef(otherwise) && isKnown(otherwise) ? otherwise.get() : otherwise
+      const present = isKnown(condition) ? condition.get() : !sameValue(value, usual)
       return present ? readBack(shape.inner, value) : value
     }
     case "Union": {

@@ -1,6 +1,7 @@
 import { SLACK_BITS, SLACK_BYTES, Writer } from "../cursor/Writer.js"
 import { fillBits } from "../cursor/writing.js"
 import { invalid, isFailure } from "../failure/Failure.js"
+import { cellsRead } from "../tree/cellsRead.js"
 import { isFixed } from "../tree/extent.js"
 import type { Node, Write } from "../tree/Node.js"
 import { UNSET, whenLinked } from "../tree/refs.js"
@@ -37,7 +38,7 @@ export class Link implements Mark {
     this.width = this.size = node.min
     this.lsb = w.lsb
     this.limits = w.limits
-    this.write = node.free.length === 0 ? write : withPresentCells(node, write)
+    this.write = withPresentCells(node, write)
     const fixed = isFixed(node) && !node.mayDefer
     this.fill = fixed ? this.overwrite : undefined
     this.append = fixed ? undefined : this.put
@@ -89,6 +90,7 @@ export class Link implements Mark {
       if (value === UNSET) return false
       const scratch = idle ?? new Writer(new Uint8Array(32), this.limits)
       idle = undefined
+      scratch.limits = this.limits
       scratch.index = 0
       scratch.bit = bit
       scratch.base = this.at - bit
@@ -96,6 +98,7 @@ export class Link implements Mark {
       scratch.origin = this.origin.at
       this.write(scratch, value)
       this.size = scratch.position - this.at
+      scratch.cache = undefined
       if (scratch.linker === undefined) idle = scratch
     } catch (thrown) {
       // The value may yet change. If it does not, writing it out fails.
@@ -107,7 +110,10 @@ export class Link implements Mark {
 
 let idle: Writer | undefined
 
-const withPresentCells = (node: Node, write: Write): Write => {
-  const run = whenLinked(node.free, ([w, value]: readonly [Writer, unknown]) => write(w, value))
+/** Lets the linker run a node's `write` with the values that its Refs have now. */
+export const withPresentCells = (node: Node, write: Write): Write => {
+  const cells = cellsRead(node)
+  if (cells.length === 0) return write
+  const run = whenLinked(cells, ([w, value]: readonly [Writer, unknown]) => write(w, value))
   return (w, value) => run([w, value])
 }

@@ -47,6 +47,9 @@ const passTrailers = (r: Reader, { trailers }: Region, serial: number): void => 
   if (last !== undefined) frameOf(r).tail = r.end - (last.at - r.base) / 8
 }
 
+/** What `get` throws for a lazy value whose bytes are bad. */
+const isUnreadable = (thrown: unknown): boolean => (thrown as { _tag?: unknown } | undefined)?._tag === "DecodeError"
+
 /** A check at `at`, with `align` counting from `origin`, and with the present values of `cells`. */
 export const checkAction = (
   w: Writer,
@@ -72,8 +75,8 @@ export const checkAction = (
     try {
       problem = withCells(cells, asRead(cells, saved, r, region), () => check(r))
     } catch (thrown) {
-      if (!isFailure(thrown)) throw thrown
-      if (thrown.missing > 0) return false
+      if (!isFailure(thrown) && !isUnreadable(thrown)) throw thrown
+      if (isFailure(thrown) && thrown.missing > 0) return false
       problem = undecodable()
     }
     if (problem === undefined) return true
