@@ -135,3 +135,35 @@ it("a union does not write a number as Unknown where it is a case's bigint", () 
   const Message = Codec.union(Codec.bigUint(8), { Ping: [1n, struct({})] }, { fallback: struct({}) })
   expect(encodeError(Message, { _tag: "Unknown", tag: 1 }).message).toContain("belongs to Ping")
 })
+
+describe.each(engines)("the linker runs a compute once for each change of its inputs, with %o", (options) => {
+  it.each([
+    ["an offset's width", (eight) => pointer(uint(eight), u8)],
+    ["a view", (eight) => pointer(0, uint(eight), { view: true })],
+    [
+      "an offset's unit",
+      (eight) =>
+        Codec.transform(
+          extend(struct({ at: derived(u8) }), ({ at }) => ({
+            x: pointer(
+              compute([eight, at], (unit, n) => unit * n),
+              u8
+            )
+          })),
+          { decode: ({ x }) => x, encode: (x) => ({ x }) }
+        )
+    ]
+  ])("for %s", (_, item) => {
+    const seen = []
+    const Table = extend(struct({ head: array(u8, 2) }), ({ head }) => ({
+      items: array(item(compute([head], ([, second]) => (seen.push(second), 8))), 20)
+    }))
+    const encode = Codec.encodeSync(Table, options)
+    const value = { head: [7, 1], items: Array(20).fill(7) }
+    encode(value)
+    value.head[1] = 2
+    encode(value)
+    // Once while the value is walked, at most, and once while it is linked.
+    for (const second of [1, 2]) expect([1, 2]).toContain(seen.filter((one) => one === second).length)
+  })
+})

@@ -2,10 +2,11 @@ import { agrees, disagrees, headed, narrowed } from "../../internal/build/determ
 import { settle } from "../../internal/build/solve.js"
 import type { Writer } from "../../internal/cursor/Writer.js"
 import { trace } from "../../internal/failure/Failure.js"
+import { whenLinked } from "../../internal/layout/linkedCells.js"
 import { linkerOf } from "../../internal/layout/Linker.js"
 import { holding } from "../../internal/layout/scope.js"
 import type { NodeSpec } from "../../internal/tree/Node.js"
-import { isLate, pendingIn, type RefNode, whenLinked } from "../../internal/tree/refs.js"
+import { isLate, pendingIn, type RefNode } from "../../internal/tree/refs.js"
 import { type Plan, type Sum, sumRead, verify } from "./sum.js"
 import { Summed } from "./Summed.js"
 

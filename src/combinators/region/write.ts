@@ -5,12 +5,13 @@ import { SLACK_BITS, SLACK_BYTES, type Writer } from "../../internal/cursor/Writ
 import { fillBits, putBytes } from "../../internal/cursor/writing.js"
 import { lengthMismatch } from "../../internal/failure/Failure.js"
 import type { Region } from "../../internal/layout/Block.js"
+import { whenLinked } from "../../internal/layout/linkedCells.js"
 import { linksOf } from "../../internal/layout/linking.js"
 import { putRegion, regionApart, writeRegion } from "../../internal/layout/regions.js"
 import { holding, patch } from "../../internal/layout/scope.js"
 import { isFixed } from "../../internal/tree/extent.js"
 import { CUSTOM, type Engine, type Node, type Write } from "../../internal/tree/Node.js"
-import { type Late, type RefNode, whenLinked } from "../../internal/tree/refs.js"
+import { type Late, type RefNode } from "../../internal/tree/refs.js"
 import { knownLength, type RegionPlan } from "./plan.js"
 
 /** Whether a prefix is the same bytes wherever it is written, so that it can be written after its content and moved. */

@@ -1,5 +1,6 @@
 import { MAX_SAFE } from "../cursor/bits.js"
-import { type Cell, isLate, type Late, type RefNode, saveCells, UNSET, withCells } from "../tree/refs.js"
+import { withLinkedCells } from "../layout/linkedCells.js"
+import { type Cell, isLate, type Late, type RefNode, saveCells, UNSET } from "../tree/refs.js"
 
 // A size or an offset may go through a `compute` that rises with a derived field. The encoder finds that field's value.
 
@@ -66,7 +67,7 @@ export const solverFor = (ref: RefNode, cell: Cell): ((wanted: number) => Soluti
   const saved = saveCells(ref.cells)
   return (wanted) => {
     const values = saved.map((value) => (value === late ? UNSET : isLate(value) ? value.final() : value))
-    return withCells(ref.cells, values, () => {
+    return withLinkedCells(ref.cells, values, () => {
       const at = (x: number): number => {
         cell.value = convert(x)
         return Number(ref.get())

@@ -94,6 +94,8 @@ export class Region extends Block {
   waitsFor: object | undefined = undefined
   /** The number of bytes that it must have, given how many it needs. */
   fit: ((length: number) => number) | undefined = undefined
+  /** Its final bytes, for the last checks, if it starts inside a byte of the input. */
+  shifted: Uint8Array | undefined = undefined
   /** Where its share of the heap starts. */
   heapStart = 0
 }

@@ -4,9 +4,10 @@ import { invalid, isFailure } from "../failure/Failure.js"
 import { cellsRead } from "../tree/cellsRead.js"
 import { isFixed } from "../tree/extent.js"
 import type { Node, Write } from "../tree/Node.js"
-import { UNSET, whenLinked } from "../tree/refs.js"
+import { UNSET } from "../tree/refs.js"
 import { blame } from "./blame.js"
 import { type Block, Label, type Mark } from "./Block.js"
+import { whenLinked } from "./linkedCells.js"
 import { patch } from "./scope.js"
 
 /** A field whose value is known only later: an offset, a length, a sum. Zeros stand in for it. */

@@ -6,6 +6,7 @@ import { blame, explain } from "./blame.js"
 import { type Action, type Block, Label, type Mark, Region, type Target } from "./Block.js"
 import { Leaps } from "./Leaps.js"
 import { Link } from "./Link.js"
+import { forgetLinked } from "./linkedCells.js"
 import type { Links } from "./linking.js"
 import { placeRegion, resizeRegion } from "./place.js"
 import { isRigid, renderRegion } from "./render.js"
@@ -287,6 +288,7 @@ export class Linker implements Links {
   }
 
   reset(): void {
+    forgetLinked()
     this.used = this.serial = this.order = this.leap = 0
     this.isSure = this.excused = false
     this.pool = this.shared = undefined

@@ -4,10 +4,11 @@ import { invalid, isFailure } from "../failure/Failure.js"
 import { show } from "../failure/show.js"
 import { mayHave } from "../tree/below.js"
 import { CUSTOM, LEAVES, type Node } from "../tree/Node.js"
-import { type Cell, isLate, saveCells, withCells } from "../tree/refs.js"
+import { type Cell, isLate, saveCells } from "../tree/refs.js"
 import { blame } from "./blame.js"
 import { type Action, type Block, Label, type Region } from "./Block.js"
 import { frameOf, Place } from "./frames.js"
+import { forgetLinked, withLinkedCells } from "./linkedCells.js"
 import { blockOf, linkerOf } from "./Linker.js"
 
 /** Reads the final bytes, and returns what is wrong with them. */
@@ -29,7 +30,7 @@ const readerOf = (w: Writer, region: Region, endsInput: boolean, input: Region |
   r.seek(region.at)
   const length = Math.ceil(region.total / 8)
   if (r.bit === 0) return Object.assign(r, { end: r.index + length })
-  return Object.assign(r, { bytes: r.span(r.index, r.bit, length), base: region.at, end: length })
+  return Object.assign(r, { bytes: (region.shifted ??= r.span(r.index, r.bit, length)), base: region.at, end: length })
 }
 
 /** The cells' values as a decoder would have them. */
@@ -43,8 +44,13 @@ const asRead = (cells: ReadonlyArray<Cell>, saved: ReadonlyArray<unknown>, r: Re
 
 /** A decoder has met the trailers up to `serial`, so the next one lies before those. */
 const passTrailers = (r: Reader, { trailers }: Region, serial: number): void => {
-  const last = trailers.findLast((trailer) => trailer.serial <= serial)
-  if (last !== undefined) frameOf(r).tail = r.end - (last.at - r.base) / 8
+  let met = 0
+  for (let most = trailers.length; met < most;) {
+    const middle = (met + most) >>> 1
+    if (trailers[middle].serial <= serial) met = middle + 1
+    else most = middle
+  }
+  if (met > 0) frameOf(r).tail = r.end - (trailers[met - 1].at - r.base) / 8
 }
 
 /** What `get` throws for a lazy value whose bytes are bad. */
@@ -73,7 +79,7 @@ export const checkAction = (
     r.seek(at)
     let problem: string | undefined
     try {
-      problem = withCells(cells, asRead(cells, saved, r, region), () => check(r))
+      problem = withLinkedCells(cells, asRead(cells, saved, r, region), () => check(r))
     } catch (thrown) {
       if (!isFailure(thrown) && !isUnreadable(thrown)) throw thrown
       if (isFailure(thrown) && thrown.missing > 0) return false
@@ -87,7 +93,14 @@ export const checkAction = (
   const run: Action["run"] = (out, region, endsInput, input) => {
     try {
       if (!attempt(out, region, endsInput, input) && !endsInput) {
-        linker.unanswered?.((later, ends) => attempt(later, region, ends, input), (input ?? region).anchorAt)
+        const again = (later: Writer, ends: boolean): boolean => {
+          try {
+            return attempt(later, region, ends, input)
+          } finally {
+            forgetLinked()
+          }
+        }
+        linker.unanswered?.(again, (input ?? region).anchorAt)
       }
     } catch (thrown) {
       throw blame(thrown, serial)

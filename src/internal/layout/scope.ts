@@ -34,8 +34,8 @@ export const writeScope = (w: Writer, write: Write, value: unknown, endsInput: b
     w.block = block
     w.sealed = sealed
     w.slack = slack
-    if (depth === 0) w.linker?.reset()
-    else w.linker = linker
+    w.linker?.reset()
+    if (depth > 0) w.linker = linker
   }
 }
 
