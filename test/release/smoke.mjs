@@ -7,6 +7,7 @@ import * as Stream from "effect/Stream"
 import * as C from "effect-bitcodec"
 import { arbitrary } from "effect-bitcodec/arbitrary"
 import { inspect } from "effect-bitcodec/inspect"
+import { generate } from "effect-bitcodec/ksy"
 import { toSchema } from "effect-bitcodec/schema"
 import { decodeSource, load } from "effect-bitcodec/source"
 import { decode, decodeTransform, encodeTransform, parser } from "effect-bitcodec/stream"
@@ -95,6 +96,7 @@ const blob = new Blob([Uint8Array.of(0, 1, 0, 4), new Uint8Array(65_536), bytes]
 same(await Effect.runPromise(Effect.flatMap(decodeSource(Far)(blob), load)), value)
 
 same(C.encodeSync(C.string({ encoding: C.charset("shift_jis") }))("日本"), Uint8Array.of(0x93, 0xfa, 0x96, 0x7b))
+same(generate("{ meta: { id: dot }, seq: [{ id: pos_x, type: u1 }] }").modules[0].code.includes("posX: number"), true)
 same(Schema.decodeSync(toSchema(Message))(bytes), value)
 same(inspect(Message)(bytes.subarray(1)).error instanceof C.DecodeError, true)
 same(Effect.runSync(Arbitrary.sampleEffect(arbitrary(C.ranged(3, 3)), { count: 2 })), [3, 3])
