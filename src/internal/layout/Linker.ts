@@ -34,6 +34,8 @@ export class Linker implements Links {
   stale = false
   /** Takes the checks that need more than the value, as in a stream. Without it they prove nothing. */
   unanswered: ((check: (w: Writer, endsInput: boolean) => boolean, position: number) => void) | undefined = undefined
+  /** What the caller writes next starts at the next bit, so the rest of the last byte is not padding. */
+  packed = false
   /** The run of small targets that the next one may join. */
   pool: object | undefined = undefined
   /** Targets that others may share, by a hash of their bytes. */

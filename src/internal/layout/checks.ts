@@ -56,6 +56,32 @@ const passTrailers = (r: Reader, { trailers }: Region, serial: number): void => 
 /** What `get` throws for a lazy value whose bytes are bad. */
 const isUnreadable = (thrown: unknown): boolean => (thrown as { _tag?: unknown } | undefined)?._tag === "DecodeError"
 
+/** Runs a check while the rest of the last byte is unknown. If it needs those bits, it fails only where none would do. */
+const withinByte = (w: Writer, attempt: () => boolean): boolean => {
+  const { bytes, index, bit, lsb } = w
+  const known = bytes[index]
+  try {
+    w.bit = 0
+    if (attempt()) return true
+    w.bit = bit
+    let first: unknown
+    for (let rest = 0; rest < 256 >> bit; rest++) {
+      bytes[index] = known | (lsb ? rest << bit : rest)
+      try {
+        attempt()
+        return false
+      } catch (thrown) {
+        if (!isFailure(thrown)) throw thrown
+        first ??= thrown
+      }
+    }
+    throw first
+  } finally {
+    w.bit = bit
+    bytes[index] = known
+  }
+}
+
 /** A check at `at`, with `align` counting from `origin`, and with the present values of `cells`. */
 export const checkAction = (
   w: Writer,
@@ -92,16 +118,18 @@ export const checkAction = (
   }
   const run: Action["run"] = (out, region, endsInput, input) => {
     try {
-      if (!attempt(out, region, endsInput, input) && !endsInput) {
-        const again = (later: Writer, ends: boolean): boolean => {
-          try {
-            return attempt(later, region, ends, input)
-          } finally {
-            forgetLinked()
-          }
-        }
-        linker.unanswered?.(again, (input ?? region).anchorAt)
+      const isAnswered = (later: Writer, ends: boolean): boolean => {
+        const once = (): boolean => attempt(later, region, ends, input)
+        return linker.packed && !ends && later.bit !== 0 ? withinByte(later, once) : once()
       }
+      const again = (later: Writer, ends: boolean): boolean => {
+        try {
+          return isAnswered(later, ends)
+        } finally {
+          forgetLinked()
+        }
+      }
+      if (!isAnswered(out, endsInput) && !endsInput) linker.unanswered?.(again, (input ?? region).anchorAt)
     } catch (thrown) {
       throw blame(thrown, serial)
     }
