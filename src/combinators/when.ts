@@ -62,6 +62,9 @@ export const when: {
   const lost = (value: unknown, wanted: unknown): Failure =>
     expected(`${show(wanted)}, because the field is absent where ${condition.name} is false`, value)
   const differs = (value: unknown): boolean => !sameValue(value, usual())
+  // Only objects and NaN can be the same value without being identical.
+  const emitDiffers = (g: Emitter, value: string, wanted = emitUsual(g)): string =>
+    `(${value} !== ${wanted} && ((typeof ${value} !== "object" && ${value} === ${value}) || !${g.apply(sameValue, value, wanted)}))`
   const isDerived = condition.kind === "Cell" && condition.derived
   if (isDerived) condition.idle = false
   return define({
@@ -70,7 +73,7 @@ export const when: {
     extent: eitherOf([inner, exactly(0)]),
     children: [inner],
     uses: fallback === undefined ? [condition] : [condition, fallback],
-    measure: isDerived && fallback === undefined ? { ref: condition, of: differs } : undefined,
+    measure: isDerived ? { ref: condition, of: differs, needs: fallback, emit: emitDiffers } : undefined,
     isVoid: inner.isVoid,
     reader: (engine) => {
       const read = engine.reader(inner)
@@ -98,7 +101,7 @@ export const when: {
     emitWrite: (g, value) => {
       const absent = (): void => {
         const wanted = emitUsual(g)
-        g.failIf(`${value} !== ${wanted} && !${g.apply(sameValue, value, wanted)}`, g.apply(lost, value, wanted))
+        g.failIf(emitDiffers(g, value, wanted), g.apply(lost, value, wanted))
       }
       emitBranches(g, [
         [`if (${g.ref(condition)})`, () => g.write(inner, value)],

@@ -47,7 +47,11 @@ export const deriving: Deriving = {
     const sources = layout.scope?.measured.get(field)
     if (sources === undefined) return g.field(key, () => g.callWith(node, opener(layout, field, g.engine), node.phase))
     const items = sources.map((source) =>
-      g.field(source.key, () => g.attempt(g.apply(source.node.spec.measure!.of, `${value}[${g.literal(source.key)}]`)))
+      g.field(source.key, () => {
+        const { of, emit } = source.node.spec.measure!
+        const member = g.value(`${value}[${g.literal(source.key)}]`)
+        return g.attempt(emit === undefined ? g.apply(of, member) : emit(g, member))
+      })
     )
     const item = g.value(items.join(" || "))
     return g.field(key, () => emitStored(g, node, item))

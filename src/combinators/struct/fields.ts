@@ -4,16 +4,25 @@ import { expected, type Failure, invalid, lengthMismatch } from "../../internal/
 import { mistake } from "../../internal/failure/mistakes.js"
 import type { Emitter, WriteEmitter } from "../../internal/tree/emitters.js"
 import { inSequence, isFixed } from "../../internal/tree/extent.js"
-import type { Engine, Node, Write } from "../../internal/tree/Node.js"
+import type { Engine, Measure, Node, Write } from "../../internal/tree/Node.js"
 import type { Cell } from "../../internal/tree/refs.js"
 import type { Field, StructShape } from "../../internal/tree/shape.js"
 
 /** Whether the field has a place in the struct's value. */
 export const isVisible = (field: Field): boolean => !field.derived && !field.node.isVoid
 
+/** Whether a measure gives the first of these fields, before any of them has a value. */
+const gives = (measure: Measure | undefined, ahead: ReadonlyArray<Field>): boolean =>
+  ahead[0].cells.includes(measure?.ref as Cell) &&
+  !measure!.needs?.cells.some(
+    (cell) =>
+      cell.derived || cell.boxed || ahead.some(({ cells, imports }) => cells.includes(cell) || imports?.includes(cell))
+  )
+
 /** The fields whose values give a derived field before anything is written. */
 export const measuring = (fields: ReadonlyArray<Field>, field: Field): ReadonlyArray<Field> => {
-  const users = fields.filter((user) => isVisible(user) && field.cells.includes(user.node.spec.measure?.ref as Cell))
+  const ahead = fields.slice(fields.indexOf(field))
+  const users = fields.filter((user) => isVisible(user) && gives(user.node.spec.measure, ahead))
   // A `when` that holds its default may be there or not, so it has a say only with the others of its kind.
   const exact = users.find(({ node }) => node.shape.kind !== "When")
   return exact === undefined ? users : [exact]

@@ -68,6 +68,15 @@ export const ALIGNS = 128
 /** Puts pointer targets outside its region. */
 export const SPILLS = 256
 
+export interface Measure {
+  readonly ref: RefNode
+  readonly of: (value: unknown) => unknown
+  /** A Ref that `of` reads, and that must have its value by then. */
+  readonly needs?: RefNode | undefined
+  /** The source of `of`. */
+  readonly emit?: (g: WriteEmitter, value: string) => string
+}
+
 export interface NodeSpec {
   readonly label: string
   readonly shape: Shape
@@ -99,7 +108,7 @@ export interface NodeSpec {
   /** Set where the value is the bits themselves, as an unsigned integer. */
   readonly plain?: { readonly endian: "big" | "little" | undefined } | undefined
   /** How to work out, from this node's value, the Ref that sizes or selects it. */
-  readonly measure?: { readonly ref: RefNode; readonly of: (value: unknown) => unknown } | undefined
+  readonly measure?: Measure | undefined
   /** For a node that rounds or normalises: what decoding gives for a value that it has accepted. */
   readonly readBack?: ((value: unknown) => unknown) | undefined
   /** Whether a value can read back as another. By default, where it has `readBack` or a child can. */
