@@ -12,7 +12,11 @@ export const emitDeterminantRead = (g: ReadEmitter, determinant: Determinant): s
 export const emitSizeRead = (g: ReadEmitter, determinant: Determinant): string => {
   const size = emitDeterminantRead(g, determinant)
   g.flush()
-  return isAlwaysSize(determinant) ? size : g.attempt(g.apply(toSize, size))
+  return isAlwaysSize(determinant)
+    ? size
+    : g.attempt(
+        `typeof ${size} === "number" && (${size} & 0x7fffffff) === ${size} ? ${size} : ${g.apply(toSize, size)}`
+      )
 }
 
 export const emitDeterminantWrite = (

@@ -32,7 +32,8 @@ export const asStored = (node: Node, value: unknown): unknown => {
   return (varies ? takesBigints(node) : node.once(asStored, () => takesBigints(node))) ? BigInt(value as number) : value
 }
 
-const needsNoConversion = (node: Node): boolean => (domainOf(node)?.kind ?? "BigInt") !== "BigInt"
+const needsNoConversion = (node: Node): boolean =>
+  (domainOf(node)?.kind ?? "BigInt") !== "BigInt" || (node.shape as { readonly range?: unknown }).range !== undefined
 
 const requireExact = (node: Node, value: unknown): void => {
   const seen = readBack(node, value)
