@@ -53,22 +53,40 @@ const ofStruct = ({ fields, tuple }: StructShape, cells: ReadonlyArray<Cell>, va
   }
 }
 
+/** The items themselves if `seenAt` changes none, which spares a long array its copy. */
+const mapItems = (
+  value: unknown,
+  into: TypedArrayClass | undefined,
+  seenAt: (item: unknown, index: number) => unknown
+): unknown => {
+  const items = value as ArrayLike<unknown>
+  let changed: Array<unknown> | undefined
+  for (let k = 0; k < items.length; k++) {
+    const seen = seenAt(items[k], k)
+    if (!Object.is(seen, items[k])) (changed ??= Array.from(items))[k] = seen
+  }
+  return changed === undefined ? value : (into?.from(changed) ?? changed)
+}
+
+/** `readBack` of one node, for many values. */
+const readBackOf = (node: Node): ((value: unknown) => unknown) =>
+  (mayRound(node) ? node.spec.readBack : undefined) ?? ((value) => readBack(node, value))
+
 const ofItems = (item: Node, value: unknown, into: TypedArrayClass | undefined, index: Cell | undefined): unknown => {
-  const items = Array.from(value as ArrayLike<unknown>, (one, k) =>
-    index === undefined ? readBack(item, one) : withCells([index], [k], () => readBack(item, one))
-  )
-  return into?.from(items) ?? items
+  const seenOf = readBackOf(item)
+  if (index === undefined) return mapItems(value, into, (one) => seenOf(one))
+  return withCells([index], [0], () => mapItems(value, into, (one, k) => ((index.value = k), seenOf(one))))
 }
 
 const ofLoop = ({ item, into, state: cell, initial, next }: LoopShape, value: unknown): unknown => {
-  if (!isKnown(initial)) return withCells([cell], [UNSET], () => ofItems(item, value, into, undefined))
-  let state = initial.get()
-  const items = Array.from(value as ArrayLike<unknown>, (one) => {
-    const seen = withCells([cell], [state], () => readBack(item, one))
-    state = next(state, seen)
-    return seen
-  })
-  return into?.from(items) ?? items
+  const seenOf = readBackOf(item)
+  return withCells([cell], [isKnown(initial) ? initial.get() : UNSET], () =>
+    mapItems(value, into, (one) => {
+      const seen = seenOf(one)
+      if (cell.value !== UNSET) cell.value = next(cell.value, seen)
+      return seen
+    })
+  )
 }
 
 const ofOption = (inner: Node, value: unknown): unknown => {
