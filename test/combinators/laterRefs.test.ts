@@ -117,6 +117,14 @@ describe("a lazy value", () => {
     expect(Codec.decodeSync(Page, options)(hex("61 01")).get()).toEqual({ text: "a", footer: 1 })
   })
 
+  it.each(engines)("counts once against maxRereadBytes, however often it is copied, with %o", (options) => {
+    const Names = array(lazy(pointer(u8, Codec.lengthPrefixed(u8, string()))), 2)
+    const bytes = hex("02 06 03 616263 03 646566")
+    const names = Codec.decodeSync(Names, { ...options, limits: { maxRereadBytes: 0 } })(bytes)
+    for (let saved = 0; saved < 3; saved++) expect(Codec.encodeSync(Names, options)(names)).toEqual(bytes)
+    expect(names.map((name) => name.get())).toEqual(["abc", "def"])
+  })
+
   it("fails the encoding of a peek whose bytes it cannot read", () => {
     const Ahead = struct({ next: Codec.peek(small, (value) => value.get()), byte: u8 })
     expect(encodeError(Ahead, { next: 1, byte: 9 })).toMatchObject({ tag: "InvalidValue", path: ["next"] })

@@ -1,7 +1,7 @@
 import * as Option from "effect/Option"
 import { describe, expect, it } from "@effect/vitest"
 import * as Codec from "effect-bitcodec"
-import { expectWire } from "../support/check.js"
+import { encodeError, expectWire, packBits } from "../support/check.js"
 
 const { array, compute, derived, extend, pointer, struct } = Codec
 const u8 = Codec.uint(8)
@@ -71,5 +71,28 @@ describe("sizes that depend on each other", () => {
     const items = Array.from({ length: 100 }, () => ({ x: 1 }))
     // The first item starts at 2, so the content has 2 + 99 × 4 = 398 bytes.
     expectWire(Codec.lengthPrefixed(Codec.varint, array(Item)), items, `8e03 0100 ${"01000000".repeat(99)}`)
+  })
+})
+
+describe("a region that waits for the one around it", () => {
+  it("has offsets that count from the final place of a position in its trailer", () => {
+    const ending = (offset) => {
+      const End = extend(struct({ mark: Codec.magic("E"), here: Codec.position }), ({ here }) => ({
+        back: pointer(offset, u8, { from: here, align: 4 })
+      }))
+      return Codec.lengthPrefixed(u8, struct({ end: Codec.trailer(End, { signature: "E" }), id: u8 }))
+    }
+    const value = { end: { back: 7 }, id: 1 }
+    expectWire(ending(Codec.int(8)), value, "07 01 000000 07 45 fe")
+    expect(encodeError(ending(u8), value).message).toContain("-2 does not fit")
+  })
+
+  it("may move the start of summed data that ends on a byte boundary", () => {
+    const head = Codec.lengthPrefixed(Codec.gamma, struct({ sum: derived(Codec.varint) }))
+    const Summed = extend(struct({ head }), (refs) => ({
+      data: Codec.checksummed(Codec.lsbFirst(u8), { sum: refs.head.fields.sum, algorithm: add })
+    }))
+    // The length 2 is 011. The data is then 00000 11111111 000, and 7 + 248 is the varint ff 01.
+    expectWire(Summed, { head: {}, data: 255 }, packBits("011 11111111 00000001 00000 11111111 000"))
   })
 })

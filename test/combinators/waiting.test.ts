@@ -80,3 +80,23 @@ describe.each(engines)("a read that waits for its stream, with %o", (options) =>
     expect(ids).toEqual([2, 1, 0, 3])
   })
 })
+
+describe.each(engines)("a source, with %o", (options) => {
+  it("is searched once for the marker of upTo", async () => {
+    let looks = 0
+    const Line = Codec.upTo({ lookahead: 1, isMarker: (next) => (looks++, next === 1) }, Codec.bytes())
+    expect((await decodeLater(Line, new Uint8Array(100_000), options)).length).toBe(100_000)
+    expect(looks).toBe(100_000)
+  })
+
+  it("holds a region that is on a byte boundary again inside a shifted one", async () => {
+    const code = Codec.vlc([
+      [0, "1"],
+      [1, "01"],
+      [2, "001"]
+    ])
+    const inner = Codec.lazy(Codec.lengthPrefixed(Codec.gamma, code))
+    const File = struct({ flags: Codec.uint(5), body: Codec.sized(2, inner) })
+    expect((await decodeLater(File, Uint8Array.of(0x02, 0x20, 0), options)).body.get()).toBe(2)
+  })
+})

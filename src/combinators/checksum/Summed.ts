@@ -13,6 +13,7 @@ export class Summed {
   readonly start: number
   private readonly serial: number
   private readonly marks: number
+  private readonly slack: number
 
   constructor(
     private readonly plan: Plan,
@@ -21,6 +22,7 @@ export class Summed {
     this.start = w.position
     this.serial = lastSerial(w)
     this.marks = markCount(w)
+    this.slack = w.slack
   }
 
   /** Whether all its bits are written, with nothing left to the linker. */
@@ -31,7 +33,8 @@ export class Summed {
   pad(): void {
     const { w, start } = this
     if (!this.plan.pad) return
-    if (w.slack & SLACK_BITS && !this.isFinal) linkerOf(w).pad(w, 8, 0, start, this.marks)
+    // Padding in the data may have fixed the bit at which it ends, while the one at which it starts is still open.
+    if ((w.slack | this.slack) & SLACK_BITS && !this.isFinal) linkerOf(w).pad(w, 8, 0, start, this.marks)
     else fillBits(w, (start - w.position) & 7)
   }
 

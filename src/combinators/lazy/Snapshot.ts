@@ -52,6 +52,8 @@ export class Snapshot {
   private readonly path: ReadonlyArray<Key>
   private readonly frame: Frame | undefined
   private readonly input: Frame | undefined
+  /** What its last reading took of each budget. To read or copy one value again is not to meet its bytes again. */
+  private spent: Array<number> | undefined = undefined
 
   constructor(
     r: Reader,
@@ -79,6 +81,8 @@ export class Snapshot {
   reading(read: Read): Reading {
     const { run, position, cells, path } = this
     const r = run.spawn()
+    this.spent?.forEach((amount, k) => (run[BUDGETS[k]] -= amount))
+    const spent = (this.spent = [0, 0, 0])
     r.bytes = this.bytes
     r.base = this.base
     r.end = this.end
@@ -114,7 +118,10 @@ export class Snapshot {
       } catch (thrown) {
         throw trace(thrown, path, position)
       } finally {
-        for (const budget of BUDGETS) run[budget] = r[budget]
+        for (let k = 0; k < BUDGETS.length; k++) {
+          spent[k] += r[BUDGETS[k]] - run[BUDGETS[k]]
+          run[BUDGETS[k]] = r[BUDGETS[k]]
+        }
         run.furthest = r.furthest
       }
     }

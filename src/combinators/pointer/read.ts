@@ -81,13 +81,18 @@ export const toOffset = ({ from }: PointerPlan, given: unknown): number => {
 export const toBase = (given: unknown): number =>
   Number.isSafeInteger(narrowed(given)) ? Number(given) : toSize(given, "a position")
 
+const startOf = (r: Reader, origin: number, offset: number): number => {
+  const start = origin + offset * 8
+  if (start < r.anchor) throw invalid(`the offset ${offset} lies before the start of its region`)
+  if (start < r.base) throw invalid(`the offset ${offset} points to input that is gone`)
+  return start
+}
+
 const follower = (plan: PointerPlan, read: Read): ((r: Reader, offset: number) => unknown) => {
   const { from, view } = plan
   const cell = positionBehind(from)
   const at = (r: Reader, origin: number, offset: number): unknown => {
-    const start = origin + offset * 8
-    if (start < r.anchor) throw invalid(`the offset ${offset} lies before the start of its region`)
-    if (start < r.base) throw invalid(`the offset ${offset} points to input that is gone`)
+    const start = startOf(r, origin, offset)
     return view ? leavingNoTrace(r, () => readTarget(r, read, start, false)) : readTarget(r, read, start, true)
   }
   if (from === "region") return (r, offset) => at(r, r.anchor, offset)
@@ -102,8 +107,16 @@ const follower = (plan: PointerPlan, read: Read): ((r: Reader, offset: number) =
 
 /** Goes from an offset as it is stored to the pointer's value. */
 export const targetReader = (plan: PointerPlan, read: Read): ((r: Reader, stored: unknown) => unknown) => {
+  const { none, from, view } = plan
+  // A chain of pointers is recursion, so the usual kind spends as few calls on each link as it can.
+  if (from === "region" && !view) {
+    return (r, stored) => {
+      if (none !== undefined && agrees(stored, none)) return Option.none()
+      const value = readTarget(r, read, startOf(r, r.anchor, toOffset(plan, stored)), true)
+      return none === undefined ? value : Option.some(value)
+    }
+  }
   const follow = follower(plan, read)
-  const { none } = plan
   if (none === undefined) return (r, stored) => follow(r, toOffset(plan, stored))
   return (r, stored) => (agrees(stored, none) ? Option.none() : Option.some(follow(r, toOffset(plan, stored))))
 }

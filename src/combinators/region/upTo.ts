@@ -1,4 +1,5 @@
 import type { Codec } from "../../Codec.js"
+import { headed } from "../../internal/build/determinant.js"
 import type { Reader } from "../../internal/cursor/Reader.js"
 import { needEnd } from "../../internal/cursor/reading.js"
 import { requireFunctions, requireInteger } from "../../internal/failure/mistakes.js"
@@ -40,12 +41,12 @@ export const upTo = <A>(
     const start = r.position
     let next = r.resume?.take<number>(marker, r) ?? 0
     let seen = (r.position - start) / 8
-    for (let left = Math.floor(r.remaining / 8); left > 0; left--) {
-      next = (((next << 8) | r.bits(8)) << drop) >>> drop
-      if (++seen >= lookahead && isMarker(next)) return seen - lookahead
-      if (seen - lookahead >= most) return seen
-    }
     try {
+      for (let left = Math.floor(r.remaining / 8); left > 0; left--) {
+        next = (((next << 8) | r.bits(8)) << drop) >>> drop
+        if (++seen >= lookahead && isMarker(next)) return seen - lookahead
+        if (seen - lookahead >= most) return seen
+      }
       needEnd(r)
     } catch (thrown) {
       r.resume?.save(thrown, marker, start, r.position, next)
@@ -64,17 +65,21 @@ export const upTo = <A>(
     isVoid: inner.isVoid,
     reader: (engine) => {
       const read = scanning(regionReader(inner, engine.reader(inner)))
-      return (r) => {
+      const measure = (r: Reader): number => {
         const start = r.position
         const length = lengthBefore(r)
         r.seek(start)
+        return length
+      }
+      return headed(measure, (r, length) => {
+        const start = r.position
         try {
           return read(r, length)
         } catch (thrown) {
           abandon(r, thrown, start, start + length * 8)
           throw thrown
         }
-      }
+      })
     },
     writer: (engine) => {
       const write = engine.writer(inner)

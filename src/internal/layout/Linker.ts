@@ -263,6 +263,7 @@ export class Linker implements Links {
       out.anchor = anchor
     }
     const width = w.position - position
+    let places = ""
     const mark: Mark = {
       position,
       width,
@@ -274,7 +275,11 @@ export class Linker implements Links {
         placeRegion(region, mark.at, this.leap)
         mark.size = Math.ceil(region.total / 8) * 8
       },
-      resize: () => resizeRegion(region),
+      resize: () => {
+        const before = places
+        places = relativePlaces(region)
+        return resizeRegion(region) || places !== before
+      },
       append: (out) =>
         out.bit === 0 ? render(out) : putBytes(out, writeApart(out, render, undefined, mark.at, 0).bytes)
     }

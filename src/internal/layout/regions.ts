@@ -89,7 +89,8 @@ const readRegion = (r: Reader, read: Read, length: number, mustFill: boolean): u
   while (outer?.lsb === lsb && (position - outer.base) % 8 !== 0) outer = shiftedFrom.get(outer.bytes)
   if (outer?.lsb !== lsb) {
     const bytes = takeBytes(r, length)
-    shiftedFrom.set(bytes, { bytes: r.bytes, base: r.base, lsb })
+    // A source stands in its reader with no bytes, so nothing can be read in place there.
+    if (r.bytes.length > 0) shiftedFrom.set(bytes, { bytes: r.bytes, base: r.base, lsb })
     return readApart(r, read, bytes, 0, length, position, mustFill)
   }
   const start = (position - outer.base) / 8
