@@ -64,13 +64,15 @@ describe.each(engines)("a read that waits for its source, with %o", (options) =>
 
 describe.each(engines)("a read that waits for its stream, with %o", (options) => {
   it("keeps a nested derived field apart from that of another stream", () => {
-    const head = checksummed(struct({ n: derived(u8) }), { sum: u8, algorithm: add })
+    const head = checksummed(struct({ n: derived(u8), name: Codec.cstring() }), { sum: u8, algorithm: add })
     const Message = extend(struct({ head }), (refs) => ({ text: Codec.string(refs.head.fields.n) }))
     const [first, second] = [parser(Message, options), parser(Message, options)]
-    first.feedSync(Uint8Array.of(1))
-    second.feedSync(Uint8Array.of(2))
-    expect(first.feedSync(Uint8Array.of(1, 0x61))).toEqual([{ head: {}, text: "a" }])
-    expect(second.feedSync(Uint8Array.of(2, 0x62, 0x63))).toEqual([{ head: {}, text: "bc" }])
+    // A parser keeps its progress only once a frame has come in several pieces.
+    for (const byte of [1, ...Array(16).fill(0x40), 0]) first.feedSync(Uint8Array.of(byte))
+    for (const byte of [2, ...Array(16).fill(0x40), 0]) second.feedSync(Uint8Array.of(byte))
+    const name = "@".repeat(16)
+    expect(first.feedSync(Uint8Array.of(1, 0x61))).toEqual([{ head: { name }, text: "a" }])
+    expect(second.feedSync(Uint8Array.of(2, 0x62, 0x63))).toEqual([{ head: { name }, text: "bc" }])
   })
 
   it("does not end a frame with a target that a peek has met", () => {
