@@ -3,6 +3,7 @@ import { typedArrayName } from "../../internal/cursor/bits.js"
 import { expected, type Failure, overflow } from "../../internal/failure/Failure.js"
 import { mistake } from "../../internal/failure/mistakes.js"
 import { show } from "../../internal/failure/show.js"
+import type { ReadEmitter } from "../../internal/tree/emitters.js"
 import { isFixed } from "../../internal/tree/extent.js"
 import { domainOf, Node } from "../../internal/tree/Node.js"
 import type { TypedArrayClass } from "../../internal/tree/shape.js"
@@ -19,6 +20,15 @@ const keptBy = (into: TypedArrayClass, name: string): ((value: unknown) => boole
   }
 }
 
+/** The source of what an element holds once `value` is put in it. Shifts cost less than a store and a load. */
+const asStored = (g: ReadEmitter, into: TypedArrayClass, name: string, value: string): string => {
+  const [, sign, bits] = /^(Int|Uint)(\d+)/.exec(name) ?? []
+  const spare = 32 - Number(bits)
+  if (sign !== undefined) return `(${value} << ${spare} ${sign === "Int" ? ">>" : ">>>"} ${spare})`
+  const probe = `${g.constant(new into(1))}[0]`
+  return `(${probe} = ${value}, ${probe})`
+}
+
 /** The item, failing for a value that the typed array would change. */
 const fitting = (into: TypedArrayClass, name: string, item: Node): Node => {
   const kept = keptBy(into, name)
@@ -31,12 +41,9 @@ const fitting = (into: TypedArrayClass, name: string, item: Node): Node => {
     ...mappedNode(item.label, item, check, (value) => value, false).spec,
     emitRead: (g) => {
       const value = g.read(item)
-      const probe = `${g.constant(new into(1))}[0]`
       g.flush()
-      g.failIf(
-        `typeof ${value} !== "${elementType(name)}" || (${probe} = ${value}, ${probe} !== ${value})`,
-        g.apply(doesNotFit, value)
-      )
+      const stored = asStored(g, into, name, value)
+      g.failIf(`typeof ${value} !== "${elementType(name)}" || ${stored} !== ${value}`, g.apply(doesNotFit, value))
       return value
     },
     emitWrite: (g, value) => g.write(item, value)

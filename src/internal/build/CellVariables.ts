@@ -47,6 +47,10 @@ export class CellVariables implements Locals {
     this.locals = new Map(saved as Array<[Cell, Local]> | undefined)
   }
 
+  has(cell: Cell): boolean {
+    return this.locals.has(cell)
+  }
+
   sourceOf(ref: RefNode): string {
     const { g, hoisted } = this
     if (ref.kind === "Computed") return this.computed(ref)

@@ -92,6 +92,10 @@ export abstract class Compiler implements Scribe {
     return result
   }
 
+  fills(cell: Cell): boolean {
+    return this.locals?.has(cell) ?? false
+  }
+
   ref(ref: RefNode): string {
     return (this.locals ??= ref.localsFor(this)).sourceOf(ref)
   }

@@ -44,6 +44,8 @@ export interface Emitter {
   scope<A>(body: () => A): A
   /** The source of a Ref's value. */
   ref(ref: RefNode): string
+  /** Whether this function fills the cell. Any other keeps its value while the function runs. */
+  fills(cell: Cell): boolean
   /** Runs `body` as a field or an item, which failures name and point to. */
   field<A>(step: Step, body: () => A): A
   /** The source of a statement that fails in the current field. */

@@ -18,6 +18,7 @@ export interface Locals {
   save(): unknown
   restore(saved: unknown): void
   sourceOf(ref: RefNode): string
+  has(cell: Cell): boolean
   /** Fills the cells that `node` may read when it is called, and returns the statements that undo that. */
   publish(node: Node): Array<string>
   /** The function's body, with what must happen however it ends. */

@@ -104,11 +104,14 @@ const withLengths = (ref: RefNode): Codec<unknown> => {
   }
   const current = memoisedOn(ref, (lengths) => new PrefixCode(tableOf(lengths)))
   /** Emits a look-up of the table that runs only when an input of the Ref has changed. */
-  const emitCurrent = (g: Emitter, find: () => string): string => {
+  const emitCurrent = (g: Emitter, find: () => string, then?: (found: string) => void): string => {
     const found = g.persistent("undefined")
-    const inputs = ref.cells.map((cell) => [g.persistent("undefined"), g.ref(cell)])
+    const inputs = ref.cells.filter((cell) => g.fills(cell)).map((cell) => [g.persistent("undefined"), g.ref(cell)])
     const changed = [`${found} === undefined`, ...inputs.map(([seen, input]) => `${seen} !== ${input}`)].join(" || ")
-    const refresh = (): void => g.line([`${found} = ${find()}`, ...inputs.map((pair) => pair.join(" = "))].join("; "))
+    const refresh = (): void => {
+      g.line([`${found} = ${find()}`, ...inputs.map((pair) => pair.join(" = "))].join("; "))
+      then?.(found)
+    }
     emitBranches(g, [[`if (${changed})`, refresh]])
     return found
   }
@@ -122,10 +125,13 @@ const withLengths = (ref: RefNode): Codec<unknown> => {
     reader: () => (r) => decoderFor(r).read(r),
     writer: () => (w, value) => encoderFor(w).write(w, value),
     emitRead: (g, self) => {
-      const decoder = emitCurrent(g, () => g.callWith(self, decoderFor, 0))
-      return emitRead(g, self, `${decoder}.entries`, `${decoder}.rootBits`, `${decoder}.values`, () =>
-        g.callWith(self, readWith, undefined, decoder)
+      const [entries, rootBits, values] = ["undefined", "0", "undefined"].map((initial) => g.persistent(initial))
+      const decoder = emitCurrent(
+        g,
+        () => g.callWith(self, decoderFor, 0),
+        (found) => g.line(`${entries} = ${found}.entries; ${rootBits} = ${found}.rootBits; ${values} = ${found}.values`)
       )
+      return emitRead(g, self, entries, rootBits, values, () => g.callWith(self, readWith, undefined, decoder))
     },
     emitWrite: (g, value, self) =>
       emitWrite(g, self, value, `${emitCurrent(g, () => g.callWith(self, encoderFor, 0))}.dense`)
