@@ -22,7 +22,7 @@ export const Rotation: Codec.Codec<Quaternion> = Codec.struct({
   })
 )
 
-const Axis = Codec.quantized({ min: -512, max: 512, resolution: 0.005 })
+export const Axis = Codec.quantized({ min: -512, max: 512, resolution: 0.005 })
 
 /** Only what has changed since the last snapshot is present. */
 export const Entity = Codec.struct({
