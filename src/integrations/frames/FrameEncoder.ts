@@ -34,7 +34,10 @@ export class FrameEncoder {
     w.anchor = position - w.bit
     const earlier = this.checks
     const added: Array<OpenCheck> = []
-    if (node.mayDefer) linkerOf(w).unanswered = (run, start) => added.push({ run, position: start })
+    if (node.mayDefer) {
+      linkerOf(w).unanswered = (run, start) => added.push({ run, position: start })
+      linkerOf(w).packed = settings.packed
+    }
     w.cache = undefined
     try {
       if (this.tookRest) throw dataAfterRest()
