@@ -6,10 +6,12 @@ import { same } from "./trees/values.js"
 
 const uses = (made, ...kinds) => kinds.some((kind) => made.used.has(kind))
 
+const rounding = ["half", "single", "quantized", "angle"]
+
 /** The only trees on which a result of 0.1.0 may change, and only where that result was wrong. */
 export const corrections = {
   "a Ref, a predicate or a terminator saw a value before rounding": (made) =>
-    uses(made, "half", "single", "quantized", "angle", "terminatedByValue"),
+    uses(made, ...rounding, "terminatedByValue"),
   "look-ahead went unchecked at the end of a target or a frame": (made) =>
     uses(made, "line", "nextBit", "upTo", "peek", "unionByPeek"),
   "a union made a plain object of an instance, or lost its tag to another union": (made) =>
@@ -27,12 +29,15 @@ const corrected = (made, tally, facts) => {
 // The wording of a message may change.
 const gist = ({ error, ...rest }) => (error ? { tag: error.tag, path: error.path, bitOffset: error.bitOffset } : rest)
 
-const compareFailure = (name, before, now, tally, facts) => {
+const compareFailure = (made, name, before, now, tally, facts) => {
   if (succeeded(now)) return tally(`lifted: ${name} failed and now succeeds`)
   demand(!now.thrown, `${name} fails with a typed error`, facts)
-  // Of two faults in one value, the encoder may meet either first.
-  if (name === "decoding" && !before.thrown) demand(same(gist(before), gist(now)), "decoding fails as it did", facts)
-  tally(same(gist(before), gist(now)) ? "same error" : "another error in encoding")
+  if (same(gist(before), gist(now))) return tally("same error")
+  // Of two faults in one value, the encoder may meet either first. A target may now lie behind a checksum.
+  const mayDiffer =
+    name === "encoding" || before.thrown || (uses(made, "checksummed") && made.source.includes("pointer"))
+  demand(mayDiffer, "decoding fails as it did", facts)
+  tally(`another error in ${name}`)
 }
 
 const compareDecoding = (made, decode, input, tally) => {
@@ -42,19 +47,27 @@ const compareDecoding = (made, decode, input, tally) => {
   if (same(gist(before), gist(now))) return tally(succeeded(now) ? "same value" : "same error")
   if (uses(made, "unionOfInstances", "unionOfUnion")) return tally(`corrected: ${Object.keys(corrections)[2]}`)
   demand(!succeeded(before), "bytes decode to the same value", facts)
-  compareFailure("decoding", before, now, tally, facts)
+  compareFailure(made, "decoding", before, now, tally, facts)
 }
 
 /** Returns the bytes of 0.1.0, if it gave any. */
-const compareEncoding = (made, encode, value, wasRight, tally) => {
+const compareEncoding = (made, encode, value, { wasRight, isRounded }, tally) => {
   tally("cases")
   const [before, now] = encode.map((run) => run(value))
   const facts = { value, before, now }
-  if (!succeeded(before)) compareFailure("encoding", before, now, tally, facts)
+  if (!succeeded(before)) compareFailure(made, "encoding", before, now, tally, facts)
   else if (same(before, now)) tally("same bytes")
+  else if (!wasRight(before.value)) corrected(made, tally, facts)
   else {
-    demand(!wasRight(before.value), "a value encodes to the same bytes", facts)
-    corrected(made, tally, facts)
+    // 0.1.0 took a `peek` of a value that rounds only where it checked none.
+    if (isRounded && uses(made, "peek") && now.error?.message.includes("the data that follows")) {
+      tally("corrected: a peek that was unchecked must now be given the rounded value")
+      return before.value
+    }
+    // A field of the wrong width can still read back, if it is zeros and so is what follows it.
+    const byLuck = succeeded(now) && uses(made, ...rounding) && made.source.includes("small") && isRounded
+    demand(byLuck, "a value encodes to the same bytes", facts)
+    tally("corrected: steered before rounding, though the bytes happened to read back")
   }
   return before.value
 }
@@ -62,9 +75,10 @@ const compareEncoding = (made, encode, value, wasRight, tally) => {
 const compare = (libraries, codecs, made, values, random, tally) => {
   const runs = codecs.map((codec, k) => runnersOf(libraries[k], codec, k === 1 && random.bool()))
   const both = (name) => runs.map((run) => run[name])
+  const rounds = (value) => !same(expectedOf(made, value), { value })
   const accepted = values.filter((value) => {
     const wasRight = (bytes) => same(runs[0].decode(bytes), expectedOf(made, value))
-    const bytes = compareEncoding(made, both("encode"), value, wasRight, tally)
+    const bytes = compareEncoding(made, both("encode"), value, { wasRight, isRounded: rounds(value) }, tally)
     if (bytes === undefined) return false
     for (const input of [bytes, mutate(random, bytes), mutate(random, bytes)])
       compareDecoding(made, both("decode"), input, tally)
@@ -73,7 +87,13 @@ const compare = (libraries, codecs, made, values, random, tally) => {
   const frames = accepted.slice(0, 3)
   const wereRight = (bytes) =>
     same(runs[0].decodeAll([bytes]), { value: frames.map((value) => expectedOf(made, value).value) })
-  const bytes = compareEncoding(made, both("encodeAll"), frames, wereRight, tally)
+  const bytes = compareEncoding(
+    made,
+    both("encodeAll"),
+    frames,
+    { wasRight: wereRight, isRounded: frames.some(rounds) },
+    tally
+  )
   if (bytes !== undefined) compareDecoding(made, both("decodeAll"), split(random, bytes), tally)
 }
 
@@ -90,7 +110,10 @@ export const compareTree = (libraries, made, random, tally) => {
 
 /** A codec from the fuzzer of 0.1.0, which has every primitive. Its values are all valid. */
 export const compareModelled = (libraries, seed, tally) => {
-  const [before, now] = libraries.map(({ randomCodec }) => randomCodec(randomFrom(seed), 1 + (seed % 3)))
+  const randoms = libraries.map(() => randomFrom(seed))
+  const [before, now] = libraries.map(({ randomCodec }, k) => randomCodec(randoms[k], 1 + (seed % 3)))
+  // The maker asks a node whether it may wait for the linker, which the releases do not always answer alike.
+  if (randoms[0].next() !== randoms[1].next()) return tally("seeds that give the releases different codecs")
   const made = { used: new Set(), back: (value) => value }
   const values = [before.value(), before.value(), before.value()]
   compare(libraries, [before.codec, now.codec], made, values, randomFrom(~seed), tally)
