@@ -125,6 +125,16 @@ types:
     { width: 1, tree: { depth: 2, label: { text: "ab" }, next: { depth: 1, label: { text: "c" }, next: undefined } } }
   ],
   [
+    "a type with several parents, and a cast",
+    `seq: [{ id: n, type: u1 }, { id: a, type: left }, { id: b, type: right }]
+types:
+  left: { seq: [{ id: x, type: leaf }] }
+  right: { seq: [{ id: x, type: leaf }] }
+  leaf: { seq: [{ id: y, size: _parent._parent.as<sample>.n, if: "(_root.n > 0 ? 1 : 2) != 3" }] }`,
+    "01 02 03",
+    { n: 1, a: { x: { y: hex("02") } }, b: { x: { y: hex("03") } } }
+  ],
+  [
     "an instance in another stream, which is read later",
     `seq: [{ id: entry, type: entry }, { id: table, type: table, size: 4 }]
 types:

@@ -36,12 +36,20 @@ const onlyType = ({ type }: Typed): TypeSpec | undefined =>
 const memberOf = ({ program }: Context, of: Typed, name: string, place: Place): Typed => {
   const owner = onlyType(of)
   if (name === "_io") return { kind: "io", of, type: T.stream }
+  const specs = of.type.kind === "struct" ? of.type.specs : []
+  if (name === "_parent" || name === "_root") {
+    const types = specs.map((spec) => (name === "_root" ? T.structOf(spec.format.root) : program.parentOf(spec)))
+    return {
+      kind: name === "_root" ? "root" : "parent",
+      of,
+      type: types.length === 0 ? T.structOf() : types.reduce(T.either)
+    }
+  }
   if (owner === undefined) {
     const what = of.kind === "parent" ? "_parent is not of one known type" : "this is one of several types"
     throw new KsyError(place, `${what}, so it has no "${name}". Say which with .as<…>`)
   }
-  if (name === "_parent") return { kind: "parent", of, type: program.parentOf(owner) }
-  if (name === "_root") return { kind: "root", of, type: T.structOf(owner.format.root) }
+
   if (name === "_sizeof") return inBytes(program.bitsOf(owner, undefined, place))
   const member = owner.members.get(name)
   if (member === undefined) throw new KsyError(place, `the type ${owner.id} has no "${name}"`)
@@ -62,6 +70,8 @@ const nameOf = (context: Context, name: string, place: Place): Typed => {
 const accessed = (context: Context, { of: given, name, args, place }: Expression & { kind: "member" }): Typed => {
   const of = check(context, given)
   if (name === "_sizeof" && of.kind === "member") return inBytes(context.program.bitsOf(of.owner, of.member, place))
+  if (of.type.kind === "unknown" && /^_(io|parent|root)$/.test(name))
+    return memberOf(context, cast(of, T.structOf(), place), name, place)
   if (of.type.kind === "struct") {
     if (args.length > 0) throw new KsyError(place, `${name} takes no arguments`)
     return memberOf(context, of, name, place)

@@ -61,7 +61,7 @@ const inherited = <K extends "endian" | "bitEndian" | "encoding">(type: TypeSpec
 export const primitiveOf = (from: TypeSpec, name: string, place: Place): Element | undefined => {
   const [, width, order] = /^b(\d+)(le|be)?$/.exec(name) ?? []
   if (width !== undefined) {
-    if (Number(width) < 1 || Number(width) > 64) throw new KsyError(place, "a bit field has from 1 to 64 bits")
+    if (Number(width) < 1 || Number(width) > 1024) throw new KsyError(place, "a bit field has from 1 to 1024 bits")
     return {
       kind: "bits",
       bits: Number(width),

@@ -158,7 +158,12 @@ export class ExpressionPrinter {
     if (!isEquality) return infix(this.present(left), symbol, this.present(right))
     // What is absent equals nothing.
     const hasConstant = left.kind === "constant" || right.kind === "constant"
-    const print = hasConstant ? this.loose : this.present
+    const exact = hasConstant ? this.loose : this.present
+    // TypeScript refuses to compare a choice between literals with another literal.
+    const print = (node: Typed): Code =>
+      node.kind === "choice" && this.module.typed
+        ? atom(`((${exact(node).text}) as ${this.module.typeOf(node.type)})`)
+        : exact(node)
     if (
       a.kind === "enum" &&
       b.kind === "enum" &&
