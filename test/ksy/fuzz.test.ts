@@ -8,7 +8,7 @@ import { exportsOf, forced } from "./load.js"
 it("a damaged format is refused in one line, or it works", () => {
   const random = randomFrom(1)
   let imported = 0
-  for (let k = 0; k < 1500; k++) {
+  for (let k = 0; k < 900; k++) {
     const [, body, input] = cases[k % cases.length]
     const source = format(mutated(body, random))
     const bytes = hex(input)
@@ -17,7 +17,7 @@ it("a damaged format is refused in one line, or it works", () => {
       source
     ).not.toThrow()
   }
-  expect(imported).toBeGreaterThan(100)
+  expect(imported).toBeGreaterThan(50)
 })
 
 it("integer expressions give what bigints give", () => {

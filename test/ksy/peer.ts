@@ -1,17 +1,19 @@
 import { readFileSync } from "node:fs"
 import { createRequire } from "node:module"
 import { dirname, join } from "node:path"
-import { parse } from "yaml"
+import { parse, type ScalarTag, type Tags } from "yaml"
 
 const require = createRequire(import.meta.url)
 
+/** YAML 1.1 as Kaitai reads it: `y` and `n` are names, and dates are text. */
+const customTags = (tags: Tags): Tags =>
+  (tags as Array<ScalarTag>)
+    .filter(({ tag }) => !tag.endsWith("timestamp"))
+    .map((one) => (one.tag.endsWith("bool") ? { ...one, test: one.identify!(true) ? /^true$/ : /^false$/ } : one))
+
 /** Has kaitai-struct-compiler compile a format, and gives a function that reads bytes with its JavaScript. */
 export const peerOf = async (path: string, gallery: string): Promise<(bytes: Uint8Array) => object> => {
-  const read = (file: string): unknown =>
-    parse(readFileSync(file, "utf8"), {
-      version: "1.1",
-      customTags: (tags) => tags.filter((tag) => typeof tag === "string" || !/timestamp/.test(tag.tag))
-    })
+  const read = (file: string): unknown => parse(readFileSync(file, "utf8"), { version: "1.1", customTags })
   const importYaml = async (name: string, mode: string): Promise<unknown> =>
     read(join(mode === "abs" ? gallery : dirname(path), `${name}.ksy`))
   const format = read(path) as { meta: { id: string } }

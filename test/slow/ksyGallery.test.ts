@@ -3,6 +3,9 @@ import * as Codec from "effect-bitcodec"
 import { generate } from "effect-bitcodec/ksy"
 import * as Ksy from "effect-bitcodec/ksy/runtime"
 import { readFileSync } from "node:fs"
+import { fromJson } from "../../src/cli/fromJson.js"
+import { toJson } from "../../src/cli/toJson.js"
+import { checkFormat, randomFrom } from "../ksy/fuzz.js"
 import { fromDisk, isLazy, link } from "../ksy/load.js"
 import { peerOf } from "../ksy/peer.js"
 import { engines, shared } from "../support/check.js"
@@ -15,6 +18,7 @@ const files = [
   ["executable/elf", "twice32.elf", true],
   ["archive/zip", "texts.zip", true],
   ["image/png", "picture.png", true],
+  ["image/png", "png/ccwn3p08.png", true],
   ["network/pcap", "packets.pcap", true],
   ["media/quicktime_mov", "film.mov", true],
   ["image/bmp", "picture.bmp", false],
@@ -37,6 +41,9 @@ const files = [
   ["security/ssh_public_key", "key.ssh", true],
   ["serialization/python_pickle", "value.pickle", true]
 ]
+
+const bytesOf = (file) =>
+  new Uint8Array(readFileSync(file.includes("/") ? `${shared}/corpus/${file}` : `test/ksy/fixtures/${file}`))
 
 const attempt = (get) => {
   try {
@@ -83,7 +90,7 @@ const compare = (value, peer, enums) => {
 describe.skipIf(!shared)("a gallery format on a real file", () => {
   it.each(files)("%s reads %s as Kaitai's JavaScript does, and writes it back", async (format, file, isAllRead) => {
     const path = `${gallery}/${format}.ksy`
-    const bytes = new Uint8Array(readFileSync(`test/ksy/fixtures/${file}`))
+    const bytes = bytesOf(file)
     const { modules } = generate(readFileSync(path), { path, importPaths: [gallery], read: fromDisk })
     const codec = link(modules, "ts").default
     const enums = modules.flatMap((_, k) =>
@@ -101,6 +108,24 @@ describe.skipIf(!shared)("a gallery format on a real file", () => {
       expect(Buffer.compare(written, bytes) === 0, "the same bytes").toBe(isAllRead)
       expect(Ksy.encodeOver(codec, options)(decode(bytes), bytes)).toEqual(bytes)
       expect(Codec.encodeSync(codec, options)(decode(written))).toEqual(written)
+      // By way of JSON, every instance is plain data that knows nothing of the file.
+      const json = [...toJson(decode(bytes))].join("")
+      const again = Codec.encodeSync(codec, options)(fromJson(JSON.parse(json)))
+      expect([...toJson(decode(again))].join("").replace(/"_unreadable.*/g, "")).toBe(
+        json.replace(/"_unreadable.*/g, "")
+      )
     }
+  })
+
+  it.each(files)("%s meets damage to %s with typed errors, the same on both engines", (format, file) => {
+    const path = `${gallery}/${format}.ksy`
+    const bytes = bytesOf(file)
+    const random = randomFrom(bytes.length)
+    const damaged = Array.from({ length: 150 }, (_, k) =>
+      k % 10 === 0
+        ? bytes.subarray(0, random(bytes.length))
+        : bytes.with(random(Math.min(bytes.length, k % 2 ? 100 : Infinity)), random(3) ? random(256) : 0)
+    )
+    expect(checkFormat(readFileSync(path), damaged, { path, importPaths: [gallery], read: fromDisk })).toBeDefined()
   })
 })

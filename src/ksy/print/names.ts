@@ -27,7 +27,7 @@ const remembered = <K extends object, A>(work: (key: K) => A): ((key: K) => A) =
   return (key) => known.get(key) ?? known.set(key, work(key)).get(key)!
 }
 
-/** Where two ids have one camelCase, as `a_1` and `a1` do, the later one stays as it is written. */
+/** Where two ids have one camelCase, as `a_1` and `a1` do, the later one stays as it is written, or gets a number. */
 const keysOf = remembered((type: TypeSpec): ReadonlyMap<Member, string> => {
   const names = new Names([])
   return new Map([...type.members.values()].map((member) => [member, names.claim(camel(member.id), member.id)]))

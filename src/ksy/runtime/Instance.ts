@@ -135,10 +135,9 @@ export const pathOf = (last: Step): Array<Key> => {
   return keys.reverse()
 }
 
-/** Every instance below `value`, the nearest first. It goes into those that have been worked out by then. */
-export function* instancesIn(value: Members): Generator<readonly [Instance, Step]> {
+/** Every instance below `value`, the nearest first. It goes into those that have been worked out by then, unless `met` has their value. */
+export function* instancesIn(value: Members, met: Set<unknown> = new Set()): Generator<readonly [Instance, Step]> {
   const steps: Array<Step> = [{ value, key: "", from: undefined }]
-  const met = new Set<unknown>()
   for (const step of steps) {
     let holder = step.value
     if (holder instanceof Instance) {

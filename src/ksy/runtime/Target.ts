@@ -86,7 +86,8 @@ export class Target implements Way {
 export const showTargets = ({ value, cursor, io }: Run, engine: Engine): void => {
   const shown = new Map<Declared, Set<number>>()
   const outer = state.scope
-  for (const [instance, step] of instancesIn(value)) {
+  const met = new Set<unknown>()
+  for (const [instance, step] of instancesIn(value, met)) {
     if (!(instance.way instanceof Target)) continue
     const { declared } = instance.way
     try {
@@ -94,8 +95,11 @@ export const showTargets = ({ value, cursor, io }: Run, engine: Engine): void =>
       instance.get()
       const { source } = instance
       const starts = shown.get(declared) ?? shown.set(declared, new Set()).get(declared)!
-      if (source?.stream.bytes !== (io as InputStream).bytes || source.to === source.from || starts.has(source.from))
+      if (source?.stream.bytes !== (io as InputStream).bytes || source.to === source.from) continue
+      if (starts.has(source.from)) {
+        met.add(instance.known)
         continue
+      }
       starts.add(source.from)
       state.scope = instance.scope
       readAt(cursor as Reader, engine.reader(declared.target!, { field: showPath(pathOf(step)) }), { ...source })
