@@ -158,6 +158,13 @@ instances: { last_of_body: { pos: _io.size - 2, type: u1 } }`,
     { body: hex("010203"), sum: 6, more: undefined, lastOfBody: 3 }
   ],
   [
+    "instances that a field needs by way of each other",
+    `seq: [{ id: n, type: u1 }, { id: data, size: len }]
+instances: { len: { value: share + 1 }, share: { value: 6 / twice }, twice: { value: n * 2 } }`,
+    "03 0708",
+    { n: 3, data: hex("0708"), len: 2, share: 1, twice: 6 }
+  ],
+  [
     "items until the end of the stream",
     "seq: [{ id: a, type: u1, repeat: until, repeat-until: _io.eof }]",
     "010203",

@@ -8,7 +8,7 @@ import {
   type Typed
 } from "../check/checked.js"
 import { isLinked } from "../check/types.js"
-import type { Member, TypeSpec } from "../read/model.js"
+import type { Format, Member, TypeSpec } from "../read/model.js"
 import { BitLayout } from "./bits.js"
 import { ExpressionPrinter, isOnChain } from "./expression.js"
 import { Module } from "./Module.js"
@@ -28,8 +28,10 @@ export class Plan implements Timing {
   private readonly places = new Map<Member, number>()
   /** For a value instance, the place after which it can be worked out at once, or `undefined` if it is lazy. */
   private readonly eager = new Map<Member, number | undefined>()
-  /** The first place in `seq` that reads a member of its own type. */
-  private readonly firstUse = new Map<Member, number>()
+  /** The fields of its own type that read a member, in their order. The choice of byte order is `undefined`. */
+  private readonly users = new Map<Member, Array<Field | undefined>>()
+  private readonly firstPlaces = new Map<TypeSpec, Map<TypeSpec, number>>()
+  private readonly drafts = new Map<Format, Module>()
   /** Some field gives its type another parent, or none. */
   private adopts = false
   private readonly rests = new Map<TypeSpec, boolean>()
@@ -37,13 +39,13 @@ export class Plan implements Timing {
   constructor(readonly types: ReadonlyMap<TypeSpec, CheckedType>) {
     this.bits = new BitLayout([...types.values()])
     for (const { spec, fields, endian } of types.values()) {
-      if (endian !== undefined) this.note(spec, endian, 0)
+      if (endian !== undefined) this.note(spec, endian, undefined)
       ;[...fields.values()].forEach((field, k) => {
         const isSeq = field.attribute.role === "seq"
         if (isSeq) this.places.set(field.attribute, k)
         const isChosen = field.cases.some(({ element }) => element.kind === "number" && element.endian === "chosen")
         if (isChosen && endian === undefined) this.nested.add(spec)
-        for (const expression of expressionsOf(field)) this.note(spec, expression, isSeq ? k : Infinity)
+        for (const expression of expressionsOf(field)) this.note(spec, expression, field)
         this.adopts ||= field.parent !== undefined
         if (field.parent?.type.kind === "struct") this.locate(field.parent)
       })
@@ -55,13 +57,13 @@ export class Plan implements Timing {
     for (const spec of of.type.specs.length === 0 ? this.types.keys() : of.type.specs) this.located.add(spec)
   }
 
-  private note(spec: TypeSpec, expression: Typed, place: number): void {
+  private note(spec: TypeSpec, expression: Typed, user: Field | undefined): void {
     for (const node of nodesIn(expression)) {
       if (node.kind === "parent" || node.kind === "root" || node.kind === "io") this.locate(node.of)
       if ((node.kind === "parent" || node.kind === "root") && spec.outer !== undefined) this.nested.add(spec)
       if (node.kind !== "member") continue
       if (node.of.kind === "self")
-        this.firstUse.set(node.member, Math.min(this.firstUse.get(node.member) ?? place, place))
+        (this.users.get(node.member) ?? this.users.set(node.member, []).get(node.member)!).push(user)
       else if (isOnChain(node.of) || (node.of.kind === "member" && node.of.member.role === "param"))
         this.seenFromBelow.add(node.member)
     }
@@ -69,67 +71,71 @@ export class Plan implements Timing {
 
   /** Whether anything may read a value instance before its type has been read to the end. */
   isNeededEarly(member: Member): boolean {
-    return this.firstUse.has(member) || this.seenFromBelow.has(member)
+    return this.users.has(member) || this.seenFromBelow.has(member)
   }
 
   /** The first place in the `seq` of `holder` at which `type` may be read. */
   private firstPlaceOf(type: TypeSpec, holder: TypeSpec): number {
-    const leadsThere = (field: Field): boolean => {
-      const reached = new Set(structsOf(field))
-      for (const spec of reached)
-        for (const below of [...this.types.get(spec)!.fields.values()].flatMap(structsOf)) reached.add(below)
-      return reached.has(type)
+    if (!this.firstPlaces.has(holder)) {
+      const placeOf = ({ attribute }: Field): number =>
+        this.places.get(attribute) ?? (this.isNeededEarly(attribute) ? 0 : Infinity)
+      const found = new Map<TypeSpec, number>()
+      for (const field of this.fieldsOf(holder).sort((a, b) => placeOf(a) - placeOf(b) || 0)) {
+        const reached = structsOf(field)
+        for (const spec of reached) {
+          if (found.has(spec)) continue
+          found.set(spec, placeOf(field))
+          for (const below of this.fieldsOf(spec).flatMap(structsOf)) reached.push(below)
+        }
+      }
+      this.firstPlaces.set(holder, found)
     }
-    const placeOf = ({ attribute }: Field): number =>
-      this.places.get(attribute) ?? (this.isNeededEarly(attribute) ? 0 : Infinity)
-    return [...this.types.get(holder)!.fields.values()]
-      .filter(leadsThere)
-      .reduce((first, field) => Math.min(first, placeOf(field)), Infinity)
+    return this.firstPlaces.get(holder)!.get(type) ?? Infinity
+  }
+
+  private fieldsOf(type: TypeSpec): Array<Field> {
+    return [...this.types.get(type)!.fields.values()]
   }
 
   /** The place of the field that cannot be read without the value, if nothing could ask for it before. */
-  private placeOfNeed(owner: TypeSpec, { attribute, type }: Field): number | undefined {
-    const fields = [...this.types.get(owner)!.fields.values()]
+  private placeOfNeed({ attribute, type }: Field): number | undefined {
+    const users = this.users.get(attribute) ?? []
+    const [first] = users
+    if (first === undefined || users.some((user) => user?.attribute.role !== "seq")) return undefined
+    if (this.seenFromBelow.has(attribute) || type.kind === "bytes" || type.kind === "array") return undefined
+    const sure = first.if ? [first.if] : first.attribute.repeat ? [first.count] : [first.on, first.size]
     const isIt = (node: Typed | undefined): boolean =>
       node?.kind === "member" && node.member === attribute && node.of.kind === "self"
-    const users = fields.filter((field) => expressionsOf(field).flatMap(nodesIn).some(isIt))
-    const [first] = users
-    if (first === undefined || users.some((user) => user.attribute.role !== "seq") || this.seenFromBelow.has(attribute))
-      return undefined
-    const always = first.if ?? first.count ?? (first.attribute.repeat ? undefined : (first.on ?? first.size))
-    const isSure = isIt(always) || (!first.if && !first.attribute.repeat && isIt(first.size))
-    const place = this.places.get(first.attribute)!
-    return isSure && type.kind !== "bytes" && type.kind !== "array" && this.firstUse.get(attribute) === place
-      ? place
-      : undefined
+    return sure.some(isIt) ? this.places.get(first.attribute) : undefined
   }
 
-  private placeOfValue(owner: TypeSpec, own: Field): number | undefined {
-    const { attribute, value, if: condition, type } = own
+  /** The place after which a value instance can be worked out at once, or `undefined` if it has to be lazy. */
+  private placeOfValue(owner: TypeSpec, field: Field): number | undefined {
+    const { attribute, value, if: condition, type } = field
     if (isLinked(type)) return undefined
-    const site = new Site(new Module(owner.format, false), this, owner, Infinity, false)
+    const site = new Site(this.draft(owner), this, owner, Infinity, false)
     const printer = new ExpressionPrinter(site)
     printer.loose(value!)
     if (condition !== undefined) printer.present(condition)
+    const ready = [...site.members].reduce((last, member) => Math.max(last, this.readyAfter(owner, member)), -1)
     const isThere = (above: readonly [TypeSpec, Member] | undefined): boolean =>
       above !== undefined && this.readyAfter(...above) < this.firstPlaceOf(owner, above[0])
-    const mayBeEarly = site.needsScope && (owner.outer === undefined || this.adopts || ![...site.above].every(isThere))
-    if (site.isFragile || mayBeEarly) {
-      const place = this.types.get(owner)!.endian ? undefined : this.placeOfNeed(owner, own)
-      const needsLater = [...site.members].some((member) => this.readyAfter(owner, member) >= place!)
-      return place === undefined || needsLater ? undefined : place - 1
+    const seesEnough = !site.needsScope || (owner.outer !== undefined && !this.adopts && [...site.above].every(isThere))
+    if (site.isFragile || !seesEnough) {
+      const place = this.placeOfNeed(field) ?? -1
+      // Just before that field, and so after the other values, which a lazy instance in it may read.
+      return place > ready ? place - 0.5 : undefined
     }
-    const ready = Math.max(-1, ...[...site.members].map((member) => this.readyAfter(owner, member)))
-    const seq = [...this.types.get(owner)!.fields.values()].slice(0, ready + 1)
-    // A type below, or a lazy instance, could ask for it before the fields that it needs are there.
-    const asksEarly = (field: Field): boolean =>
-      (this.seenFromBelow.has(attribute) && structsOf(field).length > 0) ||
-      expressionsOf(field)
-        .flatMap(nodesIn)
-        .some((node) => node.kind === "member" && node.member === attribute)
-    return seq.some(asksEarly) || (this.firstUse.get(attribute) === 0 && this.types.get(owner)!.endian)
-      ? undefined
-      : ready
+    const asksEarly = (user: Field | undefined): boolean =>
+      user === undefined || (this.places.get(user.attribute) ?? Infinity) <= ready
+    if (this.users.get(attribute)?.some(asksEarly)) return undefined
+    const below = this.seenFromBelow.has(attribute) ? this.fieldsOf(owner).slice(0, ready + 1) : []
+    return below.some((earlier) => structsOf(earlier).length > 0) ? undefined : ready
+  }
+
+  /** A module whose code is thrown away, for finding out what that code would need. */
+  draft({ format }: TypeSpec): Module {
+    return this.drafts.get(format) ?? this.drafts.set(format, new Module(format, false)).get(format)!
   }
 
   isLazy(owner: TypeSpec, member: Member): boolean {
@@ -162,7 +168,7 @@ export class Plan implements Timing {
       this.rests.set(spec, true)
       this.rests.set(
         spec,
-        [...this.types.get(spec)!.fields.values()].some((field) => this.fieldTakesRest(field))
+        this.fieldsOf(spec).some((field) => this.fieldTakesRest(field))
       )
     }
     return this.rests.get(spec)!

@@ -28,7 +28,8 @@ export class BitLayout {
     const found = (): number => sets.reduce((sum, { size }) => sum + size, 0)
     for (let before = -1; before < found();) {
       before = found()
-      for (const type of types) this.visit(type)
+      // Most of what is found spreads from a type to its holders or to its children, so both directions take turns.
+      for (const type of [...types, ...types.toReversed()]) this.visit(type)
     }
   }
 

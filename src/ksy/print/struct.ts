@@ -4,7 +4,7 @@ import { fullName, type Member, type TypeSpec } from "../read/model.js"
 import { arrow, call, comment, lines, object, quoted } from "./code.js"
 import { interfaceOf } from "./declarations.js"
 import { fieldCodec } from "./field.js"
-import { Module } from "./Module.js"
+import type { Module } from "./Module.js"
 import { keyOf, variableFor } from "./names.js"
 import { Owner } from "./Owner.js"
 import type { Plan } from "./Plan.js"
@@ -21,7 +21,7 @@ interface Entry {
 const inOrder = (plan: Plan, { spec, fields }: CheckedType): Array<Field> => {
   const all = [...fields.values()]
   const needsOf = (field: Field): Array<Field> => {
-    const owner = new Owner(new Module(spec.format, false), plan, spec, Infinity)
+    const owner = new Owner(plan.draft(spec), plan, spec, Infinity)
     fieldCodec(owner, field)
     return owner.members.flatMap((member) => (member.role === "instance" ? [fields.get(member)!] : []))
   }
@@ -31,12 +31,17 @@ const inOrder = (plan: Plan, { spec, fields }: CheckedType): Array<Field> => {
       needsOf(field).forEach(add)
     ordered.add(field)
   }
-  const early = all.filter(
-    ({ attribute }) => attribute.value && !plan.isLazy(spec, attribute) && plan.isNeededEarly(attribute)
-  )
+  const early = all
+    .filter(({ attribute }) => attribute.value && !plan.isLazy(spec, attribute) && plan.isNeededEarly(attribute))
+    .sort((a, b) => plan.readyAfter(spec, a.attribute) - plan.readyAfter(spec, b.attribute))
+  let next = 0
   all.forEach((field, place) => {
-    if (field.attribute.role === "seq")
-      early.filter(({ attribute }) => plan.readyAfter(spec, attribute) < place).forEach(add)
+    while (
+      field.attribute.role === "seq" &&
+      next < early.length &&
+      plan.readyAfter(spec, early[next].attribute) < place
+    )
+      add(early[next++])
     add(field)
   })
   return [...ordered]
@@ -69,6 +74,24 @@ const entriesOf = (module: Module, plan: Plan, type: CheckedType): Array<Entry> 
   })
 }
 
+/** The fields of `struct`, and then of each `extend`. */
+const groupsOf = (entries: ReadonlyArray<Entry>): Array<Array<Entry>> => {
+  const groups: Array<Array<Entry>> = [[]]
+  const latest = new Set<Member | undefined>()
+  for (const entry of entries) {
+    if (entry.needs.some((member) => latest.has(member))) {
+      groups.push([])
+      latest.clear()
+    }
+    groups.at(-1)!.push(entry)
+    latest.add(entry.member)
+  }
+  return groups
+}
+
+/** `pipe` is typed for no more steps than this, and each step builds the struct anew. */
+const MAX_STEPS = 16
+
 /** Finds the types that need `Ksy.struct`: those whose own fields do, and those that hold one. */
 export const findScoped = (plan: Plan): void => {
   const types = [...plan.types.values()]
@@ -77,7 +100,8 @@ export const findScoped = (plan: Plan): void => {
     // In a plain struct, fields after one that takes the rest would be a footer.
     if (seq.slice(0, -1).some((field) => plan.fieldTakesRest(field))) return true
     if (type.params.size > 0 || type.endian !== undefined || plan.located.has(type.spec)) return true
-    return entriesOf(new Module(type.spec.format, false), plan, type).some((entry) => entry.needsScope)
+    const entries = entriesOf(plan.draft(type.spec), plan, type)
+    return entries.some((entry) => entry.needsScope) || groupsOf(entries).length > MAX_STEPS
   }
   const holders = new Map<TypeSpec, Array<TypeSpec>>(types.map(({ spec }) => [spec, []]))
   for (const { spec, fields } of types)
@@ -86,17 +110,8 @@ export const findScoped = (plan: Plan): void => {
   for (const spec of plan.scoped) for (const holder of holders.get(spec)!) plan.scoped.add(holder)
 }
 
-/** `pipe` is typed for no more steps than this. */
-const STEPS = 16
-
 const plainStruct = (spec: TypeSpec, entries: ReadonlyArray<Entry>): string => {
-  const groups: Array<Array<Entry>> = [[]]
-  for (const entry of entries) {
-    const group = groups.at(-1)!
-    const isTooEarly = group.some(({ member }) => entry.needs.includes(member!))
-    if (isTooEarly) groups.push([entry])
-    else group.push(entry)
-  }
+  const groups = groupsOf(entries)
   const fields = (group: ReadonlyArray<Entry>): string =>
     lines(
       "{",
@@ -108,9 +123,7 @@ const plainStruct = (spec: TypeSpec, entries: ReadonlyArray<Entry>): string => {
     const refs = keys.map((key) => (variableFor(key) === key ? key : `${key}: ${variableFor(key)}`))
     return call("Codec.extend", arrow(`{ ${refs.join(", ")} }`, fields(group)))
   })
-  let code = call("Codec.struct", fields(groups[0]))
-  for (let k = 0; k < steps.length; k += STEPS) code += lines(".pipe(", steps.slice(k, k + STEPS), ")")
-  return code
+  return call("Codec.struct", fields(groups[0])) + (steps.length === 0 ? "" : lines(".pipe(", steps, ")"))
 }
 
 const scopedStruct = (
