@@ -139,6 +139,12 @@ describe("a lazy value", () => {
   })
 })
 
+it("a view of the wrong type is refused under a codec that looks at what it reads back as", () => {
+  const Sample = struct({ level: half })
+  const Both = Codec.refine(struct({ own: Sample, seen: pointer(0, Sample, { view: true }) }), () => true, "any")
+  expect(encodeError(Both, { own: { level: 1 }, seen: null }).path).toEqual(["seen"])
+})
+
 it("a union does not write a number as Unknown where it is a case's bigint", () => {
   const Message = Codec.union(Codec.bigUint(8), { Ping: [1n, struct({})] }, { fallback: struct({}) })
   expect(encodeError(Message, { _tag: "Unknown", tag: 1 }).message).toContain("belongs to Ping")

@@ -74,6 +74,26 @@ describe("sizes that depend on each other", () => {
   })
 })
 
+describe("the padding of summed data", () => {
+  it("may follow a field that takes the rest, under a prefix of half a byte", () => {
+    const data = (sum) => struct({ kind: Codec.uint(5), sum, rest: Codec.bytes() })
+    const Block = Codec.lengthPrefixed(Codec.nibble, Codec.checksummed(data, { sum: u8, algorithm: add }))
+    // With zeros for the sum, the data is 00 00 08.
+    const bytes = packBits("1011 00000 00001000 00000001 000")
+    expectWire(Block, { kind: 0, rest: Uint8Array.of(1) }, bytes)
+  })
+
+  it("leaves the padding of a sum around it open", () => {
+    const inner = Codec.checksummed(struct({ id: u8, _: Codec.align(32) }), { sum: u8, algorithm: add })
+    const Block = Codec.checksummed(struct({ far: pointer(Codec.varint, u8), at: pointer(Codec.nibble, u8), inner }), {
+      sum: Codec.uint(16),
+      algorithm: (bytes) => bytes.length
+    })
+    // The offset 8 takes two nibbles, so the inner data starts on a byte after all.
+    expectWire(Block, { far: 1, at: 2, inner: { id: 3 } }, "07 18 03 00 03 0005 01 02")
+  })
+})
+
 describe("a region that waits for the one around it", () => {
   it("has offsets that count from the final place of a position in its trailer", () => {
     const ending = (offset) => {

@@ -72,7 +72,7 @@ export const sumInside = (plan: Plan, sum: Node, cell: Cell): Pick<NodeSpec, "re
           const data = new Summed(plan, w)
           const slot = emptySlot()
           withCells([cell], [slot], () => write(w, value))
-          if (plan.pad && data.start % 8 === 0 && w.sealed === w.position) padToByte(w)
+          if (plan.pad && (data.start - w.anchor) % 8 === 0 && w.sealed === w.position) padToByte(w)
           data.pad()
           const store = (position: number, out: Writer, computed: Sum): boolean =>
             asSum(plan, () => (patch(out, position, writeSum, computed, slot.lsb), true))

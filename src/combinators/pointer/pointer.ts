@@ -29,6 +29,8 @@ const pointerNode = (plan: PointerPlan): Node => {
     defers: true,
     traits: HOLDS | (from === "region" ? 0 : LEAVES | SPILLS) | (pends ? PENDS | LEAVES : 0),
     absorbs: offset.kind === "Stored" ? ALIGNS & ~offset.node.traits : ALIGNS,
+    // A view is checked against the bytes, so it reads back as it is given.
+    ...(plan.view && { lossy: false }),
     isVoid: inner.isVoid && none === undefined,
     rewrap: none === undefined && !plan.view ? (other) => pointerNode({ ...plan, inner: other }) : undefined,
     reader: (engine) => pointerReader(plan, engine),

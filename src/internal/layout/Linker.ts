@@ -245,6 +245,7 @@ export class Linker implements Links {
     if (w.sealed === position && boundary === 8 && fill === 0) w.sealed += width
     fillBits(w, width, fill)
     if (origin === w.origin) w.slack = (w.slack & ADRIFT) | SLACK_BYTES | (boundary % 8 === 0 ? 0 : SLACK_BITS)
+    else w.slack |= SLACK_BYTES | SLACK_BITS
   }
 
   nest(w: Writer, region: Region, position: number): void {
