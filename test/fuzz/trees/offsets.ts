@@ -112,10 +112,10 @@ export const offsetCombinators = {
       : `C.lengthPrefixed(${lengthCodec(t)}, ${inner}, { trailing: "ignore" })`
   ),
   restRegion: (t) => mostlyEnclosed(t, wrapping((inner) => `C.sized("rest", ${inner})`)(t)),
-  // Gaps are unclaimed too, so the value only says whether one marked byte is there.
+  // Gaps are unclaimed too, so the value only says whether a mark is there. A field may hold part of it by chance.
   unclaimed: (t, inner = t.child(), at = t.random.pick([1, 3, 8, 30])) => {
-    const decode = `({ value, unclaimed }) => [value, unclaimed.some(({ offset, bytes }) => bytes[${at} - offset] === 0xee)]`
-    const encode = `(v) => ({ value: v?.[0], unclaimed: v?.[1] ? [{ offset: ${at}, bytes: Uint8Array.of(0xee) }] : [] })`
+    const decode = `({ value, unclaimed }) => [value, unclaimed.some(({ offset, bytes }) => [0, 1, 2].some((k) => bytes[${at} + k - offset] === 0xe1 + k))]`
+    const encode = `(v) => ({ value: v?.[0], unclaimed: v?.[1] ? [{ offset: ${at}, bytes: Uint8Array.of(0xe1, 0xe2, 0xe3) }] : [] })`
     return mostlyEnclosed(
       t,
       part(

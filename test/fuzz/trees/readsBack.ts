@@ -20,7 +20,7 @@ export const expectedOf = (made, value) => outcomeOf(() => forced(made.back(valu
 
 // Another encoder may have packed the same data more tightly, or laid it out so that what looks ahead sees other bytes.
 const dependsOnLayout =
-  /pointer|peek|upTo|terminated|C\.array\([^]*\)\)|loop|bytes\(\)|"rest"|optional|tunnel|align|trailer|oneOf/
+  /pointer|peek|upTo|terminated|C\.array\([^]*\)\)|loop|bytes\(\)|"rest"|optional|tunnel|align|trailer|oneOf|Unclaimed/
 
 const checkDamage = (made, run, bytes, alsoTry) => {
   const decoded = run.decode(bytes)
