@@ -9,6 +9,8 @@ import { toucherFor } from "./kaitaiToucher.js"
 import { duration, printTable, race, ratio } from "./measure.js"
 import { random } from "./workloads/workload.js"
 
+const WARM_UP_MS = 4000
+
 const fixture = (name: string): Buffer => readFileSync(`test/ksy/fixtures/${name}`)
 
 /** A file with the part from `from` to `to` repeated. */
@@ -42,6 +44,8 @@ export const kaitai = async (): Promise<void> => {
     const ours = (input: Uint8Array): number => touchOurs(decode(input))
     const theirs = (input: Uint8Array): number => touchTheirs(peer(input))
     assert.equal(ours(bytes), theirs(bytes), format)
+    // A format is many functions, which take longer to be optimised than `race` waits.
+    for (const run of [ours, theirs]) for (const end = Date.now() + WARM_UP_MS; Date.now() < end;) run(bytes)
     const times = race({ ours: { run: ours, inputs: [bytes] }, theirs: { run: theirs, inputs: [bytes] } })
     rows.push([
       format,

@@ -64,7 +64,12 @@ export const switchOn = <const C extends Cases, Otherwise = undefined>(
       const result = g.variable()
       const body = (k: number) => (): void => g.line(`${result} = ${g.read(nodes[k])}`)
       g.flush()
-      g.line(`switch (typeof ${given} === "bigint" ? ${g.apply(narrowed, given)} : ${given}) {`)
+      // Comparisons are fastest where they meet one type, so the number of an enum with no name becomes text that no case has.
+      const isOnNames = [...places.keys()].every((match) => typeof match === "string" && match !== "")
+      const key = isOnNames
+        ? `typeof ${given} === "string" ? ${given} : ""`
+        : `typeof ${given} === "bigint" ? ${g.apply(narrowed, given)} : ${given}`
+      g.line(`switch (${key}) {`)
       emitBranches(g, [
         ...[...places].reverse().map(([match, k]) => [`case ${g.literal(match)}:`, body(k), "break"] as const),
         ["default:", body(cases.length)]
