@@ -45,7 +45,7 @@ const NOT_AT_END: unique symbol = Symbol("the candidate does not end the region"
 const attempt = (r: Reader, read: Read, index: number, end: number): unknown => {
   const frame = frameOf(r)
   const { tail, reach: entered } = frame
-  const { reach } = r
+  const { reach, lsb } = r
   const claimed = frame.claims?.length ?? 0
   let value: unknown = NOT_AT_END
   const toEnd: Read = () => {
@@ -65,6 +65,8 @@ const attempt = (r: Reader, read: Read, index: number, end: number): unknown => 
       frame.claims?.splice(claimed)
       r.reach = reach
     }
+    // Compiled code that fails leaves the order that it was reading in.
+    r.lsb = lsb
   }
 }
 
