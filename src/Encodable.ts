@@ -21,6 +21,12 @@ type Opaque =
   | ReadonlyMap<unknown, unknown>
   | ReadonlySet<unknown>
 
+type Members<A> = A extends object
+  ? { readonly [K in keyof A as MayBeLeftOut<A, K> extends true ? never : K]: Encodable<A[K]> } & {
+      readonly [K in keyof A as MayBeLeftOut<A, K> extends true ? K : never]?: Encodable<A[K]>
+    }
+  : A
+
 type Loose<A> = A extends Opaque
   ? A
   : A extends Option.Some<infer B>
@@ -29,11 +35,11 @@ type Loose<A> = A extends Opaque
       ? Option.None<Encodable<B>>
       : A extends ReadonlyArray<unknown>
         ? { readonly [K in keyof A]: Encodable<A[K]> }
-        : A extends object
-          ? { readonly [K in keyof A as MayBeLeftOut<A, K> extends true ? never : K]: Encodable<A[K]> } & {
-              readonly [K in keyof A as MayBeLeftOut<A, K> extends true ? K : never]?: Encodable<A[K]>
-            }
-          : A
+        : keyof A extends "get"
+          ? A extends { get(): infer B }
+            ? { get(): Encodable<B> }
+            : Members<A>
+          : Members<A>
 
 /**
  * What an encoder takes for a codec of `A`: its arrays may be readonly, and a key may be left out if its value can be

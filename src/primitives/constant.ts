@@ -11,7 +11,8 @@ import { show, toHex } from "../internal/failure/show.js"
 import { linksOf } from "../internal/layout/linking.js"
 import { exactly } from "../internal/tree/extent.js"
 import { around, define, leaf, LEAVES, nodeOf, PENDS, refOf } from "../internal/tree/Node.js"
-import { isRef, pendingIn, whenLinked } from "../internal/tree/refs.js"
+import { whenLinked } from "../internal/layout/linkedCells.js"
+import { isRef, pendingIn } from "../internal/tree/refs.js"
 import { sameValue } from "../internal/tree/sameValue.js"
 
 /** Compiled code spells out this many bytes of a signature. */

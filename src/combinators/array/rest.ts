@@ -6,7 +6,9 @@ import { seal } from "../../internal/cursor/writing.js"
 import { interpreter } from "../../internal/engines/interpreter.js"
 import { type Failure, invalid, isFailure, trace } from "../../internal/failure/Failure.js"
 import { linksOf } from "../../internal/layout/linking.js"
-import { whenLinked, withCells } from "../../internal/tree/refs.js"
+import { whenLinked } from "../../internal/layout/linkedCells.js"
+import { cellsRead } from "../../internal/tree/cellsRead.js"
+import { withCells } from "../../internal/tree/refs.js"
 import type { ArrayShape } from "../../internal/tree/shape.js"
 import { type Items, tooManyEmptyItems, tooManyItems } from "./items.js"
 
@@ -60,5 +62,5 @@ export const sealItems = (w: Writer, { item, index }: Pick<ArrayShape, "item" | 
       `the ${8 - bit} bits of padding after the last item would read back as another item. Give the array a count`
     )
   }
-  atFinalBit(w, w.slack & SLACK_BITS ? whenLinked(item.free, check) : check)
+  atFinalBit(w, w.slack & SLACK_BITS ? whenLinked(cellsRead(item), check) : check)
 }

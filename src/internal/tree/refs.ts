@@ -148,14 +148,6 @@ export const withCells = <A>(cells: ReadonlyArray<Cell>, values: ReadonlyArray<u
   }
 }
 
-/** Keeps the present values of the cells for `body`, which the linker runs when it has a value for each. */
-export const whenLinked = <X, A>(cells: ReadonlyArray<Cell>, body: (x: X) => A): ((x: X) => A) => {
-  if (cells.length === 0) return body
-  const saved = saveCells(cells)
-  const finals = (): Array<unknown> => saved.map((value) => (isLate(value) && value.formula ? value.final() : value))
-  return (x) => withCells(cells, finals(), () => body(x))
-}
-
 export const outOfScope = (cell: Cell): Error =>
   mistake(`Ref "${cell.name}"`, "it is used outside the codec that defines it. Use a Ref only inside its own callback")
 
