@@ -113,7 +113,8 @@ export const compareModelled = (libraries, seed, tally) => {
   const randoms = libraries.map(() => randomFrom(seed))
   const [before, now] = libraries.map(({ randomCodec }, k) => randomCodec(randoms[k], 1 + (seed % 3)))
   // The maker asks a node whether it may wait for the linker, which the releases do not always answer alike.
-  if (randoms[0].next() !== randoms[1].next()) return tally("seeds that give the releases different codecs")
+  if (!same(before.value(), now.value()) || randoms[0].next() !== randoms[1].next())
+    return tally("seeds that give the releases different codecs")
   const made = { used: new Set(), back: (value) => value }
   const values = [before.value(), before.value(), before.value()]
   compare(libraries, [before.codec, now.codec], made, values, randomFrom(~seed), tally)

@@ -53,7 +53,7 @@ export const fieldCombinators = {
   oneOf: (t) => {
     const mark = hidden(t.random.pick(["C.magic([10])", "C.constant(C.uint(3), 5)", "C.padding(0)"]))
     const first = t.random.bool() ? record({ mark, a: t.child() }) : record({ a: t.child(), mark })
-    const choices = [keyed("a", first), keyed("b", record({ b: t.child() }))]
+    const choices = [keyed("a", first), keyed("b", record({ b: t.child(), n: byte() }))]
     return part(
       `C.oneOf([${choices[0].source}, ${choices[1].source}])`,
       (env) => env.random.pick(choices).value(env),
