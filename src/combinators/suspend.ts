@@ -2,20 +2,36 @@ import type { Codec, Ref } from "../Codec.js"
 import { emitBranches, emitIfAligned, emitSetting } from "../internal/build/control.js"
 import { memoisedOn } from "../internal/build/memo.js"
 import { DEEP, nested } from "../internal/build/nested.js"
+import type { Reader } from "../internal/cursor/Reader.js"
 import { compileRead, compileWrite, directCall } from "../internal/engines/compile.js"
+import { interpreter } from "../internal/engines/interpreter.js"
 import { requireFunctions } from "../internal/failure/mistakes.js"
 import { behindSuspend } from "../internal/tree/below.js"
 import { seeing } from "../internal/tree/cellsRead.js"
 import type { Emitter } from "../internal/tree/emitters.js"
 import { between } from "../internal/tree/extent.js"
 import { cellsInScope, inScope } from "../internal/tree/inScope.js"
-import { define, type Node, nodeOf, type NodeSpec, type Read, refOf, type Write } from "../internal/tree/Node.js"
+import {
+  define,
+  type Engine,
+  type Node,
+  nodeOf,
+  type NodeSpec,
+  type Read,
+  refOf,
+  type Write
+} from "../internal/tree/Node.js"
 
 const unknownLayout: Pick<NodeSpec, "extent" | "opaque" | "takesRest"> = {
   extent: /* @__PURE__ */ between(0, Infinity),
   opaque: true,
   takesRest: "sometimes"
 }
+
+/** Compiled functions are large, and so are their frames. From this depth on, the interpreter spares the call stack. */
+const COMPILED_DEPTH = 128
+
+const isTooDeepToCompile = (r: Reader, engine: Engine): boolean => r.depth >= COMPILED_DEPTH && engine.compiles === true
 
 /** Calls the compiled code of what `self` stands for, at a depth where neither the limit nor the stack needs a look. */
 const emitSuspend = (
@@ -67,7 +83,12 @@ export const suspend = <A>(get: () => Codec<A>): Codec<A> => {
     shape: seeing(visible, { kind: "Suspend", resolve }),
     reader: (engine) => {
       let read: Read | undefined
-      return (r) => nested(r, resolve().free, (read ??= engine.reader(resolve())))
+      return (r) =>
+        nested(
+          r,
+          resolve().free,
+          isTooDeepToCompile(r, engine) ? interpreter.reader(resolve()) : (read ??= engine.reader(resolve()))
+        )
     },
     writer: (engine) => {
       let write: Write | undefined

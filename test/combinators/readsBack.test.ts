@@ -127,6 +127,23 @@ describe("a union keeps its cases' values", () => {
     expect(toHex(Codec.encodeSync(array(Value), options)(values))).toBe("01 05 02 06 03 07 04 08")
   })
 
+  it.each(engines)("also one that two cases share, and a frozen Date, with %o", (options) => {
+    const origin = new Point({ x: 0 })
+    const Shared = as(
+      u8,
+      () => origin,
+      () => 0
+    )
+    const Frozen = as(
+      u8,
+      (ms) => Object.freeze(new Date(ms)),
+      (date) => date.getTime()
+    )
+    const Either = union(u8, { A: [1, Shared], B: [2, Shared], C: [3, Frozen] })
+    const [a, b, c] = Codec.decodeSync(array(Either), options)(hex("01 00 02 00 03 05"))
+    expect([a._tag, b._tag, b.doubled(), c._tag, c.getTime()]).toEqual(["A", "B", 0, "C", 5])
+  })
+
   const Inner = union(u8, { A: [1, struct({ n: u8 })] })
   it.each([
     suspend(() => Inner),
@@ -377,4 +394,48 @@ describe("where offsets meet other combinators", () => {
   ])
   it("the size has no bound if a target leaves its region", () =>
     expect(Codec.sizeBounds(Codec.sized(1, Far))).toEqual({ min: 8, max: Infinity }))
+})
+
+it.each(engines)(
+  "a transform of much data runs once in each direction, however many checks lie above it, with %o",
+  (options) => {
+    const runs = { decode: 0, encode: 0 }
+    const Halved = transform(Codec.bytes(uint(16)), {
+      decode: (data) => (runs.decode++, Array.from(data, (half) => half * 2)),
+      encode: (items) => (runs.encode++, Uint8Array.from(items, (item) => item >> 1))
+    })
+    const isSet = (codec) => refine(codec, (items) => items[0] > 0, "the first is zero")
+    const encode = Codec.encodeResult(isSet(isSet(isSet(Halved))), options)
+    const items = Array(1000).fill(2)
+    expect(encode(items).success).toHaveLength(1002)
+    expect(runs).toEqual({ decode: 1, encode: 1 })
+    items[0] = 1
+    expect(encode(items).failure.message).toBe("the first is zero")
+    items.splice(0, Infinity, 2)
+    expect(toHex(encode(items).success)).toBe("00 01 01")
+  }
+)
+
+it.each([{}, ...engines])("recursion reaches the default maxDepth on the call stack, with %o", (options) => {
+  const Box = lengthPrefixed(uint(32), struct({ inside: array(suspend(() => Box)) }))
+  const Label = extend(struct({ at: derived(varint) }), ({ at }) => ({ text: pointer(at, cstring()) }))
+  const List = struct({
+    label: Label,
+    next: Codec.optional(
+      pointer(
+        varint,
+        suspend(() => List)
+      ),
+      Codec.bool
+    )
+  })
+  const nest = (last, around) => Array.from({ length: 510 }).reduce(around, last)
+  const label = { text: "a" }
+  for (const [codec, value] of [
+    [Box, nest({ inside: [] }, (box) => ({ inside: [box] }))],
+    [List, nest({ label, next: Option.none() }, (list) => ({ label, next: Option.some(list) }))]
+  ]) {
+    const encoded = Codec.encodeSync(codec, options)(value)
+    expect(JSON.stringify(Codec.decodeSync(codec, options)(encoded))).toBe(JSON.stringify(value))
+  }
 })

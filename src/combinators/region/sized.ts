@@ -9,6 +9,7 @@ import {
 } from "../../internal/build/determinant.js"
 import { restRegion } from "../../internal/build/restRegion.js"
 import { MAX_SAFE } from "../../internal/cursor/bits.js"
+import type { Reader } from "../../internal/cursor/Reader.js"
 import { requireInteger, requireOneOf } from "../../internal/failure/mistakes.js"
 import { regionReader } from "../../internal/layout/regions.js"
 import { inSequence, wholeBytes } from "../../internal/tree/extent.js"
@@ -41,11 +42,13 @@ const regionNode = (label: string, plan: RegionPlan): Node => {
     isVoid: inner.isVoid,
     rewrap: (other) => regionNode(label, { ...plan, inner: other }),
     reader: (engine) => {
-      const read = regionReader(inner, engine.reader(inner), mustFill)
-      return headed(sizeReader(size, engine, "length"), (r, stored) => {
+      const readSize = sizeReader(size, engine, "length")
+      const readLength = (r: Reader): number => {
+        const stored = readSize(r)
         if (stored < adjust) throw tooShort(stored, adjust)
-        return read(r, stored - adjust)
-      })
+        return stored - adjust
+      }
+      return headed(adjust === 0 ? readSize : readLength, regionReader(inner, engine.reader(inner), mustFill))
     },
     writer: (engine) => regionWriter(plan, engine),
     emitRead: (g, self) => emitRegionRead(g, plan, self),

@@ -1,4 +1,3 @@
-import { namedReader } from "../../internal/build/named.js"
 import { trace } from "../../internal/failure/Failure.js"
 import type { Engine, Read } from "../../internal/tree/Node.js"
 import { isVisible, type Layout } from "./fields.js"
@@ -13,7 +12,8 @@ interface Progress {
 
 export const structReader = (layout: Layout, engine: Engine): Read => {
   const { fields, tuple, caseName, scope } = layout
-  const reads = fields.map(({ node, key }) => namedReader(node, key, engine))
+  const reads = fields.map(({ node, key }) => engine.reader(node, { field: key }))
+  const isNamed = fields.some(({ node }) => node.needsPath)
   const keys = fields.map((field) => (isVisible(field) ? field.key : undefined))
   // Assigning to `__proto__` would set the prototype, unless the object has a property of that name already.
   const seed = keys.includes("__proto__")
@@ -32,9 +32,12 @@ export const structReader = (layout: Layout, engine: Engine): Read => {
     const value: Value = progress?.value ?? create()
     let next = progress?.next ?? 0
     let start = begin
+    // As `readNamed` does, which would cost recursion two more calls at each level.
+    const step = isNamed ? r.steps++ : 0
     try {
       for (; next < reads.length; next++) {
         start = r.position
+        if (isNamed) (r.path ??= [])[step] = fields[next].key
         const item = reads[next](r)
         const key = keys[next]
         if (key !== undefined) value[key] = item
@@ -46,6 +49,7 @@ export const structReader = (layout: Layout, engine: Engine): Read => {
       r.resume?.save(thrown, layout, begin, start, { next, value, bringBack: scope?.pause() } satisfies Progress)
       throw trace(thrown, [fields[next].key], start)
     } finally {
+      if (isNamed) r.steps = step
       scope?.restore(outer!)
     }
   }

@@ -32,26 +32,47 @@ export const requireRecord = (name: string, codec: unknown, reserved: ReadonlyAr
   return node
 }
 
-/** Adds `keys` to a case's value. A plain object is copied, and an instance gets them itself, so that it stays one. */
-export const tagged = (keys: Readonly<Record<string, unknown>>, value: unknown): unknown => {
+/** Instances that a union has given their `_tag`. A callback may return one of them again, for another case. */
+const adopted = /* @__PURE__ */ new WeakSet<object>()
+
+const copyOf = (instance: object): object => {
+  if (instance instanceof Date) return new Date(instance)
+  if (instance instanceof Map) return new Map(instance)
+  if (instance instanceof Set) return new Set(instance)
+  return Object.assign(
+    Array.isArray(instance) ? [] : Object.create(Object.getPrototypeOf(instance) as object),
+    instance
+  )
+}
+
+/** Whether the node's value may be that of a union. */
+const mayBeUnion = ({ shape }: Node, depth = 0): boolean =>
+  shape.kind === "Suspend"
+    ? depth > 16 || mayBeUnion(shape.resolve(), depth + 1)
+    : "inner" in shape
+      ? mayBeUnion(shape.inner, depth)
+      : ["Union", "Dynamic", "OneOf"].includes(shape.kind)
+
+/** Adds `keys` to a value of `node`. A plain object is copied, and an instance gets them itself, so that it stays one. */
+export const tagged = (node: Node, keys: Readonly<Record<string, unknown>>, value: unknown): unknown => {
   if (value === undefined) return { ...keys }
   if (typeof value !== "object" || value === null)
     throw expected(`an object to put the _tag ${show(keys._tag)} in`, value)
-  const missing = Object.keys(keys).filter((key) => {
-    const own = (value as Record<string, unknown>)[key]
-    if (own === undefined || own === keys[key]) return own === undefined
+  const own = value as Record<string, unknown>
+  const other = Object.keys(keys).find((key) => own[key] !== undefined && own[key] !== keys[key])
+  if (other !== undefined && (!adopted.has(value) || mayBeUnion(node))) {
     throw invalid(
-      `the union's ${key} ${show(keys[key])} clashes with ${show(own)}, which its case has. Put the case in a field`
+      `the union's ${other} ${show(keys[other])} clashes with ${show(own[other])}, which its case has. Put the case in a field`
     )
-  })
+  }
   const prototype: unknown = Object.getPrototypeOf(value)
   if (prototype === Object.prototype || prototype === null) return { ...keys, ...value, ...keys }
-  const instance =
-    Object.isExtensible(value) || missing.length === 0
-      ? value
-      : Object.assign(Object.create(prototype as object), value)
+  const missing = Object.keys(keys).filter((key) => own[key] !== keys[key])
+  if (missing.length === 0) return value
+  const instance = other === undefined && Object.isExtensible(value) ? value : copyOf(value)
   for (const key of missing)
     Object.defineProperty(instance, key, { value: keys[key], enumerable: true, writable: true, configurable: true })
+  adopted.add(instance)
   return instance
 }
 
@@ -70,17 +91,17 @@ export const withTag = (name: string, node: Node): Node => {
   const literal = inLiteral(name, node)
   if (literal !== undefined) return literal
   const keys = { _tag: name }
-  const decode = (value: unknown): unknown => tagged(keys, value)
+  const decode = (value: unknown): unknown => tagged(node, keys, value)
   const { spec } = mappedNode(node.label, node, decode, (value) => (node.isVoid ? undefined : value), false)
   const emitRead = (g: ReadEmitter): string => {
     const value = g.read(node)
-    return node.isVoid ? g.value(`{ _tag: ${g.literal(name)} }`) : emitTagged(g, g.constant(keys), value)
+    return node.isVoid ? g.value(`{ _tag: ${g.literal(name)} }`) : emitTagged(g, node, g.constant(keys), value)
   }
   return new Node({ ...spec, emitRead, lossy: node.lossy })
 }
 
-export const emitTagged = (g: ReadEmitter, keys: string, value: string): string => {
+export const emitTagged = (g: ReadEmitter, node: Node, keys: string, value: string): string => {
   // A later field that is cut short must not be reported before a clash is.
   g.flush()
-  return g.attempt(g.apply(tagged, keys, value))
+  return g.attempt(g.apply(tagged, g.constant(node), keys, value))
 }

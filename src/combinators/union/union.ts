@@ -55,9 +55,9 @@ const unionOf = (shape: UnionShape): Codec<never> => {
   // The fields of a struct are known not to clash.
   const isRecord = fallback !== undefined && (fallback.isVoid || coreOf(fallback).kind === "Struct")
   const asUnknown = (tag: unknown, value: unknown): unknown =>
-    isRecord ? { _tag: "Unknown", tag, ...(value as object) } : tagged({ _tag: "Unknown", tag }, value)
+    isRecord ? { _tag: "Unknown", tag, ...(value as object) } : tagged(fallback!, { _tag: "Unknown", tag }, value)
   const emitUnknown = (g: ReadEmitter, tag: string, value: string): string =>
-    isRecord ? g.apply(asUnknown, tag, value) : emitTagged(g, `{ _tag: "Unknown", tag: ${tag} }`, value)
+    isRecord ? g.apply(asUnknown, tag, value) : emitTagged(g, fallback!, `{ _tag: "Unknown", tag: ${tag} }`, value)
   const arms = (
     g: Emitter,
     on: string,

@@ -1,7 +1,9 @@
 import type * as Result from "effect/Result"
 import { rejection } from "../failure/Failure.js"
 import { around, Node } from "../tree/Node.js"
-import { emitReadBack, readBack } from "./readBack.js"
+import { writtenBits } from "./control.js"
+import { readBack } from "./readBack.js"
+import { LARGE, Remembered } from "./Remembered.js"
 
 type Mapping = (value: unknown) => unknown
 
@@ -16,12 +18,18 @@ export const mappedNode = (label: string, inner: Node, decode: Mapping, encode: 
   const encoded: Mapping = fallible ? (value) => unwrap(encode(value)) : encode
   // What `encode` gave may be rounded to something that `decode` does not take.
   const mayReject = fallible && inner.lossy && !inner.opaque
+  const remembered = inner.max >= LARGE && inner.min < inner.max ? new Remembered() : undefined
+  const fromStored: Mapping = (stored) => decoded(readBack(inner, stored))
+  const seenOf = (value: unknown, stored: unknown): unknown =>
+    remembered === undefined ? fromStored(stored) : remembered.seen(value, () => stored, fromStored)
   return new Node({
     ...around(inner),
     isVoid: false,
     label,
     shape: { kind: "Mapped", inner, decode: decoded, encode: encoded },
-    readBack: (value) => decoded(readBack(inner, encoded(value))),
+    readBack: remembered
+      ? (value) => remembered.seen(value, encoded, fromStored)
+      : (value) => fromStored(encoded(value)),
     reader: (engine) => {
       const read = engine.reader(inner)
       return (r) => decoded(read(r))
@@ -30,8 +38,10 @@ export const mappedNode = (label: string, inner: Node, decode: Mapping, encode: 
       const write = engine.writer(inner)
       return (w, value) => {
         const stored = encoded(value)
+        const { position } = w
         write(w, stored)
-        if (mayReject) decoded(readBack(inner, stored))
+        remembered?.note(w, value, stored, w.position - position)
+        if (mayReject) seenOf(value, stored)
       }
     },
     emitRead: (g) => {
@@ -43,8 +53,11 @@ export const mappedNode = (label: string, inner: Node, decode: Mapping, encode: 
     },
     emitWrite: (g, value) => {
       const stored = fallible ? g.attempt(g.apply(unwrap, g.apply(encode, value))) : g.value(g.apply(encode, value))
+      const position = (): string => (g.flush(), g.value(writtenBits(g)))
+      const start = remembered && position()
       g.write(inner, stored)
-      if (mayReject) g.attempt(g.apply(decoded, emitReadBack(g, inner, stored)))
+      if (remembered) g.line(`${g.constant(remembered)}.note(w, ${value}, ${stored}, ${position()} - ${start})`)
+      if (mayReject) g.attemptFor(inner, g.apply(seenOf, value, stored))
     }
   })
 }

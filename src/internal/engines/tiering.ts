@@ -65,9 +65,12 @@ const tieredWriter = (node: Node, engine: Engine, threshold: number): Write => {
 }
 
 const tiered = (threshold: number, inner?: Engine): Engine =>
-  makeEngine(
-    (node, self) => tieredReader(node, inner ?? self, threshold),
-    (node, self) => tieredWriter(node, inner ?? self, threshold)
+  Object.assign(
+    makeEngine(
+      (node, self) => tieredReader(node, inner ?? self, threshold),
+      (node, self) => tieredWriter(node, inner ?? self, threshold)
+    ),
+    { compiles: true }
   )
 
 // A part that gets hot before its whole does is in one long run, maybe of a codec made for that run alone, such as a

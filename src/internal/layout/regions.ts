@@ -77,11 +77,15 @@ export const regionReader = (inner: Node, read: Read, mustFill = true): ((r: Rea
   let looksOut: boolean | undefined
   return (r, length) => {
     if ((looksOut ??= mayLookOut(inner))) rememberInput(r)
-    return readRegion(r, read, length, mustFill)
+    if (r.bit !== 0) return readShifted(r, read, length, mustFill)
+    r.need(length * 8)
+    const value = readApart(r, read, r.bytes, r.index, r.index + length, r.position, mustFill)
+    r.index += length
+    return value
   }
 }
 
-const readRegion = (r: Reader, read: Read, length: number, mustFill: boolean): unknown => {
+const readShifted = (r: Reader, read: Read, length: number, mustFill: boolean): unknown => {
   r.need(length * 8)
   const { position, lsb } = r
   // Of eight nested regions two start at the same bit of a byte, so the inner one needs no copy of its own.

@@ -24,6 +24,8 @@ export interface Engine {
   writer(node: Node): Write
   /** Every item must pass through its own reader, so `Bulk` is off. */
   readonly observes?: boolean
+  /** It differs from the interpreter in speed alone. */
+  readonly compiles?: boolean
 }
 
 /** Many items at once, with the bit buffer in locals. Each stops at what it cannot do fast and returns that index. */
