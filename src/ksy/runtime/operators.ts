@@ -6,6 +6,10 @@ import { show } from "../../internal/failure/show.js"
 
 type Widened<N> = N extends number ? number : bigint
 
+/** `parseInt` alone would stop at the first character that is no digit. */
+const isInBase = (text: string, radix: number): boolean =>
+  radix >= 2 && [...text.trim().replace(/^[-+]/, "")].every((char) => parseInt(char, radix) >= 0)
+
 /**
  * A field that an expression cannot do without.
  *
@@ -81,10 +85,9 @@ export const shift = (by: number | bigint): bigint => {
  * ```
  */
 export const toInteger = (value: number | bigint | string, radix = 10): number => {
-  const isDigit = (char: string): boolean => radix >= 2 && parseInt(char, radix) >= 0
   const isText = typeof value === "string"
   const result = isText ? parseInt(value, radix) : Math.trunc(Number(value))
-  if (Number.isNaN(result) || (isText && ![...value.trim().replace(/^[-+]/, "")].every(isDigit))) {
+  if (Number.isNaN(result) || (isText && !isInBase(value, radix))) {
     throw invalid(`${show(value)} is not an integer${isText ? ` in base ${radix}` : ""}`)
   }
   if (Math.abs(result) > MAX_SAFE) throw overflow(`${show(value)} does not fit in 53 bits`)
