@@ -3,7 +3,7 @@ import * as Codec from "effect-bitcodec"
 import { zipSync } from "fflate"
 import assert from "node:assert/strict"
 import { readFileSync } from "node:fs"
-import { codecOfFile } from "../test/ksy/load.js"
+import { importKsy } from "../src/cli/ksyFiles.js"
 import { peerOf } from "../test/ksy/peer.js"
 import { toucherFor } from "./kaitaiToucher.js"
 import { duration, printTable, race, ratio } from "./measure.js"
@@ -37,7 +37,7 @@ export const kaitai = async (): Promise<void> => {
   const rows: Array<Array<string>> = []
   for (const [format, given] of Object.entries(inputs())) {
     const bytes = new Uint8Array(given)
-    const decode = Codec.decodeSync(codecOfFile(`${gallery}/${format}.ksy`, [gallery]) as Codec.Codec<unknown>)
+    const decode = Codec.decodeSync((await importKsy(`${gallery}/${format}.ksy`))["default"] as Codec.Codec<unknown>)
     const peer = await peerOf(`${gallery}/${format}.ksy`, gallery)
     const touchOurs = toucherFor(decode(bytes), "ours")
     const touchTheirs = toucherFor(decode(bytes), "theirs")
