@@ -102,3 +102,21 @@ describe("sizes and bases", () => {
   ])
   mistakes([[() => Codec.sentinel(scaled(u8, { factor: 4 }), 0xff), "cannot hold 255, and would store 256"]])
 })
+
+describe("a table of plain offsets", () => {
+  const little = uint(16, { endian: "little" })
+  const Mixed = array(sequence([pointer(u8, cstring()), pointer(little, cstring()), pointer(uint(24), cstring())]), 1)
+  const sixteen = "abcdefghijklmnop"
+  wires([
+    [Mixed, [["a", "é", ""]], "06 0800 00000b 6100 c3a900 00"],
+    [
+      array(pointer(u8, cstring()), 3),
+      [sixteen.slice(1), sixteen, `${sixteen}q`],
+      `03 13 24 ${[sixteen.slice(1), sixteen, `${sixteen}q`].map((text) => `${Buffer.from(text).toString("hex")}00`).join(" ")}`
+    ]
+  ])
+  badValues([
+    [array(pointer(u8, cstring()), 30), Array(30).fill("123456789"), "OutOfRange", [23]],
+    [array(pointer(u8, cstring()), 2), ["a", "b\0"], "InvalidValue", [1]]
+  ])
+})

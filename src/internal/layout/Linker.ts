@@ -38,6 +38,9 @@ export class Linker implements Links {
   packed = false
   /** The run of small targets that the next one may join. */
   pool: object | undefined = undefined
+  /** The entries of all pools, and how many numbers of them are in use. */
+  entries: object | undefined = undefined
+  entryCount = 0
   /** Targets that others may share, by a hash of their bytes. */
   shared: Map<number, Array<unknown>> | undefined = undefined
   /** Checks that need the whole input, and their blocks. */
@@ -297,7 +300,8 @@ export class Linker implements Links {
 
   reset(): void {
     forgetLinked()
-    this.used = this.serial = this.order = this.leap = 0
+    if (this.entryCount * 4 > KEEP_BYTES || this.heap.length > KEEP_BYTES) this.entries = undefined
+    this.used = this.serial = this.order = this.leap = this.entryCount = 0
     this.isSure = this.excused = false
     this.pool = this.shared = undefined
     if (this.lastChecks.length > 0) this.lastChecks.length = 0
