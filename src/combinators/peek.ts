@@ -1,17 +1,33 @@
 import type { Codec } from "../Codec.js"
-import { withBoundsChecks } from "../internal/build/control.js"
+import { emitBranches, withBoundsChecks } from "../internal/build/control.js"
 import type { Reader } from "../internal/cursor/Reader.js"
 import { interpreter } from "../internal/engines/interpreter.js"
 import { type Check, checkLater, readsAs } from "../internal/layout/checks.js"
 import { leavingNoTrace } from "../internal/layout/frames.js"
 import { chargeReread } from "../internal/layout/reread.js"
 import { exactly } from "../internal/tree/extent.js"
-import { define, nodeOf } from "../internal/tree/Node.js"
+import { define, nodeOf, type Read } from "../internal/tree/Node.js"
 import { cellsFor } from "../internal/tree/inScope.js"
 import { sameValue } from "../internal/tree/sameValue.js"
 
 /** A look of up to this many bits costs no more than the field that follows it, and counts against no limit. */
 const FREE_BITS = 1024
+
+/** Bytes that are kept for a checksum follow too, and the encoder checks a look against them. */
+const seeingReserved =
+  (read: Read): Read =>
+  (r) => {
+    const { reserved } = r
+    if (reserved === 0) return read(r)
+    r.end += reserved
+    r.reserved = 0
+    try {
+      return read(r)
+    } finally {
+      r.end -= reserved
+      r.reserved = reserved
+    }
+  }
 
 /**
  * Looks ahead: decodes `codec` and goes back to where it started. `map` can reduce what it saw, to a flag for example.
@@ -49,7 +65,7 @@ export const peek: {
     // What it gives back has been checked against the bytes.
     lossy: false,
     reader: (engine) => {
-      const read = engine.reader(inner)
+      const read = inner.max < Infinity ? seeingReserved(engine.reader(inner)) : engine.reader(inner)
       const look = (r: Reader): unknown => {
         const { position } = r
         const value = read(r)
@@ -61,13 +77,21 @@ export const peek: {
     },
     emitRead: (g, self) => {
       if (inner.mayDefer || inner.max > FREE_BITS) return g.call(self)
-      g.flush()
-      const { phase } = g
-      const back = `i = ${g.value("i")}${phase === undefined ? `; b = ${g.value("b")}` : ""}`
-      const value = withBoundsChecks(g, () => g.read(inner))
-      g.line(back)
-      g.phase = phase
-      return given === undefined ? value : g.value(g.apply(map, value))
+      const result = g.variable()
+      const inPlace = (): void => {
+        const { phase } = g
+        const back = `i = ${g.value("i")}${phase === undefined ? `; b = ${g.value("b")}` : ""}`
+        const value = withBoundsChecks(g, () => g.read(inner))
+        g.line(back)
+        g.phase = phase
+        g.line(`${result} = ${given === undefined ? value : g.apply(map, value)}`)
+      }
+      const nearReserved = `end - i <= ${Math.ceil(inner.max / 8)} && r !== undefined && r.reserved > 0`
+      emitBranches(g, [
+        [`if (${nearReserved})`, () => g.line(`${result} = ${g.call(self)}`)],
+        ["else", inPlace]
+      ])
+      return result
     },
     writer: () => (w, value) => {
       const check: Check = (r) => {

@@ -5,7 +5,7 @@ import { decodeSource } from "effect-bitcodec/source"
 import * as Effect from "effect/Effect"
 import { engines, hex } from "../support/check.js"
 
-const { bytes, lsbFirst, magic, struct, trailer, uint } = Codec
+const { array, bytes, checksummed, lsbFirst, magic, peek, struct, suspend, trailer, uint } = Codec
 const u8 = uint(8)
 
 describe.each(engines)("found by the fuzzer (%o)", (options) => {
@@ -17,5 +17,19 @@ describe.each(engines)("found by the fuzzer (%o)", (options) => {
     const source = { size: input.length, read: (at, length) => input.slice(at, at + length) }
     expect(Codec.decodeSync(codec, options)(input)).toEqual(value)
     expect(Effect.runSync(decodeSource(codec, options)(source))).toEqual(value)
+  })
+
+  it("a peek at the end of summed data sees the sum", () => {
+    const algorithm = (data) => data.reduce((sum, byte) => sum + byte, 1)
+    const Ahead = struct({ byte: u8, next: peek(u8) })
+    const summed = (inner) => checksummed(inner, { sum: u8, algorithm })
+    for (const [codec, value] of [
+      [summed(Ahead), { byte: 10, next: 11 }],
+      [summed(suspend(() => Ahead)), { byte: 10, next: 11 }],
+      [summed(array(Ahead)), [{ byte: 10, next: 11 }]]
+    ]) {
+      expect(Codec.encodeSync(codec, options)(value)).toEqual(hex("0a0b"))
+      expect(Codec.decodeSync(codec, options)(hex("0a0b"))).toEqual(value)
+    }
   })
 })
