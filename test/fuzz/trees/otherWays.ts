@@ -86,7 +86,9 @@ export const waysToDecode = {
         values.push(...parser.endSync())
         parser.endSync()
       })
-      return { values: gist(outcomeOf(() => forced(values))), skipped, end: gist(end) }
+      // A lazy value with a damaged length runs into whatever has arrived, so only its path is sure.
+      const { value, error, thrown } = outcomeOf(() => forced(values))
+      return { values: value ?? thrown ?? error.path, skipped, end: gist(end) }
     }
     const options = { resync: random.bool() }
     const chunks = split(random, bytes)
