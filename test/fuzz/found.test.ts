@@ -5,7 +5,24 @@ import { decodeSource } from "effect-bitcodec/source"
 import * as Effect from "effect/Effect"
 import { engines, hex } from "../support/check.js"
 
-const { array, bytes, checksummed, lsbFirst, magic, peek, struct, suspend, trailer, uint } = Codec
+const {
+  array,
+  bytes,
+  checksummed,
+  gamma,
+  lazy,
+  loop,
+  lsbFirst,
+  magic,
+  peek,
+  pointer,
+  sized,
+  string,
+  struct,
+  suspend,
+  trailer,
+  uint
+} = Codec
 const u8 = uint(8)
 
 describe.each(engines)("found by the fuzzer (%o)", (options) => {
@@ -31,5 +48,27 @@ describe.each(engines)("found by the fuzzer (%o)", (options) => {
       expect(Codec.encodeSync(codec, options)(value)).toEqual(hex("0a0b"))
       expect(Codec.decodeSync(codec, options)(hex("0a0b"))).toEqual(value)
     }
+  })
+
+  it("the last item of a loop is measured with its offset at its final width", () => {
+    const codec = loop({ initial: 0, item: () => pointer(gamma, string(0)), next: () => 0 })
+    // The offset 1 is 010. Two of them share a byte, so the second would be taken for padding.
+    expect(Codec.encodeSync(codec, options)([""])).toEqual(hex("40"))
+    expect(Codec.decodeSync(codec, options)(hex("40"))).toEqual([""])
+    expect(() => Codec.encodeSync(codec, options)(["", ""])).toThrow("[1]: the item lies in the rest of the last byte")
+  })
+})
+
+describe.each(engines)("what injected faults showed to be untested (%o)", (options) => {
+  const algorithm = (data) => data.reduce((sum, byte) => sum + byte, 0)
+
+  it("a region with a check but no target is filled to its size", () => {
+    const codec = struct({ head: sized(3, struct({ ahead: peek(u8), n: u8 }), { trailing: "ignore" }), last: u8 })
+    expect(Codec.encodeSync(codec, options)({ head: { ahead: 7, n: 7 }, last: 9 })).toEqual(hex("07 0000 09"))
+  })
+
+  it("lazy does not skip summed data as if it had no padding", () => {
+    const Summed = checksummed(struct({ a: uint(3), b: bytes(u8) }), { sum: u8, algorithm })
+    expect(() => lazy(Summed)).toThrow("lazy")
   })
 })

@@ -4,8 +4,10 @@ import { emitReadBack, readBack } from "../../internal/build/readBack.js"
 import { takesTheRest } from "../../internal/build/restRegion.js"
 import type { Reader } from "../../internal/cursor/Reader.js"
 import { restLength } from "../../internal/cursor/reading.js"
+import { SLACK_BITS } from "../../internal/cursor/Writer.js"
 import { seal } from "../../internal/cursor/writing.js"
 import { type Failure, invalid, trace } from "../../internal/failure/Failure.js"
+import { linksOf, markCount } from "../../internal/layout/linking.js"
 import type { ReadEmitter, WriteEmitter } from "../../internal/tree/emitters.js"
 import { between, inSequence, repeated } from "../../internal/tree/extent.js"
 import { type Engine, Node, type Read, type Write } from "../../internal/tree/Node.js"
@@ -13,7 +15,6 @@ import { releaseCell } from "../../internal/tree/refs.js"
 import type { LoopShape, TypedArrayClass } from "../../internal/tree/shape.js"
 import { emitItemRead } from "./emitRead.js"
 import { type Items, tooManyEmptyItems, tooManyItems } from "./items.js"
-import { atFinalBit } from "./rest.js"
 
 export interface LoopPlan extends LoopShape {
   /** Checks that a value is the right kind of array, and gives its length. */
@@ -69,10 +70,12 @@ const loopWriter = ({ item, measure, state: cell, initial, next, done }: LoopPla
     let state = initial.get()
     let k = 0
     let start = 0
+    let marks = 0
     try {
       for (; k < count; k++) {
         if (done?.(state)) throw afterTheEnd()
         start = w.position
+        marks = markCount(w)
         cell.value = state
         write(w, (value as Items)[k])
         state = next(state, readBack(item, (value as Items)[k]))
@@ -87,11 +90,13 @@ const loopWriter = ({ item, measure, state: cell, initial, next, done }: LoopPla
       return
     }
     seal(w)
-    const size = w.position - start
-    if (count === 0 || size >= 8) return
-    atFinalBit(w, (bit) => {
+    if (count === 0 || (w.position - start >= 8 && (w.slack & SLACK_BITS) === 0)) return
+    const check = (bit: number, size: number): void => {
       if (size + (-bit & 7) < 8) throw trace(takenForPadding(), [count - 1])
-    })
+    }
+    // An offset in the item may yet grow, and one before it may move it.
+    if (markCount(w) > marks || w.slack & SLACK_BITS) linksOf(w).later(w, check, [start, marks])
+    else check(w.bit, w.position - start)
   }
 }
 

@@ -40,7 +40,7 @@ export const readLastItems = (r: Reader, { item, index }: ArrayShape, read: Read
 export const emptyItem = (): Failure => invalid("the item takes no bits, so an array with no count would lose it")
 
 /** Runs `check` with the bit of its byte at which the writer is, as soon as that is known. */
-export const atFinalBit = (w: Writer, check: (bit: number) => void): void =>
+const atFinalBit = (w: Writer, check: (bit: number) => void): void =>
   w.slack & SLACK_BITS ? linksOf(w).later(w, check) : check(w.bit)
 
 /** Ends an array of `count` items, unless the padding after it would read back as one more. */

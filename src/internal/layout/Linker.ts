@@ -7,7 +7,7 @@ import { type Action, type Block, Label, type Mark, Region, type Target } from "
 import { Leaps } from "./Leaps.js"
 import { Link } from "./Link.js"
 import { forgetLinked } from "./linkedCells.js"
-import type { Links } from "./linking.js"
+import type { Links, Since } from "./linking.js"
 import { placeRegion, resizeRegion } from "./place.js"
 import { isRigid, renderRegion } from "./render.js"
 import { dataAfterRest, writeApart } from "./scope.js"
@@ -170,13 +170,14 @@ export class Linker implements Links {
     return new Link(w, blockOf(w), this.next(), node, write, value, position)
   }
 
-  later(w: Writer, check: (bit: number) => void): void {
+  later(w: Writer, check: (bit: number, size: number) => void, from?: Since): void {
     const block = blockOf(w)
     const label = new Label(block, w.position)
+    const start = from === undefined ? label : new Label(block, ...from)
     const serial = this.next()
     const run = (): boolean => {
       try {
-        check((label.at - block.anchorAt) & 7)
+        check((label.at - block.anchorAt) & 7, label.at - start.at)
       } catch (thrown) {
         throw blame(thrown, serial)
       }

@@ -5,6 +5,9 @@ import type { Link } from "./Link.js"
 
 // For codecs that need the linker only once another has brought it in. They do not bundle it.
 
+/** An earlier position in the present block, and the number of marks before it. */
+export type Since = readonly [position: number, marks: number]
+
 export interface Links extends Linking {
   /** The number given out last. */
   readonly serial: number
@@ -14,8 +17,11 @@ export interface Links extends Linking {
   nest(w: Writer, region: Region, position: number): void
   /** Leaves a field to be written later. With no `position`, zeros stand in for it here. */
   link(w: Writer, node: Node, write: Write, value: () => unknown, position?: number): Link
-  /** Runs `check`, which may throw a `Failure`, once everything has its place. It gets the final bit offset of this one. */
-  later(w: Writer, check: (bit: number) => void): void
+  /**
+   * Runs `check`, which may throw a `Failure`, once everything has its place. It gets the final bit offset of this one,
+   * and the final number of bits since `from`.
+   */
+  later(w: Writer, check: (bit: number, size: number) => void, from?: Since): void
   /** Keeps the present region open until the whole input is laid out. */
   escape(w: Writer): void
 }
