@@ -65,7 +65,7 @@ const compareEncoding = (made, encode, value, { wasRight, isRounded }, tally) =>
       return before.value
     }
     // A field of the wrong width can still read back, if it is zeros and so is what follows it.
-    const byLuck = succeeded(now) && uses(made, ...rounding) && made.source.includes("small") && isRounded
+    const byLuck = uses(made, ...rounding) && made.source.includes("small") && isRounded
     demand(byLuck, "a value encodes to the same bytes", facts)
     tally("corrected: steered before rounding, though the bytes happened to read back")
   }

@@ -63,7 +63,9 @@ export const acrossPages = (C, inner, data, random) => {
   return { codec, bytes, read, facts: { skipped, read } }
 }
 
-const gist = ({ error, ...rest }) => (error ? { error: { tag: error.tag, path: error.path } } : rest)
+// A lazy value with a damaged length runs into whatever has arrived, so it may find too much or too little.
+const gist = ({ error, ...rest }) =>
+  error ? { error: { tag: error.tag === "TrailingData" ? "UnexpectedEnd" : error.tag, path: error.path } } : rest
 
 /** Each gets any bytes, and what they decode as. */
 export const waysToDecode = {
@@ -86,9 +88,7 @@ export const waysToDecode = {
         values.push(...parser.endSync())
         parser.endSync()
       })
-      // A lazy value with a damaged length runs into whatever has arrived, so only its path is sure.
-      const { value, error, thrown } = outcomeOf(() => forced(values))
-      return { values: value ?? thrown ?? error.path, skipped, end: gist(end) }
+      return { values: gist(outcomeOf(() => forced(values))), skipped, end: gist(end) }
     }
     const options = { resync: random.bool() }
     const chunks = split(random, bytes)
