@@ -60,10 +60,10 @@ const checkValid = (made, run, random, tally) => {
   demand(error === undefined || error.tag === "OutOfRange", "a valid value encodes", { value, error })
 }
 
-const takeTheRest = "restBytes restArray restRegion loop tunnel tunnelByRef footer optionalAtEnd line upTo".split(" ")
+const takeTheRest = "restBytes restArray restRegion loop tunnel tunnelByRef footer optionalAtEnd".split(" ")
 
 const mayLookPastEnd = ({ source, used }) =>
-  /peek|view/.test(source) || (used.has("oneOf") && takeTheRest.some((kind) => used.has(kind)))
+  /peek|view|upTo/.test(source) || (used.has("oneOf") && takeTheRest.some((kind) => used.has(kind)))
 
 /** Checks one tree, and adds to the counts of `tally`. */
 export const checkReadsBack = (library, made, random, tally) => {
