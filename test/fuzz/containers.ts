@@ -56,7 +56,7 @@ export const checkDamagedContainer = (seed) => {
   const bytes = damage(random, whole)
   const run = checkedRunnersOf(today, codec)
   const decoded = run.decode(bytes)
-  waysToDecode[random.pick(["source", "inspect"])](today, codec, { bytes, read: decoded }, random)
+  waysToDecode[random.pick(["source", "inspect"])](today, codec, { bytes, read: decoded, mayBeLazy: true }, random)
   // Damage can make parts overlap, which no encoder need take.
   const again = succeeded(decoded) ? run.reencode(bytes) : decoded
   if (succeeded(again)) {

@@ -67,6 +67,14 @@ describe.each(engines)("what injected faults showed to be untested (%o)", (optio
     expect(Codec.encodeSync(codec, options)({ head: { ahead: 7, n: 7 }, last: 9 })).toEqual(hex("07 0000 09"))
   })
 
+  it("a sum that is given is checked against the offsets in its data", () => {
+    const codec = Codec.extend(struct({ sum: u8 }), ({ sum }) => ({
+      data: checksummed(pointer(u8, u8), { sum, algorithm })
+    }))
+    expect(Codec.encodeSync(codec, options)({ sum: 2, data: 7 })).toEqual(hex("02 02 07"))
+    expect(() => Codec.encodeSync(codec, options)({ sum: 0, data: 7 })).toThrow(Codec.EncodeError)
+  })
+
   it("lazy does not skip summed data as if it had no padding", () => {
     const Summed = checksummed(struct({ a: uint(3), b: bytes(u8) }), { sum: u8, algorithm })
     expect(() => lazy(Summed)).toThrow("lazy")

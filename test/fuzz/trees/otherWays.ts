@@ -69,13 +69,15 @@ const gist = ({ error, ...rest }) =>
 
 /** Each gets any bytes, and what they decode as. */
 export const waysToDecode = {
-  inspect: ({ Inspect }, codec, { bytes, read }, random) => {
+  inspect: ({ Inspect }, codec, { bytes, read, mayBeLazy }, random) => {
     const seen = outcomeOf(() => {
       const inspection = Inspect.inspect(codec, { limits, maxItems: random.pick([1, 100]) })(bytes)
       Inspect.toText(inspection)
       if (inspection.error) throw inspection.error
       return forced(inspection.value)
     })
+    // It reads a lazy value at once, so of two faults it may meet the earlier.
+    if (mayBeLazy && seen.error?.bitOffset < read.error?.bitOffset) return
     demand(same(seen, read), "the inspector agrees", { bytes, read, seen })
   },
   chunks: ({ Streams }, codec, { bytes }, random) => {

@@ -24,7 +24,7 @@ const dependsOnLayout =
 
 const checkDamage = (made, run, bytes, alsoTry) => {
   const decoded = run.decode(bytes)
-  alsoTry(waysToDecode, { bytes, read: decoded })
+  alsoTry(waysToDecode, { bytes, read: decoded, mayBeLazy: made.used.has("lazy") })
   if (!succeeded(decoded)) return
   const again = run.reencode(bytes)
   if (!succeeded(again))
