@@ -1,4 +1,4 @@
-// npm run bench -- [a workload | overheads | packets | formats | kaitai | offsets | scaling | streams | cold | bundle]… [--alone] [--chart OUT.svg]
+// npm run bench -- [a workload | overheads | packets | formats | kaitai | large | scaling | streams | cold | bundle]… [--alone] [--chart OUT.svg]
 // With --alone only the named workloads are checked and warmed, which suits a profile.
 import { writeFileSync } from "node:fs"
 import { cpus } from "node:os"
@@ -8,7 +8,7 @@ import { chart } from "./chart.js"
 import { cold } from "./cold.js"
 import { formats } from "./formats.js"
 import { kaitai } from "./kaitai.js"
-import { offsets } from "./offsets.js"
+import { large } from "./large.js"
 import { overheads } from "./overheads.js"
 import { packets } from "./packets.js"
 import { scaling, streams } from "./scaling.js"
@@ -18,7 +18,7 @@ const bundle = (): void =>
   console.log(
     `struct, uint and the sync runners: ${(smallBundle(".").gzipped / 1000).toFixed(2)} kB gzipped, without effect\n`
   )
-const sections = { overheads, packets, formats, kaitai, offsets, scaling, streams, cold, bundle }
+const sections = { overheads, packets, formats, kaitai, large, scaling, streams, cold, bundle }
 
 const { positionals: only, values } = parseArgs({
   allowPositionals: true,

@@ -120,3 +120,17 @@ describe("a table of plain offsets", () => {
     [array(pointer(u8, cstring()), 2), ["a", "b\0"], "InvalidValue", [1]]
   ])
 })
+
+describe("a sum that is stored in an inner region", () => {
+  const add = (data) => data.reduce((total, byte) => total + byte, 0)
+  const Around = (before) =>
+    checksummed((sum) => sequence([before, lengthPrefixed(u8, struct({ ahead: Codec.peek(u8), sum }))]), {
+      sum: u8,
+      algorithm: add
+    })
+  wires([[Around(u8), [1, { ahead: 2 }], "01 01 02"]])
+  badValues([
+    [Around(u8), [1, { ahead: 0 }], "InvalidValue", [1, "ahead"]],
+    [Around(uint(4)), [1, { ahead: 0 }], "InvalidValue", [1, "ahead"]]
+  ])
+})

@@ -90,13 +90,16 @@ export class CellVariables implements Locals {
     })
   }
 
-  releasing(body: string): string {
+  releasing(f: string): string {
     const { g } = this
     // What was computed from a cell is kept from one call to the next, until this function ends.
     const releases = [...this.published].map((cell) => {
       const name = g.constant(cell)
       return `if (${name}.keepers !== undefined) ${g.apply(releaseCell, name, `${name}.value`)}`
     })
-    return releases.length === 0 ? body : `try {\n${body}\n} finally {\n${releases.join("\n")}\n}`
+    // In a function of its own, because code inside a `try` keeps fewer values in registers.
+    return releases.length === 0
+      ? f
+      : `((f) => (x, y) => { try { return f(x, y) } finally { ${releases.join("; ")} } })(${f})`
   }
 }

@@ -15,7 +15,7 @@ export abstract class Compiler implements Scribe {
   readonly path: Array<Step> = []
   readonly constants = new Map<unknown, string>()
   /** The cells that this function fills or reads. The first Ref brings it. */
-  protected locals: Locals | undefined = undefined
+  locals: Locals | undefined = undefined
   private names = 0
   private nodes = 0
   unreachable = false
@@ -169,7 +169,6 @@ export abstract class Compiler implements Scribe {
 
   /** The source of the function's body. `last` ends it. */
   body(last: string): string {
-    const source = [...this.preamble, ...this.lines, last].filter((line) => line !== "").join("\n")
-    return this.locals?.releasing(source) ?? source
+    return [...this.preamble, ...this.lines, last].filter((line) => line !== "").join("\n")
   }
 }

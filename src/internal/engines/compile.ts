@@ -18,11 +18,13 @@ export const canCompile = (): boolean => {
 let functionCount = 0
 
 /** Turns source into a function. `String(f)` prints it. */
-export const link = <F>(g: Pick<Compiler, "constants">, source: string): F => {
+export const link = <F>(g: Pick<Compiler, "constants"> & Partial<Pick<Compiler, "locals">>, source: string): F => {
+  // Equal sources would share one profile and be optimised for neither codec, so each gets a name of its own.
+  const f = `(function codec${functionCount++}${source})`
+  const whole = g.locals?.releasing(f) ?? f
   // Constants are declared, not passed as parameters, so that the engine knows that they never change.
   const constants = [...g.constants.values()].map((name, k) => `const ${name} = k[${k}]\n`).join("")
-  // Equal sources would share one profile and be optimised for neither codec, so each gets a name of its own.
-  const text = `"use strict"\n${constants}return (function codec${functionCount++}${source})`
+  const text = `"use strict"\n${constants}return ${whole}`
   return new Function("k", text)([...g.constants.keys()]) as F
 }
 

@@ -90,6 +90,8 @@ export class Region extends Block {
   escapes = false
   /** A decoder takes all the bytes up to its end, whatever they hold. */
   keepsAll = false
+  /** A sum over more than this region is stored in it, so its checks must wait for that. */
+  holdsSum = false
   /** The linker that will lay it out, once it has ended and waits. */
   waitsFor: object | undefined = undefined
   /** The number of bytes that it must have, given how many it needs. */

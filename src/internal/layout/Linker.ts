@@ -45,6 +45,8 @@ export class Linker implements Links {
   shared: Map<number, Array<unknown>> | undefined = undefined
   /** Checks that need the whole input, and their blocks. */
   readonly lastChecks: Array<readonly [Block, Action]> = []
+  /** Those of inner regions that wait for the sums of the region being written out. */
+  private checksPutOff: Array<readonly [Region, Action]> = []
   /** Places whose final position something has asked for, and what it was told. */
   private questions: Array<readonly [Label, number]> = []
   /** How far each of them moved in the walk before. That changes less than where they lie. */
@@ -210,7 +212,9 @@ export class Linker implements Links {
       w.truncate(region.stored >= 0 ? region.start : region.end)
       const { heap } = this
       w.block = undefined
+      const putOff: Array<readonly [Region, Action]> = (this.checksPutOff = [])
       if (!renderRegion(w, heap, region, endsInput) || this.stale) continue
+      for (const [inner, action] of putOff) action.run(w, inner, endsInput, region)
       // The codec of a link may itself look ahead.
       if (w.block !== undefined) this.close(w, w.block as Region, region.start, endsInput)
       this.used = region.heapStart
@@ -258,12 +262,14 @@ export class Linker implements Links {
     const { host } = block
     if (fresh) host.heapStart = region.heapStart
     host.escapes ||= region.escapes
+    host.holdsSum ||= region.holdsSum
     for (const target of region.targets) if (target.home !== region) host.targets.push(target)
     region.targets = region.targets.filter(({ home }) => home === region)
     const render = (out: Writer): void => {
       const { anchor } = out
       out.anchor = out.position
-      if (!renderRegion(out, this.heap, region, true)) this.stale = true
+      const putOff = (action: Action): void => void this.checksPutOff.push([region, action])
+      if (!renderRegion(out, this.heap, region, true, region.holdsSum ? putOff : undefined)) this.stale = true
       padToByte(out)
       out.anchor = anchor
     }

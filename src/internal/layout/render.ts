@@ -71,9 +71,11 @@ const renderOverlap = (w: Writer, heap: Uint8Array, target: Target, before: Targ
   const shared = Math.min((w.position - target.at) / 8, bytes.length)
   putBytes(w, bytes.subarray(shared))
   const run: Action["run"] = (out) => {
-    const index = (target.at - out.base) / 8
+    const r = Object.assign(new Reader(out.bytes, out.limits), { base: out.base, lsb: out.lsb })
+    r.seek(target.at)
+    const there = takeBytes(r, shared)
     for (let k = 0; k < shared; k++) {
-      if (out.bytes[index + k] === bytes[k]) continue
+      if (there[k] === bytes[k]) continue
       const what = target.kind === "kept" ? "the run of unclaimed bytes" : "the target"
       const other = before !== undefined && target.at + k * 8 >= before.at ? before : undefined
       throw blame(
@@ -99,7 +101,13 @@ const requirePlace = (w: Writer, target: Target, region: Region): void => {
 }
 
 /** Writes a region and its targets, then its sums and checks. Returns `false` if it must be laid out again. */
-export const renderRegion = (w: Writer, heap: Uint8Array, region: Region, endsInput: boolean): boolean => {
+export const renderRegion = (
+  w: Writer,
+  heap: Uint8Array,
+  region: Region,
+  endsInput: boolean,
+  putOff?: (check: Action) => void
+): boolean => {
   const { origin } = w
   const actions = [...region.actions]
   renderBlock(w, heap, region)
@@ -135,7 +143,8 @@ export const renderRegion = (w: Writer, heap: Uint8Array, region: Region, endsIn
   actions.sort((a, b) => Number(b.isSum) - Number(a.isSum) || a.serial - b.serial)
   let settled = true
   for (const action of actions) {
-    if (settled || action.isSum) settled = action.run(w, region, endsInput) && settled
+    if (putOff !== undefined && !action.isSum) putOff(action)
+    else if (settled || action.isSum) settled = action.run(w, region, endsInput) && settled
   }
   return settled
 }

@@ -21,8 +21,8 @@ export interface Locals {
   has(cell: Cell): boolean
   /** Fills the cells that `node` may read when it is called, and returns the statements that undo that. */
   publish(node: Node): Array<string>
-  /** The function's body, with what must happen however it ends. */
-  releasing(body: string): string
+  /** The source of the function `f`, with what must happen however it ends. */
+  releasing(f: string): string
 }
 
 interface AnyRef {

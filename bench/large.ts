@@ -88,7 +88,7 @@ const growth = (title: string, counts: ReadonlyArray<number>, cases: typeof tabl
   printTable([title, ...counts.map((count) => count.toLocaleString("en")), "Last over first"], rows)
 }
 
-export const offsets = (): void => {
+export const large = (): void => {
   largeFiles()
   growth("Encoding, for each pointer", [1e4, 1e5, 1e6], tables)
   growth("Encoding, for each link", [32, 128, 512], { "a list with varint offsets": [Link, list] })
