@@ -8,7 +8,7 @@ import { interpreter } from "../internal/engines/interpreter.js"
 import { requireFunctions } from "../internal/failure/mistakes.js"
 import { behindSuspend } from "../internal/tree/below.js"
 import { seeing } from "../internal/tree/cellsRead.js"
-import type { Emitter } from "../internal/tree/emitters.js"
+import { asSmall, type Emitter } from "../internal/tree/emitters.js"
 import { between } from "../internal/tree/extent.js"
 import { cellsInScope, inScope } from "../internal/tree/inScope.js"
 import {
@@ -101,7 +101,7 @@ export const suspend = <A>(get: () => Codec<A>): Codec<A> => {
           g.attemptFor(self, `${directCall(g, node, compileRead)}(r)`)
         )
         g.phase = node.phase
-        g.line("i = r.index; b = r.bit")
+        g.line(`i = ${asSmall("r.index")}; b = r.bit`)
         return value
       }
       return emitSuspend(g, g.cursor, self, direct, () => g.call(self))
@@ -111,7 +111,7 @@ export const suspend = <A>(get: () => Codec<A>): Codec<A> => {
         g.line(`${g.handOver()}; w.depth++`)
         g.attemptFor(self, `${directCall(g, node, compileWrite)}(w, ${value})`)
         g.phase = node.phase
-        g.line("w.depth--; u = w.bytes; i = w.index; b = w.bit")
+        g.line(`w.depth--; u = w.bytes; i = ${asSmall("w.index")}; b = w.bit`)
       }
       emitSuspend(g, "w", self, direct, () => g.call(self, value))
     }

@@ -8,7 +8,7 @@ import { positionIn } from "../../internal/layout/Block.js"
 import { inputOf, leavingNoTrace, type Place } from "../../internal/layout/frames.js"
 import { abandon, chargeReread } from "../../internal/layout/reread.js"
 import { mayHave, mayUseRegion } from "../../internal/tree/below.js"
-import type { ReadEmitter } from "../../internal/tree/emitters.js"
+import { asSmall, type ReadEmitter } from "../../internal/tree/emitters.js"
 import { ALIGNS, type Engine, type Node, type Read, SKIPS } from "../../internal/tree/Node.js"
 import { type PointerPlan, positionBehind } from "./plan.js"
 
@@ -139,7 +139,9 @@ export const emitPointerRead = (g: ReadEmitter, plan: PointerPlan, self: Node): 
   const call = (): string => g.callWith(self, targetReader(plan, innerReader(plan, g.engine)), 0, stored)
   if (from !== "region" || view || mayUseRegion(inner) || mayHave(inner, ALIGNS | SKIPS)) return call()
   const result = g.variable()
-  const index = g.value(`(${g.cursor}.anchor - r.base) / 8 + ${isAlwaysSize(offset) ? stored : `Number(${stored})`}`)
+  const index = g.value(
+    `${asSmall(`(${g.cursor}.anchor - r.base) / 8`)} + ${isAlwaysSize(offset) ? stored : `Number(${stored})`}`
+  )
   const tests = [
     ...(isAlwaysSize(offset) ? [] : [`Number.isInteger(${stored}) && ${stored} >= 0`]),
     ...(none === undefined ? [] : [`${stored} !== ${g.literal(narrowed(none))}`]),

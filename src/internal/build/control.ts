@@ -1,7 +1,7 @@
 import type { Reader } from "../cursor/Reader.js"
 import { SLACK_BITS } from "../cursor/Writer.js"
 import { padToByte } from "../cursor/writing.js"
-import type { Emitter, ReadEmitter, WriteEmitter } from "../tree/emitters.js"
+import { asSmall, type Emitter, type ReadEmitter, type WriteEmitter } from "../tree/emitters.js"
 
 // Branches and loops in generated code, and what they leave known about the bit offset.
 
@@ -19,7 +19,9 @@ export const emitToByte = (g: Emitter): void => {
   // As in `padToByte`. Only a call can have sealed the region, so code without a `Writer` has no need to look.
   if ((g as Partial<WriteEmitter>).presized === false) {
     if (g.phase === undefined) {
-      g.line(`if (w.slack & ${SLACK_BITS}) { ${g.handOver()}; ${g.apply(padToByte, "w")}; i = w.index; b = 0 }`)
+      g.line(
+        `if (w.slack & ${SLACK_BITS}) { ${g.handOver()}; ${g.apply(padToByte, "w")}; i = ${asSmall("w.index")}; b = 0 }`
+      )
     }
     g.line(`if (w.sealed === w.base + i * 8 + ${g.bit}) w.sealed += -${g.bit} & 7`)
   }

@@ -2,7 +2,7 @@ import type { Reader } from "../cursor/Reader.js"
 import { type Failure, trace } from "../failure/Failure.js"
 import type { ResolvedLimits } from "../failure/limits.js"
 import { mayHave } from "../tree/below.js"
-import type { ReadEmitter, Step } from "../tree/emitters.js"
+import { asSmall, type ReadEmitter, type Step } from "../tree/emitters.js"
 import { LAZY, type Node } from "../tree/Node.js"
 import { Compiler, MAX_RUN_BITS } from "./Compiler.js"
 import { RunLoads } from "./words.js"
@@ -103,7 +103,7 @@ export class ReadCompiler extends Compiler implements ReadEmitter {
     this.line(this.handOver())
     const result = this.attemptFor(node, this.apply(f, "r", ...args))
     this.phase = this.phaseAfter(advance)
-    this.line(this.phase === undefined ? "i = r.index; b = r.bit" : "i = r.index")
+    this.line(this.phase === undefined ? `i = ${asSmall("r.index")}; b = r.bit` : `i = ${asSmall("r.index")}`)
     return result
   }
 

@@ -1,4 +1,4 @@
-import type { Step, WriteEmitter } from "../tree/emitters.js"
+import { asSmall, type Step, type WriteEmitter } from "../tree/emitters.js"
 import type { Node } from "../tree/Node.js"
 import { Compiler, MAX_RUN_BITS } from "./Compiler.js"
 import { type Piece, storesAtOffset, storesAtPhase } from "./words.js"
@@ -36,7 +36,7 @@ export class WriteCompiler extends Compiler implements WriteEmitter {
     this.line(this.handOver())
     const result = this.attemptFor(node, this.apply(f, "w", ...args))
     this.phase = this.phaseAfter(advance)
-    this.line(`u = w.bytes; i = w.index${this.phase === undefined ? "; b = w.bit" : ""}`)
+    this.line(`u = w.bytes; i = ${asSmall("w.index")}${this.phase === undefined ? "; b = w.bit" : ""}`)
     return result
   }
 
@@ -50,7 +50,7 @@ export class WriteCompiler extends Compiler implements WriteEmitter {
     if (this.presized) return
     this.line(`if (i + ${bytes} > u.length) { ${this.handOver()}`)
     this.attempt(`w.room((${bytes}) * 8)`)
-    this.line("u = w.bytes; i = w.index }")
+    this.line(`u = w.bytes; i = ${asSmall("w.index")} }`)
   }
 
   bits(source: string, width: number, swap = false): void {

@@ -1,4 +1,4 @@
-import type { Emitter } from "../tree/emitters.js"
+import { asSmall, type Emitter } from "../tree/emitters.js"
 import type { Engine, Node, Read, Write } from "../tree/Node.js"
 import type { Compiler } from "./Compiler.js"
 import { ReadCompiler } from "./ReadCompiler.js"
@@ -60,12 +60,15 @@ export const compileRead = (node: Node, engine: Engine, lsb: boolean, aligned: b
     const restore = each((name) => `r.${name} = ${name}0`)
     body = `${each((name) => `const ${name}0 = r.${name}`)}\ntry {\n${body}\n} catch (e) { ${restore}; throw e }`
   }
-  return link(g, `(r) {\nconst u = r.bytes\nlet end = r.end, i = r.index, b = r.bit\n${body}\n}`)
+  return link(
+    g,
+    `(r) {\nconst u = r.bytes\nlet end = ${asSmall("r.end")}, i = ${asSmall("r.index")}, b = r.bit\n${body}\n}`
+  )
 }
 
 export const compileWrite = (node: Node, engine: Engine, lsb: boolean, aligned: boolean): Write => {
   const g = new WriteCompiler(engine, lsb, aligned ? 0 : undefined, rethrow)
   g.write(node, "value")
   g.flush()
-  return link(g, `(w, value) {\nlet u = w.bytes, i = w.index, b = w.bit\n${g.body(g.handOver())}\n}`)
+  return link(g, `(w, value) {\nlet u = w.bytes, i = ${asSmall("w.index")}, b = w.bit\n${g.body(g.handOver())}\n}`)
 }

@@ -3,6 +3,12 @@ import type { Failure } from "../failure/Failure.js"
 import type { Engine, Node } from "./Node.js"
 import type { Cell, RefNode } from "./refs.js"
 
+/**
+ * The source of a cursor's member as a small integer, where it fits one. Once any codec has stored a float there, the
+ * JavaScript engine loads it as one, and would count a whole loop in floats.
+ */
+export const asSmall = (member: string): string => `Math.floor(${member}) + 0`
+
 /** A step of a path: a constant, or a loop's counter plus a constant. */
 export type Step = string | number | { readonly counter: string; readonly plus: number }
 
