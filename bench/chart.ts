@@ -2,7 +2,7 @@ import type { Row } from "./throughput.js"
 
 const [LEFT, WIDTH, STEP, TOP] = [140, 520, 24, 44]
 
-/** Time as a multiple of hand-written time, on a logarithmic scale. */
+/** Time as a multiple of the baseline's time, on a logarithmic scale. */
 const xOf = (multiple: number): number => Math.round(LEFT + (Math.log2(multiple * 4) / 8) * WIDTH)
 
 export const chart = (rows: ReadonlyArray<Row>): string => {
@@ -23,6 +23,6 @@ export const chart = (rows: ReadonlyArray<Row>): string => {
     dot(LEFT, 16, "#2563eb", "effect-bitcodec, compiled") + dot(LEFT + 190, 16, "#d97706", "fastest peer"),
     ...grid,
     ...marks,
-    `<text x="${LEFT}" y="${bottom + 26}">Time as a multiple of hand-written time. Left is faster.</text></svg>\n`
+    `<text x="${LEFT}" y="${bottom + 26}">Time as a multiple of the baseline's time. Left is faster.</text></svg>\n`
   ].join("\n")
 }
