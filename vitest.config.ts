@@ -20,6 +20,8 @@ export default defineConfig({
     include: ["test/**/*.test.ts"],
     exclude: ["test/slow/**"],
     globalSetup: "test/support/setup.ts",
+    // By default one core is left idle, which on two is half of them.
+    maxWorkers: "100%",
     testTimeout: 180_000,
     hookTimeout: 180_000
   }
