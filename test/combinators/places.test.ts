@@ -134,3 +134,12 @@ describe("a sum that is stored in an inner region", () => {
     [Around(uint(4)), [1, { ahead: 0 }], "InvalidValue", [1, "ahead"]]
   ])
 })
+
+it.each(engines)("encodeInto keeps its offset where a Ref is handed to a call, with %o", (options) => {
+  const Fixed = extend(struct({ n: u8 }), ({ n }) => ({
+    checked: Codec.refine(struct({ same: Codec.constant(u8, n), x: Codec.float(16) }), () => true, "")
+  }))
+  const buffer = new Uint8Array(6)
+  expect(Codec.encodeInto(Fixed, options)({ n: 7, checked: { x: 1 } }, buffer, 2)).toBe(4)
+  expect([...buffer]).toEqual([0, 0, 7, 7, 0x3c, 0])
+})

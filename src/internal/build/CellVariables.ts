@@ -100,6 +100,6 @@ export class CellVariables implements Locals {
     // In a function of its own, because code inside a `try` keeps fewer values in registers.
     return releases.length === 0
       ? f
-      : `((f) => (x, y) => { try { return f(x, y) } finally { ${releases.join("; ")} } })(${f})`
+      : `((f) => (x, y, z) => { try { return f(x, y, z) } finally { ${releases.join("; ")} } })(${f})`
   }
 }
