@@ -1,5 +1,5 @@
 import type { Codec } from "../Codec.js"
-import { emitBranches, withBoundsChecks } from "../internal/build/control.js"
+import { emitBranches, emitThereAndBack, withBoundsChecks } from "../internal/build/control.js"
 import type { Reader } from "../internal/cursor/Reader.js"
 import { interpreter } from "../internal/engines/interpreter.js"
 import { type Check, checkLater, readsAs } from "../internal/layout/checks.js"
@@ -79,11 +79,7 @@ export const peek: {
       if (inner.mayDefer || inner.max > FREE_BITS) return g.call(self)
       const result = g.variable()
       const inPlace = (): void => {
-        const { phase } = g
-        const back = `i = ${g.value("i")}${phase === undefined ? `; b = ${g.value("b")}` : ""}`
-        const value = withBoundsChecks(g, () => g.read(inner))
-        g.line(back)
-        g.phase = phase
+        const value = emitThereAndBack(g, () => withBoundsChecks(g, () => g.read(inner)))
         g.line(`${result} = ${given === undefined ? value : g.apply(map, value)}`)
       }
       const nearReserved = `end - i <= ${Math.ceil(inner.max / 8)} && r !== undefined && r.reserved > 0`

@@ -1,6 +1,6 @@
 import type { Codec, Ref } from "../Codec.js"
 import { emitToByte } from "../internal/build/control.js"
-import { MAX_SAFE } from "../internal/cursor/bits.js"
+import { gapAfter, MAX_SAFE } from "../internal/cursor/bits.js"
 import type { Reader } from "../internal/cursor/Reader.js"
 import { skipBits } from "../internal/cursor/reading.js"
 import type { Writer } from "../internal/cursor/Writer.js"
@@ -21,8 +21,7 @@ const fillOf = (where: string, options: FillOptions | undefined): 0 | 1 =>
 
 const MAX_BOUNDARY = 2 ** 32
 
-const gapTo = (cursor: { readonly position: number; readonly origin: number }, boundary: number): number =>
-  (boundary - ((cursor.position - cursor.origin) % boundary)) % boundary
+const gapTo = (r: Reader, boundary: number): number => gapAfter(r.position - r.origin, boundary)
 
 /** `padding` or `align` by a Ref. A number of bits that is out of range is bad data, not a mistake. */
 const byRef = (name: "padding" | "align", ref: RefNode, fill: 0 | 1): Codec<void> => {

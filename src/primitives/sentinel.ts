@@ -1,15 +1,14 @@
 import * as Option from "effect/Option"
 import type { Codec } from "../Codec.js"
+import { notAnOption } from "../internal/build/option.js"
 import { emitReadBack, readBack } from "../internal/build/readBack.js"
 import { requireEncodable } from "../internal/engines/known.js"
-import { expected, type Failure, invalid } from "../internal/failure/Failure.js"
+import { type Failure, invalid } from "../internal/failure/Failure.js"
 import { mistake } from "../internal/failure/mistakes.js"
 import { show } from "../internal/failure/show.js"
 import type { Emitter } from "../internal/tree/emitters.js"
 import { around, define, domainOf, nodeOf } from "../internal/tree/Node.js"
 import { sameValue } from "../internal/tree/sameValue.js"
-
-const notAnOption = (value: unknown): Failure => expected("an Option", value)
 
 /**
  * An `Option` that is `None` where the bits are those of `value`, as in "255 means not available". `Some` of a value that

@@ -38,6 +38,13 @@ export const withIndex = <A>(g: Emitter, { index }: ArrayPlan, position: string,
     return body()
   })
 
+/** Charges an item against the limit if it has ended at `before`, where it began. */
+export const emitEmptyCharge = (g: ReadEmitter, before: string): void =>
+  g.failIf(
+    `i * 8 + ${g.bit} === ${before} && ++${g.cursor}.emptyItems > r.limits.maxEmptyItems`,
+    g.apply(tooManyEmptyItems, "r")
+  )
+
 /** Emits the read of one item, with its charge against the limit if it takes no bits. */
 export const emitItemRead = (g: ReadEmitter, item: Node): string => {
   if (behindSuspend(item).min > 0) return g.read(item)
@@ -45,10 +52,7 @@ export const emitItemRead = (g: ReadEmitter, item: Node): string => {
   const before = g.value(`i * 8 + ${g.bit}`)
   const value = g.read(item)
   g.flush()
-  g.failIf(
-    `i * 8 + ${g.bit} === ${before} && ++${g.cursor}.emptyItems > r.limits.maxEmptyItems`,
-    g.apply(tooManyEmptyItems, "r")
-  )
+  emitEmptyCharge(g, before)
   return value
 }
 

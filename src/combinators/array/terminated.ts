@@ -17,6 +17,7 @@ import { inSequence, isFixed, repeated } from "../../internal/tree/extent.js"
 import { define, type Engine, type Node, nodeOf, type NodeSpec, type Write } from "../../internal/tree/Node.js"
 import { sameValue } from "../../internal/tree/sameValue.js"
 import { constant } from "../../primitives/constant.js"
+import { emitEmptyCharge } from "./emitRead.js"
 import { type Items, lengthOf, requireBoundedItem, tooManyEmptyItems, tooManyItems } from "./items.js"
 
 const READS_AS_END = "the item would read back as the terminator"
@@ -177,10 +178,7 @@ const emitItemsRead = (g: ReadEmitter, item: Node, ending: Ending, self: Node): 
       const value = ending.emitStep(g, self, leave)
       g.flush()
       g.failIf(`${counter} >= ${most}`, g.apply(tooManyItems, g.cursor))
-      if (before !== undefined) {
-        const tooMany = `++${g.cursor}.emptyItems > r.limits.maxEmptyItems`
-        g.failIf(`i * 8 + ${g.bit} === ${before} && ${tooMany}`, g.apply(tooManyEmptyItems, "r"))
-      }
+      if (before !== undefined) emitEmptyCharge(g, before)
       g.line(`${items}.push(${value})`)
     })
   )

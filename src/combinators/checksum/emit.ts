@@ -1,4 +1,4 @@
-import { emitIfAligned, emitSetting, emitToByte, writtenBits } from "../../internal/build/control.js"
+import { emitIfAligned, emitNeedBytes, emitSetting, emitToByte, writtenBits } from "../../internal/build/control.js"
 import { agrees } from "../../internal/build/determinant.js"
 import { emitStored } from "../../internal/build/stored.js"
 import { viewOf } from "../../internal/cursor/bits.js"
@@ -31,7 +31,7 @@ export const emitTrailingRead = (g: ReadEmitter, plan: Plan, sum: Node, self: No
   const kept = reservedFor(inner, sum)
   const aligned = (): string => {
     const start = g.value("i")
-    if (kept > 0) g.line(`if (${kept} > end - i) { ${g.handOver()}; ${g.fail(`r.short(${kept * 8})`)} }`)
+    if (kept > 0) emitNeedBytes(g, `${kept}`)
     const charged = mayHave(inner, SKIPS | LAZY) ? g.value(`${g.cursor}.rereadBytes`) : undefined
     const members = { end: `end - ${kept}`, reserved: `r.reserved + ${kept}` }
     const value = kept === 0 ? g.read(inner) : emitSetting(g, members, () => g.read(inner))

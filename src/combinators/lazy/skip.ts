@@ -1,10 +1,10 @@
-import { determinantReader, sizeReader } from "../../internal/build/determinant.js"
+import { determinantReader } from "../../internal/build/determinant.js"
 import type { Reader } from "../../internal/cursor/Reader.js"
-import { needEnd, restLength, skipBits } from "../../internal/cursor/reading.js"
+import { lengthToFooter, restLength, skipBits } from "../../internal/cursor/reading.js"
 import { inSequence, isFixed } from "../../internal/tree/extent.js"
 import type { Engine, Node } from "../../internal/tree/Node.js"
 import type { Determinant } from "../../internal/tree/shape.js"
-import { tooShort } from "../region/emit.js"
+import { lengthReader } from "../region/length.js"
 
 /** Moves past a codec's bits, and reads no more of them than its sizes. */
 export type Skip = (r: Reader) => void
@@ -14,12 +14,8 @@ type Skipper = (engine: Engine) => Skip
 const counted =
   (size: Determinant, bits: number, adjust = 0): Skipper =>
   (engine) => {
-    const readSize = sizeReader(size, engine, "length")
-    return (r) => {
-      const stored = readSize(r)
-      if (stored < adjust) throw tooShort(stored, adjust)
-      skipBits(r, (stored - adjust) * bits)
-    }
+    const readLength = lengthReader(size, adjust, engine)
+    return (r) => skipBits(r, readLength(r) * bits)
   }
 
 const toTheEnd: Skipper = () => (r) => skipBits(r, restLength(r) * 8)
@@ -27,10 +23,8 @@ const toTheEnd: Skipper = () => (r) => skipBits(r, restLength(r) * 8)
 const toTheFooter =
   (footer: number): Skipper =>
   () =>
-  (r) => {
-    needEnd(r)
-    skipBits(r, Math.max(Math.floor((r.remaining - footer) / 8), 0) * 8)
-  }
+  (r) =>
+    skipBits(r, lengthToFooter(r, footer) * 8)
 
 /** In a struct, a field that takes the rest leaves room for those after it. */
 const skipperAmong = (node: Node, k: number, nodes: ReadonlyArray<Node>): Skipper | undefined => {

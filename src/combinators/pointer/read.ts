@@ -1,5 +1,5 @@
 import * as Option from "effect/Option"
-import { emitBranches, positionOf, withBoundsChecks } from "../../internal/build/control.js"
+import { emitBranches, emitThereAndBack, positionOf, withBoundsChecks } from "../../internal/build/control.js"
 import { agrees, determinantReader, headed, isAlwaysSize, narrowed, toSize } from "../../internal/build/determinant.js"
 import { emitDeterminantRead } from "../../internal/build/emitDeterminant.js"
 import type { Frame, Reader } from "../../internal/cursor/Reader.js"
@@ -148,19 +148,16 @@ export const emitPointerRead = (g: ReadEmitter, plan: PointerPlan, self: Node): 
     `${index} >= 0 && ${index} <= end && r.target < 0 && r.reserved === 0`
   ]
   const inLine = (): void => {
-    const { phase } = g
-    const back = `i = ${g.value("i")}${phase === undefined ? `; b = ${g.value("b")}` : ""}`
     g.line(`i = ${index}`)
     g.phase = 0
     g.part(() => {
       const value = withBoundsChecks(g, () => g.read(inner))
       g.attempt(g.apply(finishTarget, "r", `r.base + ${index} * 8`, positionOf(g)))
-      g.line(`${result} = ${none === undefined ? value : g.apply(Option.some, value)}; ${back}`)
+      g.line(`${result} = ${none === undefined ? value : g.apply(Option.some, value)}`)
     })
-    g.phase = phase
   }
   emitBranches(g, [
-    [`if (${tests.join(" && ")})`, inLine],
+    [`if (${tests.join(" && ")})`, () => emitThereAndBack(g, inLine)],
     ["else", () => g.line(`${result} = ${call()}`)]
   ])
   return result

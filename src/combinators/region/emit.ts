@@ -1,16 +1,13 @@
 import { emitIfAligned, withBoundsChecks } from "../../internal/build/control.js"
 import { emitDeterminantWrite, emitSizeRead } from "../../internal/build/emitDeterminant.js"
 import { emitRegionContentRead, emitRegionContentWrite } from "../../internal/build/emitRegion.js"
-import { type Failure, invalid } from "../../internal/failure/Failure.js"
 import { mayUseRegion } from "../../internal/tree/below.js"
 import type { ReadEmitter, WriteEmitter } from "../../internal/tree/emitters.js"
 import { isFixed } from "../../internal/tree/extent.js"
 import type { Node } from "../../internal/tree/Node.js"
+import { tooShort } from "./length.js"
 import { knownLength, type RegionPlan } from "./plan.js"
 import { isMovable, movePrefix } from "./write.js"
-
-export const tooShort = (stored: number, adjust: number): Failure =>
-  invalid(`the stored length is ${stored}, but must be at least ${adjust}`)
 
 export const emitRegionRead = (g: ReadEmitter, plan: RegionPlan, self: Node): string => {
   const { inner, size, adjust, mustFill } = plan

@@ -1,21 +1,14 @@
 import type { Codec, Size } from "../../Codec.js"
-import {
-  determinantExtent,
-  headed,
-  sizeOf,
-  sizeRange,
-  sizeReader,
-  withDeterminant
-} from "../../internal/build/determinant.js"
+import { determinantExtent, headed, sizeOf, sizeRange, withDeterminant } from "../../internal/build/determinant.js"
 import { restRegion } from "../../internal/build/restRegion.js"
 import { MAX_SAFE } from "../../internal/cursor/bits.js"
-import type { Reader } from "../../internal/cursor/Reader.js"
 import { requireInteger, requireOneOf } from "../../internal/failure/mistakes.js"
 import { regionReader } from "../../internal/layout/regions.js"
 import { inSequence, wholeBytes } from "../../internal/tree/extent.js"
 import { ALIGNS, asCodec, HOLDS, LINKS, Node, nodeOf, SKIPS } from "../../internal/tree/Node.js"
 import type { Around, Holds } from "../struct/types.js"
-import { emitRegionRead, emitRegionWrite, tooShort } from "./emit.js"
+import { emitRegionRead, emitRegionWrite } from "./emit.js"
+import { lengthReader } from "./length.js"
 import type { RegionPlan } from "./plan.js"
 import { regionWriter } from "./write.js"
 
@@ -41,15 +34,7 @@ const regionNode = (label: string, plan: RegionPlan): Node => {
     absorbs: LINKS | ALIGNS,
     isVoid: inner.isVoid,
     rewrap: (other) => regionNode(label, { ...plan, inner: other }),
-    reader: (engine) => {
-      const readSize = sizeReader(size, engine, "length")
-      const readLength = (r: Reader): number => {
-        const stored = readSize(r)
-        if (stored < adjust) throw tooShort(stored, adjust)
-        return stored - adjust
-      }
-      return headed(adjust === 0 ? readSize : readLength, regionReader(inner, engine.reader(inner), mustFill))
-    },
+    reader: (engine) => headed(lengthReader(size, adjust, engine), regionReader(inner, engine.reader(inner), mustFill)),
     writer: (engine) => regionWriter(plan, engine),
     emitRead: (g, self) => emitRegionRead(g, plan, self),
     emitWrite: (g, value, self) => emitRegionWrite(g, plan, value, self)

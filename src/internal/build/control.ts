@@ -1,7 +1,9 @@
 import type { Reader } from "../cursor/Reader.js"
+import { needEnd } from "../cursor/reading.js"
 import { SLACK_BITS } from "../cursor/Writer.js"
 import { padToByte } from "../cursor/writing.js"
 import { asSmall, type Emitter, type ReadEmitter, type WriteEmitter } from "../tree/emitters.js"
+import type { Node } from "../tree/Node.js"
 
 // Branches and loops in generated code, and what they leave known about the bit offset.
 
@@ -130,4 +132,26 @@ export const writtenBits = (g: WriteEmitter): string => (g.handOver(), `(w.base 
 export const emitSeal = (g: WriteEmitter): void => {
   g.flush()
   g.line(`if (w.sealed < 0) w.sealed = ${writtenBits(g)}`)
+}
+
+/** Emits `Reader.need` for a number of bytes, from a byte boundary. */
+export const emitNeedBytes = (g: ReadEmitter, length: string): void =>
+  g.line(`if (${length} > end - i) { ${g.handOver()}; ${g.fail(`r.short(${length} * 8)`)} }`)
+
+/** Emits `needEnd`, on behalf of `self`. */
+export const emitNeedEnd = (g: ReadEmitter, self: Node): void => {
+  g.flush()
+  g.line(`if ${MAY_CONTINUE} {`)
+  g.callWith(self, needEnd, 0)
+  g.line("}")
+}
+
+/** Runs `body`, which must end flushed, and then moves the reader back to where it was. */
+export const emitThereAndBack = <A>(g: ReadEmitter, body: () => A): A => {
+  const { phase } = g
+  const back = `i = ${g.value("i")}${phase === undefined ? `; b = ${g.value("b")}` : ""}`
+  const result = body()
+  g.line(back)
+  g.phase = phase
+  return result
 }

@@ -5,13 +5,21 @@ import { dataAfterRest } from "../layout/scope.js"
 import { mayHave, mayUseRegion } from "../tree/below.js"
 import type { ReadEmitter, WriteEmitter } from "../tree/emitters.js"
 import { ALIGNS, type Node } from "../tree/Node.js"
-import { emitIfAligned, emitSetting, emitToByte, positionOf, withBoundsChecks, writtenBits } from "./control.js"
+import {
+  emitIfAligned,
+  emitNeedBytes,
+  emitSetting,
+  emitToByte,
+  positionOf,
+  withBoundsChecks,
+  writtenBits
+} from "./control.js"
 
 const trailingData = (bytes: number, position: number): Failure =>
   locate(new Failure({ _tag: "TrailingData", bytes }), position)
 
 const emitAligned = (g: ReadEmitter, inner: Node, length: string, mustFill: boolean): string => {
-  g.line(`if (${length} > end - i) { ${g.handOver()}; ${g.fail(`r.short(${length} * 8)`)} }`)
+  emitNeedBytes(g, length)
   const usesRegion = mayUseRegion(inner)
   if (mayLookOut(inner)) g.line(g.apply(rememberInput, g.cursor))
   const members = {

@@ -7,7 +7,7 @@ import type { ReadEmitter, WriteEmitter } from "../tree/emitters.js"
 import { inSequence, wholeBytes } from "../tree/extent.js"
 import { define, type Node, type NodeSpec } from "../tree/Node.js"
 import type { Determinant } from "../tree/shape.js"
-import { emitBranches, emitSeal, MAY_CONTINUE } from "./control.js"
+import { emitBranches, emitNeedBytes, emitNeedEnd, emitSeal } from "./control.js"
 import { determinantExtent, determinantWriter, sizeOf, sizeRange, sizeReader, withDeterminant } from "./determinant.js"
 import { emitDeterminantWrite, emitSizeRead } from "./emitDeterminant.js"
 import { takesTheRest } from "./restRegion.js"
@@ -109,17 +109,14 @@ const emitWrite = <A>(
 }
 
 const emitRestLength = (g: ReadEmitter, self: Node): string => {
-  g.flush()
-  g.line(`if ${MAY_CONTINUE} {`)
-  g.callWith(self, restLength, 0)
-  g.line("}")
+  emitNeedEnd(g, self)
   return g.value(`end - i - ((${g.bit} + 7) >> 3)`)
 }
 
 const emitRead = <A>(g: ReadEmitter, self: Node, size: Determinant | undefined, content: Content<A>): string => {
   const length = size === undefined ? emitRestLength(g, self) : emitSizeRead(g, size)
   if (g.phase !== 0) return g.callWith(self, (r: Reader, bytes: number) => readContent(r, content, bytes), 0, length)
-  g.line(`if (${length} > end - i) { ${g.handOver()}; ${g.fail(`r.short(${length} * 8)`)} }`)
+  emitNeedBytes(g, length)
   const value = content.emitDecode?.(g, length) ?? g.attempt(g.apply(content.decode, "u", "i", length))
   g.line(`i += ${length}`)
   return value

@@ -1,11 +1,11 @@
-import { needEnd } from "../cursor/reading.js"
+import { lengthToFooter } from "../cursor/reading.js"
 import type { Writer } from "../cursor/Writer.js"
 import { putRegion, regionReader } from "../layout/regions.js"
 import { holding } from "../layout/scope.js"
 import { mayUseRegion } from "../tree/below.js"
 import { wholeBytes } from "../tree/extent.js"
 import { HOLDS, LINKS, Node, type NodeSpec, SKIPS } from "../tree/Node.js"
-import { emitIfAligned, MAY_CONTINUE, writtenBits } from "./control.js"
+import { emitIfAligned, emitNeedEnd, writtenBits } from "./control.js"
 import { emitRegionContentRead, emitRegionContentWrite } from "./emitRegion.js"
 
 /** The part of a spec for a node that takes the rest of its region. */
@@ -29,10 +29,7 @@ export const restRegion = (label: string, inner: Node, footer: number, mustFill:
     rewrap: (other) => restRegion(label, other, footer, mustFill),
     reader: (engine) => {
       const read = regionReader(inner, engine.reader(inner), mustFill)
-      return (r) => {
-        needEnd(r)
-        return read(r, Math.max(Math.floor((r.remaining - footer) / 8), 0))
-      }
+      return (r) => read(r, lengthToFooter(r, footer))
     },
     writer: (engine) => {
       const write = engine.writer(inner)
@@ -43,10 +40,7 @@ export const restRegion = (label: string, inner: Node, footer: number, mustFill:
       return inner.mayDefer ? (w, value) => holding(w, () => put(w, value)) : put
     },
     emitRead: (g, self) => {
-      g.flush()
-      g.line(`if ${MAY_CONTINUE} {`)
-      g.callWith(self, needEnd, 0)
-      g.line("}")
+      emitNeedEnd(g, self)
       const length = g.value(`Math.max(Math.floor((${g.remaining} - ${footer}) / 8), 0)`)
       return emitRegionContentRead(g, self, inner, length, mustFill)
     },

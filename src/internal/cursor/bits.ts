@@ -32,6 +32,9 @@ export const swapBytes = (value: number, width: number): number => {
 /** A mask for the first `count` bits (0 to 7) of a byte, in stream order. */
 export const leadingMask = (count: number, lsb: boolean): number => (lsb ? (1 << count) - 1 : (0xff00 >> count) & 255)
 
+/** The number of bits from `offset` up to the next multiple of `boundary`. */
+export const gapAfter = (offset: number, boundary: number): number => (boundary - (offset % boundary)) % boundary
+
 /** The name of a typed array's class, also for one from another realm, where `instanceof` fails. */
 export const typedArrayName = (value: unknown): string | undefined =>
   ArrayBuffer.isView(value) ? (value as Uint8Array)[Symbol.toStringTag] : undefined

@@ -30,6 +30,12 @@ export const restLength = (r: Reader): number => {
   return r.end - r.index - (r.bit === 0 ? 0 : 1)
 }
 
+/** The same, but for the region's last `footer` bits. */
+export const lengthToFooter = (r: Reader, footer: number): number => {
+  needEnd(r)
+  return Math.max(Math.floor((r.remaining - footer) / 8), 0)
+}
+
 /** Reads a field or an item under `key`, so that a lazy value in it knows its path. */
 export const readNamed = (r: Reader, key: Key, read: (r: Reader) => unknown): unknown => {
   ;(r.path ??= [])[r.steps++] = key

@@ -1,3 +1,4 @@
+import { gapAfter } from "./bits.js"
 import { SLACK_BITS, SLACK_BYTES, type Writer } from "./Writer.js"
 
 // Writes of more than one integer. They are no methods, so that a program which does not use them does not bundle them.
@@ -44,7 +45,7 @@ export const padToByte = (w: Writer): void => {
 export const pad = (w: Writer, boundary: number, fill: 0 | 1): void => {
   if (boundary === 8 && fill === 0) padToByte(w)
   else if (w.slack & (boundary === 8 ? SLACK_BITS : SLACK_BYTES)) w.linker!.pad(w, boundary, fill)
-  else fillBits(w, (boundary - ((w.position - w.origin) % boundary)) % boundary, fill)
+  else fillBits(w, gapAfter(w.position - w.origin, boundary), fill)
 }
 
 /** Notes that the field just written takes the rest of its region. */

@@ -1,3 +1,4 @@
+import { gapAfter } from "../cursor/bits.js"
 import { ADRIFT, allocate, SLACK_BITS, SLACK_BYTES, type Writer } from "../cursor/Writer.js"
 import { fillBits, padToByte, putBytes } from "../cursor/writing.js"
 import { type Failure, invalid, isFailure } from "../failure/Failure.js"
@@ -236,9 +237,8 @@ export class Linker implements Links {
   pad(w: Writer, boundary: number, fill: 0 | 1, origin = w.origin, marksBefore = 0): void {
     const block = blockOf(w)
     const from = new Label(block, origin, marksBefore)
-    const gap = (position: number, start: number): number => (boundary - ((position - start) % boundary)) % boundary
     const { position, lsb } = w
-    const width = gap(position, origin)
+    const width = gapAfter(position - origin, boundary)
     const mark: Mark = {
       position,
       width,
@@ -246,7 +246,7 @@ export class Linker implements Links {
       serial: this.next(),
       at: 0,
       size: width,
-      place: () => void (mark.size = gap(mark.at, from.at)),
+      place: () => void (mark.size = gapAfter(mark.at - from.at, boundary)),
       append: (out) => fillBits(out, mark.size, fill)
     }
     block.addMark(mark)

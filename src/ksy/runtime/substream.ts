@@ -1,5 +1,11 @@
 import type { Codec } from "../../Codec.js"
-import { emitIfAligned, emitSetting, positionOf, withBoundsChecks } from "../../internal/build/control.js"
+import {
+  emitIfAligned,
+  emitNeedBytes,
+  emitSetting,
+  positionOf,
+  withBoundsChecks
+} from "../../internal/build/control.js"
 import { toSize } from "../../internal/build/determinant.js"
 import type { Reader } from "../../internal/cursor/Reader.js"
 import { restLength } from "../../internal/cursor/reading.js"
@@ -44,7 +50,7 @@ const emitWhole = (g: ReadEmitter, { size }: Framing, inner: Node): string => {
     g.line(g.handOver())
     length = g.attempt(g.apply(restLength, "r"))
   }
-  g.line(`if (${length} > end - i) { ${g.handOver()}; ${g.fail(`r.short(${length} * 8)`)} }`)
+  emitNeedBytes(g, length)
   const start = g.value(positionOf(g))
   const outer = g.value(`${live}.io`)
   const io = g.value(`new ${g.apply(InputStream, "r", start, `i + ${length}`, "undefined")}`)
