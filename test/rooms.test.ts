@@ -5,7 +5,7 @@ import { dirname, join, relative } from "node:path"
 /** A file may import from its own room and from those before it. */
 const rooms = [
   /^(Codec|Encodable)\./,
-  ...["failure", "cursor", "tree", "layout", "build", "engines"].map((room) => new RegExp(`^internal/${room}/[^/]+$`)),
+  ...["failure", "cursor", "tree", "layout", "parts", "engines"].map((room) => new RegExp(`^internal/${room}/[^/]+$`)),
   /^Bit(Reader|Writer)\./,
   /^(primitives|combinators)\//,
   /^(run\w*|index)\./,

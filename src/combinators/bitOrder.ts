@@ -1,5 +1,5 @@
 import type { Codec } from "../Codec.js"
-import { emitToByte } from "../internal/build/control.js"
+import { emitToByte } from "../internal/parts/control.js"
 import { padToByte } from "../internal/cursor/writing.js"
 import type { Emitter } from "../internal/tree/emitters.js"
 import { around, asCodec, Node, nodeOf } from "../internal/tree/Node.js"

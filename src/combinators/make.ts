@@ -1,7 +1,7 @@
 import { BitReader } from "../BitReader.js"
 import { BitWriter } from "../BitWriter.js"
 import type { Codec } from "../Codec.js"
-import { nested } from "../internal/build/nested.js"
+import { nested } from "../internal/parts/nested.js"
 import type { Reader } from "../internal/cursor/Reader.js"
 import type { Writer } from "../internal/cursor/Writer.js"
 import type { DecodeError, EncodeError } from "../internal/failure/errors.js"

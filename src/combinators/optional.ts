@@ -1,6 +1,6 @@
 import * as Option from "effect/Option"
 import type { Codec, Ref } from "../Codec.js"
-import { emitBranches } from "../internal/build/control.js"
+import { emitBranches } from "../internal/parts/control.js"
 import {
   determinantExtent,
   determinantOf,
@@ -9,9 +9,9 @@ import {
   disagrees,
   headed,
   withDeterminant
-} from "../internal/build/determinant.js"
-import { emitDeterminantRead, emitDeterminantWrite } from "../internal/build/emitDeterminant.js"
-import { isSome, notAnOption } from "../internal/build/option.js"
+} from "../internal/parts/determinant.js"
+import { emitDeterminantRead, emitDeterminantWrite } from "../internal/parts/emitDeterminant.js"
+import { isSome, notAnOption } from "../internal/parts/option.js"
 import { restLength } from "../internal/cursor/reading.js"
 import { SLACK_BITS, type Writer } from "../internal/cursor/Writer.js"
 import { seal } from "../internal/cursor/writing.js"

@@ -1,5 +1,5 @@
 import type { Codec } from "../Codec.js"
-import { emitBranches, emitThereAndBack, withBoundsChecks } from "../internal/build/control.js"
+import { emitBranches, emitThereAndBack, withBoundsChecks } from "../internal/parts/control.js"
 import type { Reader } from "../internal/cursor/Reader.js"
 import { interpreter } from "../internal/engines/interpreter.js"
 import { type Check, checkLater, readsAs } from "../internal/layout/checks.js"

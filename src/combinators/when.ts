@@ -1,6 +1,6 @@
 import type { Codec, Ref } from "../Codec.js"
-import { emitBranches } from "../internal/build/control.js"
-import { openCell, settle } from "../internal/build/solve.js"
+import { emitBranches } from "../internal/parts/control.js"
+import { openCell, settle } from "../internal/parts/solve.js"
 import { expected, type Failure } from "../internal/failure/Failure.js"
 import { show } from "../internal/failure/show.js"
 import type { Emitter } from "../internal/tree/emitters.js"

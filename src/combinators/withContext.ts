@@ -1,6 +1,6 @@
 import type { Codec, Ref } from "../Codec.js"
-import { readBack } from "../internal/build/readBack.js"
-import { CellRef, ComputedRef } from "../internal/build/refClasses.js"
+import { readBack } from "../internal/parts/readBack.js"
+import { CellRef, ComputedRef } from "../internal/parts/refClasses.js"
 import type { Binding } from "../internal/engines/runners.js"
 import { requireFunctions } from "../internal/failure/mistakes.js"
 import type { Emitter } from "../internal/tree/emitters.js"

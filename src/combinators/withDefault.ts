@@ -1,6 +1,6 @@
 import type { Codec } from "../Codec.js"
 import type { Encodable } from "../Encodable.js"
-import { readBack } from "../internal/build/readBack.js"
+import { readBack } from "../internal/parts/readBack.js"
 import { requireEncodable } from "../internal/engines/known.js"
 import { around, define, nodeOf } from "../internal/tree/Node.js"
 

@@ -1,5 +1,5 @@
 import type { Codec } from "../Codec.js"
-import { determinantExtent } from "../internal/build/determinant.js"
+import { determinantExtent } from "../internal/parts/determinant.js"
 import { printable, show, toHex } from "../internal/failure/show.js"
 import { bitsInPlace } from "../internal/tree/inPlace.js"
 import { type Node, nodeOf } from "../internal/tree/Node.js"

@@ -1,5 +1,5 @@
 import type { Codec } from "../Codec.js"
-import { type Endian, endianOf, isSwapped, labelWithEndian } from "../internal/build/fixed.js"
+import { type Endian, endianOf, isSwapped, labelWithEndian } from "../internal/parts/fixed.js"
 import {
   checkBigInt,
   fromBigEndian,

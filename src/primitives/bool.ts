@@ -1,5 +1,5 @@
 import type { Codec } from "../Codec.js"
-import { fixed } from "../internal/build/fixed.js"
+import { fixed } from "../internal/parts/fixed.js"
 import { expected } from "../internal/failure/Failure.js"
 
 /**

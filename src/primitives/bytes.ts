@@ -1,5 +1,5 @@
 import type { Codec, Size } from "../Codec.js"
-import { type Content, payload } from "../internal/build/payload.js"
+import { type Content, payload } from "../internal/parts/payload.js"
 import { isBytes, viewOf } from "../internal/cursor/bits.js"
 import { expected } from "../internal/failure/Failure.js"
 

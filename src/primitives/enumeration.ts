@@ -1,5 +1,5 @@
 import type { Codec } from "../Codec.js"
-import { emitReadBack, readBack } from "../internal/build/readBack.js"
+import { emitReadBack, readBack } from "../internal/parts/readBack.js"
 import { emitLookup, requireEncodable } from "../internal/engines/known.js"
 import { expected, type Failure, invalid } from "../internal/failure/Failure.js"
 import { mistake, requireOneOf } from "../internal/failure/mistakes.js"

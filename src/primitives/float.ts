@@ -1,5 +1,5 @@
 import type { Codec } from "../Codec.js"
-import { type Endian, endianOf, fixed, isSwapped, labelWithEndian } from "../internal/build/fixed.js"
+import { type Endian, endianOf, fixed, isSwapped, labelWithEndian } from "../internal/parts/fixed.js"
 import { swapBytes } from "../internal/cursor/bits.js"
 import { expected, type Failure, outOfRange } from "../internal/failure/Failure.js"
 import { mistake } from "../internal/failure/mistakes.js"

@@ -1,5 +1,5 @@
 import type { Codec, Ref } from "../Codec.js"
-import { endianOf, fixed, type FixedSpec, labelWithEndian, notIntegerIn } from "../internal/build/fixed.js"
+import { endianOf, fixed, type FixedSpec, labelWithEndian, notIntegerIn } from "../internal/parts/fixed.js"
 import { bitWidth, MAX_SAFE, powersOfTwo } from "../internal/cursor/bits.js"
 import { expected, type Failure, integerFailure } from "../internal/failure/Failure.js"
 import { mistake, requireInteger, requireOneOf } from "../internal/failure/mistakes.js"

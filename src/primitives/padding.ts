@@ -1,5 +1,5 @@
 import type { Codec, Ref } from "../Codec.js"
-import { emitToByte } from "../internal/build/control.js"
+import { emitToByte } from "../internal/parts/control.js"
 import { gapAfter, MAX_SAFE } from "../internal/cursor/bits.js"
 import type { Reader } from "../internal/cursor/Reader.js"
 import { skipBits } from "../internal/cursor/reading.js"

@@ -1,5 +1,5 @@
 import type { Codec } from "../Codec.js"
-import { fixed } from "../internal/build/fixed.js"
+import { fixed } from "../internal/parts/fixed.js"
 import { bitWidth, MAX_SAFE } from "../internal/cursor/bits.js"
 import { expected, outOfRange } from "../internal/failure/Failure.js"
 import { mistake, requireInteger, requireOneOf } from "../internal/failure/mistakes.js"

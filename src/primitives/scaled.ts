@@ -1,5 +1,5 @@
 import type { Codec } from "../Codec.js"
-import { readBack } from "../internal/build/readBack.js"
+import { readBack } from "../internal/parts/readBack.js"
 import { expected, isFailure, outOfRange } from "../internal/failure/Failure.js"
 import { mistake } from "../internal/failure/mistakes.js"
 import { show } from "../internal/failure/show.js"

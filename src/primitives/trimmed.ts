@@ -1,5 +1,5 @@
 import type { Codec } from "../Codec.js"
-import { takesTheRest } from "../internal/build/restRegion.js"
+import { takesTheRest } from "../internal/parts/restRegion.js"
 import { checkBigInt, fromBigEndian, toBigEndian } from "../internal/cursor/bigints.js"
 import { bitWidth, MAX_SAFE, powersOfTwo } from "../internal/cursor/bits.js"
 import { restLength, takeBytes } from "../internal/cursor/reading.js"

@@ -1,5 +1,5 @@
 import type { Codec } from "../Codec.js"
-import { emitBranches } from "../internal/build/control.js"
+import { emitBranches } from "../internal/parts/control.js"
 import { MAX_SAFE, powersOfTwo } from "../internal/cursor/bits.js"
 import type { Reader } from "../internal/cursor/Reader.js"
 import type { Writer } from "../internal/cursor/Writer.js"

@@ -1,6 +1,6 @@
 import type { Codec } from "../Codec.js"
-import { notIntegerIn } from "../internal/build/fixed.js"
-import { readBack } from "../internal/build/readBack.js"
+import { notIntegerIn } from "../internal/parts/fixed.js"
+import { readBack } from "../internal/parts/readBack.js"
 import { checkBigInt } from "../internal/cursor/bigints.js"
 import { MAX_SAFE } from "../internal/cursor/bits.js"
 import { checkInteger, expected, integerFailure, overflow } from "../internal/failure/Failure.js"

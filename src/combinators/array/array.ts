@@ -1,6 +1,6 @@
 import type { Codec, Ref, Size } from "../../Codec.js"
-import { determinantExtent, sizeOf, sizeRange, withDeterminant } from "../../internal/build/determinant.js"
-import { takesTheRest } from "../../internal/build/restRegion.js"
+import { determinantExtent, sizeOf, sizeRange, withDeterminant } from "../../internal/parts/determinant.js"
+import { takesTheRest } from "../../internal/parts/restRegion.js"
 import { inSequence, repeated } from "../../internal/tree/extent.js"
 import { define } from "../../internal/tree/Node.js"
 import type { ArrayShape } from "../../internal/tree/shape.js"

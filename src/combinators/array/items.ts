@@ -1,4 +1,4 @@
-import { CellRef } from "../../internal/build/refClasses.js"
+import { CellRef } from "../../internal/parts/refClasses.js"
 import type { Reader } from "../../internal/cursor/Reader.js"
 import { expected, type Failure } from "../../internal/failure/Failure.js"
 import { overLimit } from "../../internal/failure/limits.js"

@@ -1,5 +1,5 @@
 import type { Codec, Ref } from "../../Codec.js"
-import { CellRef, ComputedRef } from "../../internal/build/refClasses.js"
+import { CellRef, ComputedRef } from "../../internal/parts/refClasses.js"
 import { requireFunctions } from "../../internal/failure/mistakes.js"
 import { asCodec, nodeOf } from "../../internal/tree/Node.js"
 import { isRef } from "../../internal/tree/refs.js"

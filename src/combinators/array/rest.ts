@@ -1,4 +1,4 @@
-import type { ReadItem } from "../../internal/build/named.js"
+import type { ReadItem } from "../../internal/parts/named.js"
 import { Reader } from "../../internal/cursor/Reader.js"
 import { needEnd } from "../../internal/cursor/reading.js"
 import { SLACK_BITS, type Writer } from "../../internal/cursor/Writer.js"

@@ -1,5 +1,5 @@
-import { determinantWriter, sizeReader } from "../../internal/build/determinant.js"
-import { itemReader } from "../../internal/build/named.js"
+import { determinantWriter, sizeReader } from "../../internal/parts/determinant.js"
+import { itemReader } from "../../internal/parts/named.js"
 import type { Reader } from "../../internal/cursor/Reader.js"
 import type { Writer } from "../../internal/cursor/Writer.js"
 import { tooLarge, trace } from "../../internal/failure/Failure.js"

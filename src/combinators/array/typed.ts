@@ -1,4 +1,4 @@
-import { mappedNode } from "../../internal/build/mapped.js"
+import { mappedNode } from "../../internal/parts/mapped.js"
 import { typedArrayName } from "../../internal/cursor/bits.js"
 import { expected, type Failure, overflow } from "../../internal/failure/Failure.js"
 import { mistake } from "../../internal/failure/mistakes.js"

@@ -1,5 +1,5 @@
 import type { Codec, Ref } from "../../Codec.js"
-import { CellRef, ComputedRef } from "../../internal/build/refClasses.js"
+import { CellRef, ComputedRef } from "../../internal/parts/refClasses.js"
 import { mistake, requireOneOf } from "../../internal/failure/mistakes.js"
 import { scanning } from "../../internal/layout/reread.js"
 import { inSequence, isFixed, wholeBytes } from "../../internal/tree/extent.js"

@@ -1,5 +1,5 @@
-import { agrees, disagrees, headed, narrowed } from "../../internal/build/determinant.js"
-import { settle } from "../../internal/build/solve.js"
+import { agrees, disagrees, headed, narrowed } from "../../internal/parts/determinant.js"
+import { settle } from "../../internal/parts/solve.js"
 import type { Writer } from "../../internal/cursor/Writer.js"
 import { trace } from "../../internal/failure/Failure.js"
 import { whenLinked } from "../../internal/layout/linkedCells.js"

@@ -1,6 +1,6 @@
 import type { Codec } from "../../Codec.js"
-import { headed } from "../../internal/build/determinant.js"
-import { storedWriter } from "../../internal/build/stored.js"
+import { headed } from "../../internal/parts/determinant.js"
+import { storedWriter } from "../../internal/parts/stored.js"
 import type { Reader } from "../../internal/cursor/Reader.js"
 import type { Writer } from "../../internal/cursor/Writer.js"
 import { fillBits, padToByte } from "../../internal/cursor/writing.js"

@@ -1,5 +1,5 @@
-import { agrees } from "../../internal/build/determinant.js"
-import { readBack } from "../../internal/build/readBack.js"
+import { agrees } from "../../internal/parts/determinant.js"
+import { readBack } from "../../internal/parts/readBack.js"
 import { Reader } from "../../internal/cursor/Reader.js"
 import { skipBits } from "../../internal/cursor/reading.js"
 import { Failure } from "../../internal/failure/Failure.js"

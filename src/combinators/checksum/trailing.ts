@@ -1,5 +1,5 @@
-import { headed } from "../../internal/build/determinant.js"
-import { storedWriter } from "../../internal/build/stored.js"
+import { headed } from "../../internal/parts/determinant.js"
+import { storedWriter } from "../../internal/parts/stored.js"
 import type { Reader } from "../../internal/cursor/Reader.js"
 import { restLength } from "../../internal/cursor/reading.js"
 import type { Writer } from "../../internal/cursor/Writer.js"

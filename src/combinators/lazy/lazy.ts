@@ -1,5 +1,5 @@
 import type { Codec } from "../../Codec.js"
-import { agrees } from "../../internal/build/determinant.js"
+import { agrees } from "../../internal/parts/determinant.js"
 import type { Frame, Reader } from "../../internal/cursor/Reader.js"
 import { expected, invalid, isFailure, toDecodeError } from "../../internal/failure/Failure.js"
 import { mistake } from "../../internal/failure/mistakes.js"

@@ -1,4 +1,4 @@
-import { determinantReader } from "../../internal/build/determinant.js"
+import { determinantReader } from "../../internal/parts/determinant.js"
 import type { Reader } from "../../internal/cursor/Reader.js"
 import { lengthToFooter, restLength, skipBits } from "../../internal/cursor/reading.js"
 import { inSequence, isFixed } from "../../internal/tree/extent.js"

@@ -1,4 +1,4 @@
-import { readBack } from "../../internal/build/readBack.js"
+import { readBack } from "../../internal/parts/readBack.js"
 import { domainOf, type Node } from "../../internal/tree/Node.js"
 
 // How far what an alternative reads back is from the value that it was given.

@@ -1,4 +1,4 @@
-import { emitBranches } from "../../internal/build/control.js"
+import { emitBranches } from "../../internal/parts/control.js"
 import type { Frame, Reader } from "../../internal/cursor/Reader.js"
 import { interpreter } from "../../internal/engines/interpreter.js"
 import { type Failure, invalid, isFailure } from "../../internal/failure/Failure.js"

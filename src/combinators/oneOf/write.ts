@@ -1,4 +1,4 @@
-import { readBack } from "../../internal/build/readBack.js"
+import { readBack } from "../../internal/parts/readBack.js"
 import { Writer } from "../../internal/cursor/Writer.js"
 import { interpreter } from "../../internal/engines/interpreter.js"
 import { type Failure, invalid, isFailure } from "../../internal/failure/Failure.js"

@@ -1,5 +1,5 @@
 import type { Codec } from "../../Codec.js"
-import { bytesOrText } from "../../internal/build/bytesOrText.js"
+import { bytesOrText } from "../../internal/parts/bytesOrText.js"
 import type { Reader } from "../../internal/cursor/Reader.js"
 import { needEnd } from "../../internal/cursor/reading.js"
 import { interpreter } from "../../internal/engines/interpreter.js"

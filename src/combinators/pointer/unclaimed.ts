@@ -1,5 +1,5 @@
 import type { Codec } from "../../Codec.js"
-import { namedReader } from "../../internal/build/named.js"
+import { namedReader } from "../../internal/parts/named.js"
 import { isBytes, MAX_SAFE } from "../../internal/cursor/bits.js"
 import type { Reader } from "../../internal/cursor/Reader.js"
 import { needEnd } from "../../internal/cursor/reading.js"

@@ -1,4 +1,4 @@
-import { sizeReader } from "../../internal/build/determinant.js"
+import { sizeReader } from "../../internal/parts/determinant.js"
 import type { Reader } from "../../internal/cursor/Reader.js"
 import { type Failure, invalid } from "../../internal/failure/Failure.js"
 import type { Engine } from "../../internal/tree/Node.js"

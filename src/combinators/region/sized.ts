@@ -1,6 +1,6 @@
 import type { Codec, Size } from "../../Codec.js"
-import { determinantExtent, headed, sizeOf, sizeRange, withDeterminant } from "../../internal/build/determinant.js"
-import { restRegion } from "../../internal/build/restRegion.js"
+import { determinantExtent, headed, sizeOf, sizeRange, withDeterminant } from "../../internal/parts/determinant.js"
+import { restRegion } from "../../internal/parts/restRegion.js"
 import { MAX_SAFE } from "../../internal/cursor/bits.js"
 import { requireInteger, requireOneOf } from "../../internal/failure/mistakes.js"
 import { regionReader } from "../../internal/layout/regions.js"

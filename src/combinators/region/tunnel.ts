@@ -1,6 +1,6 @@
 import type * as Result from "effect/Result"
 import type { Codec, Ref } from "../../Codec.js"
-import { takesTheRest } from "../../internal/build/restRegion.js"
+import { takesTheRest } from "../../internal/parts/restRegion.js"
 import { isBytes } from "../../internal/cursor/bits.js"
 import { restLength, takeBytes } from "../../internal/cursor/reading.js"
 import { Writer } from "../../internal/cursor/Writer.js"

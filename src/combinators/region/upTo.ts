@@ -1,5 +1,5 @@
 import type { Codec } from "../../Codec.js"
-import { headed } from "../../internal/build/determinant.js"
+import { headed } from "../../internal/parts/determinant.js"
 import type { Reader } from "../../internal/cursor/Reader.js"
 import { needEnd } from "../../internal/cursor/reading.js"
 import { requireFunctions, requireInteger } from "../../internal/failure/mistakes.js"

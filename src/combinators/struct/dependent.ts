@@ -1,6 +1,6 @@
 import { dual } from "effect/Function"
 import type { Codec, Ref } from "../../Codec.js"
-import { ComputedRef } from "../../internal/build/refClasses.js"
+import { ComputedRef } from "../../internal/parts/refClasses.js"
 import { mistake, requireFunctions } from "../../internal/failure/mistakes.js"
 import { inScope } from "../../internal/tree/inScope.js"
 import { asCodec, nodeOf, refOf } from "../../internal/tree/Node.js"

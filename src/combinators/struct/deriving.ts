@@ -1,4 +1,4 @@
-import { asStored, emitStored, storedWriter } from "../../internal/build/stored.js"
+import { asStored, emitStored, storedWriter } from "../../internal/parts/stored.js"
 import { trace } from "../../internal/failure/Failure.js"
 import { mayHave } from "../../internal/tree/below.js"
 import { isFixed } from "../../internal/tree/extent.js"

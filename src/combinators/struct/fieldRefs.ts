@@ -1,4 +1,4 @@
-import { CellRef, ComputedRef } from "../../internal/build/refClasses.js"
+import { CellRef, ComputedRef } from "../../internal/parts/refClasses.js"
 import { mistake } from "../../internal/failure/mistakes.js"
 import type { Node } from "../../internal/tree/Node.js"
 import type { Cell, RefNode } from "../../internal/tree/refs.js"

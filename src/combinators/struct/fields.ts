@@ -1,4 +1,4 @@
-import type { Measuring } from "../../internal/build/readBack.js"
+import type { Measuring } from "../../internal/parts/readBack.js"
 import type { Writer } from "../../internal/cursor/Writer.js"
 import { expected, type Failure, invalid, lengthMismatch } from "../../internal/failure/Failure.js"
 import { mistake } from "../../internal/failure/mistakes.js"

@@ -1,4 +1,4 @@
-import { asStored } from "../../internal/build/stored.js"
+import { asStored } from "../../internal/parts/stored.js"
 import type { Writer } from "../../internal/cursor/Writer.js"
 import { fillBits } from "../../internal/cursor/writing.js"
 import { invalid, trace } from "../../internal/failure/Failure.js"

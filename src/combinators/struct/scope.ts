@@ -1,4 +1,4 @@
-import { emitReadBack, readBack, readBackOnDemand } from "../../internal/build/readBack.js"
+import { emitReadBack, readBack, readBackOnDemand } from "../../internal/parts/readBack.js"
 import type { Writer } from "../../internal/cursor/Writer.js"
 import { holding } from "../../internal/layout/scope.js"
 import type { Emitter } from "../../internal/tree/emitters.js"

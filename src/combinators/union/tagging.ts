@@ -1,4 +1,4 @@
-import { mappedNode } from "../../internal/build/mapped.js"
+import { mappedNode } from "../../internal/parts/mapped.js"
 import { expected, invalid } from "../../internal/failure/Failure.js"
 import { mistake } from "../../internal/failure/mistakes.js"
 import { show } from "../../internal/failure/show.js"

@@ -1,5 +1,5 @@
 import type { Codec, Ref } from "../../Codec.js"
-import { emitBranches, emitFailure } from "../../internal/build/control.js"
+import { emitBranches, emitFailure } from "../../internal/parts/control.js"
 import {
   determinantExtent,
   determinantOf,
@@ -9,8 +9,8 @@ import {
   headed,
   narrowed,
   withDeterminant
-} from "../../internal/build/determinant.js"
-import { emitDeterminantRead, emitDeterminantWrite } from "../../internal/build/emitDeterminant.js"
+} from "../../internal/parts/determinant.js"
+import { emitDeterminantRead, emitDeterminantWrite } from "../../internal/parts/emitDeterminant.js"
 import { requireEncodable } from "../../internal/engines/known.js"
 import { expected, Failure, invalid } from "../../internal/failure/Failure.js"
 import { mistake } from "../../internal/failure/mistakes.js"

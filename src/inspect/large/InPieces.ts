@@ -1,4 +1,4 @@
-import { sizeReader } from "../../internal/build/determinant.js"
+import { sizeReader } from "../../internal/parts/determinant.js"
 import type { Reader } from "../../internal/cursor/Reader.js"
 import { restLength, skipBits, takeBytes } from "../../internal/cursor/reading.js"
 import { engineFor } from "../../internal/engines/tiering.js"

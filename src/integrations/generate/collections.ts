@@ -1,6 +1,6 @@
 import { isVisible } from "../../combinators/struct/fields.js"
-import { sizeRange } from "../../internal/build/determinant.js"
-import { asStored } from "../../internal/build/stored.js"
+import { sizeRange } from "../../internal/parts/determinant.js"
+import { asStored } from "../../internal/parts/stored.js"
 import { isFailure } from "../../internal/failure/Failure.js"
 import { isFixed } from "../../internal/tree/extent.js"
 import type { Node } from "../../internal/tree/Node.js"

@@ -1,5 +1,5 @@
-import { agrees, narrowed, sizeRange } from "../../internal/build/determinant.js"
-import { settle } from "../../internal/build/solve.js"
+import { agrees, narrowed, sizeRange } from "../../internal/parts/determinant.js"
+import { settle } from "../../internal/parts/solve.js"
 import { domainOf, type Node } from "../../internal/tree/Node.js"
 import { isLate, type Late, UNSET } from "../../internal/tree/refs.js"
 import type { Determinant } from "../../internal/tree/shape.js"

@@ -1,7 +1,7 @@
 import * as Arbitrary from "effect/Arbitrary"
 import * as Effect from "effect/Effect"
 import * as Option from "effect/Option"
-import { agrees } from "../../internal/build/determinant.js"
+import { agrees } from "../../internal/parts/determinant.js"
 import { mistake } from "../../internal/failure/mistakes.js"
 import { showPath } from "../../internal/failure/show.js"
 import { LEAVES, type Node } from "../../internal/tree/Node.js"

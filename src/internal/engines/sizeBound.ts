@@ -1,4 +1,4 @@
-import { determinantExtent, sizeRange } from "../build/determinant.js"
+import { determinantExtent, sizeRange } from "../parts/determinant.js"
 import { unfold } from "../tree/below.js"
 import { isFixed, times } from "../tree/extent.js"
 import { type Node, SPILLS } from "../tree/Node.js"

@@ -1,4 +1,4 @@
-import { fromDeeper, tooDeep } from "../../internal/build/nested.js"
+import { fromDeeper, tooDeep } from "../../internal/parts/nested.js"
 import { DecodeError } from "../../internal/failure/errors.js"
 import { invalid, isFailure, type Key, toDecodeError, trace } from "../../internal/failure/Failure.js"
 import { fromExpression, type LiveScope, type Members, state } from "./scope.js"

@@ -1,6 +1,6 @@
 import type { Codec } from "../../Codec.js"
-import { positionOf } from "../../internal/build/control.js"
-import { readBack } from "../../internal/build/readBack.js"
+import { positionOf } from "../../internal/parts/control.js"
+import { readBack } from "../../internal/parts/readBack.js"
 import { type Failure, invalid } from "../../internal/failure/Failure.js"
 import { show } from "../../internal/failure/show.js"
 import { define, nodeOf } from "../../internal/tree/Node.js"

@@ -1,4 +1,4 @@
-import { narrowed } from "../../internal/build/determinant.js"
+import { narrowed } from "../../internal/parts/determinant.js"
 
 type Table = Readonly<Record<string, number | bigint>>
 

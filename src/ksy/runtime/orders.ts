@@ -1,5 +1,5 @@
 import type { Codec } from "../../Codec.js"
-import { emitBranches } from "../../internal/build/control.js"
+import { emitBranches } from "../../internal/parts/control.js"
 import { define, nodeOf } from "../../internal/tree/Node.js"
 import { through } from "./refs.js"
 import { state } from "./scope.js"

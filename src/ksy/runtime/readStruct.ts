@@ -1,5 +1,5 @@
 import type { Reader, Resume } from "../../internal/cursor/Reader.js"
-import { positionOf } from "../../internal/build/control.js"
+import { positionOf } from "../../internal/parts/control.js"
 import { compileRead } from "../../internal/engines/compile.js"
 import { interpreter } from "../../internal/engines/interpreter.js"
 import { trace } from "../../internal/failure/Failure.js"

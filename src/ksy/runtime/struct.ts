@@ -1,6 +1,6 @@
 import type { Codec, Ref } from "../../Codec.js"
 import { lsbFirst } from "../../combinators/bitOrder.js"
-import { ComputedRef } from "../../internal/build/refClasses.js"
+import { ComputedRef } from "../../internal/parts/refClasses.js"
 import { mistake } from "../../internal/failure/mistakes.js"
 import { inSequence } from "../../internal/tree/extent.js"
 import { asCodec, define, Node, nodeOf } from "../../internal/tree/Node.js"

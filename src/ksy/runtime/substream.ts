@@ -5,8 +5,8 @@ import {
   emitSetting,
   positionOf,
   withBoundsChecks
-} from "../../internal/build/control.js"
-import { toSize } from "../../internal/build/determinant.js"
+} from "../../internal/parts/control.js"
+import { toSize } from "../../internal/parts/determinant.js"
 import type { Reader } from "../../internal/cursor/Reader.js"
 import { restLength } from "../../internal/cursor/reading.js"
 import { isFailure } from "../../internal/failure/Failure.js"

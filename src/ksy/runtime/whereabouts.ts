@@ -1,5 +1,5 @@
-import { toSize } from "../../internal/build/determinant.js"
-import { tooDeep } from "../../internal/build/nested.js"
+import { toSize } from "../../internal/parts/determinant.js"
+import { tooDeep } from "../../internal/parts/nested.js"
 import { overLimit } from "../../internal/failure/limits.js"
 import type { Node } from "../../internal/tree/Node.js"
 import { type Expression, type LiveScope, run } from "./scope.js"

@@ -1,4 +1,4 @@
-import type { Content } from "../../internal/build/payload.js"
+import type { Content } from "../../internal/parts/payload.js"
 import { allocate } from "../../internal/cursor/Writer.js"
 import { expected } from "../../internal/failure/Failure.js"
 import type { Shape } from "../../internal/tree/shape.js"

@@ -1,6 +1,6 @@
 import type { Codec } from "../../Codec.js"
-import { emitBranches } from "../../internal/build/control.js"
-import { readContent, writeContent } from "../../internal/build/payload.js"
+import { emitBranches } from "../../internal/parts/control.js"
+import { readContent, writeContent } from "../../internal/parts/payload.js"
 import type { Reader } from "../../internal/cursor/Reader.js"
 import { scanUnits } from "../../internal/cursor/scan.js"
 import { invalid } from "../../internal/failure/Failure.js"

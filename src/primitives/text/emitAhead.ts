@@ -1,5 +1,5 @@
-import { determinantExtent } from "../../internal/build/determinant.js"
-import type { Ahead } from "../../internal/build/payload.js"
+import { determinantExtent } from "../../internal/parts/determinant.js"
+import type { Ahead } from "../../internal/parts/payload.js"
 import { encodeAlone } from "../../internal/engines/known.js"
 import type { WriteEmitter } from "../../internal/tree/emitters.js"
 import { isFixed } from "../../internal/tree/extent.js"

@@ -1,5 +1,5 @@
 import { type Codec, isCodec, type Size } from "../../Codec.js"
-import { payload } from "../../internal/build/payload.js"
+import { payload } from "../../internal/parts/payload.js"
 import { requireInteger } from "../../internal/failure/mistakes.js"
 import { isRef } from "../../internal/tree/refs.js"
 import { textIn } from "./content.js"

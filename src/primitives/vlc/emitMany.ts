@@ -1,4 +1,4 @@
-import { nextWord } from "../../internal/build/window.js"
+import { nextWord } from "../../internal/parts/window.js"
 import type { ReadEmitter } from "../../internal/tree/emitters.js"
 import type { PrefixDecoder } from "./Decoder.js"
 

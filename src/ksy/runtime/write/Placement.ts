@@ -1,5 +1,5 @@
 import type { Writer } from "../../../internal/cursor/Writer.js"
-import { readBack } from "../../../internal/build/readBack.js"
+import { readBack } from "../../../internal/parts/readBack.js"
 import { DecodeError } from "../../../internal/failure/errors.js"
 import { expected, Failure, invalid, isFailure, trace } from "../../../internal/failure/Failure.js"
 import type { Write } from "../../../internal/tree/Node.js"

@@ -1,4 +1,4 @@
-import { readBack } from "../../../internal/build/readBack.js"
+import { readBack } from "../../../internal/parts/readBack.js"
 import { Reader } from "../../../internal/cursor/Reader.js"
 import type { Writer } from "../../../internal/cursor/Writer.js"
 import { putBytes, seal } from "../../../internal/cursor/writing.js"
