@@ -2,7 +2,9 @@ import { inputBytes, viewOf } from "../internal/cursor/bits.js"
 import { allocate } from "../internal/cursor/Writer.js"
 import { Failure, tooLarge } from "../internal/failure/Failure.js"
 import { plural, show } from "../internal/failure/show.js"
-import { type Source, SourceError } from "./Source.js"
+import { Fetch, stoppers } from "./Fetch.js"
+import { PageSet } from "./PageSet.js"
+import { cannotRead, type Source, SourceError } from "./Source.js"
 
 const PAGE = 8192
 
@@ -18,14 +20,16 @@ const MAX_SPAN = 2 ** 32 - 2 * PAGE * MAX_AHEAD
 /** The bytes of one fetch. */
 export interface Chunk {
   readonly start: number
+  /** Empty once the user has transferred the buffer of a value that is a view of it. */
   readonly bytes: Uint8Array
+  readonly length: number
   /** The last attempt that used it. */
   used: number
 }
 
 /** The failure of a read that must wait for a fetch. */
 export class Waiting extends Failure {
-  constructor(readonly until: Promise<void>) {
+  constructor(readonly until: Fetch) {
     super({ _tag: "UnexpectedEnd", needed: 8, available: 0 })
     this.missing = 1
   }
@@ -42,8 +46,8 @@ export class Pages {
   waiting = 0
   private readonly byPage = new Map<number, Chunk>()
   private readonly chunks = new Set<Chunk>()
-  private readonly seen = new Set<number>()
-  private readonly pending = new Map<number, Promise<void>>()
+  private readonly seen = new PageSet()
+  private readonly pending = new Map<number, Fetch>()
   private kept = 0
   private nextPage = -1
   private ahead = 1
@@ -55,7 +59,9 @@ export class Pages {
   /** The chunk that holds byte `index`, if it is there. */
   resident(index: number): Chunk | undefined {
     const chunk = this.byPage.get(Math.floor(index / PAGE))
-    if (chunk !== undefined) chunk.used = this.attempt
+    if (chunk === undefined) return undefined
+    if (chunk.bytes.length < chunk.length) return void this.drop(chunk)
+    chunk.used = this.attempt
     return chunk
   }
 
@@ -86,7 +92,7 @@ export class Pages {
   private fetch(from: number, to: number): Chunk {
     const first = Math.floor(from / PAGE)
     const underWay = this.pending.get(first)
-    if (underWay !== undefined) throw new Waiting(underWay)
+    if (underWay?.isFresh) throw new Waiting(underWay)
     this.ahead = first === this.nextPage ? Math.min(this.ahead * 2, MAX_AHEAD) : 1
     let stop = Math.ceil(to / PAGE)
     while (stop < first + this.ahead && !this.byPage.has(stop)) stop++
@@ -94,13 +100,8 @@ export class Pages {
     const offset = first * PAGE
     const length = Math.min(stop * PAGE, this.size) - offset
     const failed = (cause: unknown): never => {
-      const why = cause instanceof Error ? cause.message : show(cause)
-      throw new SourceError({
-        message: `cannot read ${plural(length, "byte")} at ${offset}: ${why}`,
-        offset,
-        length,
-        cause
-      })
+      const isTold = cause instanceof SourceError && cause.offset === offset && cause.length === length
+      throw isTold ? cause : cannotRead(offset, length, cause instanceof Error ? cause.message : show(cause), { cause })
     }
     let answer: ReturnType<Source["read"]>
     try {
@@ -112,11 +113,10 @@ export class Pages {
       if (this.waiting === 0) this.attempt++
       return this.add(offset, length, answer)
     }
-    const until = Promise.resolve(answer)
-      .then((bytes) => void this.add(offset, length, bytes), failed)
-      .finally(() => this.pending.delete(first))
-    // A `get` does not wait, so nobody may ever hear how this ends.
-    until.catch(() => {})
+    const done = Promise.resolve(answer)
+      .then((bytes) => this.add(offset, length, bytes), failed)
+      .finally(() => this.pending.get(first) === until && this.pending.delete(first))
+    const until: Fetch = new Fetch(done, stoppers.get(answer))
     this.pending.set(first, until)
     throw new Waiting(until)
   }
@@ -127,18 +127,12 @@ export class Pages {
     if (this.source.size !== this.size) problem = `its size has changed from ${this.size} to ${show(this.source.size)}`
     else if (bytes === undefined) problem = `read gave ${show(answer)}, not bytes`
     else if (bytes.length !== length) problem = `read gave ${plural(bytes.length, "byte")}`
-    if (problem !== undefined) {
-      throw new SourceError({
-        message: `cannot read ${plural(length, "byte")} at ${offset}: ${problem}`,
-        offset,
-        length
-      })
-    }
+    if (problem !== undefined) throw cannotRead(offset, length, problem)
     this.evict()
-    const chunk: Chunk = { start: offset, bytes: bytes!, used: this.attempt }
+    const chunk: Chunk = { start: offset, bytes: bytes!, length, used: this.attempt }
     for (let page = offset / PAGE; page * PAGE < offset + length; page++) {
       this.byPage.set(page, chunk)
-      if (this.seen.size < this.seen.add(page).size) this.fetched += Math.min(PAGE, this.size - page * PAGE)
+      if (this.seen.add(page)) this.fetched += Math.min(PAGE, this.size - page * PAGE)
     }
     this.chunks.add(chunk)
     this.kept += length
@@ -151,12 +145,15 @@ export class Pages {
     const oldest = this.attempt - this.waiting
     for (const chunk of this.chunks) {
       if (this.kept <= KEEP_BYTES / 2) return
-      if (chunk.used >= oldest) continue
-      for (let page = chunk.start / PAGE; page * PAGE < chunk.start + chunk.bytes.length; page++) {
-        if (this.byPage.get(page) === chunk) this.byPage.delete(page)
-      }
-      this.chunks.delete(chunk)
-      this.kept -= chunk.bytes.length
+      if (chunk.used < oldest) this.drop(chunk)
     }
+  }
+
+  private drop(chunk: Chunk): void {
+    for (let page = chunk.start / PAGE; page * PAGE < chunk.start + chunk.length; page++) {
+      if (this.byPage.get(page) === chunk) this.byPage.delete(page)
+    }
+    this.chunks.delete(chunk)
+    this.kept -= chunk.length
   }
 }

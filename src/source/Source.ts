@@ -1,3 +1,4 @@
+import { plural } from "../internal/failure/show.js"
 import { taggedError } from "../internal/failure/taggedError.js"
 
 /**
@@ -19,7 +20,7 @@ export interface Source {
 }
 
 /**
- * The source has failed, is cut short or has changed its size. `offset` and `length` are the bytes that it was asked for.
+ * The source has failed, is closed or cut short, or has changed its size. `offset` and `length` are the bytes that it was asked for.
  *
  * @example
  * ```ts
@@ -37,6 +38,14 @@ export class SourceError extends taggedError("SourceError")<{
   readonly length: number
   readonly cause?: unknown
 }> {}
+
+export const cannotRead = (
+  offset: number,
+  length: number,
+  why: string,
+  more?: { readonly cause: unknown }
+): SourceError =>
+  new SourceError({ message: `cannot read ${plural(length, "byte")} at ${offset}: ${why}`, offset, length, ...more })
 
 /** What is needed of a `Blob`. */
 export interface BlobLike {

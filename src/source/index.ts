@@ -1,6 +1,4 @@
 import * as Effect from "effect/Effect"
-import type { File } from "effect/FileSystem"
-import type { PlatformError } from "effect/PlatformError"
 import type { Codec } from "../Codec.js"
 import { isDeferred } from "../combinators/lazy/Deferred.js"
 import type { Lazy } from "../combinators/lazy/lazy.js"
@@ -17,6 +15,7 @@ import { runReading, toError } from "./run.js"
 import { asSource, type BlobLike, type Source, type SourceError } from "./Source.js"
 import { SourceReader } from "./SourceReader.js"
 
+export { fromFile } from "./fromFile.js"
 export { type Source, SourceError } from "./Source.js"
 
 /**
@@ -89,39 +88,4 @@ export const load = <A>(lazy: Lazy<A>): Effect.Effect<A, DecodeError | SourceErr
       A,
       DecodeError | SourceError
     >
-  })
-
-/**
- * A source for an open file of Effect's `FileSystem`. It works for as long as the file's scope is open.
- *
- * @example
- * ```ts
- * import * as Effect from "effect/Effect"
- * import * as FileSystem from "effect/FileSystem"
- * import * as Codec from "effect-bitcodec"
- * import { decodeSource, fromFile } from "effect-bitcodec/source"
- *
- * export const lastWord = Effect.fn(function* (path: string) {
- *   const file = yield* (yield* FileSystem.FileSystem).open(path)
- *   return yield* decodeSource(Codec.trailer(Codec.uint(32)))(yield* fromFile(file))
- * }, Effect.scoped)
- * ```
- */
-export const fromFile = (file: File): Effect.Effect<Source, PlatformError> =>
-  Effect.map(file.stat, (info) => {
-    const source = {
-      size: Number(info.size),
-      read: (offset: number, length: number) => Effect.runPromise(readAt(offset, length))
-    }
-    const readAt = Effect.fnUntraced(function* (offset: number, length: number) {
-      const bytes = new Uint8Array(length)
-      let filled = 0
-      // One read takes less than 2 GiB, and may give less than it is asked for.
-      for (let count = 1; filled < length && count > 0; filled += count) {
-        count = yield* file.read(bytes.subarray(filled, filled + 2 ** 30), { position: BigInt(offset + filled) })
-      }
-      source.size = Number((yield* file.stat).size)
-      return bytes.subarray(0, filled)
-    })
-    return source
   })

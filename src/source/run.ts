@@ -21,23 +21,23 @@ export const runReading = (
 ): Effect.Effect<unknown, DecodeError | SourceError> => {
   const { pages } = r as Partial<SourceReader>
   const stack = (r.resume = pages && new ResumeStack(true))
-  const step = (): Effect.Effect<unknown, DecodeError | SourceError> => {
+  // An attempt and its wait are one step, so no interruption falls between them and leaves a fetch running.
+  const step: Effect.Effect<unknown, DecodeError | SourceError> = Effect.callback((resume) => {
     if (pages !== undefined) pages.attempt++
     stack?.rewind()
     try {
-      return Effect.succeed(attempt())
+      return resume(Effect.succeed(attempt()))
     } catch (thrown) {
-      if (!(thrown instanceof Waiting)) return fail(thrown)
+      if (!(thrown instanceof Waiting)) return resume(fail(thrown))
       pages!.waiting++
-      const fetched = Effect.tryPromise({ try: () => thrown.until, catch: (error) => error as SourceError })
-      return Effect.flatMap(
-        Effect.ensuring(
-          fetched,
-          Effect.sync(() => pages!.waiting--)
-        ),
-        step
-      )
+      const giveUp = thrown.until.wait((error) => {
+        pages!.waiting--
+        resume(error === undefined ? step : toError(error))
+      })
+      return Effect.sync(() => {
+        if (giveUp()) pages!.waiting--
+      })
     }
-  }
-  return Effect.suspend(step)
+  })
+  return step
 }
