@@ -5,9 +5,12 @@ import * as Effect from "effect/Effect"
 import * as Pull from "effect/Pull"
 import * as Stream from "effect/Stream"
 import type { Codec } from "../Codec.js"
+import type { Encodable } from "../Encodable.js"
 import { rootOf } from "../internal/engines/runners.js"
 import type { DecodeError, EncodeError } from "../internal/failure/errors.js"
 import { type Failure, toDecodeError, toEncodeError } from "../internal/failure/Failure.js"
+import { readBack } from "../internal/parts/readBack.js"
+import type { Node } from "../internal/tree/Node.js"
 import { FrameDecoder } from "./frames/FrameDecoder.js"
 import type { FrameEncoder } from "./frames/FrameEncoder.js"
 import { settingsOf, type StreamOptions } from "./frames/settings.js"
@@ -53,13 +56,11 @@ const decoding = <A, IE, Done>(
   stepping<Uint8Array, A, DecodeError, IE, Done>(() => decodingStep(makeDecoder()), toDecodeError)
 
 const encoding = <A, IE, Done>(
-  codec: Codec<A>,
   options: StreamOptions | undefined,
-  writeHeader?: (encoder: FrameEncoder) => void
+  begin: (encoder: FrameEncoder) => Node
 ): Channel.Channel<Chunks<Uint8Array>, IE | EncodeError, Done, Chunks<A>, IE, Done> => {
-  const node = rootOf(codec, "encode")
   const settings = settingsOf(options)
-  return stepping<A, Uint8Array, EncodeError, IE, Done>(() => encodingStep(node, settings, writeHeader), toEncodeError)
+  return stepping<A, Uint8Array, EncodeError, IE, Done>(() => encodingStep(settings, begin), toEncodeError)
 }
 
 /**
@@ -102,7 +103,10 @@ export const decodeChannel = <A, IE = never, Done = unknown>(
 export const encodeChannel = <A, IE = never, Done = unknown>(
   codec: Codec<A>,
   options?: StreamOptions
-): Channel.Channel<Chunks<Uint8Array>, IE | EncodeError, Done, Chunks<A>, IE, Done> => encoding(codec, options)
+): Channel.Channel<Chunks<Uint8Array>, IE | EncodeError, Done, Chunks<Encodable<A>>, IE, Done> => {
+  const node = rootOf(codec, "encode")
+  return encoding(options, () => node)
+}
 
 /**
  * Turns a stream of bytes into a stream of values, one for each frame. Values and errors do not depend on where the chunks
@@ -145,9 +149,9 @@ export const decode = <A>(
 export const encode = <A>(
   codec: Codec<A>,
   options?: StreamOptions
-): (<E, R>(self: Stream.Stream<A, E, R>) => Stream.Stream<Uint8Array, E | EncodeError, R>) => {
+): (<E, R>(self: Stream.Stream<Encodable<A>, E, R>) => Stream.Stream<Uint8Array, E | EncodeError, R>) => {
   const channel = encodeChannel(codec, options)
-  return (self) => Stream.pipeThroughChannel(self as Stream.Stream<A>, channel)
+  return (self) => Stream.pipeThroughChannel(self as Stream.Stream<Encodable<A>>, channel)
 }
 
 /**
@@ -182,7 +186,8 @@ export const decodeWithHeader = <H, A>(
 }
 
 /**
- * Encodes `value` as a header, and then each item of the stream with the codec that is made from it.
+ * Encodes `value` as a header, and then each item of the stream with the codec that is made from it. `item` gets
+ * the header as a decoder will see it, each time that the stream runs.
  *
  * @example
  * ```ts
@@ -197,13 +202,16 @@ export const decodeWithHeader = <H, A>(
  */
 export const encodeWithHeader = <H, A>(
   header: Codec<H>,
-  value: NoInfer<H>,
+  value: NoInfer<Encodable<H>>,
   item: (header: H) => Codec<A>,
   options?: StreamOptions
-): (<E, R>(self: Stream.Stream<A, E, R>) => Stream.Stream<Uint8Array, E | EncodeError, R>) => {
+): (<E, R>(self: Stream.Stream<Encodable<A>, E, R>) => Stream.Stream<Uint8Array, E | EncodeError, R>) => {
   const node = rootOf(header, "encodeWithHeader")
-  const channel = encoding<A, never, unknown>(item(value), options, (encoder) => encoder.write(node, value, true))
-  return (self) => Stream.pipeThroughChannel(self as Stream.Stream<A>, channel)
+  const channel = encoding<Encodable<A>, never, unknown>(options, (encoder) => {
+    encoder.write(node, value, true)
+    return rootOf(item(readBack(node, value) as H), "encodeWithHeader")
+  })
+  return (self) => Stream.pipeThroughChannel(self as Stream.Stream<Encodable<A>>, channel)
 }
 
 /**
@@ -226,7 +234,7 @@ export const duplex =
   <Send, Receive>(codecs: { readonly send: Codec<Send>; readonly receive: Codec<Receive> }, options?: StreamOptions) =>
   <OE, OutDone, InDone, R, IE = never>(
     self: Channel.Channel<Chunks<Uint8Array>, OE, OutDone, Chunks<Uint8Array>, IE | EncodeError, InDone, R>
-  ): Channel.Channel<Chunks<Receive>, OE | DecodeError, OutDone, Chunks<Send>, IE, InDone, R> =>
+  ): Channel.Channel<Chunks<Receive>, OE | DecodeError, OutDone, Chunks<Encodable<Send>>, IE, InDone, R> =>
     encodeChannel<Send, IE, InDone>(codecs.send, options).pipe(
       Channel.pipeTo(self),
       Channel.pipeTo(decodeChannel<Receive, OE, OutDone>(codecs.receive, options))

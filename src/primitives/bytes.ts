@@ -1,6 +1,6 @@
 import type { Codec, Size } from "../Codec.js"
 import { type Content, payload } from "../internal/parts/payload.js"
-import { isBytes, viewOf } from "../internal/cursor/bits.js"
+import { copyShifted, isBytes, viewOf } from "../internal/cursor/bits.js"
 import { expected } from "../internal/failure/Failure.js"
 
 const raw: Content<Uint8Array> = {
@@ -9,7 +9,8 @@ const raw: Content<Uint8Array> = {
     // The two getters cost more than the view does.
     const [buffer, offset, type] = [g.persistent("undefined"), g.persistent("0"), g.constant(Uint8Array)]
     g.line(`if (${buffer} === undefined) { ${buffer} = u.buffer; ${offset} = u.byteOffset }`)
-    return g.value(`${length} === 0 ? new ${type}(0) : new ${type}(${buffer}, ${offset} + i, ${length})`)
+    const view = `${length} === 0 ? new ${type}(0) : new ${type}(${buffer}, ${offset} + i, ${length})`
+    return g.value(`r?.copies ? ${g.apply(copyShifted, "u", "i", "0", length)} : ${view}`)
   },
   measure: (value) => {
     if (isBytes(value)) return value.length

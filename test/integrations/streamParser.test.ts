@@ -107,6 +107,40 @@ describe("the transforms", () => {
     await expect(pipeline(Readable.from([hex("01 02 63")]), decodeTransform(Digit), sink)).rejects.toThrow("no digit")
     expect(seen).toEqual([1, 2])
   })
+  it.each([
+    ["close, after a cut-off frame", () => decodeTransform(Codec.uint(16)), [hex("00")], [], "close"],
+    ["close, after values", () => decodeTransform(Codec.uint(16)), [hex("0001 0002 00")], [1, 2], "close"],
+    ["write, for bad bytes", () => decodeTransform(Digit), [hex("01 02 63")], [1, 2], "write"],
+    ["write, for a bad value", () => encodeTransform(u8), [1, 256], [hex("01")], "write"],
+    ["close, for padding", () => encodeTransform(Codec.uint(2), { framing: "packed" }), [1], [], "close"]
+  ])("reject %s", async (_, make, chunks, before, call) => {
+    const { readable, writable } = make()
+    const [all, writer] = [drain(readable), writable.getWriter()]
+    const last = call === "write" ? chunks.at(-1) : undefined
+    for (const chunk of call === "write" ? chunks.slice(0, -1) : chunks) await writer.write(chunk)
+    const error = await writer[call](last).catch((thrown) => thrown)
+    expect(error._tag).toMatch(/codeError$/)
+    expect(await all).toEqual([...before, error])
+  })
+  it("reject with no further read, once the last value is taken or the reader has left", async () => {
+    for (const leaves of [false, true]) {
+      const { readable, writable } = decodeTransform(Codec.uint(16))
+      const [reader, writer] = [readable.getReader(), writable.getWriter()]
+      await Promise.all([reader.read(), writer.write(hex("0001 0002 00"))])
+      const closed = expect(writer.close()).rejects.toThrow("unexpected end")
+      await new Promise(setImmediate)
+      expect(await (leaves ? reader.cancel() : reader.read())).toEqual(leaves ? undefined : { done: false, value: 2 })
+      await closed
+    }
+  })
+  it("give a slow stage of a pipeline all values before a cut-off frame", async () => {
+    const seen = []
+    const write = (value, _, done) => setImmediate(done, void seen.push(value))
+    const sink = new Writable({ objectMode: true, highWaterMark: 1, write })
+    const input = Readable.from([Uint8Array.of(...Array(601).fill(1))])
+    await expect(pipeline(input, decodeTransform(Codec.uint(16)), sink)).rejects.toThrow("unexpected end")
+    expect(seen).toHaveLength(300)
+  })
   it("fail without waiting for more input, and cancel the source", async () => {
     let cancel
     const cancelled = new Promise((resolve) => (cancel = resolve))

@@ -1,5 +1,6 @@
 // Compiled against the packed declarations. It pins the inferred types and the signatures, and is never run.
 import type * as Arbitrary from "effect/Arbitrary"
+import * as Channel from "effect/Channel"
 import type * as Effect from "effect/Effect"
 import type * as Option from "effect/Option"
 import * as Result from "effect/Result"
@@ -95,6 +96,31 @@ is<Effect.Effect<Player, C.DecodeError>>()(C.decodeEffect(Player)(bytes))
 is<Effect.Effect<Uint8Array<ArrayBuffer>, C.EncodeError>>()(C.encodeEffect(u8)(1))
 is<Player>()(C.read(Player)(new C.BitReader(bytes)))
 is<Stream.Stream<Player, C.DecodeError>>()(Stream.make(bytes as Uint8Array).pipe(CodecStream.decode(Player)))
+const Cells = C.struct({ cells: C.array(u8, u8), fill: C.withDefault(u8, 0) })
+type Cells = typeof Cells.Type
+type Bytes = readonly [Uint8Array, ...Array<Uint8Array>]
+const cells = { cells: [1, 2] } as const
+const echo = Channel.identity<Bytes, C.EncodeError, unknown>()
+is<Stream.Stream<Uint8Array, C.EncodeError>>()(Stream.make(cells).pipe(CodecStream.encode(Cells)))
+Stream.pipeThroughChannel(Stream.make(cells), CodecStream.encodeChannel(Cells))
+Stream.pipeThroughChannel(Stream.make(cells), echo.pipe(CodecStream.duplex({ send: Cells, receive: u8 })))
+Stream.make(cells).pipe(CodecStream.encodeWithHeader(Cells, cells, ({ fill }) => (is<number>()(fill), Cells)))
+void CodecStream.encodeTransform(Cells).writable.getWriter().write(cells)
+// @ts-expect-error: a field with no default is missing
+Stream.make({ fill: 1 }).pipe(CodecStream.encode(Cells))
+// The types that the encoders had before they took an Encodable.
+export const exactly = <A>(codec: C.Codec<A>, header: A) => {
+  type Encode = <E, R>(self: Stream.Stream<A, E, R>) => Stream.Stream<Uint8Array, E | C.EncodeError, R>
+  type Values = readonly [A, ...Array<A>]
+  CodecStream.encode<A>(codec) satisfies Encode
+  CodecStream.encodeWithHeader<A, A>(codec, header, () => codec) satisfies Encode
+  CodecStream.encodeChannel<A, "e", 1>(codec) satisfies Channel.Channel<Bytes, "e" | C.EncodeError, 1, Values, "e", 1>
+  const both = echo.pipe(CodecStream.duplex<A, A>({ send: codec, receive: codec }))
+  both satisfies Channel.Channel<Values, C.EncodeError | C.DecodeError, unknown, Values, C.EncodeError>
+  CodecStream.encodeTransform(codec) satisfies TransformStream<A, Uint8Array>
+  new ReadableStream<A>().pipeThrough(CodecStream.encodeTransform<A>(codec))
+}
+export const cellStream: TransformStream<Cells, Uint8Array> = CodecStream.encodeTransform(Cells)
 is<Schema.Codec<Player, Uint8Array>>()(toSchema(Player))
 is<Arbitrary.Arbitrary<Player>>()(arbitrary(Player))
 is<Inspection<Player>>()(inspect(Player)(bytes))

@@ -1,3 +1,4 @@
+import { copyShifted } from "../../internal/cursor/bits.js"
 import { type Frame, Reader } from "../../internal/cursor/Reader.js"
 import { type Key, trace } from "../../internal/failure/Failure.js"
 import { frameOf, inputOf } from "../../internal/layout/frames.js"
@@ -21,11 +22,12 @@ class Run {
   constructor(r: Reader & { readonly spawn?: () => Reader }) {
     const { limits } = r
     this.first = this.furthest = r.first
-    this.spawn = r.spawn ?? plainReaders(limits)
+    this.spawn = r.spawn ?? plainReaders(limits, r.copies)
   }
 }
 
-const plainReaders = (limits: Reader["limits"]) => (): Reader => new Reader(NOTHING, limits)
+const plainReaders = (limits: Reader["limits"], copies: boolean) => (): Reader =>
+  Object.assign(new Reader(NOTHING, limits), { copies })
 
 const NOTHING = /* @__PURE__ */ new Uint8Array(0)
 
@@ -75,6 +77,14 @@ export class Snapshot {
     this.path = r.path?.slice(0, r.steps) ?? []
     this.frame = looksOut ? frameOf(r) : undefined
     this.input = looksOut ? inputOf(r) : undefined
+  }
+
+  /** Lets go of the input, and keeps a copy of the bytes up to `r`'s position. */
+  keepCopy(r: Reader): void {
+    const first = Math.floor((this.position - r.base) / 8)
+    const end = r.index + Math.sign(r.bit) - first
+    const [bytes, base] = [copyShifted(r.bytes, first, 0, end, false), r.base + first * 8]
+    Object.assign(this, { bytes, base, end, reserved: 0, frame: undefined, input: undefined })
   }
 
   /** Its attempts throw a `Failure` with the full path. */

@@ -10,6 +10,7 @@ import { mayHave } from "../../internal/tree/below.js"
 import { cellsFor } from "../../internal/tree/inScope.js"
 import {
   around,
+  CUSTOM,
   define,
   type Engine,
   LAZY,
@@ -58,6 +59,7 @@ const lazyReader = (inner: Node, cells: ReadonlyArray<Cell>, skip: Skip, engine:
     if (counts && (leaves || inner.defers)) return new Deferred(inner, engine, undefined, read(r))
     const snapshot = new Snapshot(r, cells, looksOut)
     skip(r)
+    if (r.copies && !inner.defers && !mayHave(inner, LEAVES | CUSTOM)) snapshot.keepCopy(r)
     creditSkipped(r, Math.floor((r.position - snapshot.position) / 8))
     // Any byte after this may belong to its targets, so none is left over.
     if (inner.defers) r.reach = r.base + (r.end + r.reserved) * 8

@@ -10,6 +10,11 @@ import { frameTooLarge, type Settings } from "./settings.js"
 /** Most frames are complete with the next chunk, so this many attempts start afresh on the fastest engine. */
 const FRESH_ATTEMPTS = 2
 
+/** Room for a few more small chunks. V8 makes arrays up to this size several times faster than longer ones. */
+const MIN_BYTES = 64
+
+const NOTHING = /* @__PURE__ */ new Uint8Array(0)
+
 const NO_FRAME: unique symbol = Symbol()
 
 /** Cuts frames from chunks of bytes. Its methods throw `Failure`. */
@@ -35,7 +40,7 @@ export class FrameDecoder {
     private readonly settings: Settings,
     private chooseItem?: ((header: unknown) => Node) | undefined
   ) {
-    this.r = new Reader(new Uint8Array(0), settings.limits)
+    this.r = new Reader(NOTHING, settings.limits)
     this.r.framed = true
     this.read = settings.engine.reader(node)
     this.resync = settings.resync ? new Resync(settings.limits, settings.onSkip) : undefined
@@ -46,23 +51,47 @@ export class FrameDecoder {
     return this.r.base + this.filled * 8
   }
 
-  /** Copies the chunk, whose owner may reuse it. Bytes are never written over, because emitted values are views of them. */
-  push(chunk: Uint8Array): void {
-    const { r } = this
+  /** Takes a chunk, whose owner may reuse it, or `undefined` at the end, and decodes every frame that is complete. */
+  feed(chunk: Uint8Array | undefined, out: Array<unknown>): void {
+    const { start } = this
+    if (chunk !== undefined) this.push(chunk)
+    try {
+      this.drain(out, chunk === undefined)
+    } finally {
+      if (this.start !== start) this.leaveBuffer()
+    }
+  }
+
+  private get pending(): number {
+    return this.filled - Math.floor((this.start - this.r.base) / 8)
+  }
+
+  private push(chunk: Uint8Array): void {
+    const { r, pending } = this
     if (this.filled + chunk.length > r.bytes.length) {
-      const done = Math.floor((this.start - r.base) / 8)
-      const live = r.bytes.subarray(done, this.filled)
-      r.bytes = allocate(live.length + chunk.length + Math.max(Math.min(live.length, this.settings.maxFrameSize), 4096))
-      r.bytes.set(live)
-      r.base += done * 8
-      this.filled = live.length
+      this.moveToBuffer(Math.max(pending + chunk.length + Math.min(pending, this.settings.maxFrameSize), MIN_BYTES))
     }
     r.bytes.set(chunk, this.filled)
     this.filled += chunk.length
   }
 
-  /** Decodes every frame that is complete. After the last chunk, `ended` is true. */
-  drain(out: Array<unknown>, ended: boolean): void {
+  private moveToBuffer(size: number): void {
+    const { r, pending, filled } = this
+    const bytes = size === 0 ? NOTHING : allocate(size)
+    if (pending > 0) bytes.set(r.bytes.subarray(filled - pending, filled))
+    r.bytes = bytes
+    r.base += (filled - pending) * 8
+    this.filled = pending
+  }
+
+  /** The buffer now belongs to the values that are views of it. Their owner may transfer it, or let it be collected. */
+  private leaveBuffer(): void {
+    const { r } = this
+    this.moveToBuffer(this.pending)
+    r.resume = r.cache = r.lazies = r.frame = r.input = undefined
+  }
+
+  private drain(out: Array<unknown>, ended: boolean): void {
     while (this.start < this.received || (ended && this.chooseItem !== undefined)) {
       if (!ended && this.received < this.wanted) return
       const value = this.resync === undefined ? this.attempt(ended) : this.attemptOrSkip(this.resync, ended)
@@ -128,6 +157,8 @@ export class FrameDecoder {
     r.end = Math.min(this.filled, r.index + this.window)
     r.open = !ended || r.end < this.filled
     r.lsb = settings.lsb
+    // The items' codec may hold on to the header's bytes.
+    r.copies = settings.copy || this.chooseItem !== undefined
     const resuming = r.open && this.attempts >= FRESH_ATTEMPTS
     if (!resuming || r.resume === undefined) {
       r.resume = resuming ? new ResumeStack() : undefined

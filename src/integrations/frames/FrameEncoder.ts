@@ -7,6 +7,11 @@ import { dataAfterRest, writeScope } from "../../internal/layout/scope.js"
 import type { Node } from "../../internal/tree/Node.js"
 import { frameTooLarge, type Settings } from "./settings.js"
 
+const FIRST_BYTES = 1024
+
+/** An idle encoder keeps no buffer much larger than this, or than what its checks still need. */
+const IDLE_BYTES = 65_536
+
 /** A check that looks past the end of its frame, which starts at `position`. It returns `false` while it needs more. */
 interface OpenCheck {
   readonly run: (w: Writer, endsInput: boolean) => boolean
@@ -22,7 +27,7 @@ export class FrameEncoder {
   private sent = 0
 
   constructor(private readonly settings: Settings) {
-    this.w = new Writer(new Uint8Array(1024), settings.limits)
+    this.w = new Writer(new Uint8Array(FIRST_BYTES), settings.limits)
     this.w.lsb = settings.lsb
   }
 
@@ -82,6 +87,9 @@ export class FrameEncoder {
     w.holds = this.checks.slice(0, 1).map(({ position }) => position)
     w.sink = () => {}
     w.drain()
-    w.sink = undefined
+    w.sink = w.cache = undefined
+    if (w.bytes.length > IDLE_BYTES + 4 * w.index) w.bytes = w.bytes.slice(0, FIRST_BYTES + w.index)
+    if (w.spare !== undefined && w.spare.length > IDLE_BYTES) w.spare = undefined
+    if (w.linker !== undefined && linkerOf(w).heap.length > IDLE_BYTES) w.linker = undefined
   }
 }

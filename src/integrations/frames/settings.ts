@@ -29,6 +29,8 @@ export interface StreamOptions extends EncodeOptions {
   readonly bitOrder?: "msb" | "lsb" | undefined
   /** The most bytes in one frame: 16 MiB by default. */
   readonly maxFrameSize?: number | undefined
+  /** A value's `bytes` own their memory, so that keeping one frame does not keep its neighbours. */
+  readonly copy?: boolean | undefined
   /** After a bad frame, the decoder tries again one byte after its start, instead of failing. */
   readonly resync?: boolean | undefined
   /** With `resync`, hears once of each run of skipped bytes, when the next frame or the end of the input is found. */
@@ -41,6 +43,7 @@ export interface Settings {
   readonly packed: boolean
   readonly lsb: boolean
   readonly maxFrameSize: number
+  readonly copy: boolean
   readonly resync: boolean
   readonly onSkip: ((skip: Skip) => void) | undefined
 }
@@ -59,6 +62,7 @@ export const settingsOf = (options: StreamOptions = {}): Settings => {
     engine: engineFor(options.compile),
     limits: resolveLimits(options.limits),
     packed,
+    copy: requireOneOf("stream", "copy", options.copy, [true, false]) === true,
     resync: resync === true,
     onSkip,
     lsb: isLsb("stream", options.bitOrder),

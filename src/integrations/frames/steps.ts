@@ -1,5 +1,5 @@
-import { inputBytes } from "../../internal/cursor/bits.js"
-import { expected, type Failure, isFailure } from "../../internal/failure/Failure.js"
+import { inputBytes, isDetached } from "../../internal/cursor/bits.js"
+import { expected, type Failure, invalid, isFailure } from "../../internal/failure/Failure.js"
 import type { Node } from "../../internal/tree/Node.js"
 import type { FrameDecoder } from "./FrameDecoder.js"
 import { FrameEncoder } from "./FrameEncoder.js"
@@ -13,26 +13,22 @@ export type Step<I, O> = (input: ReadonlyArray<I> | undefined, out: Array<O>) =>
 export const decodingStep =
   <A>(decoder: FrameDecoder): Step<Uint8Array | ArrayBufferLike, A> =>
   (chunks, out) => {
-    if (chunks === undefined) return decoder.drain(out, true)
+    if (chunks === undefined) return decoder.feed(undefined, out)
     for (const chunk of chunks) {
       const bytes = inputBytes(chunk)
       if (bytes === undefined) throw expected("a chunk of bytes", chunk)
-      decoder.push(bytes)
-      decoder.drain(out, false)
+      if (isDetached(chunk)) throw invalid("the chunk's buffer has been transferred, so its bytes are lost")
+      decoder.feed(bytes, out)
     }
   }
 
-export const encodingStep = <A>(
-  node: Node,
-  settings: Settings,
-  writeHeader?: (encoder: FrameEncoder) => void
-): Step<A, Uint8Array> => {
+/** `begin` may write a header, and gives the codec of the items. */
+export const encodingStep = <A>(settings: Settings, begin: (encoder: FrameEncoder) => Node): Step<A, Uint8Array> => {
   const encoder = new FrameEncoder(settings)
-  let begin = writeHeader
+  let node: Node | undefined
   return (values, out) => {
     try {
-      begin?.(encoder)
-      begin = undefined
+      node ??= begin(encoder)
       if (values === undefined) encoder.end(node)
       else for (const value of values) encoder.write(node, value)
     } finally {

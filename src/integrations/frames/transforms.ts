@@ -1,58 +1,65 @@
 import type { Codec } from "../../Codec.js"
+import type { Encodable } from "../../Encodable.js"
 import { rootOf } from "../../internal/engines/runners.js"
 import { type Failure, toDecodeError, toEncodeError } from "../../internal/failure/Failure.js"
 import { FrameDecoder } from "./FrameDecoder.js"
 import { settingsOf, type StreamOptions } from "./settings.js"
-import { type Batch, decodingStep, encodingStep, runStep, type Step } from "./steps.js"
+import { decodingStep, encodingStep, runStep, type Step } from "./steps.js"
 
 /** A web stream's queue may take time in proportion to its length for each value that leaves it. */
 const MAX_QUEUED = 256
 
-/** The output of each batch in turn. An error empties a web stream's queue, so it is raised only once that is empty. */
-const flattened = <O>(batches: ReadableStreamDefaultReader<Batch<O>>): ReadableStream<O> => {
-  let batch: Batch<O> = { out: [], stop: undefined }
-  let next = 0
-  return new ReadableStream<O>(
-    {
-      pull: async (controller) => {
-        while (next === batch.out.length) {
-          if (batch.stop !== undefined) {
-            controller.error(batch.stop.error)
-            return batches.cancel(batch.stop.error)
-          }
-          const { done, value } = await batches.read()
-          if (done) return controller.close()
-          batch = value
-          next = 0
-        }
-        const values = batch.out.slice(next, next + MAX_QUEUED)
-        next += values.length
-        for (const value of values) controller.enqueue(value)
-      },
-      cancel: (reason) => batches.cancel(reason)
-    },
-    { highWaterMark: 0 }
-  )
-}
-
+/**
+ * An error empties a web stream's queue, and makes Node's `pipeline` destroy every stage. So the `write` or `close` that
+ * meets a failure rejects only when the output before it has been read.
+ */
 const transformOf = <I, O>(step: Step<I, O>, toError: (failure: Failure) => unknown): TransformStream<I, O> => {
-  let stopped = false
-  const run = (input: ReadonlyArray<I> | undefined, controller: TransformStreamDefaultController<Batch<O>>): void => {
-    if (stopped) return
-    const batch = runStep(step, input, toError)
-    stopped = batch.stop !== undefined
-    if (stopped || batch.out.length > 0) controller.enqueue(batch)
+  let unread = 0
+  let fail: (() => void) | undefined
+  const run = (
+    input: ReadonlyArray<I> | undefined,
+    controller: TransformStreamDefaultController<Array<O>>
+  ): Promise<never> | undefined => {
+    const { out, stop } = runStep(step, input, toError)
+    unread += out.length
+    if (out.length > 0) controller.enqueue(out.reverse())
+    if (stop === undefined) return undefined
+    if (unread === 0) throw stop.error
+    return new Promise((_, reject) => (fail = () => reject(stop.error)))
   }
-  const stream = new TransformStream<I, Batch<O>>({
+  const stream = new TransformStream<I, Array<O>>({
     transform: (chunk, controller) => run([chunk], controller),
     flush: (controller) => run(undefined, controller)
   })
-  return Object.defineProperty(stream, "readable", { value: flattened(stream.readable.getReader()) }) as never
+  const batches = stream.readable.getReader()
+  let batch: Array<O> = []
+  const readable = new ReadableStream<O>(
+    {
+      pull: async (controller) => {
+        if (batch.length === 0) {
+          const { done, value } = await batches.read()
+          if (done) return controller.close()
+          batch = value
+        }
+        // The last one goes alone to the read that waits, which is how to know that the queue is empty.
+        const count = Math.min(batch.length - 1, MAX_QUEUED) || 1
+        for (let k = 0; k < count; k++) controller.enqueue(batch.pop()!)
+        if ((unread -= count) === 0) fail?.()
+      },
+      cancel: (reason) => {
+        fail?.()
+        // A reader that has stopped does not want to hear of a later failure.
+        return batches.cancel(reason).catch(() => {})
+      }
+    },
+    { highWaterMark: 0 }
+  )
+  return Object.defineProperty(stream, "readable", { value: readable }) as never
 }
 
 /**
- * A web `TransformStream` from bytes to values, which Node's `pipeline` takes too. It fails with a `DecodeError`, after
- * the values before the failure have been read.
+ * A web `TransformStream` from bytes to values, which Node's `pipeline` takes too. Both sides fail with a `DecodeError`,
+ * after the values before the failure have been read.
  *
  * @example
  * ```ts
@@ -70,8 +77,8 @@ export const decodeTransform = <A>(
   transformOf(decodingStep<A>(new FrameDecoder(rootOf(codec, "decodeTransform"), settingsOf(options))), toDecodeError)
 
 /**
- * A web `TransformStream` from values to bytes, which Node's `pipeline` takes too. It fails with an `EncodeError`, after
- * the frames before the failure have been read.
+ * A web `TransformStream` from values to bytes, which Node's `pipeline` takes too. Both sides fail with an `EncodeError`,
+ * after the frames before the failure have been read.
  *
  * @example
  * ```ts
@@ -86,5 +93,10 @@ export const decodeTransform = <A>(
 export const encodeTransform = <A>(
   codec: Codec<A>,
   options?: StreamOptions
-): TransformStream<A, Uint8Array<ArrayBuffer>> =>
-  transformOf(encodingStep<A>(rootOf(codec, "encodeTransform"), settingsOf(options)), toEncodeError) as never
+): TransformStream<Encodable<A>, Uint8Array<ArrayBuffer>> => {
+  const node = rootOf(codec, "encodeTransform")
+  return transformOf(
+    encodingStep(settingsOf(options), () => node),
+    toEncodeError
+  ) as never
+}

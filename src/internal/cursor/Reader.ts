@@ -62,6 +62,8 @@ export class Reader {
   steps = 0
   /** Where a frame ends depends on its targets, so `lazy` cannot pass over them. */
   framed = false
+  /** No value may be a view of the input. */
+  copies = false
   /** What the lazy values of this run have in common. */
   lazies: object | undefined = undefined
   /** Things worked out from objects, which the user may change between calls. */
@@ -112,7 +114,9 @@ export class Reader {
 
   /** The bytes from `index` on: a view if `bit` is 0, and otherwise a copy that starts so far into the first. */
   span(index: number, bit: number, length: number): Uint8Array {
-    return bit === 0 ? viewOf(this.bytes, index, length) : copyShifted(this.bytes, index, bit, length, this.lsb)
+    return bit === 0 && !this.copies
+      ? viewOf(this.bytes, index, length)
+      : copyShifted(this.bytes, index, bit, length, this.lsb)
   }
 
   /** Reads an unsigned integer of 0 to 53 bits. */

@@ -69,3 +69,14 @@ export const inputBytes = (input: unknown): Uint8Array | undefined => {
   // A detached buffer has no length and refuses views.
   return (input as ArrayBuffer).byteLength === 0 ? new Uint8Array(0) : new Uint8Array(input as ArrayBuffer)
 }
+
+/** Whether its buffer has been transferred, which leaves it looking empty. */
+export const isDetached = (data: Uint8Array | ArrayBufferLike): boolean => {
+  if (data.byteLength > 0) return false
+  try {
+    void new Uint8Array(data as Uint8Array)
+    return false
+  } catch {
+    return true
+  }
+}

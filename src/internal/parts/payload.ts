@@ -40,7 +40,7 @@ type Encoder<A> = Pick<Content<A>, "encode">
 
 export const readContent = <A>(r: Reader, content: Content<A>, length: number): A => {
   // The reader of a source has no array of its own.
-  if (r.bit !== 0 || r.bytes.length === 0) return content.decode(takeBytes(r, length), 0, length)
+  if (r.bit !== 0 || r.copies || r.bytes.length === 0) return content.decode(takeBytes(r, length), 0, length)
   r.need(length * 8)
   r.index += length
   return content.decode(r.bytes, r.index - length, length)

@@ -1,0 +1,30 @@
+import { expect, it } from "@effect/vitest"
+import * as Codec from "effect-bitcodec"
+import { decodeWithHeader, encodeWithHeader } from "effect-bitcodec/stream"
+import * as Effect from "effect/Effect"
+import * as Stream from "effect/Stream"
+
+const u8 = Codec.uint(8)
+const collect = (stream) => Effect.runSync(Stream.runCollect(stream))
+const Header = Codec.struct({ row: Codec.scaled(u8, { factor: 4 }) })
+const row = (header) => Codec.string(header.row, { pad: 0x20 })
+
+it("makes the items' codec from the header as it reads back", () => {
+  const file = Stream.make("ab", "cd").pipe(encodeWithHeader(Header, { row: 6 }, row))
+  expect(Buffer.concat(collect(file)).toString()).toBe("\x02ab      cd      ")
+  expect(collect(file.pipe(decodeWithHeader(Header, row)))).toEqual(["ab", "cd"])
+})
+
+it.each([{ row: -8 }, { row: "8" }, null])("fails in the stream for the header %j, and makes no codec", (header) => {
+  const file = Stream.make("ab").pipe(encodeWithHeader(Header, header, row))
+  expect(Effect.runSync(Effect.flip(Stream.runCollect(file)))._tag).toBe("EncodeError")
+})
+
+it("is not misled by a header that changes between runs", () => {
+  const header = { row: 4 }
+  const file = Stream.make("ab", "cd").pipe(encodeWithHeader(Header, header, row), decodeWithHeader(Header, row))
+  for (const width of [8, 12]) {
+    header.row = width
+    expect(collect(file)).toEqual(["ab", "cd"])
+  }
+})
