@@ -80,7 +80,9 @@ describe("charset", () => {
       ["euc-kr", "한글", "c7d1b1db"],
       ["gbk", "汉字", "babad7d6"],
       ["gb18030", "汉ß😀\ufffd", "baba813089389439fc368431a437"],
-      ["big5", "漢字十", "ba7ea672a451"]
+      ["big5", "漢字十", "ba7ea672a451"],
+      ["windows-949", "똠갂힣€®", "8c638141c652a2e6a2e7"],
+      ["big5-hkscs", "\u00ca\u0304\u00ea\u030c", "886288a5"]
     ].map(([label, text, bytes]) => [string(as(label)), text, bytes])
   )
   wires([
@@ -107,6 +109,20 @@ describe("charset", () => {
     [string(as("iso-8859-3")), "a5", "InvalidValue"],
     [string(as("shift_jis")), "82", "InvalidValue"]
   ])
+  // These are from the indexes of the Encoding Standard.
+  it.each([
+    ["gbk", "a2e3", "€"],
+    ["koi8-u", "aebe", "ўЎ"],
+    ["big5", "f9fea3c0", "\uffed\u2400"]
+  ])("%s reads %s as the web does", (label, bytes, text) =>
+    expect(charset(label).decode(hex(bytes))).toEqual(Result.succeed(text))
+  )
+  it.runIf(new TextDecoder("big5").decode(hex("8740")) !== "䏰")("says that the runtime lacks a character", () => {
+    expect(charset("big5").decode(hex("8740")).failure).toContain(
+      "87 40 is among the characters that this runtime lacks"
+    )
+    expect(charset("big5").encode("䏰").failure).toBe("U+43F0 at index 0 is not in big5, or this runtime lacks it")
+  })
   it("names the character that it lacks", () =>
     expect(encodeError(string(as("macintosh")), "a語").message).toBe("U+8A9E at index 1 is not in macintosh"))
   it("converts on its own", () => {

@@ -1,7 +1,5 @@
-import { invalid } from "../../internal/failure/Failure.js"
-import { show } from "../../internal/failure/show.js"
-import { decodable } from "./codeUnits.js"
-import { badCharacter, checkStringLength, fromConverters, notValid, type TextFormat } from "./TextFormat.js"
+import { decoderFor, ESCAPE, lacksHongKong, meaningIn } from "./sequences.js"
+import { badCharacter, fromConverters, type TextFormat } from "./TextFormat.js"
 
 // Runtimes decode the encodings of China, Japan and Korea, but do not encode them. So the decoder is asked what each
 // sequence of bytes means, when text is first encoded, and the answers are turned round.
@@ -15,17 +13,16 @@ const range = (first: number, last: number): Array<number> =>
 const sequences = (...places: ReadonlyArray<Sequence>): Array<Sequence> =>
   places.reduce<Array<Sequence>>((heads, place) => heads.flatMap((head) => place.map((byte) => [...head, byte])), [[]])
 
-const pairs = (leads: Sequence): Array<Sequence> => [
-  ...sequences(range(0x80, 0xff)),
-  ...sequences(leads, range(0x40, 0xfe))
-]
+const pairs = (leads: Sequence): Array<Sequence> => sequences(leads, range(0x40, 0xfe))
 
-const ESCAPE = 0x1b
 const TO_ASCII: Sequence = [ESCAPE, 0x28, 0x42]
 
 /** The sequences to ask about. Of two with one meaning the first is written, as in the Encoding Standard. */
 const candidates: Readonly<Record<string, () => Array<Sequence>>> = {
-  shift_jis: () => pairs([...range(0x81, 0x9f), ...range(0xe0, 0xec), ...range(0xef, 0xfc), 0xed, 0xee]),
+  shift_jis: () => [
+    ...sequences([0x80, ...range(0xa1, 0xdf)]),
+    ...pairs([...range(0x81, 0x9f), ...range(0xe0, 0xec), ...range(0xef, 0xfc), 0xed, 0xee])
+  ],
   "euc-jp": () => [...pairs([0x8e, ...range(0xa1, 0xfe)]), ...sequences([0x8f], range(0xa1, 0xfe), range(0xa1, 0xfe))],
   "euc-kr": () => pairs(range(0x81, 0xfe)),
   big5: () => [
@@ -33,9 +30,9 @@ const candidates: Readonly<Record<string, () => Array<Sequence>>> = {
     ...[0xf9f9, 0xf9e9, 0xf9ea, 0xf9eb, 0xa451, 0xa4ca].map((code) => [code >> 8, code & 255]),
     ...pairs([...range(0xa1, 0xfe), ...range(0x81, 0xa0)])
   ],
-  gbk: () => pairs(range(0x81, 0xfe)),
+  gbk: () => [[0x80], ...pairs(range(0x81, 0xfe))],
   gb18030: () => [
-    ...sequences(range(0x81, 0xfe), range(0x40, 0xfe)),
+    ...pairs(range(0x81, 0xfe)),
     ...sequences(range(0x81, 0x84), range(0x30, 0x39), range(0x81, 0xfe), range(0x30, 0x39))
   ],
   // Each starts with the escape that selects its set.
@@ -49,7 +46,7 @@ const candidates: Readonly<Record<string, () => Array<Sequence>>> = {
 export const isMultiByte = (name: string): boolean => Object.hasOwn(candidates, name)
 
 const tableOf = (name: string): Map<string, Sequence> => {
-  const decoder = new TextDecoder(name)
+  const meaning = meaningIn(name)
   const table = new Map<string, Sequence>()
   for (const byte of range(0, 127)) {
     if (name !== "iso-2022-jp") table.set(String.fromCharCode(byte), [byte])
@@ -57,9 +54,8 @@ const tableOf = (name: string): Map<string, Sequence> => {
   }
   if (name === "gb18030") table.set("\ufffd", [0x84, 0x31, 0xa4, 0x37])
   for (const sequence of candidates[name]()) {
-    const text = decoder.decode(Uint8Array.from(sequence))
-    const isOneCharacter = /^[^\ufffd]\p{M}?$/u.test(text)
-    if (isOneCharacter && !table.has(text)) table.set(text, sequence)
+    const text = meaning(sequence.reduce((code, byte) => code * 256 + byte))
+    if (text !== "" && !table.has(text)) table.set(text, sequence)
   }
   return table
 }
@@ -78,29 +74,9 @@ const withFewestEscapes = (parts: ReadonlyArray<Sequence>): Array<Sequence> =>
     return part[1] === before[1] && part[2] === before[2] ? part.slice(3) : part
   })
 
-/** ICU swaps three control codes in Shift_JIS. This gives the function that puts them back. */
-const controlRepair = (decoder: TextDecoder): ((text: string) => string) => {
-  const controls = "\x1a\x1c\x7f"
-  const seen = decoder.decode(Uint8Array.of(0x1a, 0x1c, 0x7f))
-  if (seen === controls) return (text) => text
-  const pattern = new RegExp(`[${controls}]`, "g")
-  return (text) => text.replace(pattern, (control) => controls[seen.indexOf(control)])
-}
-
 export const multiByteFormat = (name: string): TextFormat => {
-  let decoder = new TextDecoder(name, { fatal: true })
-  const repair = controlRepair(decoder)
+  const decode = decoderFor(name)
   let table: Map<string, Sequence> | undefined
-  const decode = (bytes: Uint8Array, start: number, length: number): string => {
-    checkStringLength(length)
-    try {
-      return repair(decoder.decode(decodable(bytes, start, length)))
-    } catch {
-      // One that has failed may keep its state.
-      decoder = new TextDecoder(name, { fatal: true })
-      throw notValid(name)
-    }
-  }
   return fromConverters(name, decode, (text) => {
     table ??= tableOf(name)
     const parts: Array<Sequence> = []
@@ -109,14 +85,11 @@ export const multiByteFormat = (name: string): TextFormat => {
       const both = k + 1 < text.length ? table.get(text.slice(k, k + 2)) : undefined
       const point = text.codePointAt(k)!
       const part = both ?? (name === "gb18030" && point > 0xffff ? gb18030Supplement(point) : table.get(text[k]))
-      if (part === undefined) throw badCharacter(text, k, `not in ${name}`)
+      if (part === undefined)
+        throw badCharacter(text, k, `not in ${name}${lacksHongKong(name) ? ", or this runtime lacks it" : ""}`)
       if (both !== undefined || point > 0xffff) k++
       parts.push(part)
     }
-    if (name !== "iso-2022-jp") return Uint8Array.from(parts.flat())
-    const bytes = Uint8Array.from(withFewestEscapes(parts).flat())
-    // Decoders differ in what they make of an escape before a line break.
-    if (decode(bytes, 0, bytes.length) !== text) throw invalid(`${show(text)} would not read back from ${name}`)
-    return bytes
+    return Uint8Array.from((name === "iso-2022-jp" ? withFewestEscapes(parts) : parts).flat())
   })
 }

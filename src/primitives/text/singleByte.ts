@@ -13,14 +13,31 @@ const ownCharacters: Readonly<Record<string, string>> = {
 
 const MISSING = 0xfffd
 
+/** Where ICU's tables, which Node uses, differ from the Encoding Standard: the code units from a byte on. */
+const corrections: Readonly<Record<string, ReadonlyArray<readonly [byte: number, units: string]> | undefined>> = {
+  "koi8-u": [
+    [0xae, "ў"],
+    [0xbe, "Ў"]
+  ],
+  "windows-874": [
+    [0xdb, "\ufffd\ufffd\ufffd\ufffd"],
+    [0xfc, "\ufffd\ufffd\ufffd\ufffd"]
+  ],
+  "windows-1253": [[0xaa, "\ufffd"]],
+  "windows-1255": [[0xca, "\u05ba"]]
+}
+
 /** The code unit of each byte. All of these encodings extend ASCII, though ICU moves three control codes in some. */
 const unitsOf = (name: string): Uint16Array => {
   const own = ownCharacters[name]
   const decoder = own === undefined ? new TextDecoder(name) : undefined
-  return Uint16Array.from({ length: 256 }, (_, byte) => {
+  const unitOf = Uint16Array.from({ length: 256 }, (_, byte) => {
     if (byte < 128) return byte
     return (decoder?.decode(Uint8Array.of(byte)) ?? own[byte - 128])?.charCodeAt(0) ?? byte
   })
+  for (const [byte, units] of corrections[name] ?? [])
+    for (let k = 0; k < units.length; k++) unitOf[byte + k] = units.charCodeAt(k)
+  return unitOf
 }
 
 /** An encoding with one byte to a character. */
