@@ -1,13 +1,16 @@
-import { readFile, realpath, rename, rm, stat, writeFile } from "node:fs/promises"
+import { createWriteStream } from "node:fs"
+import { readFile, readlink, realpath, stat, writeFile } from "node:fs/promises"
+import { basename, dirname, isAbsolute, sep } from "node:path"
+import type { Writable } from "node:stream"
 import { buffer } from "node:stream/consumers"
-
-/** Text that is long comes in pieces, so that only one is in memory at a time. */
-type Content = string | Uint8Array | Generator<string>
+import { type Content, replaceFile } from "./replaceFile.js"
 
 const causes: Readonly<Record<string, string>> = {
   ENOENT: "no such file or folder",
   EISDIR: "it is a folder",
   EACCES: "permission denied",
+  ELOOP: "its links go round in a circle",
+  EBADF: "it is not open for writing",
   ENOTDIR: "part of the path is not a folder"
 }
 
@@ -22,38 +25,47 @@ export const explain =
 export const readInput = (path: string): Promise<Uint8Array> =>
   (path === "-" ? buffer(process.stdin) : readFile(path)).catch(explain("read", path))
 
-/** Replaces a file in one step, so that a failed run leaves the old one as it was. */
-const replaceFile = async (path: string, content: Content): Promise<void> => {
-  const existing = await stat(path).catch(() => undefined)
-  // Renaming would replace a device or a pipe in place of writing to it.
-  if (existing !== undefined && !existing.isFile()) return writeFile(path, content)
-  const target = existing === undefined ? path : await realpath(path)
-  const draft = `${target}.${process.pid}.tmp`
-  try {
-    await writeFile(draft, content, { mode: existing?.mode ?? 0o666 })
-    await rename(draft, target)
-  } finally {
-    await rm(draft, { force: true })
-  }
-}
-
 export const isStandardOutput = (path: string | undefined): path is "-" | undefined =>
   path === undefined || path === "-"
 
-const writeStandardOutput = async (content: Content): Promise<void> => {
+const writeDescriptor = async (fd: number, content: Content): Promise<void> => {
+  const stream: Writable =
+    fd === 1 ? process.stdout : fd === 2 ? process.stderr : createWriteStream("", { fd, autoClose: false })
   // The callback of `write` gets the error too.
-  process.stdout.once("error", () => {})
+  stream.once("error", () => {})
   for (const piece of typeof content === "string" || content instanceof Uint8Array ? [content] : content) {
-    const error = await new Promise<NodeJS.ErrnoException | null | undefined>((done) =>
-      process.stdout.write(piece, done)
-    )
-    // A reader that has seen enough, such as `head`, is no failure.
-    if (error?.code === "EPIPE") return
+    const error = await new Promise<Error | null | undefined>((done) => stream.write(piece, done))
     if (error) throw error
   }
 }
 
+/** Where the links from a path end, even if nothing is there yet: at a path, or at a descriptor of this process. */
+const destinationOf = async (path: string): Promise<string | number> => {
+  const folder = await realpath(dirname(path))
+  const isDescriptor = /^\d+$/.test(basename(path)) && folder === (await realpath("/dev/fd").catch(() => undefined))
+  if (isDescriptor) return Number(basename(path))
+  const link = await readlink(path).catch(() => undefined)
+  // `join` would cancel a ".." against a folder that is itself a link.
+  return link === undefined ? path : destinationOf(isAbsolute(link) ? link : `${folder}${sep}${link}`)
+}
+
+const writePath = async (path: string, content: Content): Promise<void> => {
+  // This also refuses links that go round in a circle.
+  const existing = await stat(path).catch((error: NodeJS.ErrnoException) => {
+    if (error.code !== "ENOENT") throw error
+    return undefined
+  })
+  const destination = await destinationOf(path)
+  if (typeof destination === "number") return writeDescriptor(destination, content)
+  return existing === undefined || existing.isFile()
+    ? replaceFile(destination, existing, content)
+    : writeFile(path, content)
+}
+
 export const writeOutput = (path: string | undefined, content: Content): Promise<void> =>
-  isStandardOutput(path)
-    ? writeStandardOutput(content).catch(explain("write", "standard output"))
-    : replaceFile(path, content).catch(explain("write", path))
+  (isStandardOutput(path) ? writeDescriptor(1, content) : writePath(path, content)).catch(
+    (error: NodeJS.ErrnoException) => {
+      // A reader that has seen enough, such as `head`, is no failure.
+      if (error.code !== "EPIPE") explain("write", isStandardOutput(path) ? "standard output" : path)(error)
+    }
+  )
