@@ -1,16 +1,18 @@
 import * as Option from "effect/Option"
+import { types } from "node:util"
 import type { Lazy } from "../combinators/lazy/lazy.js"
 import { UnreadBytes } from "../inspect/large/UnreadBytes.js"
 import { typedArrayName } from "../internal/cursor/bits.js"
 import { show } from "../internal/failure/show.js"
 import type { Decoded } from "./decoded.js"
+import { hidesData } from "./hidesData.js"
 
 // What JSON cannot hold is an object with one key that starts with "$". A key of the value's own gets a second "$".
 
 /** The text is handed on in pieces of about this length, because all of it may not fit in one string. */
 const PIECE = 65_536
 
-/** Far beyond what decoding nests, so only a value that contains itself gets here. */
+/** Far beyond what decoding nests, so only lazy values that lead round in a circle get here. */
 const MAX_DEPTH = 10_000
 
 /** A string that is written piece by piece, without its quotes. */
@@ -21,6 +23,8 @@ class LongText {
 /** An array, or an object if it has `keys`, whose members are being written. */
 class Members {
   next = 0
+  /** The value that this stands for. */
+  source: unknown
 
   constructor(
     readonly values: ArrayLike<unknown>,
@@ -44,28 +48,45 @@ function* textPieces(text: string): Generator<string> {
   for (let at = 0; at < text.length; at += PIECE) yield JSON.stringify(text.slice(at, at + PIECE)).slice(1, -1)
 }
 
-/** An instance of a class that has fields of its own and a method `get` is not one. */
-const isLazy = (value: object): value is Lazy<unknown> =>
-  typeof (value as Partial<Lazy<unknown>>).get === "function" && Object.keys(value).every((key) => key === "get")
+const hexOf = (bytes: Uint8Array | UnreadBytes): LongText => new LongText(hexPieces(bytes))
+
+/** An instance that has fields of its own beside `get` is not one, nor is a collection, whose `get` takes a key. */
+const isLazy = (value: object): value is Lazy<unknown> => {
+  const { get } = value as Partial<Lazy<unknown>>
+  return typeof get === "function" && get.length === 0 && Object.keys(value).every((key) => key === "get")
+}
+
+const fieldsJson = (value: object): Members =>
+  new Members(
+    Object.values(value),
+    Object.keys(value).map((key) => (key.startsWith("$") ? `$${key}` : key))
+  )
 
 const objectJson = (value: object, openLazy: Decoded["open"]): Json => {
   if (value instanceof Members || value instanceof LongText) return value
   if (Array.isArray(value)) return new Members(value)
   const typed = typedArrayName(value)
-  if (typed === "Uint8Array" || value instanceof UnreadBytes)
-    return marked("bytes", new LongText(hexPieces(value as Uint8Array)))
+  if (typed === "Uint8Array" || value instanceof UnreadBytes) return marked("bytes", hexOf(value as Uint8Array))
+  if (value instanceof DataView)
+    return marked("DataView", hexOf(new Uint8Array(value.buffer, value.byteOffset, value.byteLength)))
   if (typed !== undefined) return marked(typed, new Members(value as ArrayLike<unknown>))
+  if (value instanceof ArrayBuffer) return marked("ArrayBuffer", hexOf(new Uint8Array(value)))
   if (Option.isOption(value)) return Option.isSome(value) ? marked("some", value.value) : marked("none", true)
   if (value instanceof Date) return marked("date", value.getTime())
   if (value instanceof Map) return marked("map", [...value])
   if (value instanceof Set) return marked("set", [...value])
-  if (isLazy(value)) {
-    // A Kaitai instance cuts its own cycles, and its encoder takes the plain value.
-    const { toJSON } = value as { readonly toJSON?: () => unknown }
-    return toJSON === undefined ? marked("lazy", openLazy(value)) : jsonOf(toJSON.call(value), openLazy)
-  }
-  const keys = Object.keys(value).map((key) => (key.startsWith("$") ? `$${key}` : key))
-  return new Members(Object.values(value), keys)
+  if (value instanceof URL) return marked("url", value.href)
+  if (value instanceof RegExp) return marked("regexp", [value.source, value.flags])
+  const lazy = isLazy(value)
+  if (!lazy && !hidesData(value)) return fieldsJson(value)
+  if (types.isBoxedPrimitive(value)) return jsonOf(value.valueOf(), openLazy)
+  // A Kaitai instance is a lazy value with `toJSON`: it cuts its own cycles, and its encoder takes the plain value.
+  const { toJSON } = value as { readonly toJSON?: unknown }
+  const own: unknown = typeof toJSON === "function" ? toJSON.call(value) : value
+  if (own !== value) return jsonOf(own, openLazy)
+  if (lazy) return marked("lazy", openLazy(value))
+  const name = (value as Record<symbol, unknown>)[Symbol.toStringTag] ?? value.constructor.name
+  throw new Error(`JSON cannot hold an instance of ${name}: its data is not in public fields, and no toJSON gives it`)
 }
 
 /** The outermost level of a value. */
@@ -94,12 +115,16 @@ export function* toJson(value: unknown, openLazy: Decoded["open"] = (lazy) => la
   const open: Array<Members> = []
   const breaks: Array<string> = []
   const lineBreak = (): string => (breaks[open.length] ??= `\n${"  ".repeat(open.length)}`)
+  const sources = new Set<unknown>()
   let text = ""
-  for (let json = jsonOf(value, openLazy); ;) {
+  for (let source = value; ;) {
+    const json = jsonOf(source, openLazy)
     if (typeof json === "string") {
       text += json
     } else if (json instanceof Members) {
-      if (open.push(json) > MAX_DEPTH) throw new Error("JSON cannot hold a value that contains itself")
+      if (open.push(json) > MAX_DEPTH || sources.has(source))
+        throw new Error("JSON cannot hold a value that contains itself")
+      sources.add((json.source = source))
       text += json.keys === undefined ? "[" : "{"
     } else {
       text += '"'
@@ -112,7 +137,7 @@ export function* toJson(value: unknown, openLazy: Decoded["open"] = (lazy) => la
     }
     let parent = open.at(-1)
     for (; parent !== undefined && parent.next === parent.values.length; parent = open.at(-1)) {
-      open.pop()
+      sources.delete(open.pop()!.source)
       text += (parent.next === 0 ? "" : lineBreak()) + (parent.keys === undefined ? "]" : "}")
     }
     if (parent === undefined) return yield `${text}\n`
@@ -122,6 +147,6 @@ export function* toJson(value: unknown, openLazy: Decoded["open"] = (lazy) => la
     }
     text += parent.next === 0 ? lineBreak() : `,${lineBreak()}`
     if (parent.keys !== undefined) text += `${JSON.stringify(parent.keys[parent.next])}: `
-    json = jsonOf(parent.values[parent.next++], openLazy)
+    source = parent.values[parent.next++]
   }
 }

@@ -12,15 +12,20 @@ export const bytesText = (head: Uint8Array, length: number): string =>
     ? "no bytes"
     : `${toHex(head.subarray(0, PREVIEW_BYTES))}${length > PREVIEW_BYTES ? ` … (${length} bytes)` : ""}`
 
-const preview = (value: unknown, hasChildren: boolean): string => {
+const preview = (value: unknown, hasChildren: boolean, depth = 0): string => {
   if (value === undefined) return ""
   if (isBytes(value)) return bytesText(value, value.length)
   if (value instanceof UnreadBytes) return bytesText(value.piece(0, PREVIEW_BYTES), value.length)
   if (typeof value !== "object" || value === null) return printable(show(value))
+  if (value instanceof ArrayBuffer) return preview(new Uint8Array(value), false)
+  if (value instanceof DataView) return preview(new Uint8Array(value.buffer, value.byteOffset, value.byteLength), false)
+  if (value instanceof URL || value instanceof RegExp) return preview(String(value), false)
+  if (value instanceof Map || value instanceof Set) return plural(value.size, "item")
   if (Array.isArray(value) || ArrayBuffer.isView(value)) return plural((value as Array<unknown>).length, "item")
   if (value instanceof Date) return Number.isNaN(value.getTime()) ? "an invalid date" : value.toISOString()
   const { _tag, value: inner } = value as { readonly _tag?: unknown; readonly value?: unknown }
-  if (_tag === "Some") return `Some ${preview(inner, hasChildren)}`.trim()
+  // The bound is for a value that contains itself.
+  if (_tag === "Some" && depth < 8) return `Some ${preview(inner, hasChildren, depth + 1)}`.trim()
   if (typeof _tag === "string") return printable(_tag.slice(0, 60))
   return hasChildren ? "" : "an object"
 }

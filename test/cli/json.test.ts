@@ -33,8 +33,96 @@ it("marks a lazy value, unless it has JSON of its own", () => {
   expect(fromJson(json)[0].get()).toBe(1)
 })
 
-it("refuses a value that contains itself", () => {
-  const loop = []
-  loop.push(loop)
-  expect(() => text(loop)).toThrow("contains itself")
+const { buffer } = Uint8Array.of(1, 2, 3, 4)
+
+it.each([
+  [new URL("https://example.com/a?b"), { $url: "https://example.com/a?b" }],
+  [new DataView(buffer, 1, 2), { $DataView: "0203" }],
+  [buffer, { $ArrayBuffer: "01020304" }],
+  [/a\/+/gi, { $regexp: ["a\\/+", "gi"] }],
+  [new Map([[1n, new Set([-0.5])]]), { $map: [[{ $bigint: "1" }, { $set: [-0.5] }]] }],
+  [Float32Array.of(-0, NaN), { $Float32Array: [{ $number: "-0" }, { $number: "NaN" }] }],
+  [new Date(NaN), { $date: { $number: "NaN" } }]
+])("writes %o and reads it back", (value, json) => {
+  expect(JSON.parse(text(value))).toEqual(json)
+  const back = fromJson(json)
+  expect([back.constructor, JSON.parse(text(back))]).toEqual([value.constructor, json])
+})
+
+class Hidden {
+  shown = 1
+  #hidden = 2
+  sum() {
+    return this.shown + this.#hidden
+  }
+}
+class Telling extends Hidden {
+  toJSON() {
+    return BigInt(this.sum())
+  }
+}
+class Point {
+  x = 1
+  #double() {
+    return this.x * 2
+  }
+  toJSON() {
+    return this.#double()
+  }
+}
+class Getter {
+  get x() {
+    return 1
+  }
+}
+class Marker {
+  is() {}
+}
+const shared = [1]
+
+it.each([
+  ["boxed values", [Object(1), Object("ab"), Object(false), Object(2n)], [1, "ab", false, { $bigint: "2" }]],
+  ["private fields through toJSON", new Telling(), { $bigint: "3" }],
+  ["the public fields of an instance", [new Point(), new Marker()], [{ x: 1 }, {}]],
+  ["one array twice", [shared, shared], [[1], [1]]]
+])("writes %s", (_, value, json) => expect(JSON.parse(text(value))).toEqual(json))
+
+it.each([
+  ["Hidden", new Hidden()],
+  ["Getter", new Getter()],
+  ["RangeError", Object.assign(new RangeError("lost"), { code: 1 })],
+  ["WeakMap", new WeakMap()],
+  ["URLSearchParams", new URLSearchParams("a=1")],
+  ["Headers", new Headers({ a: "1" })],
+  ["Blob", new Blob(["a"])],
+  ["Promise", Promise.resolve(1)],
+  ["SharedArrayBuffer", new SharedArrayBuffer(1)],
+  ["Iterator", [1].values()],
+  ["a function", () => 1],
+  ["Symbol(a)", Object(Symbol("a"))]
+])("refuses %s", (name, value) => {
+  expect(() => text({ value })).toThrow("JSON cannot hold")
+  expect(() => text({ value })).toThrow(name)
+})
+
+it.each([
+  { $url: "no scheme" },
+  { $regexp: ["(", ""] },
+  { $DataView: "0" },
+  { $map: [[1]] },
+  { $none: false },
+  { $undefined: true, a: 1 }
+])("does not read %j", (json) => expect(() => fromJson(json)).toThrow("is not a value"))
+
+it("refuses a value that contains itself before it writes anything", () => {
+  const list = []
+  const map = new Map()
+  list.push(list)
+  map.set(1, { get: () => map })
+  for (const value of [list, map]) expect(() => toJson(value).next()).toThrow("contains itself")
+})
+
+it("refuses lazy values without end", () => {
+  const endless = () => ({ get: endless })
+  expect(() => text(endless())).toThrow("contains itself")
 })
