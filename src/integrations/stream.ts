@@ -15,6 +15,7 @@ import { FrameDecoder } from "./frames/FrameDecoder.js"
 import type { FrameEncoder } from "./frames/FrameEncoder.js"
 import { settingsOf, type StreamOptions } from "./frames/settings.js"
 import { decodingStep, encodingStep, runStep, type Step } from "./frames/steps.js"
+import { unshared } from "./frames/unshared.js"
 
 export { type Parser, parser } from "./frames/parser.js"
 export type { Skip } from "./frames/Resync.js"
@@ -209,7 +210,7 @@ export const encodeWithHeader = <H, A>(
   const node = rootOf(header, "encodeWithHeader")
   const channel = encoding<Encodable<A>, never, unknown>(options, (encoder) => {
     encoder.write(node, value, true)
-    return rootOf(item(readBack(node, value) as H), "encodeWithHeader")
+    return rootOf(item(unshared(node, readBack(node, value)) as H), "encodeWithHeader")
   })
   return (self) => Stream.pipeThroughChannel(self as Stream.Stream<Encodable<A>>, channel)
 }

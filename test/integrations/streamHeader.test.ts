@@ -28,3 +28,19 @@ it("is not misled by a header that changes between runs", () => {
     expect(collect(file)).toEqual(["ab", "cd"])
   }
 })
+
+it("is not misled by a header that changes during a run, and keeps the identity of a user's value", () => {
+  const kinds = [{ add: 0 }, { add: 100 }]
+  const kind = Codec.transform(u8, { decode: (n) => kinds[n], encode: (one) => kinds.indexOf(one) })
+  const Keys = Codec.struct({ kind, n: u8, more: Codec.sized(2, Codec.sequence([Codec.array(u8, 1), Codec.bytes(1)])) })
+  const shifted = (keys) => {
+    const shift = () => kinds[kinds.indexOf(keys.kind)].add + keys.n + keys.more[0][0] + keys.more[1][0]
+    return Codec.transform(u8, { decode: (n) => n - shift(), encode: (n) => n + shift() })
+  }
+  const header = { kind: kinds[1], n: 1, more: [[2], Uint8Array.of(3)] }
+  const items = Stream.make(1, 2, 3).pipe(
+    Stream.tap(() => Effect.sync(() => [header.n++, header.more[0][0]++, header.more[1][0]++]))
+  )
+  const file = items.pipe(encodeWithHeader(Keys, header, shifted), decodeWithHeader(Keys, shifted))
+  expect(collect(file)).toEqual([1, 2, 3])
+})
