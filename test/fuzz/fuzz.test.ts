@@ -7,9 +7,13 @@ import { checkDamagedFile } from "./files.js"
 import { checkDamagedKsy, checkKsy, sample } from "./ksy.js"
 import { checkRandomCodec } from "./properties.js"
 import { randomFrom } from "./random.js"
-import { checkTree } from "./trees/search.js"
+import { scenes } from "./scenes/scenes.js"
+import { checkTree, newTally } from "./trees/search.js"
 import { checkSlowSource } from "./trees/slowSource.js"
 import { forced } from "./trees/values.js"
+import { todaysVersion } from "./versions.js"
+
+const today = await todaysVersion()
 
 const forSeeds = (numRuns, check) =>
   fc.assert(
@@ -22,7 +26,18 @@ it("random codecs of every kind agree with the model, across engines, cursors an
   expect(allKinds(randomFrom(0)).filter((kind) => !kindsBuilt.has(kind))).toEqual([])
 })
 
-it("what encodes reads back, in trees of any nesting", () => forSeeds(400, checkTree))
+it("what encodes reads back, in trees of any nesting", () => forSeeds(300, checkTree))
+
+it.each([
+  ["contexts", "an unread lazy value reads back under other Refs", 60],
+  ["tiers", "turning to compiled code, or being refused that, changes nothing", 6],
+  ["depths", "maxDepth levels nest on every engine, however wide they are", 2],
+  ["sharing", "shared targets read back under the default limits", 2]
+])("%s: %s", (scene, _, seeds) => {
+  const tally = newTally()
+  for (let seed = 0; seed < seeds; seed++) expect(scenes[scene](today, seed, tally)?.report).toBeUndefined()
+  expect(tally.counts.cases).toBeGreaterThan(seeds)
+})
 
 it("a source that answers later decodes as its bytes do", async () => {
   let cases = 0

@@ -3,14 +3,31 @@ import { checkDamagedContainer } from "./containers.js"
 import { checkDamagedFile } from "./files.js"
 import { checkDamagedKsy } from "./ksy.js"
 import { checkRandomCodec } from "./properties.js"
-import { checkTree } from "./trees/search.js"
+import { scenes } from "./scenes/scenes.js"
+import { checkTree, newTally } from "./trees/search.js"
 import { checkSlowSource } from "./trees/slowSource.js"
+import { todaysVersion } from "./versions.js"
+
+let today
+
+/** A scene that takes long runs only on `every` so many seeds. */
+const scene = (name, every) => async (seed) => {
+  if (seed % every !== 0) return 0
+  const tally = newTally()
+  const found = scenes[name]((today ??= await todaysVersion()), seed / every, tally)
+  if (found !== undefined) throw new Error(found.report)
+  return tally.counts.cases ?? 0
+}
 
 /** Each checks what a seed stands for, and returns its number of cases or throws. */
 const fuzzers = {
   modelled: checkRandomCodec,
   trees: checkTree,
   sources: checkSlowSource,
+  contexts: scene("contexts", 1),
+  tiers: scene("tiers", 20),
+  depths: scene("depths", 50),
+  sharing: scene("sharing", 100),
   files: checkDamagedFile,
   containers: checkDamagedContainer,
   ksy: checkDamagedKsy

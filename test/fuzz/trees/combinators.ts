@@ -1,5 +1,6 @@
 // The combinators of version 0.1.0. Each takes any child at all, also where that makes no sense.
 import * as Option from "effect/Option"
+import { lenient, requireKept, withKeys } from "./keys.js"
 import { between, byte, filler, noNegativeZero } from "./leaves.js"
 import {
   around,
@@ -17,6 +18,8 @@ import {
   size,
   steered,
   suspended,
+  transformed,
+  twoAlike,
   valueWhere
 } from "./parts.js"
 import { Box, Entity, small } from "./values.js"
@@ -77,7 +80,7 @@ const instance = (t) => {
   return part(
     `C.transformOrFail(${inner.source}, { decode: (v) => Result.succeed((${decode})(v)), encode: ${encode} : Result.fail("another class") })`,
     (env) => wrap(inner.value(env)),
-    (v, env) => wrap(inner.back(unwrap(v), env))
+    (v, env) => wrap(inner.back(unwrap(v), lenient(env)))
   )
 }
 
@@ -90,21 +93,22 @@ const unionOf = (tag, cases, pickCase, fallback?) => {
       const fields = (cases[k] ?? fallback ?? cases[0]).value(env)
       return tagged(k, fields, k)
     },
-    (v, env, k = ["A", "B", "Unknown"].indexOf(v._tag)) => tagged(k, (cases[k] ?? fallback).back(v, env), v.tag)
+    (v, env, k = ["A", "B", "Unknown"].indexOf(v._tag)) => {
+      const isStruct = env.keepsKeys && v.constructor === Object
+      const fields = isStruct ? { ...v, _tag: undefined, ...(k === 2 && { tag: undefined }) } : v
+      return tagged(k, (cases[k] ?? fallback).back(fields, env), v.tag)
+    }
   )
 }
 
 const plainCase = (t) => record({ v: t.child() })
 const eitherCase = ({ random }) => random.int(0, 1)
 const behind = (t, inner) =>
-  around(
-    inner,
-    t.random.pick([
-      suspended(inner.source),
-      `C.refine(${inner.source}, () => true, "never")`,
-      `C.transform(${inner.source}, { decode: (v) => v, encode: (v) => v })`
-    ])
-  )
+  t.random.pick([
+    around(inner, suspended(inner.source)),
+    around(inner, `C.refine(${inner.source}, () => true, "never")`),
+    transformed(inner, `C.transform(${inner.source}, { decode: (v) => v, encode: (v) => v })`)
+  ])
 const anyCase = (t, inner = plainCase(t)) =>
   t.random.pick([
     inner,
@@ -208,7 +212,7 @@ export const combinators = {
     part(
       `C.transform(${inner.source}, { decode: (v) => [v], encode: (v) => v?.[0] })`,
       (env) => [inner.value(env)],
-      (v, env) => [inner.back(v?.[0], env)]
+      (v, env) => [inner.back(v?.[0], lenient(env))]
     ),
   refine: (t, inner = t.child()) => ({
     ...around(inner, `C.refine(${inner.source}, (v) => small(v) > 0, "zero")`),
@@ -216,11 +220,12 @@ export const combinators = {
   }),
   suspend: wrapping(suspended),
   recursive: (t, label = t.child()) => {
-    const tree = (env, levels) => ({
-      label: label.value(env),
-      next: levels > 0 ? Option.some(tree(env, levels - 1)) : Option.none()
-    })
-    const back = (v, env) => ({ label: label.back(v.label, env), next: Option.map(v.next, (one) => back(one, env)) })
+    const tree = (env, levels) =>
+      withKeys({ label: label.value(env), next: levels > 0 ? Option.some(tree(env, levels - 1)) : Option.none() }, env)
+    const back = (v, env) => {
+      requireKept(v, ["label", "next"], env)
+      return { label: label.back(v.label, env), next: Option.map(v.next, (one) => back(one, env)) }
+    }
     const link = t.random.pick(["again", `C.pointer(${lengthCodec(t)}, again)`, `C.lengthPrefixed(C.varint, again)`])
     return part(
       `((label, again = C.suspend(() => list), list = C.struct({ label, next: C.optional(${link}, C.bool) })) => list)(${label.source})`,
@@ -289,6 +294,6 @@ export const combinators = {
     ),
   peek: (t, inner = childToCompare(t)) => ({
     ...record({ ahead: around(inner, `C.peek(${inner.source})`), v: inner }),
-    value: (env, v = inner.value(env)) => ({ ahead: env.random.int(0, 5) ? v : inner.value(env), v })
+    value: (env, [v, ahead] = twoAlike(inner, env)) => ({ ahead, v })
   })
 }

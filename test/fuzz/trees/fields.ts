@@ -2,7 +2,7 @@
 import * as Option from "effect/Option"
 import { optionOf, wrapping } from "./combinators.js"
 import { between, byte, bytesOf, noNegativeZero, text, toHalf } from "./leaves.js"
-import { around, childUsing, few, hidden, mostlyEnclosed, part, record, size, steered } from "./parts.js"
+import { around, childUsing, extended, few, hidden, mostlyEnclosed, part, record, size, steered } from "./parts.js"
 
 const quarters = (env) => env.random.pick([0, 0.01, 1, env.random.next() * 60, between(0, 60)(env)])
 
@@ -37,8 +37,6 @@ export const fieldLeaves = {
     )
 }
 
-const keyed = (key, inner) => around(inner, `C.refine(${inner.source}, (v) => "${key}" in Object(v), "no ${key}")`)
-
 export const fieldCombinators = {
   sentinel: (t, inner = t.leaf(["byte", "half", "single", "quantized", "angle", "code", "scaled"])) =>
     optionOf(`C.sentinel(${inner.source}, ${t.random.int(0, 1)})`, inner),
@@ -50,16 +48,6 @@ export const fieldCombinators = {
       (env) => (env.random.int(0, 2) ? option.value(env) : undefined),
       (v, env) => (v === undefined ? Option.none() : option.back(v, env))
     ),
-  oneOf: (t) => {
-    const mark = hidden(t.random.pick(["C.magic([10])", "C.constant(C.uint(3), 5)", "C.padding(0)"]))
-    const first = t.random.bool() ? record({ mark, a: t.child() }) : record({ a: t.child(), mark })
-    const choices = [keyed("a", first), keyed("b", record({ b: t.child(), n: byte() }))]
-    return part(
-      `C.oneOf([${choices[0].source}, ${choices[1].source}])`,
-      (env) => env.random.pick(choices).value(env),
-      (v, env) => choices["a" in v ? 0 : 1].back(v, env)
-    )
-  },
   optionalAtEnd: (t, inner = t.child()) => mostlyEnclosed(t, optionOf(`C.optional(${inner.source})`, inner)),
   footer: (t) => {
     const body = t.random.bool() ? t.child() : wrapping((inner) => `C.sized("rest", ${inner})`)(t)
@@ -108,6 +96,17 @@ export const fieldCombinators = {
     return around(
       whole,
       `C.extend(C.struct({ header: ${header.source} }), ({ header: { fields: { flag: ${name} } } }) => ({ v: C.when(${name}, ${boxed.source}) }))`
+    )
+  },
+  // Either field may be the one that sets the flag.
+  flagOfTwo: (t, name = t.name()) => {
+    const header = record({ flag: hidden("C.derived(C.bool)"), n: byte() })
+    const field = (usual) =>
+      part(`C.when(${name}, u8, ${usual})`, ({ random }) => random.pick([usual, usual, 7]), noNegativeZero)
+    return extended(
+      record({ header, between: t.child() }),
+      `header: { fields: { flag: ${name} } }`,
+      record({ first: field(1), second: field(2) })
     )
   }
 }

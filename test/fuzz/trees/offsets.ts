@@ -1,5 +1,6 @@
 // The offsets, regions and checksums that came after version 0.1.0.
 import { optionOf, sumOptions, wrapping } from "./combinators.js"
+import { lenient } from "./keys.js"
 import {
   around,
   childToCompare,
@@ -10,7 +11,8 @@ import {
   listOf,
   mostlyEnclosed,
   part,
-  record
+  record,
+  twoAlike
 } from "./parts.js"
 
 /** Some of a pointer's options. `from` may be any position in scope. */
@@ -97,7 +99,7 @@ export const offsetCombinators = {
     )
     return {
       ...owner,
-      value: (env, v = inner.value(env)) => ({ v, seen: env.random.int(0, 5) ? v : inner.value(env) })
+      value: (env, [v, seen] = twoAlike(inner, env)) => ({ v, seen })
     }
   },
   trailer: (t) => {
@@ -121,7 +123,7 @@ export const offsetCombinators = {
       part(
         `C.transform(C.keepUnclaimed(${inner.source}), { decode: ${decode}, encode: ${encode} })`,
         (env) => [inner.value(env), env.random.bool()],
-        (v, env) => [inner.back(v?.[0], env), Boolean(v?.[1])]
+        (v, env) => [inner.back(v?.[0], lenient(env)), Boolean(v?.[1])]
       )
     )
   },

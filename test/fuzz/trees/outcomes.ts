@@ -22,7 +22,8 @@ export const outcomeOf = (run) => {
     return { value: run() }
   } catch (error) {
     if (error?._tag !== "DecodeError" && error?._tag !== "EncodeError") return { thrown: String(error) }
-    return { error: { tag: error.reason._tag, path: error.path, bitOffset: error.bitOffset, message: error.message } }
+    const { reason, path, bitOffset, message } = error
+    return { error: { tag: reason._tag, reason: { ...reason }, path, bitOffset, message } }
   }
 }
 

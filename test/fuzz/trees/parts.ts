@@ -2,7 +2,9 @@
 //   source        the codec, as JavaScript
 //   value(env)    a value to encode, which need not be valid
 //   back(v, env)  what must be read back if `v` encodes, worked out without the library
-// `env` has `random`, `wild` (how often to leave the range), `isValid`, and the value of each Ref in scope under its name.
+// `env` has `random`, `wild` (how often to leave the range), `isValid`, `keys` (see keys.ts), and the value of each Ref
+// in scope under its name.
+import { lenient, requireKept, valueFor, withKeys } from "./keys.js"
 import { small } from "./values.js"
 
 export const part = (source, value, back = (v) => v) => ({ source, value, back })
@@ -13,11 +15,17 @@ export const around = (inner, source) => ({ ...inner, source })
 export const record = (fields) => {
   const entries = Object.entries(fields)
   const shown = entries.filter(([, field]) => field.value !== undefined)
-  return part(
-    `C.struct({ ${entries.map(([key, field]) => `${key}: ${field.source}`).join(", ")} })`,
-    (env) => Object.fromEntries(shown.map(([key, field]) => [key, field.value(env)])),
-    (v, env) => Object.fromEntries(shown.map(([key, field]) => [key, field.back(v[key], env)]))
-  )
+  const kept = shown.map(([key]) => key)
+  const others = Object.keys(fields).filter((key) => !kept.includes(key))
+  return {
+    fields,
+    source: `C.struct({ ${entries.map(([key, field]) => `${key}: ${field.source}`).join(", ")} })`,
+    value: (env) => withKeys(Object.fromEntries(shown.map(([key, field]) => [key, field.value(env)])), env, others),
+    back: (v, env) => {
+      requireKept(v, kept, env)
+      return Object.fromEntries(shown.map(([key, field]) => [key, field.back(v[key], env)]))
+    }
+  }
 }
 
 /** A field that is not in the value. */
@@ -25,11 +33,17 @@ export const hidden = (source) => ({ source })
 
 /** `first`, and then the fields of `rest`, which may use the Refs that `pattern` names. */
 export const extended = (first, pattern, rest) =>
-  part(
-    `C.extend(${first.source}, ({ ${pattern} }) => ${rest.source.slice("C.struct".length)})`,
-    (env) => ({ ...first.value(env), ...rest.value(env) }),
-    (v, env) => ({ ...first.back(v, env), ...rest.back(v, env) })
+  around(
+    record({ ...first.fields, ...rest.fields }),
+    `C.extend(${first.source}, ({ ${pattern} }) => ${rest.source.slice("C.struct".length)})`
   )
+
+/** The same values behind a `transform`. */
+export const transformed = (inner, source) => part(source, inner.value, (v, env) => inner.back(v, lenient(env)))
+
+/** Two values of `inner` that mostly differ in their keys alone. */
+export const twoAlike = (inner, env, seed = env.random.int(0, 2 ** 30)) =>
+  [seed, env.random.int(0, 5) ? seed : seed + 1].map((one) => valueFor(inner, one, env))
 
 export const listOf = (source, item, count) =>
   part(
@@ -41,7 +55,7 @@ export const listOf = (source, item, count) =>
 export const few = ({ random }) => random.pick([0, 1, 1, 2, 2, 3])
 
 /** A codec for a length or an offset. The narrow ones overflow, and those of variable width move what follows. */
-export const lengthCodec = ({ random, released }) =>
+export const lengthCodec = ({ random, basic }) =>
   random.pick([
     "u8",
     "u8",
@@ -52,7 +66,7 @@ export const lengthCodec = ({ random, released }) =>
     "C.varint",
     "C.gamma",
     "C.nibble",
-    ...(released ? [] : ["C.bigUint(64)", "C.bigVarint"])
+    ...(basic ? [] : ["C.bigUint(64)", "C.bigVarint"])
   ])
 
 /** A constant, a stored size or a Ref, with the count that suits it. */
@@ -82,9 +96,10 @@ export const steered = (t, use) => {
       const value = by.value(env)
       // Now and then the rest suits the value as it was given, and not as it will be read.
       const seen = env.isValid || env.random.int(0, 3) ? backOrSame(by, value, env) : value
-      return { by: value, body: body.value({ ...env, [name]: small(seen) }) }
+      return withKeys({ by: value, body: body.value({ ...env, [name]: small(seen) }) }, env)
     },
     (v, env) => {
+      requireKept(v, ["by", "body"], env)
       const read = by.back(v.by, env)
       return { by: read, body: body.back(v.body, { ...env, [name]: small(read) }) }
     }
@@ -102,9 +117,10 @@ export const backOrSame = (inner, value, env) => {
 
 /** A value of `inner` that passes `test`, if a few tries find one. */
 export const valueWhere = (inner, env, test) => {
+  const heedsKeys = env.keys?.random.bool()
   for (let tries = 0; ; tries++) {
     const value = inner.value(env)
-    if (tries === 6 || test(env.random.int(0, 5) ? backOrSame(inner, value, env) : value)) return value
+    if (tries === 6 || test(env.random.int(0, 5) && !heedsKeys ? backOrSame(inner, value, env) : value)) return value
   }
 }
 

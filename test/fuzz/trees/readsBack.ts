@@ -1,5 +1,6 @@
 // What encodes reads back: alone, and as frames of a stream.
-import { mutate } from "../random.js"
+import { mutate, randomFrom } from "../random.js"
+import { untidyKeys } from "./keys.js"
 import { waysToDecode, waysToEncode, waysToWalk } from "./otherWays.js"
 import { checkedRunnersOf, demand, outcomeOf, split, succeeded } from "./outcomes.js"
 import { evaluate, forced, same } from "./values.js"
@@ -14,9 +15,33 @@ export const define = (made, library) => {
   }
 }
 
-export const valuesOf = (made, random) => [0, 0, 0, 0.05, 0.3].map((wild) => made.value({ random, wild }))
+const keysFor = (made, random) => (made.basic || random.bool() ? undefined : untidyKeys(random.int(0, 2 ** 30)))
 
-export const expectedOf = (made, value) => outcomeOf(() => forced(made.back(value, {})))
+/** Values, each with whether a key has been added or left out. */
+export const samplesOf = (made, random) =>
+  [0, 0, 0, 0.05, 0.3].map((wild) => {
+    const keys = keysFor(made, random)
+    return { value: made.value({ random, wild, keys }), isUntidy: keys?.changes > 0 }
+  })
+
+export const valuesOf = (made, random) => samplesOf(made, random).map(({ value }) => value)
+
+/** What `value` must read back as. Where a `oneOf` may take either alternative, the reading that is `read`, if any. */
+export const expectedOf = (made, value, read?, refs = {}) => {
+  let choices = 0
+  const reading = (choose) => outcomeOf(() => forced(made.back(value, { ...refs, choose })))
+  const first = reading(() => void choices++)
+  if (choices === 0 || read === undefined || same(first, read)) return first
+  const random = randomFrom(0)
+  for (let tries = Math.min(16 * 2 ** choices, 4000); tries > 0; tries--)
+    if (same(reading(random.bool), read)) return read
+  return first
+}
+
+/** The same for the frames of a stream. */
+export const expectedOfAll = (made, values, read) => ({
+  value: values.map((value, k) => expectedOf(made, value, { value: read.value?.[k] }).value)
+})
 
 // Another encoder may have packed the same data more tightly, or laid it out so that what looks ahead sees other bytes.
 const dependsOnLayout =
@@ -38,8 +63,8 @@ const checkStream = (made, run, values, random) => {
   if (!succeeded(encoded)) return
   const read = run.decodeAll(split(random, encoded.value))
   // An alternative that takes other bytes for its length waits for more than a frame may have.
-  if (made.used.has("oneOf") && read.error?.tag === "LimitExceeded") return
-  const expected = { value: values.map((value) => expectedOf(made, value).value) }
+  if (made.source.includes("C.oneOf") && read.error?.tag === "LimitExceeded") return
+  const expected = expectedOfAll(made, values, read)
   demand(same(read, expected), "the frames of a stream read back", { values, bytes: encoded.value, read })
 }
 
@@ -47,13 +72,14 @@ const checkStream = (made, run, values, random) => {
 const choosy =
   `sized roomy restArray restBytes restRegion tunnel tunnelByRef loop footer optionalAtEnd trailer searchedTrailer
   unclaimed line nextBit upTo peek view storedOffset arrayUntil terminated terminatedByValue rules refine charset
-  paddedText openEnumeration sentinel sentinelOfAny oneOf unionOfUnion`.split(/\s+/)
+  paddedText openEnumeration sentinel sentinelOfAny oneOf unionOfUnion terminatedBySpecial sentinelOfSpecial
+  whenWithSpecial refineOfKeys`.split(/\s+/)
 
 /** An encoder that refuses too much would pass all the rest. Only a length or an offset may be too large here. */
 const checkValid = (made, run, random, tally) => {
-  if (made.released || choosy.some((kind) => made.used.has(kind))) return
+  if (made.basic || choosy.some((kind) => made.used.has(kind))) return
   tally("valid values")
-  const value = made.value({ random, wild: 0, isValid: true })
+  const value = made.value({ random, wild: 0, isValid: true, keys: keysFor(made, random) })
   const { error } = run.encode(value)
   // The width of a sum can move an offset that it covers.
   if (made.used.has("sumElsewhere") && error?.message.includes("do not settle")) return
@@ -63,7 +89,7 @@ const checkValid = (made, run, random, tally) => {
 const takeTheRest = "restBytes restArray restRegion loop tunnel tunnelByRef footer optionalAtEnd".split(" ")
 
 const mayLookPastEnd = ({ source, used }) =>
-  /peek|view|upTo/.test(source) || (used.has("oneOf") && takeTheRest.some((kind) => used.has(kind)))
+  /peek|view|upTo/.test(source) || (source.includes("C.oneOf") && takeTheRest.some((kind) => used.has(kind)))
 
 /** Checks one tree, and adds to the counts of `tally`. */
 export const checkReadsBack = (library, made, random, tally) => {
@@ -74,7 +100,7 @@ export const checkReadsBack = (library, made, random, tally) => {
   // One of the other ways now and then. Version 0.1.0 lacks most of them.
   const alsoTry = (ways, given) => {
     const name = random.pick(Object.keys(ways))
-    if (made.released || random.bool()) return
+    if (made.basic || random.bool()) return
     tally(`through ${name}`)
     ways[name](library, codec, given, random)
   }
@@ -85,7 +111,8 @@ export const checkReadsBack = (library, made, random, tally) => {
     if (!succeeded(encoded)) return tally("values refused")
     tally("values encoded")
     const bytes = encoded.value
-    const [read, expected] = [run.decode(bytes), expectedOf(made, value)]
+    const read = run.decode(bytes)
+    const expected = expectedOf(made, value, read)
     demand(same(read, expected), "what encodes reads back", { value, bytes, read, expected })
     demand(bytes.length * 8 >= min && bytes.length * 8 < max + 8, "the size is within its bounds", { bytes, min, max })
     alsoTry(waysToEncode, { value, bytes, read, looksPastEnd: mayLookPastEnd(made) })

@@ -21,14 +21,14 @@ const violationOf = (check, made, seed, tally = () => {}) => {
 }
 
 /** Runs `check` on the tree of a seed. A violation comes back shrunk, as `{ property, kinds, report }`. */
-export const tryTree = (check, seed, tally, released = false) => {
-  const tree = treeOf(seed, released)
-  let made = partOf(tree, released)
+export const tryTree = (check, seed, tally, options = {}) => {
+  const tree = treeOf(seed, options.basic)
+  let made = partOf(tree, options)
   let found = violationOf(check, made, seed, tally)
   tally("trees")
   if (found === undefined) return undefined
   shrink(tree, (candidate) => {
-    const smaller = partOf(candidate, released)
+    const smaller = partOf(candidate, options)
     if (smaller.source === made.source) return true
     for (let k = 0; k < 12; k++) {
       const again = violationOf(check, smaller, seed + k)

@@ -29,7 +29,7 @@ const fetchAll = async (codec, bytes, compile) => {
 
 /** Checks the tree of a seed, and returns the number of cases. */
 export const checkSlowSource = async (seed) => {
-  const [made, random] = [partOf(treeOf(seed, false), false), randomFrom(~seed)]
+  const [made, random] = [partOf(treeOf(seed)), randomFrom(~seed)]
   const codec = define(made, today)
   // A function that calls `get` while decoding cannot wait.
   if (codec === undefined || (made.used.has("lazy") && made.source.includes("small"))) return 0

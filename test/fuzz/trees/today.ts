@@ -1,4 +1,4 @@
-// Today's library, in the shape that `importFrom` gives the released one.
+// Today's library, in the shape that versions.ts gives a release.
 export * as C from "effect-bitcodec"
 export * as Arbitraries from "effect-bitcodec/arbitrary"
 export * as Inspect from "effect-bitcodec/inspect"

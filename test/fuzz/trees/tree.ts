@@ -1,26 +1,39 @@
-// A tree is plain data, `{ kind, seed, children }`, so that it can be shrunk, printed, and defined with either release.
+// A tree is plain data, `{ kind, seed, children }`, so that it can be shrunk, printed, and defined with any release.
 import { randomFrom } from "../random.js"
+import { choiceCombinators } from "./choices.js"
 import { combinators } from "./combinators.js"
+import { comparedCombinators } from "./compared.js"
 import { fieldCombinators, fieldLeaves } from "./fields.js"
-import { leaves } from "./leaves.js"
+import { byte, leaves } from "./leaves.js"
 import { offsetCombinators } from "./offsets.js"
+import { record } from "./parts.js"
 import { strangers } from "./values.js"
+import { voidCombinators, voidLeaves } from "./voids.js"
 
-const additions = { leaves: fieldLeaves, combinators: { ...fieldCombinators, ...offsetCombinators } }
+const additions = {
+  leaves: { ...fieldLeaves, ...voidLeaves },
+  combinators: {
+    ...fieldCombinators,
+    ...offsetCombinators,
+    ...choiceCombinators,
+    ...comparedCombinators,
+    ...voidCombinators
+  }
+}
 const kinds = { ...leaves, ...combinators, ...additions.leaves, ...additions.combinators }
 
-/** The names of the kinds: those of version 0.1.0, or all. */
-export const kindsOf = (released) => ({
-  leaves: Object.keys({ ...leaves, ...(!released && additions.leaves) }),
-  combinators: Object.keys({ ...combinators, ...(!released && additions.combinators) })
+/** The names of the kinds: the `basic` ones, which version 0.1.0 has, or all. */
+export const kindsOf = (basic) => ({
+  leaves: Object.keys({ ...leaves, ...(!basic && additions.leaves) }),
+  combinators: Object.keys({ ...combinators, ...(!basic && additions.combinators) })
 })
 
 const plain = { kind: "byte", seed: 0, children: [] }
 
 /** Successive seeds put each kind directly inside each combinator, in surroundings that are random. */
-export const treeOf = (seed, released) => {
+export const treeOf = (seed, basic) => {
   const random = randomFrom(seed)
-  const names = kindsOf(released)
+  const names = kindsOf(basic)
   const node = (kind, child) => ({ kind, seed: random.int(0, 2 ** 30), children: random.list(3, child) })
   const grow = (depth) =>
     depth === 0 || random.bool()
@@ -35,35 +48,51 @@ export const treeOf = (seed, released) => {
       outer,
       either(() => node(inner, () => grow(1)))
     )
-  return random.bool() ? pair() : node(random.pick(names.combinators), either(pair))
+  if (random.bool()) return pair()
+  // Each kind must tell a choice around it what it would drop.
+  return node(!basic && random.int(0, 3) === 0 ? "oneOfByKey" : random.pick(names.combinators), either(pair))
 }
 
-/** The part that a tree stands for, with the kinds that it uses. */
-export const partOf = (tree, released) => {
+/** The part that a tree stands for, with the kinds that it uses. It may use the Refs of `scope`. */
+export const partOf = (tree, { basic = false, scope: outermost = [] } = {}) => {
   const used = new Set()
   let names = 0
-  const build = ({ kind, seed, children }, scope) => {
+  const name = () => `r${names++}`
+  /** With `beside`, a list of keys, each leaf stands in a struct that has those too. */
+  const build = ({ kind, seed, children }, scope, beside?) => {
     const random = randomFrom(seed)
     let taken = 0
+    const next = () => children[taken++] ?? plain
     const tools = (inScope) => ({
       random,
-      released,
+      basic,
       scope: inScope,
-      name: () => `r${names++}`,
-      with: (name, type) => tools([...inScope, { name, type }]),
-      child: () => build(children[taken++] ?? plain, inScope),
+      name,
+      note: (trait) => used.add(trait),
+      with: (ref, type) => tools([...inScope, { name: ref, type }]),
+      closed: () => tools([]),
+      child: () => build(next(), inScope, beside),
+      narrowAndWide: (child = next()) =>
+        [[], [name()]].map((more) => build(child, inScope, [...(beside ?? []), ...more])),
       leaf: (choices) => build({ ...plain, kind: random.pick(choices), seed: seed + 1 }, inScope)
     })
     used.add(kind)
-    const made = kinds[kind](tools(scope))
+    const bare = kinds[kind](tools(scope))
+    const isLeaf = kind in leaves || kind in additions.leaves
+    const made =
+      beside && isLeaf ? record({ a: bare, ...Object.fromEntries(beside.map((key) => [key, byte()])) }) : bare
     return {
       source: made.source,
       value: (env) => (env.random.next() < env.wild / 4 ? env.random.pick(strangers) : made.value(env)),
       back: (value, env) => made.back(value, env)
     }
   }
-  return { ...build(tree, []), used, released }
+  return { ...build(tree, outermost), used, basic }
 }
+
+/** A leaf of one of the `choices` of kinds. */
+export const leafOf = (random, choices) =>
+  partOf({ ...plain, kind: random.pick(choices), seed: random.int(0, 2 ** 30) })
 
 function* simpler(tree) {
   if (tree === plain) return

@@ -13,13 +13,20 @@ export class Entity extends Schema.Class("Entity")({ v: Schema.Unknown }) {}
 
 export const isLazy = (value) => typeof value.get === "function" && !(value instanceof Map)
 
-/** A number that changes with any number or text in `value`, so that a layout steered by it shows any rounding. */
+/** The key of a void codec in disguise. A struct may read it as `undefined` or leave it out. */
+export const NOTHING = "nothing"
+
+const entriesOf = (value) => Object.entries(value).filter(([key, member]) => key !== NOTHING || member !== undefined)
+
+const isPlain = (value) => Object.getPrototypeOf(value) === Object.prototype
+
+/** A number that changes with any number, text or key in `value`, so that a layout steered by it shows any rounding. */
 const digest = (value) => {
   if (value === undefined || value === null) return 0
   if (typeof value !== "object") return [...String(value)].reduce((sum, c) => (sum * 31 + c.charCodeAt(0)) % 1009, 0)
   if (isLazy(value)) return digest(value.get())
   const parts = value instanceof Map ? [...value.values()] : Object.values(value)
-  return parts.reduce((sum, part) => sum + digest(part), 0)
+  return parts.reduce((sum, part) => sum + digest(part), isPlain(value) ? entriesOf(value).length : 0)
 }
 
 /** 0 to 3. */
@@ -78,9 +85,25 @@ export const forced = (value) => {
     value instanceof Map
       ? new Map([...value].map(([key, member]) => [key, forced(member)]))
       : Object.create(Object.getPrototypeOf(value))
-  for (const [key, member] of Object.entries(value))
+  for (const [key, member] of entriesOf(value))
     Object.defineProperty(copy, key, { value: forced(member), enumerable: true })
   return copy
+}
+
+/** JavaScript for a value that a kind has made. */
+export const sourceOf = (value) => {
+  if (typeof value === "bigint") return `${value}n`
+  if (typeof value === "string") return JSON.stringify(value)
+  if (typeof value !== "object" || value === null) return Object.is(value, -0) ? "-0" : String(value)
+  if (Array.isArray(value)) return `[${value.map(sourceOf).join(", ")}]`
+  if (ArrayBuffer.isView(value)) return `${value.constructor.name}.of(${value.join(", ")})`
+  if (Option.isOption(value)) return value._tag === "Some" ? `Option.some(${sourceOf(value.value)})` : "Option.none()"
+  if (isLazy(value)) return `{ get: () => (${sourceOf(value.get())}) }`
+  const members = Object.entries(value).map(([key, member]) => `${key}: ${sourceOf(member)}`)
+  const object = `{ ${members.join(", ")} }`
+  if (isPlain(value)) return object
+  if (value instanceof Entity) return `Object.assign(new Entity({ v: 0 }), ${object})`
+  return `Object.assign(${value instanceof Map ? `new Map(${sourceOf([...value])})` : "new Box()"}, ${object})`
 }
 
 export const same = isDeepStrictEqual

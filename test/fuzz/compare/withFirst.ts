@@ -1,8 +1,8 @@
 // Version 0.1.0 and today's library on the same codecs, values and bytes.
-import { mutate, randomFrom } from "./random.js"
-import { demand, runnersOf, split, succeeded } from "./trees/outcomes.js"
-import { define, expectedOf, valuesOf } from "./trees/readsBack.js"
-import { same } from "./trees/values.js"
+import { mutate, randomFrom } from "../random.js"
+import { demand, runnersOf, split, succeeded } from "../trees/outcomes.js"
+import { define, expectedOf, valuesOf } from "../trees/readsBack.js"
+import { same } from "../trees/values.js"
 
 const uses = (made, ...kinds) => kinds.some((kind) => made.used.has(kind))
 
