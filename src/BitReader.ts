@@ -1,7 +1,7 @@
 import { isLsb, seekTarget } from "./internal/cursor/arguments.js"
 import { inputBytes } from "./internal/cursor/bits.js"
 import { Reader } from "./internal/cursor/Reader.js"
-import { needEnd, takeBytes } from "./internal/cursor/reading.js"
+import { inputIsGone, needEnd, takeBytes } from "./internal/cursor/reading.js"
 import { invalid, isFailure, locate, toDecodeError } from "./internal/failure/Failure.js"
 import { defaultLimits } from "./internal/failure/limits.js"
 import { mistake, requireInteger } from "./internal/failure/mistakes.js"
@@ -29,11 +29,14 @@ export const asDecodeError = (thrown: unknown, position: number): unknown =>
 export class BitReader {
   /** @internal */
   state: Reader
+  /** @internal That of the bytes when they were given. Inside `make` there is none. */
+  declare length: number
 
   constructor(bytes: Uint8Array | ArrayBufferLike, options?: { readonly bitOrder?: "msb" | "lsb" | undefined }) {
     const input = inputBytes(bytes)
     if (input === undefined) throw mistake("BitReader", `expected a Uint8Array or an ArrayBuffer, got ${show(bytes)}`)
     this.state = new Reader(input, defaultLimits)
+    this.length = input.length
     this.state.lsb = isLsb("BitReader", options?.bitOrder)
   }
 
@@ -97,7 +100,9 @@ export class BitReader {
     throw asDecodeError(invalid(message), this.position)
   }
 
-  private need(bits: number): void {
+  /** @internal */
+  need(bits: number): void {
+    if (this.state.bytes.length < this.length) throw asDecodeError(inputIsGone(), this.position)
     if (bits > this.state.remaining) throw asDecodeError(this.state.short(bits), this.position)
   }
 }

@@ -2,6 +2,7 @@ import { asDecodeError, type BitReader } from "./BitReader.js"
 import { asEncodeError, type BitWriter, copyBits } from "./BitWriter.js"
 import type { Codec } from "./Codec.js"
 import type { Encodable } from "./Encodable.js"
+import { writerLike } from "./internal/cursor/marks.js"
 import { Writer } from "./internal/cursor/Writer.js"
 import { copyScratch, giveBack, takeWriter } from "./internal/engines/encoders.js"
 import { interpreter } from "./internal/engines/interpreter.js"
@@ -29,13 +30,12 @@ export const read = <A>(codec: Codec<A>, options?: EncodeOptions): ((reader: Bit
   cachedRunner(codec, options, "read", (node, given) => {
     const readNode = engineFor(given.compile).reader(node)
     const ownLimits = given.limits && resolveLimits(given.limits)
-    return ({ state: r }: BitReader): A => {
+    return (reader: BitReader): A => {
+      const { state: r } = reader
+      reader.need(0)
       const { index, bit, lsb, limits } = r
       // Inside `make` this is part of a larger run, whose budgets go on.
-      if (r.depth === 0) {
-        r.emptyItems = r.rereadBytes = r.tunnelBytes = 0
-        r.cache = r.lazies = r.frame = r.input = undefined
-      }
+      if (r.depth === 0) r.startRun()
       r.limits = ownLimits ?? limits
       try {
         return readNode(r) as A
@@ -52,15 +52,8 @@ export const read = <A>(codec: Codec<A>, options?: EncodeOptions): ((reader: Bit
 
 /** Fails as the interpreter would in what is left of a fixed buffer, which names the field that does not fit. */
 const overflowFixed = (w: Writer, write: Write, value: unknown): void => {
-  const rest = new Writer(new Uint8Array(w.bytes.length - w.index), w.limits)
-  Object.assign(rest, {
-    fixed: true,
-    bit: w.bit,
-    base: w.position - w.bit,
-    lsb: w.lsb,
-    origin: w.origin,
-    anchor: w.anchor
-  })
+  const rest = writerLike(w, w.position, w.bytes.length - w.index)
+  rest.fixed = true
   writeScope(rest, write, value, false)
 }
 
@@ -114,7 +107,7 @@ export const write = <A>(
     }
     return ({ state: w }: BitWriter, value: unknown): void => {
       const { position, lsb, limits } = w
-      if (w.depth === 0) w.cache = undefined
+      if (w.depth === 0) w.notes = undefined
       if (!w.fixed && position >= w.high) w.overwriting = false
       const appends = !w.fixed && !w.overwriting
       w.limits = ownLimits ?? limits

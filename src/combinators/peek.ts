@@ -68,8 +68,10 @@ export const peek: {
       const read = inner.max < Infinity ? seeingReserved(engine.reader(inner)) : engine.reader(inner)
       const look = (r: Reader): unknown => {
         const { position } = r
+        const before = r.frame?.reach ?? 0
         const value = read(r)
-        if (inner.max > FREE_BITS) chargeReread(r, position, Math.max(r.position, r.reach), inner.opaque)
+        const reach = r.frame === undefined || r.frame.reach === before ? 0 : r.frame.reach
+        if (inner.max > FREE_BITS) chargeReread(r, position, Math.max(r.position, reach), inner.opaque)
         r.seek(position)
         return value
       }

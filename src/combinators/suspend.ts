@@ -1,11 +1,11 @@
 import type { Codec, Ref } from "../Codec.js"
-import { emitBranches, emitIfAligned, emitSetting } from "../internal/parts/control.js"
-import { memoisedOn } from "../internal/parts/memo.js"
-import { DEEP, nested } from "../internal/parts/nested.js"
 import type { Reader } from "../internal/cursor/Reader.js"
-import { compileRead, compileWrite, directCall } from "../internal/engines/compile.js"
+import type { Writer } from "../internal/cursor/Writer.js"
 import { interpreter } from "../internal/engines/interpreter.js"
 import { requireFunctions } from "../internal/failure/mistakes.js"
+import { emitBranches, emitIfAligned, emitSetting } from "../internal/parts/control.js"
+import { memoisedOn } from "../internal/parts/memo.js"
+import { COMPILED_DEPTH, DEEP, nested } from "../internal/parts/nested.js"
 import { behindSuspend } from "../internal/tree/below.js"
 import { seeing } from "../internal/tree/cellsRead.js"
 import { asSmall, type Emitter } from "../internal/tree/emitters.js"
@@ -28,10 +28,8 @@ const unknownLayout: Pick<NodeSpec, "extent" | "opaque" | "takesRest"> = {
   takesRest: "sometimes"
 }
 
-/** Compiled functions are large, and so are their frames. From this depth on, the interpreter spares the call stack. */
-const COMPILED_DEPTH = 128
-
-const isTooDeepToCompile = (r: Reader, engine: Engine): boolean => r.depth >= COMPILED_DEPTH && engine.compiles === true
+const isTooDeepToCompile = ({ depth }: Reader | Writer, engine: Engine): boolean =>
+  depth >= COMPILED_DEPTH && engine.compiles === true
 
 /** Calls the compiled code of what `self` stands for, at a depth where neither the limit nor the stack needs a look. */
 const emitSuspend = (
@@ -92,14 +90,18 @@ export const suspend = <A>(get: () => Codec<A>): Codec<A> => {
     },
     writer: (engine) => {
       let write: Write | undefined
-      return (w, value) => nested(w, resolve().free, (write ??= engine.writer(resolve())), value)
+      return (w, value) =>
+        nested(
+          w,
+          resolve().free,
+          isTooDeepToCompile(w, engine) ? interpreter.writer(resolve()) : (write ??= engine.writer(resolve())),
+          value
+        )
     },
     emitRead: (g, self) => {
       const direct = (node: Node): string => {
         g.line(g.handOver())
-        const value = emitSetting(g, { depth: "r.depth + 1" }, () =>
-          g.attemptFor(self, `${directCall(g, node, compileRead)}(r)`)
-        )
+        const value = emitSetting(g, { depth: "r.depth + 1" }, () => g.attemptFor(self, `${g.functionOf(node)}(r)`))
         g.phase = node.phase
         g.line(`i = ${asSmall("r.index")}; b = r.bit`)
         return value
@@ -109,7 +111,7 @@ export const suspend = <A>(get: () => Codec<A>): Codec<A> => {
     emitWrite: (g, value, self) => {
       const direct = (node: Node): void => {
         g.line(`${g.handOver()}; w.depth++`)
-        g.attemptFor(self, `${directCall(g, node, compileWrite)}(w, ${value})`)
+        g.attemptFor(self, `${g.functionOf(node)}(w, ${value})`)
         g.phase = node.phase
         g.line(`w.depth--; u = w.bytes; i = ${asSmall("w.index")}; b = w.bit`)
       }
@@ -147,7 +149,7 @@ export const dynamic = <S, C extends Codec<unknown>>(from: Ref<S>, choose: (valu
   }
   const current = memoisedOn(ref, make)
   // Each run makes its own codec for an object, so the latest is that of the run under way.
-  const chosen = (value: unknown): Node => latest.get(value as object) ?? current({ cache: undefined })
+  const chosen = (value: unknown): Node => latest.get(value as object) ?? current({ notes: undefined })
   return define({
     ...unknownLayout,
     label: `dynamic(${ref.name})`,
@@ -155,11 +157,11 @@ export const dynamic = <S, C extends Codec<unknown>>(from: Ref<S>, choose: (valu
     uses: [ref],
     reader: (engine) => (r) => {
       const node = current(r)
-      return nested(r, node.free, engine.reader(node))
+      return nested(r, node.free, (isTooDeepToCompile(r, engine) ? interpreter : engine).reader(node))
     },
     writer: (engine) => (w, value) => {
       const node = current(w)
-      nested(w, node.free, engine.writer(node), value)
+      nested(w, node.free, (isTooDeepToCompile(w, engine) ? interpreter : engine).writer(node), value)
     }
   })
 }

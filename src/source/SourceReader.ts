@@ -7,6 +7,12 @@ import { SourceError } from "./Source.js"
 /** Stands in `Reader.bytes` for the whole source. `index` and `end` then count from its start. */
 export const WHOLE: Uint8Array = new Uint8Array(0)
 
+/** Up to this size a source counts as it would in memory. */
+const FITS_IN_MEMORY = 2 ** 32
+
+/** A larger one may be sparse, and far larger than anything in it. So it counts what was fetched, and this much more. */
+const UNFETCHED_BYTES = 2 ** 24
+
 /** A reader that fetches. Inside a tunnel or a window its `bytes` are real, and it is like any other. */
 export class SourceReader extends Reader {
   private readonly scratch: Reader
@@ -26,9 +32,8 @@ export class SourceReader extends Reader {
     return () => new SourceReader(pages, limits)
   }
 
-  /** A sparse file may be far larger than anything in it, so only what was fetched counts. */
-  override get seen(): number {
-    return this.pages.fetched
+  override freeRereads(span: number): number {
+    return this.pages.size <= FITS_IN_MEMORY ? span : Math.min(span, this.pages.fetched + UNFETCHED_BYTES)
   }
 
   notLoaded(): SourceError {

@@ -5,9 +5,9 @@ import type { Lazy } from "../combinators/lazy/lazy.js"
 import { rootOf } from "../internal/engines/runners.js"
 import { engineFor } from "../internal/engines/tiering.js"
 import type { DecodeError } from "../internal/failure/errors.js"
-import { locate } from "../internal/failure/Failure.js"
 import { resolveLimits } from "../internal/failure/limits.js"
 import { requireOneOf } from "../internal/failure/mistakes.js"
+import { readWhole } from "../internal/layout/regions.js"
 import type { DecodeOptions } from "../run.js"
 import { pagedEngine } from "./paged.js"
 import { Pages } from "./Pages.js"
@@ -42,14 +42,7 @@ export const decodeSource = <A>(
   const limits = resolveLimits(options?.limits)
   const decodeFrom = (r: SourceReader) => (): unknown => {
     r.seek(0)
-    try {
-      const value = read(r)
-      const leftover = rejectTrailing ? r.leftover() : undefined
-      if (leftover !== undefined) throw leftover
-      return value
-    } catch (thrown) {
-      throw locate(thrown, 0)
-    }
+    return readWhole(r, read, rejectTrailing)
   }
   return (source) =>
     Effect.suspend(() => {

@@ -1,4 +1,6 @@
 import type { ResumeStack } from "../integrations/frames/resume.js"
+import { ReaderMark } from "../internal/cursor/marks.js"
+import { refund, spentSoFar } from "../internal/cursor/Spent.js"
 import { isFailure } from "../internal/failure/Failure.js"
 import { mayLookOut } from "../internal/layout/regions.js"
 import { mayUseRegion } from "../internal/tree/below.js"
@@ -15,7 +17,9 @@ class Beyond {
 
 /** Reads on `bytes`, which start at byte `start` of the source. */
 const inWindow = (r: SourceReader, read: Read, bytes: Uint8Array, start: number): unknown => {
-  const { index, bit, lsb, end, resume, emptyItems, rereadBytes, tunnelBytes } = r
+  const { end, resume } = r
+  const [outer, spent] = [new ReaderMark(r), spentSoFar(r)]
+  let { position } = r
   r.bytes = bytes
   r.base = start * 8
   r.index -= start
@@ -23,17 +27,16 @@ const inWindow = (r: SourceReader, read: Read, bytes: Uint8Array, start: number)
   r.open = start + bytes.length < end
   r.resume = undefined
   try {
-    return read(r)
+    const value = read(r)
+    position = r.position
+    return value
   } catch (thrown) {
-    if (!isFailure(thrown) || thrown.missing === 0) throw thrown
-    Object.assign(r, { index: index - start, bit, lsb, emptyItems, rereadBytes, tunnelBytes })
-    return new Beyond(thrown.missing)
+    if (isFailure(thrown) && thrown.missing > 0) return (refund(r, spent), new Beyond(thrown.missing))
+    position = r.position
+    throw thrown
   } finally {
-    r.bytes = WHOLE
-    r.base = 0
-    r.index += start
-    r.end = end
-    r.open = false
+    outer.restore(r)
+    r.seek(position)
     r.resume = resume
   }
 }

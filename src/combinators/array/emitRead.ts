@@ -1,13 +1,21 @@
+import type { Reader } from "../../internal/cursor/Reader.js"
 import { emitLoop, forgetPhase, MAY_CONTINUE } from "../../internal/parts/control.js"
 import { emitSizeRead } from "../../internal/parts/emitDeterminant.js"
 import { itemReader } from "../../internal/parts/named.js"
-import type { Reader } from "../../internal/cursor/Reader.js"
 import { behindSuspend } from "../../internal/tree/below.js"
 import type { Emitter, ReadEmitter } from "../../internal/tree/emitters.js"
 import { isFixed } from "../../internal/tree/extent.js"
 import type { Node } from "../../internal/tree/Node.js"
 import { withCells } from "../../internal/tree/refs.js"
-import { canPresize, type Items, rejectCount, tooManyEmptyItems, tooManyItems, TUPLE_COUNT } from "./items.js"
+import {
+  canPresize,
+  isOneTooMany,
+  type Items,
+  rejectCount,
+  tooManyEmptyItems,
+  tooManyItems,
+  TUPLE_COUNT
+} from "./items.js"
 import { readLastItems } from "./rest.js"
 import { allocateItems, type ArrayPlan, toTyped } from "./run.js"
 
@@ -40,10 +48,7 @@ export const withIndex = <A>(g: Emitter, { index }: ArrayPlan, position: string,
 
 /** Charges an item against the limit if it has ended at `before`, where it began. */
 export const emitEmptyCharge = (g: ReadEmitter, before: string): void =>
-  g.failIf(
-    `i * 8 + ${g.bit} === ${before} && ++${g.cursor}.emptyItems > r.limits.maxEmptyItems`,
-    g.apply(tooManyEmptyItems, "r")
-  )
+  g.failIf(`i * 8 + ${g.bit} === ${before} && ${g.apply(isOneTooMany, g.cursor)}`, g.apply(tooManyEmptyItems, "r"))
 
 /** Emits the read of one item, with its charge against the limit if it takes no bits. */
 export const emitItemRead = (g: ReadEmitter, item: Node): string => {

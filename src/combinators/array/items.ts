@@ -1,8 +1,9 @@
-import { CellRef } from "../../internal/parts/refClasses.js"
 import type { Reader } from "../../internal/cursor/Reader.js"
+import { spentOf } from "../../internal/cursor/Spent.js"
 import { expected, type Failure } from "../../internal/failure/Failure.js"
 import { overLimit } from "../../internal/failure/limits.js"
 import { mistake } from "../../internal/failure/mistakes.js"
+import { CellRef } from "../../internal/parts/refClasses.js"
 import { inScope } from "../../internal/tree/inScope.js"
 import { type Node, nodeOf } from "../../internal/tree/Node.js"
 import { type Cell, unusedRef } from "../../internal/tree/refs.js"
@@ -44,6 +45,9 @@ export const tooManyItems = (r: Reader): Failure => overLimit(r.limits, "maxArra
 
 export const tooManyEmptyItems = (r: Reader): Failure => overLimit(r.limits, "maxEmptyItems", "items that take no bits")
 
+/** Counts an item that has taken no bits. */
+export const isOneTooMany = (r: Reader): boolean => ++spentOf(r).emptyItems > r.limits.maxEmptyItems
+
 /** Why `count` items cannot be read, found before anything is allocated. */
 export const rejectCount = (
   r: Reader,
@@ -51,7 +55,7 @@ export const rejectCount = (
   count: number
 ): Failure | undefined => {
   if (count * item.min > r.remaining) return r.short(count * item.min)
-  if (item.max === 0 && r.emptyItems + count > r.limits.maxEmptyItems) return tooManyEmptyItems(r)
+  if (item.max === 0 && spentOf(r).emptyItems + count > r.limits.maxEmptyItems) return tooManyEmptyItems(r)
   if (count <= r.limits.maxArrayLength) return undefined
   const exempt = determinant?.kind === "Constant" && count <= TUPLE_COUNT
   const boundedByInput = into !== undefined && item.min > 0

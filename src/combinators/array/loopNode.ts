@@ -1,20 +1,20 @@
-import { emitLoop } from "../../internal/parts/control.js"
-import { itemReader } from "../../internal/parts/named.js"
-import { emitReadBack, readBack } from "../../internal/parts/readBack.js"
-import { takesTheRest } from "../../internal/parts/restRegion.js"
 import type { Reader } from "../../internal/cursor/Reader.js"
 import { restLength } from "../../internal/cursor/reading.js"
 import { SLACK_BITS } from "../../internal/cursor/Writer.js"
 import { seal } from "../../internal/cursor/writing.js"
 import { type Failure, invalid, trace } from "../../internal/failure/Failure.js"
 import { linksOf, markCount } from "../../internal/layout/linking.js"
+import { emitLoop } from "../../internal/parts/control.js"
+import { itemReader } from "../../internal/parts/named.js"
+import { emitReadBack, readBack } from "../../internal/parts/readBack.js"
+import { takesTheRest } from "../../internal/parts/restRegion.js"
 import type { ReadEmitter, WriteEmitter } from "../../internal/tree/emitters.js"
 import { between, inSequence, repeated } from "../../internal/tree/extent.js"
 import { type Engine, Node, type Read, type Write } from "../../internal/tree/Node.js"
 import { releaseCell } from "../../internal/tree/refs.js"
 import type { LoopShape, TypedArrayClass } from "../../internal/tree/shape.js"
 import { emitItemRead } from "./emitRead.js"
-import { type Items, tooManyEmptyItems, tooManyItems } from "./items.js"
+import { isOneTooMany, type Items, tooManyEmptyItems, tooManyItems } from "./items.js"
 
 export interface LoopPlan extends LoopShape {
   /** Checks that a value is the right kind of array, and gives its length. */
@@ -48,7 +48,7 @@ const loopReader = (shape: LoopPlan, engine: Engine): Read => {
         if (items.length >= r.limits.maxArrayLength) throw tooManyItems(r)
         cell.value = state
         const value = read(r, items.length)
-        if (r.position === start && ++r.emptyItems > r.limits.maxEmptyItems) throw tooManyEmptyItems(r)
+        if (r.position === start && isOneTooMany(r)) throw tooManyEmptyItems(r)
         state = next(state, value)
         items.push(value)
       }
@@ -186,7 +186,7 @@ export const loopNode = (label: string, shape: LoopPlan, leastItems: number): No
       : {
           emitRead: (g, self) =>
             g.depth > 0 && self.weight > INLINED_NODES
-              ? g.callWith(self, g.engine.reader(self), self.phase)
+              ? g.callSource(self, g.functionOf(self), self.phase)
               : emitLoopRead(g, shape),
           emitWrite: (g, value) => emitLoopWrite(g, shape, value)
         })

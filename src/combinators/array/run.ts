@@ -1,12 +1,12 @@
-import { determinantWriter, sizeReader } from "../../internal/parts/determinant.js"
-import { itemReader } from "../../internal/parts/named.js"
 import type { Reader } from "../../internal/cursor/Reader.js"
 import type { Writer } from "../../internal/cursor/Writer.js"
 import { tooLarge, trace } from "../../internal/failure/Failure.js"
+import { determinantWriter, sizeReader } from "../../internal/parts/determinant.js"
+import { itemReader } from "../../internal/parts/named.js"
 import type { Engine, Read, Write } from "../../internal/tree/Node.js"
 import { releaseCell } from "../../internal/tree/refs.js"
 import type { ArrayShape } from "../../internal/tree/shape.js"
-import { canPresize, type Items, rejectCount, tooManyEmptyItems, tooManyItems } from "./items.js"
+import { canPresize, isOneTooMany, type Items, rejectCount, tooManyEmptyItems, tooManyItems } from "./items.js"
 import { emptyItem, hasWholeByte, readLastItems, sealItems } from "./rest.js"
 
 /** An array, with what its definition has worked out. */
@@ -79,7 +79,7 @@ export const arrayReader = (plan: ArrayPlan, engine: Engine): Read => {
         }
         if (index !== undefined) index.value = next
         const value = read(r, next)
-        if (mayBeEmpty && r.position === start && ++r.emptyItems > r.limits.maxEmptyItems) throw tooManyEmptyItems(r)
+        if (mayBeEmpty && r.position === start && isOneTooMany(r)) throw tooManyEmptyItems(r)
         store(items, next, value)
       }
     } catch (thrown) {

@@ -1,7 +1,4 @@
 import { type Codec, isCodec } from "../../Codec.js"
-import { emitLoop } from "../../internal/parts/control.js"
-import { itemReader } from "../../internal/parts/named.js"
-import { emitReadBack, readBack } from "../../internal/parts/readBack.js"
 import { Reader } from "../../internal/cursor/Reader.js"
 import type { Writer } from "../../internal/cursor/Writer.js"
 import { encodeAlone, requireEncodable } from "../../internal/engines/known.js"
@@ -12,13 +9,16 @@ import { type Check, checkLater } from "../../internal/layout/checks.js"
 import { blockOf } from "../../internal/layout/Linker.js"
 import { hasMarksSince, lastSerial, markCount } from "../../internal/layout/linking.js"
 import { holding } from "../../internal/layout/scope.js"
+import { emitLoop } from "../../internal/parts/control.js"
+import { itemReader } from "../../internal/parts/named.js"
+import { emitReadBack, readBack } from "../../internal/parts/readBack.js"
 import type { Emitter, ReadEmitter } from "../../internal/tree/emitters.js"
 import { inSequence, isFixed, repeated } from "../../internal/tree/extent.js"
 import { define, type Engine, type Node, nodeOf, type NodeSpec, type Write } from "../../internal/tree/Node.js"
 import { sameValue } from "../../internal/tree/sameValue.js"
 import { constant } from "../../primitives/constant.js"
 import { emitEmptyCharge } from "./emitRead.js"
-import { type Items, lengthOf, requireBoundedItem, tooManyEmptyItems, tooManyItems } from "./items.js"
+import { isOneTooMany, type Items, lengthOf, requireBoundedItem, tooManyEmptyItems, tooManyItems } from "./items.js"
 
 const READS_AS_END = "the item would read back as the terminator"
 
@@ -221,7 +221,7 @@ export const terminated = <A>(item: Codec<A>, terminator: NoInfer<A> | Codec<voi
         try {
           for (; step(r, items); start = r.position, count++) {
             if (count >= r.limits.maxArrayLength) throw tooManyItems(r)
-            if (r.position === start && ++r.emptyItems > r.limits.maxEmptyItems) throw tooManyEmptyItems(r)
+            if (r.position === start && isOneTooMany(r)) throw tooManyEmptyItems(r)
           }
           return items
         } catch (thrown) {

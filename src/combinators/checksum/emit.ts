@@ -1,8 +1,8 @@
+import { viewOf } from "../../internal/cursor/bits.js"
+import { rereadSoFar, withoutCredit } from "../../internal/layout/reread.js"
 import { emitIfAligned, emitNeedBytes, emitSetting, emitToByte, writtenBits } from "../../internal/parts/control.js"
 import { agrees } from "../../internal/parts/determinant.js"
 import { emitStored } from "../../internal/parts/stored.js"
-import { viewOf } from "../../internal/cursor/bits.js"
-import { withoutCredit } from "../../internal/layout/reread.js"
 import { mayHave, mayUseRegion } from "../../internal/tree/below.js"
 import type { Emitter, ReadEmitter, WriteEmitter } from "../../internal/tree/emitters.js"
 import { domainOf, LAZY, type Node, SKIPS } from "../../internal/tree/Node.js"
@@ -32,7 +32,7 @@ export const emitTrailingRead = (g: ReadEmitter, plan: Plan, sum: Node, self: No
   const aligned = (): string => {
     const start = g.value("i")
     if (kept > 0) emitNeedBytes(g, `${kept}`)
-    const charged = mayHave(inner, SKIPS | LAZY) ? g.value(`${g.cursor}.rereadBytes`) : undefined
+    const charged = mayHave(inner, SKIPS | LAZY) ? g.value(g.apply(rereadSoFar, g.cursor)) : undefined
     const members = { end: `end - ${kept}`, reserved: `r.reserved + ${kept}` }
     const value = kept === 0 ? g.read(inner) : emitSetting(g, members, () => g.read(inner))
     if (charged !== undefined) g.line(g.apply(withoutCredit, "r", charged))

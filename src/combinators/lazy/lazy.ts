@@ -1,11 +1,11 @@
 import type { Codec } from "../../Codec.js"
-import { agrees } from "../../internal/parts/determinant.js"
 import type { Frame, Reader } from "../../internal/cursor/Reader.js"
 import { expected, invalid, isFailure, toDecodeError } from "../../internal/failure/Failure.js"
 import { mistake } from "../../internal/failure/mistakes.js"
-import { inputOf, Place } from "../../internal/layout/frames.js"
+import { claimAll, frameOf, inputOf, Place } from "../../internal/layout/frames.js"
 import { mayLookOut } from "../../internal/layout/regions.js"
 import { creditSkipped } from "../../internal/layout/reread.js"
+import { agrees } from "../../internal/parts/determinant.js"
 import { mayHave } from "../../internal/tree/below.js"
 import { cellsFor } from "../../internal/tree/inScope.js"
 import {
@@ -62,8 +62,8 @@ const lazyReader = (inner: Node, cells: ReadonlyArray<Cell>, skip: Skip, engine:
     if (r.copies && !inner.defers && !mayHave(inner, LEAVES | CUSTOM)) snapshot.keepCopy(r)
     creditSkipped(r, Math.floor((r.position - snapshot.position) / 8))
     // Any byte after this may belong to its targets, so none is left over.
-    if (inner.defers) r.reach = r.base + (r.end + r.reserved) * 8
-    for (const frame of frames) frame.reach = frame.base + frame.end * 8
+    if (inner.defers) frameOf(r).reach = r.base + (r.end + r.reserved) * 8
+    for (const frame of frames) claimAll(frame)
     return new Deferred(inner, engine, snapshot)
   }
 }
@@ -94,7 +94,7 @@ const lazyWriter = (inner: Node, engine: Engine): Write => {
     if (typeof (value as Partial<Lazy<unknown>> | undefined)?.get !== "function")
       throw expected("an object with get()", value)
     const { inner: source, snapshot, engine: reading } = isDeferred(value) ? value["~effect-bitcodec/Lazy"] : {}
-    const unread = source?.shape === inner.shape && snapshot?.lsb === w.lsb
+    const unread = source?.shape === inner.shape && snapshot?.mark.lsb === w.lsb
     const twin = unread ? inner.once(twinOf, (): Twin | null => twinOf(inner) ?? null) : null
     if (twin === null || !twin.cells.every((cell) => holdsTheSame(cell, snapshot!))) {
       return write(

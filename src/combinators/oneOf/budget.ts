@@ -1,3 +1,4 @@
+import { noteOf } from "../../internal/cursor/notes.js"
 import type { Reader } from "../../internal/cursor/Reader.js"
 import type { Writer } from "../../internal/cursor/Writer.js"
 import { overLimit, type ResolvedLimits } from "../../internal/failure/limits.js"
@@ -55,9 +56,11 @@ export class Budget {
 /** Each lazy value is read by a reader of its own, but those of one run share a budget. */
 const ofLazies = /* @__PURE__ */ new WeakMap<object, Budget>()
 
+const laziesOf = (cursor: Reader | Writer): object | undefined => (cursor as Partial<Reader>).trail?.lazies
+
 const existing = (cursor: Reader | Writer): Budget | undefined => {
-  const { lazies } = cursor as Partial<Reader>
-  return (lazies && ofLazies.get(lazies)) ?? (cursor.cache?.get(Budget)?.get(Budget) as Budget | undefined)
+  const lazies = laziesOf(cursor)
+  return (lazies && ofLazies.get(lazies)) ?? (cursor.notes?.get(Budget) as Budget | undefined)
 }
 
 export const creditOf = (cursor: Reader | Writer): number => existing(cursor)?.credit ?? 0
@@ -67,12 +70,8 @@ export const lostBytes = (cursor: Reader | Writer): number => existing(cursor)?.
 
 /** The budget of the cursor's run, which has none until it first goes back. */
 export const budgetOf = (cursor: Reader | Writer): Budget => {
-  let budget = existing(cursor)
-  if (budget === undefined) {
-    budget = new Budget(cursor.limits)
-    ;(cursor.cache ??= new WeakMap()).set(Budget, new WeakMap([[Budget, budget]]))
-  }
-  const { lazies } = cursor as Partial<Reader>
+  const budget = existing(cursor) ?? noteOf(cursor, Budget, () => new Budget(cursor.limits))
+  const lazies = laziesOf(cursor)
   if (lazies !== undefined) ofLazies.set(lazies, budget)
   return budget
 }

@@ -1,7 +1,8 @@
-import { emitBranches } from "../../internal/parts/control.js"
-import type { Frame, Reader } from "../../internal/cursor/Reader.js"
+import type { Reader } from "../../internal/cursor/Reader.js"
 import { interpreter } from "../../internal/engines/interpreter.js"
 import { type Failure, invalid, isFailure } from "../../internal/failure/Failure.js"
+import { Bookmark } from "../../internal/layout/Bookmark.js"
+import { emitBranches } from "../../internal/parts/control.js"
 import { unfold } from "../../internal/tree/below.js"
 import type { ReadEmitter } from "../../internal/tree/emitters.js"
 import { type Engine, LEAVES, type Node, type Read } from "../../internal/tree/Node.js"
@@ -13,7 +14,8 @@ export const isMismatch = (thrown: unknown): thrown is Failure =>
   isFailure(thrown) && thrown.missing === 0 && thrown.reason._tag !== "LimitExceeded"
 
 /** What the other limits have counted, which is work too. */
-const counted = (r: Reader): number => r.emptyItems + r.rereadBytes + r.tunnelBytes
+const counted = ({ spent }: Reader): number =>
+  spent === undefined ? 0 : spent.emptyItems + spent.rereadBytes + spent.tunnelBytes
 
 /** The bytes that a read from `start` has gone over. `before` is what was counted then. */
 export const workSince = (r: Reader, start: number, before: number): number =>
@@ -25,34 +27,9 @@ const mayPoint = (node: Node): boolean => unfold(node)?.some((part) => part.defe
 /** The reader of a source may hold no bytes of its own, so only its own engine can run on it. */
 const isPaged = (r: Reader): boolean => "pages" in r
 
-const frameState = (frame: Frame | undefined): readonly [reach: number, tail: number, claims: number] => [
-  frame?.reach ?? 0,
-  frame?.tail ?? 0,
-  frame?.claims?.length ?? 0
-]
-
-const restoreFrame = (frame: Frame | undefined, [reach, tail, claims]: ReturnType<typeof frameState>): void => {
-  if (frame === undefined) return
-  frame.reach = reach
-  frame.tail = tail
-  if (frame.claims !== undefined) frame.claims.length = claims
-}
-
-/** Returns a function that puts the reader back as it is now. */
-const bookmark = (r: Reader): ((r: Reader) => void) => {
-  const { position, lsb, reach, emptyItems, rereadBytes, tunnelBytes } = r
-  const [region, input] = [frameState(r.frame), frameState(r.input ?? r.frame)]
-  return (reader) => {
-    reader.seek(position)
-    Object.assign(reader, { lsb, reach, emptyItems, rereadBytes, tunnelBytes })
-    restoreFrame(reader.input, input)
-    restoreFrame(reader.frame, region)
-  }
-}
-
 /** A search through the alternatives, which a stream may have to take up again. */
 interface Search {
-  readonly goBack: (r: Reader) => void
+  readonly start: Bookmark
   readonly credit: number
   readonly counted: number
   readonly failures: Array<Failure | undefined>
@@ -82,7 +59,7 @@ const searcher = (alternatives: ReadonlyArray<Node>, engine: Engine, decided?: (
   const rate = rateOf(alternatives)
   const search = (r: Reader, among: ReadonlyArray<number>, resumed: Search | undefined): unknown => {
     const start = r.position
-    const state = resumed ?? { goBack: bookmark(r), credit: creditOf(r), counted: counted(r), failures: [] }
+    const state = resumed ?? { start: new Bookmark().set(r), credit: creditOf(r), counted: counted(r), failures: [] }
     const { failures } = state
     for (const k of among) {
       if (failures[k] !== undefined) continue
@@ -96,7 +73,7 @@ const searcher = (alternatives: ReadonlyArray<Node>, engine: Engine, decided?: (
         if (!isMismatch(thrown)) throw thrown
         failures[k] = thrown
         budgetOf(r).lose(rate, state.credit, workSince(r, start, state.counted))
-        state.goBack(r)
+        state.start.goBack(r)
       }
     }
     const best = furthest(failures, among, start)
@@ -119,7 +96,7 @@ const observedReader = (alternatives: ReadonlyArray<Node>, engine: Engine): Read
   const paged = searcher(alternatives, engine)
   return (r) => {
     if (isPaged(r)) return paged(r)
-    const goBack = bookmark(r)
+    const start = new Bookmark().set(r)
     let failure: Failure | undefined
     try {
       search(r)
@@ -127,7 +104,7 @@ const observedReader = (alternatives: ReadonlyArray<Node>, engine: Engine): Read
       if (!isMismatch(thrown)) throw thrown
       failure = thrown
     }
-    goBack(r)
+    start.goBack(r)
     try {
       return reads[chosen](r)
     } catch (thrown) {
@@ -147,8 +124,7 @@ export const emitOneOfRead = (g: ReadEmitter, self: Node, alternatives: Readonly
   const only = `${g.constant(firstByteOf(alternatives).only)}[${byte} + ${g.lsb ? 256 : 0}]`
   const assign = (value: string): void => g.line(`${result} = ${value}`)
   // Under recursion, a function that held them all would fill the stack long before `maxDepth`.
-  const read = (node: Node): string =>
-    self.opaque ? g.callWith(node, g.engine.reader(node), node.phase) : g.read(node)
+  const read = (node: Node): string => (self.opaque ? g.callSource(node, g.functionOf(node), node.phase) : g.read(node))
   g.line(`switch (${g.remaining} < 8 ? -1 : ${only}) {`)
   emitBranches(g, [
     ...alternatives.map((node, k) => [`case ${k}:`, () => assign(read(node)), "break"] as const),

@@ -1,4 +1,4 @@
-import { readBack } from "../../internal/parts/readBack.js"
+import { writerLike } from "../../internal/cursor/marks.js"
 import { Writer } from "../../internal/cursor/Writer.js"
 import { interpreter } from "../../internal/engines/interpreter.js"
 import { type Failure, invalid, isFailure } from "../../internal/failure/Failure.js"
@@ -7,6 +7,7 @@ import { show } from "../../internal/failure/show.js"
 import { checkpoint } from "../../internal/layout/Linker.js"
 import { lastSerial, markCount } from "../../internal/layout/linking.js"
 import { holding } from "../../internal/layout/scope.js"
+import { readBack } from "../../internal/parts/readBack.js"
 import type { Engine, Write } from "../../internal/tree/Node.js"
 import { type Cell, isLate, UNSET } from "../../internal/tree/refs.js"
 import { budgetOf, creditOf } from "./budget.js"
@@ -96,11 +97,8 @@ const chooser = (choice: Choice, engine: Engine): Choose => {
 
 /** Makes the choice in a buffer of its own. */
 const chooseApart = (choice: Choice, choose: Choose, value: unknown, like?: Writer): number => {
-  const w = new Writer(new Uint8Array(64), like?.limits ?? defaultLimits)
-  if (like !== undefined) {
-    const { bit, lsb, origin, anchor, input, depth, cache } = like
-    Object.assign(w, { base: like.position - bit, bit, lsb, origin, anchor, input, depth, cache })
-  }
+  const w = like === undefined ? new Writer(new Uint8Array(64), defaultLimits) : writerLike(like)
+  w.notes = like?.notes
   const reopen = keepOpen(choice.cells)
   try {
     return choose(w, value)

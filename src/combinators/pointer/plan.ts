@@ -2,7 +2,15 @@ import type { Node } from "../../internal/tree/Node.js"
 import type { Cell, RefNode } from "../../internal/tree/refs.js"
 import type { Determinant } from "../../internal/tree/shape.js"
 
-export interface PointerPlan {
+/** How a target counts when it is read. */
+export interface Terms {
+  /** It is no view. */
+  readonly owns: boolean
+  /** For a shared one, `growthOf` its codec. */
+  readonly growth: number | undefined
+}
+
+export interface PointerPlan extends Terms {
   readonly inner: Node
   readonly offset: Determinant
   readonly from: "region" | "input" | RefNode

@@ -1,10 +1,11 @@
 import type * as Option from "effect/Option"
 import type { Codec, Ref, Size } from "../../Codec.js"
-import { determinantExtent, narrowed, sizeOf, withDeterminant } from "../../internal/parts/determinant.js"
-import { asStored } from "../../internal/parts/stored.js"
 import { requireEncodable } from "../../internal/engines/known.js"
 import { mistake, requireInteger, requireOneOf } from "../../internal/failure/mistakes.js"
 import { show } from "../../internal/failure/show.js"
+import { growthOf } from "../../internal/layout/reread.js"
+import { determinantExtent, narrowed, sizeOf, withDeterminant } from "../../internal/parts/determinant.js"
+import { asStored } from "../../internal/parts/stored.js"
 import { cellsFor } from "../../internal/tree/inScope.js"
 import { ALIGNS, asCodec, HOLDS, LEAVES, Node, nodeOf, PENDS, SPILLS } from "../../internal/tree/Node.js"
 import { isRef } from "../../internal/tree/refs.js"
@@ -71,6 +72,7 @@ const planOf = (given: unknown, codec: unknown, options: PointerOptions & { read
   if (view && offset.kind === "Stored") {
     throw mistake("pointer", "a view needs an offset that is given. Store it in a field, and pass that field's Ref")
   }
+  const share = requireOneOf("pointer", "share", options.share, [true, false]) ?? false
   return {
     inner,
     offset,
@@ -79,7 +81,9 @@ const planOf = (given: unknown, codec: unknown, options: PointerOptions & { read
     from: from as PointerPlan["from"],
     none: narrowed(none) as PointerPlan["none"],
     align: requireInteger("pointer", "align", options.align ?? 1, 1, 2 ** 28),
-    share: requireOneOf("pointer", "share", options.share, [true, false]) ?? false,
+    share,
+    owns: !view,
+    growth: share ? growthOf(inner) : undefined,
     order: order === undefined ? undefined : requireInteger("pointer", "order", order, -(2 ** 31), 2 ** 31)
   }
 }

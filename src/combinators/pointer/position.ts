@@ -3,7 +3,7 @@ import type { Reader } from "../../internal/cursor/Reader.js"
 import type { Writer } from "../../internal/cursor/Writer.js"
 import { isFailure } from "../../internal/failure/Failure.js"
 import { Label, offsetIn } from "../../internal/layout/Block.js"
-import { frameOf, inputOf, Place } from "../../internal/layout/frames.js"
+import { claimAll, frameOf, inputOf, Place } from "../../internal/layout/frames.js"
 import { blockOf, checkpoint, linkerOf } from "../../internal/layout/Linker.js"
 import { exactly } from "../../internal/tree/extent.js"
 import { asCodec, LEAVES, Node } from "../../internal/tree/Node.js"
@@ -14,7 +14,7 @@ import { type Cell, Late } from "../../internal/tree/refs.js"
 
 const placeRead = (r: Reader, enclosed: boolean): Place => {
   const frame = frameOf(r)
-  if (enclosed) frame.reach = frame.base + frame.end * 8
+  if (enclosed) claimAll(frame)
   return new Place(offsetIn(inputOf(r).anchor, r.anchor, r.position), frame)
 }
 

@@ -1,73 +1,88 @@
 import * as Option from "effect/Option"
+import { ReaderMark } from "../../internal/cursor/marks.js"
+import type { Frame, Reader } from "../../internal/cursor/Reader.js"
+import { spentOf } from "../../internal/cursor/Spent.js"
+import { invalid, locate } from "../../internal/failure/Failure.js"
+import { positionIn } from "../../internal/layout/Block.js"
+import { frameOf, inputOf, leavingNoTrace, type Place } from "../../internal/layout/frames.js"
+import {
+  abandon,
+  chargeReread,
+  checkRereads,
+  countReread,
+  excuseShared,
+  rereadSoFar
+} from "../../internal/layout/reread.js"
 import { emitBranches, emitThereAndBack, positionOf, withBoundsChecks } from "../../internal/parts/control.js"
 import { agrees, determinantReader, headed, isAlwaysSize, narrowed, toSize } from "../../internal/parts/determinant.js"
 import { emitDeterminantRead } from "../../internal/parts/emitDeterminant.js"
-import type { Frame, Reader } from "../../internal/cursor/Reader.js"
-import { invalid, locate } from "../../internal/failure/Failure.js"
-import { positionIn } from "../../internal/layout/Block.js"
-import { inputOf, leavingNoTrace, type Place } from "../../internal/layout/frames.js"
-import { abandon, chargeReread } from "../../internal/layout/reread.js"
 import { mayHave, mayUseRegion } from "../../internal/tree/below.js"
 import { asSmall, type ReadEmitter } from "../../internal/tree/emitters.js"
 import { ALIGNS, type Engine, type Node, type Read, SKIPS } from "../../internal/tree/Node.js"
-import { type PointerPlan, positionBehind } from "./plan.js"
+import { type PointerPlan, positionBehind, type Terms } from "./plan.js"
 
-/** Notes that a target owns the bits from `start` to `end`. */
-const claim = (r: Reader, start: number, end: number): void => {
-  if (end > r.reach) r.reach = end
-  r.frame?.claims?.push(start, end)
+/** Counts a target from `start` to `end`, whose pointer ends at `from`, and notes that it owns those bits. */
+const finishTarget = (r: Reader, from: number, start: number, end: number, nested: boolean, owns: boolean): void => {
+  const spent = spentOf(r)
+  if (from > spent.furthest) spent.furthest = from
+  countReread(r, start, end, nested)
+  if (!owns) return
+  const frame = frameOf(r)
+  if (end > frame.reach) frame.reach = end
+  frame.claims?.push(start, end)
 }
 
 /** Reads at `start` in the present region, and comes back. The last `tail` bytes are there for pointers alone. */
-export const readTarget = (r: Reader, read: Read, start: number, owns: boolean, tail = 0): unknown => {
-  const { position, origin, target, rereadBytes, end, reserved } = r
+export const readTarget = (r: Reader, read: Read, start: number, terms: Terms, tail = 0): unknown => {
+  const { position, target } = r
+  const spent = spentOf(r)
+  const before = spent.rereadBytes
+  frameOf(r)
+  const outer = new ReaderMark(r)
   let ahead = 0
-  r.end += reserved - tail
+  r.end += r.reserved - tail
   r.reserved = tail
   try {
     r.need(start - position)
     try {
       // The target that this pointer is in has not been counted yet, and a loop of pointers never finishes one.
       if (target >= 0) chargeReread(r, target, position, false)
-      ahead = r.rereadBytes - rereadBytes
+      ahead = spent.rereadBytes - before
       r.seek(start)
       r.origin = r.target = start
       const value = read(r)
-      r.rereadBytes -= ahead
+      spent.rereadBytes -= ahead
       ahead = 0
-      chargeReread(r, start, r.position, target >= 0)
-      if (owns) claim(r, start, r.position)
+      finishTarget(r, position, start, r.position, target >= 0, terms.owns)
+      if (terms.growth !== undefined) excuseShared(r, before, terms.growth)
+      checkRereads(r)
       return value
     } catch (thrown) {
       abandon(r, thrown, start)
       throw locate(thrown, start)
     }
   } finally {
-    r.seek(position)
-    r.origin = origin
-    r.target = target
-    r.end = end
-    r.reserved = reserved
-    r.rereadBytes -= ahead
+    outer.restore(r)
+    spent.rereadBytes -= ahead
   }
 }
 
 /** Runs `body` in a region around the present one. */
-const inFrame = (r: Reader, outer: Frame, body: () => unknown): unknown => {
-  const { bytes, base, index, bit, end, open, anchor, reach, reserved, frame, position } = r
-  r.bytes = outer.bytes
-  r.base = outer.base
-  r.end = outer.end
-  r.open = outer.open
-  r.anchor = outer.anchor
-  r.reach = r.reserved = 0
-  r.frame = outer
+const inFrame = (r: Reader, frame: Frame, body: () => unknown): unknown => {
+  const { position } = r
+  const inner = new ReaderMark(r)
+  r.bytes = frame.bytes
+  r.base = frame.base
+  r.end = frame.end
+  r.open = frame.open
+  r.anchor = frame.anchor
+  r.reserved = 0
+  r.frame = frame
   r.seek(position)
   try {
     return body()
   } finally {
-    outer.reach = Math.max(outer.reach, r.reach)
-    Object.assign(r, { bytes, base, index, bit, end, open, anchor, reach, reserved, frame })
+    inner.restore(r)
   }
 }
 
@@ -93,7 +108,7 @@ const follower = (plan: PointerPlan, read: Read): ((r: Reader, offset: number) =
   const cell = positionBehind(from)
   const at = (r: Reader, origin: number, offset: number): unknown => {
     const start = startOf(r, origin, offset)
-    return view ? leavingNoTrace(r, () => readTarget(r, read, start, false)) : readTarget(r, read, start, true)
+    return view ? leavingNoTrace(r, () => readTarget(r, read, start, plan)) : readTarget(r, read, start, plan)
   }
   if (from === "region") return (r, offset) => at(r, r.anchor, offset)
   return (r, offset) => {
@@ -112,7 +127,7 @@ export const targetReader = (plan: PointerPlan, read: Read): ((r: Reader, stored
   if (from === "region" && !view) {
     return (r, stored) => {
       if (none !== undefined && agrees(stored, none)) return Option.none()
-      const value = readTarget(r, read, startOf(r, r.anchor, toOffset(plan, stored)), true)
+      const value = readTarget(r, read, startOf(r, r.anchor, toOffset(plan, stored)), plan)
       return none === undefined ? value : Option.some(value)
     }
   }
@@ -126,9 +141,11 @@ const innerReader = ({ inner }: PointerPlan, engine: Engine): Read => engine.rea
 export const pointerReader = (plan: PointerPlan, engine: Engine): Read =>
   headed(determinantReader(plan.offset, engine, "offset"), targetReader(plan, innerReader(plan, engine)))
 
-const finishTarget = (r: Reader, start: number, end: number): void => {
-  chargeReread(r, start, end, false)
-  claim(r, start, end)
+const finishInLine = (r: Reader, from: number, start: number, end: number, growth: number | undefined): void => {
+  const before = rereadSoFar(r)
+  finishTarget(r, from, start, end, false, true)
+  if (growth !== undefined) excuseShared(r, before, growth)
+  checkRereads(r)
 }
 
 /** A target with no pointers of its own is read in line, by moving the index there and back. */
@@ -148,11 +165,12 @@ export const emitPointerRead = (g: ReadEmitter, plan: PointerPlan, self: Node): 
     `${index} >= 0 && ${index} <= end && r.target < 0 && r.reserved === 0`
   ]
   const inLine = (): void => {
+    const here = g.value(positionOf(g))
     g.line(`i = ${index}`)
     g.phase = 0
     g.part(() => {
       const value = withBoundsChecks(g, () => g.read(inner))
-      g.attempt(g.apply(finishTarget, "r", `r.base + ${index} * 8`, positionOf(g)))
+      g.attempt(g.apply(finishInLine, "r", here, `r.base + ${index} * 8`, positionOf(g), g.literal(plan.growth)))
       g.line(`${result} = ${none === undefined ? value : g.apply(Option.some, value)}`)
     })
   }

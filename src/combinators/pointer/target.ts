@@ -1,3 +1,4 @@
+import { WriterMark } from "../../internal/cursor/marks.js"
 import { ADRIFT, type Writer } from "../../internal/cursor/Writer.js"
 import { Target } from "../../internal/layout/Block.js"
 import { blockOf, linkerOf } from "../../internal/layout/Linker.js"
@@ -25,7 +26,8 @@ export const nextByte = (w: Writer): number => w.position + (-w.bit & 7)
 
 /** Writes the target now, while the Refs that it uses hold their values, and moves its bytes to the linker's heap. */
 export const writeTarget = (w: Writer, target: Target, write: Write, value: unknown): void => {
-  const { position, origin, anchor, sealed, slack, block } = w
+  const { position } = w
+  const outer = new WriterMark(w)
   const linker = linkerOf(w)
   const { order } = linker
   w.seek(target.start)
@@ -40,12 +42,8 @@ export const writeTarget = (w: Writer, target: Target, write: Write, value: unkn
     linker.bound(w, target, target.start)
     linker.save(w, target)
   } finally {
+    outer.restore(w)
     w.truncate(position)
-    w.origin = origin
-    w.anchor = anchor
-    w.sealed = sealed
-    w.slack = slack
-    w.block = block
     linker.order = order
   }
 }

@@ -1,5 +1,4 @@
 import type { Codec } from "../../Codec.js"
-import { bytesOrText } from "../../internal/parts/bytesOrText.js"
 import type { Reader } from "../../internal/cursor/Reader.js"
 import { needEnd } from "../../internal/cursor/reading.js"
 import { interpreter } from "../../internal/engines/interpreter.js"
@@ -7,14 +6,16 @@ import { type Failure, invalid, isFailure } from "../../internal/failure/Failure
 import { mistake, requireInteger } from "../../internal/failure/mistakes.js"
 import { plural, toHex } from "../../internal/failure/show.js"
 import { addCheck, type Check, checkAction } from "../../internal/layout/checks.js"
-import { frameOf } from "../../internal/layout/frames.js"
-import { chargeReread } from "../../internal/layout/reread.js"
+import { frameOf, Traces } from "../../internal/layout/frames.js"
 import { endOf } from "../../internal/layout/place.js"
+import { chargeReread } from "../../internal/layout/reread.js"
+import { bytesOrText } from "../../internal/parts/bytesOrText.js"
 import { bitsInPlace } from "../../internal/tree/inPlace.js"
 import { cellsFor } from "../../internal/tree/inScope.js"
 import { ALIGNS, asCodec, HOLDS, Node, nodeOf, type Read } from "../../internal/tree/Node.js"
 import type { Cell } from "../../internal/tree/refs.js"
 import type { Around, Holds } from "../struct/types.js"
+import type { Terms } from "./plan.js"
 import { readTarget } from "./read.js"
 import { addTarget, nextByte, writeTarget } from "./target.js"
 
@@ -41,12 +42,13 @@ function* candidates(r: Reader, signature: Uint8Array, first: number, last: numb
 
 const NOT_AT_END: unique symbol = Symbol("the candidate does not end the region")
 
+const OWNS: Terms = { owns: true, growth: undefined }
+
 /** Reads the trailer as if it started at byte `index` and ended at `end`. */
 const attempt = (r: Reader, read: Read, index: number, end: number): unknown => {
   const frame = frameOf(r)
-  const { tail, reach: entered } = frame
-  const { reach, lsb } = r
-  const claimed = frame.claims?.length ?? 0
+  const { tail } = frame
+  const before = new Traces().set(frame)
   let value: unknown = NOT_AT_END
   const toEnd: Read = () => {
     const found = read(r)
@@ -54,19 +56,13 @@ const attempt = (r: Reader, read: Read, index: number, end: number): unknown => 
   }
   frame.tail = frame.end - index
   try {
-    return (value = readTarget(r, toEnd, r.base + index * 8, true, frame.end - end))
+    return (value = readTarget(r, toEnd, r.base + index * 8, OWNS, frame.end - end))
   } catch (thrown) {
     // What has been claimed so far is kept for the attempt that goes on from here.
     if (isFailure(thrown) && thrown.missing > 0) [value, frame.tail] = [undefined, tail]
     throw thrown
   } finally {
-    if (value === NOT_AT_END) {
-      Object.assign(frame, { tail, reach: entered })
-      frame.claims?.splice(claimed)
-      r.reach = reach
-    }
-    // Compiled code that fails leaves the order that it was reading in.
-    r.lsb = lsb
+    if (value === NOT_AT_END) before.restore(frame)
   }
 }
 

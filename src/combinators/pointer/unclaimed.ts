@@ -1,13 +1,13 @@
 import type { Codec } from "../../Codec.js"
-import { namedReader } from "../../internal/parts/named.js"
 import { isBytes, MAX_SAFE } from "../../internal/cursor/bits.js"
 import type { Reader } from "../../internal/cursor/Reader.js"
 import { needEnd } from "../../internal/cursor/reading.js"
 import type { Writer } from "../../internal/cursor/Writer.js"
 import { checkInteger, expected, invalid, trace } from "../../internal/failure/Failure.js"
 import { Label } from "../../internal/layout/Block.js"
-import { frameOf } from "../../internal/layout/frames.js"
+import { claimAll, frameOf } from "../../internal/layout/frames.js"
 import { blockOf, linkerOf } from "../../internal/layout/Linker.js"
+import { namedReader } from "../../internal/parts/named.js"
 import { define, nodeOf, type Read } from "../../internal/tree/Node.js"
 import { addTarget } from "./target.js"
 
@@ -65,8 +65,8 @@ const readKeeping = (r: Reader, read: Read): unknown => {
       const [start, end] = progress.gaps[unclaimed.length]
       unclaimed.push({ offset: start - indexOf(r, r.anchor), bytes: r.span(start, 0, end - start) })
     }
-    r.reach = r.base + frame.end * 8
-    outer?.push(r.base + indexOf(r, r.position) * 8, r.reach)
+    claimAll(frame)
+    outer?.push(r.base + indexOf(r, r.position) * 8, frame.reach)
     return { value: progress.value, unclaimed }
   } catch (thrown) {
     r.resume?.save(thrown, read, position, progress.gaps === undefined ? position : r.position, progress)

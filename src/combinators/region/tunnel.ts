@@ -1,16 +1,15 @@
 import type * as Result from "effect/Result"
 import type { Codec, Ref } from "../../Codec.js"
-import { takesTheRest } from "../../internal/parts/restRegion.js"
 import { isBytes } from "../../internal/cursor/bits.js"
 import { restLength, takeBytes } from "../../internal/cursor/reading.js"
 import { Writer } from "../../internal/cursor/Writer.js"
 import { padToByte, putBytes, seal } from "../../internal/cursor/writing.js"
-import { isFailure, rejection } from "../../internal/failure/Failure.js"
-import { overLimit } from "../../internal/failure/limits.js"
+import { rejection } from "../../internal/failure/Failure.js"
 import { mistake, requireFunctions } from "../../internal/failure/mistakes.js"
 import { show } from "../../internal/failure/show.js"
-import { readApart } from "../../internal/layout/regions.js"
 import { writeScope } from "../../internal/layout/scope.js"
+import { expand, readTransformed } from "../../internal/layout/transformed.js"
+import { takesTheRest } from "../../internal/parts/restRegion.js"
 import { wholeBytes } from "../../internal/tree/extent.js"
 import { ALIGNS, CUSTOM, define, HOLDS, LEAVES, LINKS, nodeOf, SPILLS, type Write } from "../../internal/tree/Node.js"
 import { isLate, isRef } from "../../internal/tree/refs.js"
@@ -31,7 +30,7 @@ const checked = (transform: Transform): Transform => {
 /** The content is an input of its own, so nothing in it waits for what lies around the tunnel. */
 const writeContent = (outer: Writer, write: Write, value: unknown): Uint8Array => {
   const w = new Writer(new Uint8Array(64), outer.limits)
-  Object.assign(w, { lsb: outer.lsb, depth: outer.depth, cache: outer.cache })
+  Object.assign(w, { lsb: outer.lsb, depth: outer.depth, notes: outer.notes })
   w.base = w.origin = w.anchor = w.input = outer.position
   writeScope(w, write, value, true)
   padToByte(w)
@@ -77,25 +76,11 @@ export const tunnel = <A>(codec: Codec<A>, transform: Transform | Ref<Transform>
     reader: (engine) => {
       const read = engine.reader(inner, { part: "content" })
       return (r) => {
-        const { position, input, target } = r
+        const { position } = r
         const { decode } = current()
         const stored = takeBytes(r, restLength(r))
-        const maxLength = stored.length + r.limits.maxTunnelBytes - r.tunnelBytes
-        const bytes = bytesOf(decode(stored, { maxLength }))
-        if (bytes.length > maxLength) throw overLimit(r.limits, "maxTunnelBytes", "bytes of expansion in tunnels")
-        r.tunnelBytes += Math.max(bytes.length - stored.length, 0)
-        r.input = undefined
-        r.target = -1
-        try {
-          return readApart(r, read, bytes, 0, bytes.length, position)
-        } catch (thrown) {
-          // Positions in the transformed bytes mean nothing in the input.
-          if (isFailure(thrown)) thrown.bitOffset = position
-          throw thrown
-        } finally {
-          r.input = input
-          r.target = target
-        }
+        const bytes = expand(r, stored, "tunnels", (maxLength) => bytesOf(decode(stored, { maxLength })))
+        return readTransformed(r, read, bytes, position, true)
       }
     },
     writer: (engine) => {

@@ -1,3 +1,4 @@
+import { trailOf } from "../../internal/cursor/Trail.js"
 import { trace } from "../../internal/failure/Failure.js"
 import type { Engine, Read } from "../../internal/tree/Node.js"
 import { isVisible, type Layout } from "./fields.js"
@@ -33,11 +34,12 @@ export const structReader = (layout: Layout, engine: Engine): Read => {
     let next = progress?.next ?? 0
     let start = begin
     // As `readNamed` does, which would cost recursion two more calls at each level.
-    const step = isNamed ? r.steps++ : 0
+    const trail = isNamed ? trailOf(r) : undefined
+    const step = trail === undefined ? 0 : trail.steps++
     try {
       for (; next < reads.length; next++) {
         start = r.position
-        if (isNamed) (r.path ??= [])[step] = fields[next].key
+        if (trail !== undefined) trail.keys[step] = fields[next].key
         const item = reads[next](r)
         const key = keys[next]
         if (key !== undefined) value[key] = item
@@ -49,7 +51,7 @@ export const structReader = (layout: Layout, engine: Engine): Read => {
       r.resume?.save(thrown, layout, begin, start, { next, value, bringBack: scope?.pause() } satisfies Progress)
       throw trace(thrown, [fields[next].key], start)
     } finally {
-      if (isNamed) r.steps = step
+      if (trail !== undefined) trail.steps = step
       scope?.restore(outer!)
     }
   }

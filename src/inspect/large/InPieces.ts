@@ -56,8 +56,8 @@ export class WholeFileReader extends SourceReader {
     return () => new WholeFileReader(pages, limits)
   }
 
-  override get seen(): number {
-    return this.pages.size
+  override freeRereads(span: number): number {
+    return span
   }
 }
 

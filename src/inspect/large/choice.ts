@@ -1,6 +1,7 @@
 import { type Failure, isFailure } from "../../internal/failure/Failure.js"
+import { Bookmark } from "../../internal/layout/Bookmark.js"
 import type { Engine, Node, Read } from "../../internal/tree/Node.js"
-import { Bookmark } from "../record/Bookmark.js"
+import { readFrom } from "../record/detour.js"
 
 /** On a source, `oneOf` shows its engine every try. So `fast` searches, and `observer` reads the one that counts. */
 export const choiceReader = (oneOf: Node, fast: Engine, observer: Engine): Read => {
@@ -22,10 +23,8 @@ export const choiceReader = (oneOf: Node, fast: Engine, observer: Engine): Read 
     }
   })
   return (r) => {
-    const start = new Bookmark()
-    start.set(r)
     tries = []
-    const failure = start.readNow(r, () => search(r))
+    const failure = readFrom(new Bookmark().set(r), r, () => search(r))
     const { read } = tries.find(({ keys }) => keys !== undefined && keys === failure?.keys) ?? tries.at(-1)!
     try {
       const value = read(r)

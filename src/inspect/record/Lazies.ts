@@ -1,9 +1,12 @@
 import type { Deferred } from "../../combinators/lazy/Deferred.js"
 import type { Reader } from "../../internal/cursor/Reader.js"
-import { type Failure, isFailure, tooLarge, trace } from "../../internal/failure/Failure.js"
+import { refund, spentSoFar } from "../../internal/cursor/Spent.js"
+import { traceBack, trailOf } from "../../internal/cursor/Trail.js"
+import { type Failure, isFailure, tooLarge } from "../../internal/failure/Failure.js"
+import { Bookmark } from "../../internal/layout/Bookmark.js"
 import type { Read } from "../../internal/tree/Node.js"
 import { sameValue } from "../../internal/tree/sameValue.js"
-import { Bookmark } from "./Bookmark.js"
+import { readFrom } from "./detour.js"
 import type { Recorded } from "./Recorded.js"
 
 /** What has gone wrong in lazy fields so far. */
@@ -19,13 +22,6 @@ export interface Trouble {
 /** Hears that a lazy field could not be read, and gives the field in it that failed. */
 export type LookFailed = (failure: Failure, isFirst: boolean) => Recorded | undefined
 
-const spentBy = ({ emptyItems, rereadBytes, tunnelBytes, furthest }: Reader): Partial<Reader> => ({
-  emptyItems,
-  rereadBytes,
-  tunnelBytes,
-  furthest
-})
-
 /** Reads lazy fields in place. Decoding passes over them, so their failures do not end the inspection. */
 export class Lazies {
   trouble: Trouble = {}
@@ -35,13 +31,12 @@ export class Lazies {
   /** `pass` gives the lazy value, and `look` reads what it stands for. */
   reader(pass: Read, look: Read, failed: LookFailed): Read {
     return (r) => {
-      const start = new Bookmark()
-      start.set(r)
+      const start = new Bookmark().set(r)
       const value = pass(r) as Deferred
       if (this.trouble.exhausted) return value
       const wasRead = value["~effect-bitcodec/Lazy"].snapshot === undefined
-      let spent = spentBy(r)
-      start.readNow(r, () => {
+      let spent = spentSoFar(r)
+      readFrom(start, r, () => {
         this.depth++
         try {
           look(r)
@@ -52,9 +47,9 @@ export class Lazies {
         } finally {
           this.depth--
         }
-        if (!wasRead && !this.trouble.exhausted) spent = spentBy(r)
+        if (!wasRead && !this.trouble.exhausted) spent = spentSoFar(r)
       })
-      Object.assign(r, spent)
+      refund(r, spent)
       return value
     }
   }
@@ -65,9 +60,7 @@ export class Lazies {
     const isTooLarge = sameValue(reason, tooLarge("the field").reason)
     const isFirst = this.trouble.first === undefined && !isTooLarge
     const field = failed(failure, isFirst)
-    const first = isFirst
-      ? { failure: trace(failure, r.path?.slice(0, r.steps) ?? [], start), field }
-      : this.trouble.first
+    const first = isFirst ? { failure: traceBack(failure, trailOf(r).path, start), field } : this.trouble.first
     const exhausted = this.trouble.exhausted || (reason._tag === "LimitExceeded" && !isTooLarge)
     this.trouble = { first, incomplete: true, exhausted }
   }

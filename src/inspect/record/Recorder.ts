@@ -1,14 +1,15 @@
 import type { Reader } from "../../internal/cursor/Reader.js"
 import { DecodeError, type DecodeReason } from "../../internal/failure/errors.js"
 import { type Failure, isFailure } from "../../internal/failure/Failure.js"
+import { Bookmark } from "../../internal/layout/Bookmark.js"
 import { mayHave } from "../../internal/tree/below.js"
 import { type Engine, LAZY, type Node, type Read, type Role } from "../../internal/tree/Node.js"
 import { type Cell, withCells } from "../../internal/tree/refs.js"
 import { valueText } from "../summary.js"
 import type { Access } from "./Access.js"
-import { Bookmark } from "./Bookmark.js"
 import { Budget } from "./Budget.js"
 import { Claims, isSolid } from "./Claims.js"
+import { readAgain } from "./detour.js"
 import { Lazies, type LookFailed } from "./Lazies.js"
 import { clearFailed } from "./marks.js"
 import { Recorded, type Site } from "./Recorded.js"
@@ -209,7 +210,7 @@ export class Recorder {
       const { trouble } = lazies
       const recordAgain = (): void => {
         lazies.trouble = trouble
-        bookmark.readAgain(r, () => recordAs(r, own.count))
+        readAgain(bookmark, r, () => recordAs(r, own.count))
       }
       let value: unknown
       try {
@@ -246,7 +247,7 @@ export class Recorder {
     run.bitLength -= bits
     if (--run.omitted! === 0) this.budget.remove([run])
     const terminator = parent.children.splice(run.omitted === 0 ? at : at + 1).filter((field) => field !== run)
-    withCells(cell === undefined ? [] : [cell], [state], () => latest.readAgain(r, () => recordLatest(r, count - 1)))
+    withCells(cell === undefined ? [] : [cell], [state], () => readAgain(latest, r, () => recordLatest(r, count - 1)))
     parent.children.push(...terminator)
   }
 

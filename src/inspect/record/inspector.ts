@@ -1,9 +1,10 @@
 import type { Codec } from "../../Codec.js"
 import type { Reader } from "../../internal/cursor/Reader.js"
 import { rootOf } from "../../internal/engines/runners.js"
-import { type Failure, isFailure, locate, toDecodeError } from "../../internal/failure/Failure.js"
+import { type Failure, isFailure, toDecodeError } from "../../internal/failure/Failure.js"
 import { type ResolvedLimits, resolveLimits } from "../../internal/failure/limits.js"
 import { requireInteger } from "../../internal/failure/mistakes.js"
+import { readWhole } from "../../internal/layout/regions.js"
 import type { DecodeOptions } from "../../run.js"
 import type { Inspection } from "../Inspection.js"
 import type { Access } from "./Access.js"
@@ -36,14 +37,16 @@ export const inspector = <A>(codec: Codec<A>, options: InspectOptions | undefine
     const { bytes, end: size } = r
     let failure: Failure | undefined
     let unclaimed: Inspection<A>["unclaimed"]
-    try {
-      if (refusal !== undefined) throw refusal
+    const readAndFindGaps = (): void => {
       recorder.read(r)
       if (!lazies.trouble.incomplete) unclaimed = claims.gaps(size)
-      failure = options?.trailing === "ignore" ? undefined : r.leftover()
+    }
+    try {
+      if (refusal !== undefined) throw refusal
+      readWhole(r, readAndFindGaps, options?.trailing !== "ignore")
     } catch (thrown) {
       if (!isFailure(thrown)) throw thrown
-      failure = locate(thrown, 0)
+      failure = thrown
     }
     if (failure === undefined) markFailed(lazies.trouble.first?.field)
     failure ??= lazies.trouble.first?.failure

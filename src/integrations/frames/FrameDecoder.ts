@@ -1,5 +1,6 @@
 import { leadingMask } from "../../internal/cursor/bits.js"
 import { Reader } from "../../internal/cursor/Reader.js"
+import { Spent } from "../../internal/cursor/Spent.js"
 import { allocate } from "../../internal/cursor/Writer.js"
 import { type Failure, isFailure, limitExceeded, locate, trace } from "../../internal/failure/Failure.js"
 import type { Node, Read } from "../../internal/tree/Node.js"
@@ -88,7 +89,8 @@ export class FrameDecoder {
   private leaveBuffer(): void {
     const { r } = this
     this.moveToBuffer(this.pending)
-    r.resume = r.cache = r.lazies = r.frame = r.input = undefined
+    r.resume = undefined
+    r.startRun()
   }
 
   private drain(out: Array<unknown>, ended: boolean): void {
@@ -164,9 +166,8 @@ export class FrameDecoder {
       r.resume = resuming ? new ResumeStack() : undefined
       r.origin = settings.packed ? 0 : start
       r.anchor = start - r.bit
-      r.first = r.furthest = r.reach = start
-      r.emptyItems = r.rereadBytes = r.tunnelBytes = 0
-      r.cache = r.lazies = r.frame = r.input = undefined
+      r.startRun()
+      r.spent = new Spent(start)
     } else if (r.frame !== undefined) {
       // Positions that an earlier attempt has read still lead to this frame.
       Object.assign(r.frame, { bytes: r.bytes, base: r.base, end: r.end })

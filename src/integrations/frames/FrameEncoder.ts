@@ -43,7 +43,7 @@ export class FrameEncoder {
       linkerOf(w).unanswered = (run, start) => added.push({ run, position: start })
       linkerOf(w).packed = settings.packed
     }
-    w.cache = undefined
+    w.notes = undefined
     try {
       if (this.tookRest) throw dataAfterRest()
       const tookRest = writeScope(w, write, value, false)
@@ -87,7 +87,7 @@ export class FrameEncoder {
     w.holds = this.checks.slice(0, 1).map(({ position }) => position)
     w.sink = () => {}
     w.drain()
-    w.sink = w.cache = undefined
+    w.sink = w.notes = undefined
     if (w.bytes.length > IDLE_BYTES + 4 * w.index) w.bytes = w.bytes.slice(0, FIRST_BYTES + w.index)
     if (w.spare !== undefined && w.spare.length > IDLE_BYTES) w.spare = undefined
     if (w.linker !== undefined && linkerOf(w).heap.length > IDLE_BYTES) w.linker = undefined

@@ -1,5 +1,6 @@
 import { lostBytes } from "../../combinators/oneOf/budget.js"
 import type { Reader } from "../../internal/cursor/Reader.js"
+import { spentOf } from "../../internal/cursor/Spent.js"
 import type { DecodeError } from "../../internal/failure/errors.js"
 import { type Failure, limitExceeded, locate, toDecodeError } from "../../internal/failure/Failure.js"
 import type { ResolvedLimits } from "../../internal/failure/limits.js"
@@ -37,9 +38,9 @@ const LONG_RUN = 64
 
 /** The limits that let one attempt work more than its bytes would, and what a reader has spent of each. */
 const COUNTERS: ReadonlyArray<readonly [keyof ResolvedLimits, (r: Reader) => number]> = [
-  ["maxRereadBytes", (r) => r.rereadBytes],
-  ["maxEmptyItems", (r) => r.emptyItems],
-  ["maxTunnelBytes", (r) => r.tunnelBytes],
+  ["maxRereadBytes", (r) => spentOf(r).rereadBytes],
+  ["maxEmptyItems", (r) => spentOf(r).emptyItems],
+  ["maxTunnelBytes", (r) => spentOf(r).tunnelBytes],
   ["maxBacktrackBytes", lostBytes]
 ]
 

@@ -1,4 +1,5 @@
 import type { Reader, Resume } from "../../internal/cursor/Reader.js"
+import { refund, type Spent, spentSoFar } from "../../internal/cursor/Spent.js"
 import { makeEngine } from "../../internal/engines/interpreter.js"
 import { isFailure } from "../../internal/failure/Failure.js"
 import { isFixed } from "../../internal/tree/extent.js"
@@ -49,23 +50,20 @@ export class ResumeStack implements Resume {
   }
 }
 
-type Spent = Pick<Reader, "emptyItems" | "rereadBytes" | "tunnelBytes">
-
 /** A read that runs out of input and keeps no progress will start again, so it gets back what it spent of the limits. */
 const refunding =
   (partial: Read, whole: Read): Read =>
   (r) => {
     if (!r.open) return whole(r)
     const stack = r.resume as ResumeStack
-    const { position, emptyItems, rereadBytes, tunnelBytes } = r
+    const { position } = r
     const { size } = stack
-    const earlier = stack.take<Spent>(partial, r)
+    const spent = stack.take<Spent>(partial, r) ?? spentSoFar(r)
     try {
       return partial(r)
     } catch (thrown) {
-      const spent = earlier ?? { emptyItems, rereadBytes, tunnelBytes }
       if (stack.size > size) stack.save(thrown, partial, position, position, spent)
-      else if (isFailure(thrown) && thrown.missing > 0) Object.assign(r, spent)
+      else if (isFailure(thrown) && thrown.missing > 0) refund(r, spent)
       throw thrown
     }
   }

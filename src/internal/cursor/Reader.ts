@@ -1,6 +1,9 @@
-import { Failure, type Key } from "../failure/Failure.js"
+import { Failure } from "../failure/Failure.js"
 import type { ResolvedLimits } from "../failure/limits.js"
 import { copyShifted, powersOfTwo, viewOf } from "./bits.js"
+import type { Notes } from "./notes.js"
+import type { Spent } from "./Spent.js"
+import type { Trail } from "./Trail.js"
 
 /** Lets a long read in a stream go on where it ran out of input, so that time stays linear. */
 export interface Resume {
@@ -10,14 +13,14 @@ export interface Resume {
   save(thrown: unknown, owner: object, start: number, position: number, state: unknown): void
 }
 
-/** A region, for the pointers that enter it from another one. It is made when one may. */
+/** What pointers need to know of a region. It is made when the first one does. */
 export interface Frame {
   bytes: Uint8Array
   base: number
   end: number
   open: boolean
   readonly anchor: number
-  /** The furthest position read by such a pointer. */
+  /** The furthest position read by a pointer. */
   reach: number
   /** The number of bytes at its end that trailers have taken. */
   tail: number
@@ -27,47 +30,40 @@ export interface Frame {
 
 /** The state of one decode. Its methods trust their arguments and throw `Failure`; `BitReader` is its public face. */
 export class Reader {
+  // The cursor.
   index = 0
   bit = 0
-  /** The byte at which the current region ends. `bytes` may hold more. */
-  end: number
   lsb = false
   /** The position of `bytes[0]` in the whole input. Like all positions, it counts bits. */
   base = 0
+
+  // The region.
+  /** The byte at which it ends. `bytes` may hold more. */
+  end: number
+  /** Its bytes after `end`, which a checksum keeps from a field that takes the rest. */
+  reserved = 0
+  /** In a stream: more input may follow `end`. */
+  open = false
   /** The position that `align` counts from. */
   origin = 0
   /** The position that pointers count from. */
   anchor = 0
-  /** The furthest position read through a pointer in this region. */
-  reach = 0
   frame: Frame | undefined = undefined
   /** The outermost region, once the reader has gone into another. */
   input: Frame | undefined = undefined
-  /** Bytes of the region after `end`, which a checksum keeps from a field that takes the rest. */
-  reserved = 0
   /** Where the pointer target being read starts, or -1. */
   target = -1
-  /** In a stream: more input may follow `end`. */
-  open = false
-  resume: Resume | undefined = undefined
+
+  // The run. A feature makes its own state when it first needs it.
   depth = 0
-  emptyItems = 0
-  rereadBytes = 0
-  /** The span of the input that this run has seen through pointers and peeks. */
-  first = 0
-  furthest = 0
-  tunnelBytes = 0
-  /** The first `steps` of `path` lead to the field being read, if it may be or hold a lazy one. */
-  path: Array<Key> | undefined = undefined
-  steps = 0
-  /** Where a frame ends depends on its targets, so `lazy` cannot pass over them. */
+  /** It reads a frame of a stream, which ends with its last target. */
   framed = false
   /** No value may be a view of the input. */
   copies = false
-  /** What the lazy values of this run have in common. */
-  lazies: object | undefined = undefined
-  /** Things worked out from objects, which the user may change between calls. */
-  cache: WeakMap<object, WeakMap<object, unknown>> | undefined = undefined
+  resume: Resume | undefined = undefined
+  spent: Spent | undefined = undefined
+  trail: Trail | undefined = undefined
+  notes: Notes | undefined = undefined
 
   constructor(
     public bytes: Uint8Array,
@@ -84,9 +80,14 @@ export class Reader {
     return (this.end - this.index) * 8 - this.bit
   }
 
-  /** The number of bytes of the input that this run has come across. */
-  get seen(): number {
-    return (this.furthest - this.first) / 8
+  /** How many of the `span` bytes that a run has come across it may read once more, free of charge. */
+  freeRereads(span: number): number {
+    return span
+  }
+
+  /** Forgets what the features know of the run before. */
+  startRun(): void {
+    this.frame = this.input = this.spent = this.trail = this.notes = undefined
   }
 
   seek(position: number): void {
@@ -156,7 +157,7 @@ export class Reader {
 
   /** Moves past the last pointer target. */
   passTargets(): void {
-    const reach = Math.max(this.reach, this.frame?.reach ?? 0)
+    const reach = this.frame?.reach ?? 0
     if (reach > this.position) this.seek(reach)
   }
 

@@ -1,6 +1,7 @@
 import { Failure, tooLarge } from "../failure/Failure.js"
 import type { ResolvedLimits } from "../failure/limits.js"
 import { leadingMask, powersOfTwo } from "./bits.js"
+import type { Notes } from "./notes.js"
 
 /** Fills in what could not be written at once. It comes with the first field that needs it: see `layout/Linker.ts`. */
 export interface Linking {
@@ -64,8 +65,7 @@ export class Writer {
   /** A buffer for the next detached region. */
   spare: Uint8Array | undefined = undefined
   depth = 0
-  /** Things worked out from objects, which the user may change between calls. */
-  cache: WeakMap<object, WeakMap<object, unknown>> | undefined = undefined
+  notes: Notes | undefined = undefined
 
   constructor(
     public bytes: Uint8Array,

@@ -1,4 +1,4 @@
-import type { Key } from "../failure/Failure.js"
+import { type Failure, invalid } from "../failure/Failure.js"
 import type { Reader } from "./Reader.js"
 
 // Reads of more than one integer. They are no methods, so that a program which does not use them does not bundle them.
@@ -36,12 +36,9 @@ export const lengthToFooter = (r: Reader, footer: number): number => {
   return Math.max(Math.floor((r.remaining - footer) / 8), 0)
 }
 
-/** Reads a field or an item under `key`, so that a lazy value in it knows its path. */
-export const readNamed = (r: Reader, key: Key, read: (r: Reader) => unknown): unknown => {
-  ;(r.path ??= [])[r.steps++] = key
-  try {
-    return read(r)
-  } finally {
-    r.steps--
-  }
+export const inputIsGone = (): Failure => invalid("the input is gone: its buffer has been transferred or has shrunk")
+
+/** For bytes that are read after the call that was given them, when they had `length`. */
+export const requireIntact = (bytes: Uint8Array, length: number): void => {
+  if (bytes.length < length) throw inputIsGone()
 }

@@ -3,8 +3,17 @@ import type { Step } from "../tree/emitters.js"
 import type { Engine, Node } from "../tree/Node.js"
 import type { Cell, Locals, RefNode, Scribe } from "../tree/refs.js"
 
-/** Engines stop optimising very long functions, so a larger subtree gets a function of its own. */
-const NODES_PER_FUNCTION = 400
+/**
+ * The characters of source in one function. Engines stop optimising very long functions, and keep all their locals on the
+ * call stack, so what goes beyond this gets functions of its own.
+ */
+const SOURCE_BUDGET = 36_000
+
+/** About how much source a node takes. */
+const SOURCE_PER_NODE = 90
+
+/** Gives an object whose `run` is the node's compiled function. */
+export type OwnFunction = (node: Node, engine: Engine, lsb: boolean, aligned: boolean) => object
 
 /** A longer run would keep more values alive than there are registers. */
 export const MAX_RUN_BITS = 256
@@ -17,6 +26,7 @@ export abstract class Compiler implements Scribe {
   /** The cells that this function fills or reads. The first Ref brings it. */
   locals: Locals | undefined = undefined
   private names = 0
+  private length = 0
   private nodes = 0
   unreachable = false
   inBounds = false
@@ -26,10 +36,14 @@ export abstract class Compiler implements Scribe {
     public lsb: boolean,
     public phase: number | undefined,
     /** The source of a statement that ends the function with a failure. */
-    private readonly exit: (g: Compiler, thrown: string) => string
+    private readonly exit: (g: Compiler, thrown: string) => string,
+    private readonly ownFunction: OwnFunction
   ) {}
 
   abstract flush(): void
+
+  /** The source of a test that the cursor is on a byte boundary, where the phase is unknown. */
+  protected abstract readonly isOnBoundary: string
 
   /** The source of the position at which the current field starts. */
   protected abstract fieldStart(): string
@@ -51,6 +65,7 @@ export abstract class Compiler implements Scribe {
   }
 
   line(source: string): void {
+    this.length += source.length
     this.lines.push(source)
   }
 
@@ -143,9 +158,32 @@ export abstract class Compiler implements Scribe {
     return this.attempt(expression, [...restores, ...(this.locals?.publish(node) ?? [])].join("; "))
   }
 
-  /** Whether `node` still fits in this function. */
+  get localCount(): number {
+    return this.names - this.constants.size
+  }
+
+  hasRoomFor(weight: number): boolean {
+    return Math.max(this.length, this.nodes * SOURCE_PER_NODE) + weight * SOURCE_PER_NODE <= SOURCE_BUDGET
+  }
+
+  /** Calls a function, given as source, on behalf of `node`. It moves on by `advance` bits modulo 8. */
+  abstract callSource(node: Node, f: string, advance: number | undefined, ...args: ReadonlyArray<string>): string
+
+  callWith(node: Node, f: unknown, advance: number | undefined, ...args: ReadonlyArray<string>): string {
+    return this.callSource(node, this.constant(f), advance, ...args)
+  }
+
+  /** Whether `node` is emitted in this function. A call would take more source than a primitive of fixed width does. */
   protected fits(node: Node): boolean {
-    return this.nodes++ === 0 || node.weight === 1 || this.nodes + node.weight <= NODES_PER_FUNCTION
+    if (this.nodes++ === 0) return true
+    return (node.weight === 1 && node.min === node.max) || this.hasRoomFor(node.weight)
+  }
+
+  functionOf(node: Node): string {
+    this.flush()
+    const own = (aligned: boolean): string =>
+      `${this.constant(this.ownFunction(node, this.engine, this.lsb, aligned))}.run`
+    return this.phase === undefined ? `(${this.isOnBoundary} ? ${own(true)} : ${own(false)})` : own(this.phase === 0)
   }
 
   phaseAfter(advance: number | undefined): number | undefined {

@@ -1,4 +1,5 @@
 import type { Reader } from "../cursor/Reader.js"
+import { trailOf } from "../cursor/Trail.js"
 import { type Failure, trace } from "../failure/Failure.js"
 import type { ResolvedLimits } from "../failure/limits.js"
 import { mayHave } from "../tree/below.js"
@@ -54,6 +55,7 @@ const explainShortRun = (
 }
 
 export class ReadCompiler extends Compiler implements ReadEmitter {
+  protected readonly isOnBoundary = "b === 0"
   cursor = "r"
   /** The source of `Reader.base`, with a plus sign. */
   base = "r.base + "
@@ -69,7 +71,7 @@ export class ReadCompiler extends Compiler implements ReadEmitter {
 
   read(node: Node): string {
     if (node.spec.emitRead === undefined) return this.call(node)
-    return this.fits(node) ? node.spec.emitRead(this, node) : this.callWith(node, this.engine.reader(node), node.phase)
+    return this.fits(node) ? node.spec.emitRead(this, node) : this.callSource(node, this.functionOf(node), node.phase)
   }
 
   field<A>(step: Step, body: () => A): A {
@@ -86,22 +88,21 @@ export class ReadCompiler extends Compiler implements ReadEmitter {
 
   override attemptFor(node: Node, expression: string): string {
     if (this.path.length === 0 || !mayHave(node, LAZY)) return super.attemptFor(node, expression)
-    const steps = this.value(`${this.cursor}.steps`)
-    const path = this.value("r.path ??= []")
-    this.steps().forEach((step, k) => this.line(`${path}[${steps} + ${k}] = ${step}`))
-    this.line(`r.steps += ${this.path.length}`)
-    return super.attemptFor(node, expression, [`r.steps = ${steps}`])
+    const trail = this.value(this.apply(trailOf, this.cursor))
+    const steps = this.value(`${trail}.steps`)
+    this.steps().forEach((step, k) => this.line(`${trail}.keys[${steps} + ${k}] = ${step}`))
+    this.line(`${trail}.steps += ${this.path.length}`)
+    return super.attemptFor(node, expression, [`${trail}.steps = ${steps}`])
   }
 
   call(node: Node): string {
     return this.callWith(node, node.spec.reader(this.engine), node.phase)
   }
 
-  /** Calls `f(reader, ...args)` on behalf of `node`. It moves on by `advance` bits modulo 8. */
-  callWith(node: Node, f: unknown, advance: number | undefined, ...args: ReadonlyArray<string>): string {
+  callSource(node: Node, f: string, advance: number | undefined, ...args: ReadonlyArray<string>): string {
     this.flush()
     this.line(this.handOver())
-    const result = this.attemptFor(node, this.apply(f, "r", ...args))
+    const result = this.attemptFor(node, `${f}(${["r", ...args].join(", ")})`)
     this.phase = this.phaseAfter(advance)
     this.line(this.phase === undefined ? `i = ${asSmall("r.index")}; b = r.bit` : `i = ${asSmall("r.index")}`)
     return result

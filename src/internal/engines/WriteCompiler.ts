@@ -1,9 +1,11 @@
+import { SLACK_BITS } from "../cursor/Writer.js"
 import { asSmall, type Step, type WriteEmitter } from "../tree/emitters.js"
 import type { Node } from "../tree/Node.js"
 import { Compiler, MAX_RUN_BITS } from "./Compiler.js"
 import { type Piece, storesAtOffset, storesAtPhase } from "./words.js"
 
 export class WriteCompiler extends Compiler implements WriteEmitter {
+  protected readonly isOnBoundary = `b === 0 && (w.slack & ${SLACK_BITS}) === 0`
   /** The code needs the `Writer`, `w`, and cannot run on a bare array. */
   usesCursor = false
   presized = false
@@ -18,7 +20,7 @@ export class WriteCompiler extends Compiler implements WriteEmitter {
     )
     if (emitWrite === undefined || settles) this.call(node, value)
     else if (this.fits(node)) emitWrite(this, value, node)
-    else this.callWith(node, this.engine.writer(node), node.phase, value)
+    else this.callSource(node, this.functionOf(node), node.phase, value)
   }
 
   /** Runs `body` as a field or an item, which failures name. */
@@ -30,11 +32,10 @@ export class WriteCompiler extends Compiler implements WriteEmitter {
     this.callWith(node, node.spec.writer(this.engine), node.phase, value)
   }
 
-  /** Calls `f(writer, ...args)` on behalf of `node`. It moves on by `advance` bits modulo 8. */
-  callWith(node: Node, f: unknown, advance: number | undefined, ...args: ReadonlyArray<string>): string {
+  callSource(node: Node, f: string, advance: number | undefined, ...args: ReadonlyArray<string>): string {
     this.flush()
     this.line(this.handOver())
-    const result = this.attemptFor(node, this.apply(f, "w", ...args))
+    const result = this.attemptFor(node, `${f}(${["w", ...args].join(", ")})`)
     this.phase = this.phaseAfter(advance)
     this.line(`u = w.bytes; i = ${asSmall("w.index")}${this.phase === undefined ? "; b = w.bit" : ""}`)
     return result

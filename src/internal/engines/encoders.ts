@@ -33,7 +33,7 @@ export const takeWriter = (limits: ResolvedLimits): Writer => {
 export const giveBack = (w: Writer): void => {
   w.index = w.bit = w.base = w.high = 0
   w.lsb = w.overwriting = false
-  w.cache = undefined
+  w.notes = undefined
   if (w.bytes.length <= KEEP_BYTES && (w.spare?.length ?? 0) <= KEEP_BYTES) idleWriter = w
 }
 

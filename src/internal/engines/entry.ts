@@ -4,7 +4,7 @@ import { type Failure, isFailure } from "../failure/Failure.js"
 import type { ResolvedLimits } from "../failure/limits.js"
 import { isFixed } from "../tree/extent.js"
 import type { Engine, Node } from "../tree/Node.js"
-import { link } from "./compile.js"
+import { canCompile, link, onDemand, ownReader, ownWriter } from "./compile.js"
 import type { Compiler } from "./Compiler.js"
 import { ReadCompiler } from "./ReadCompiler.js"
 import { WriteCompiler } from "./WriteCompiler.js"
@@ -45,16 +45,16 @@ export const compileDecoder = (
   general: Runner
 ): Runner => {
   const exit = exitBy(outcome)
-  let anySize: Runner | undefined
-  const otherSize: Runner = (input) => (anySize ??= compile(false))(input)
+  const anySize = onDemand(() => compile(false))
   const compile = (sized: boolean): Runner => {
-    const g = new ReadCompiler(engine, false, 0, exit)
+    if (!canCompile()) return general
+    const g = new ReadCompiler(engine, false, 0, exit, ownReader)
     g.cursor = `(r ??= new ${g.apply(Reader, "u", g.constant(limits))})`
     g.limits = limits
     g.base = g.index = ""
     g.inBounds = sized
     if (sized)
-      g.line(`if (end ${rejectTrailing ? "!==" : "<"} ${Math.ceil(node.min / 8)}) return ${g.apply(otherSize, "u")}`)
+      g.line(`if (end ${rejectTrailing ? "!==" : "<"} ${Math.ceil(node.min / 8)}) return ${g.constant(anySize)}.run(u)`)
     const value = g.read(node)
     g.flush()
     if (rejectTrailing && !sized) {
@@ -63,7 +63,7 @@ export const compileDecoder = (
     const pass = `return ${g.apply(general, "u")}`
     // After the load of `length` the engine knows the class, so `instanceof` costs nothing.
     const check = `if (u == null) ${pass}\nlet end = u.length\nif (!(u instanceof ${g.constant(Uint8Array)})) ${pass}`
-    return link(g, `(u) {\n${check}\nlet r, i = 0, b = 0\n${g.body(success(g, outcome, value))}\n}`)
+    return link<Runner>(g, `(u) {\n${check}\nlet r, i = 0, b = 0\n${g.body(success(g, outcome, value))}\n}`) ?? general
   }
   return compile(isFixed(node))
 }
@@ -75,7 +75,7 @@ export const emitFill = (
   outcome: Outcome,
   array: (g: Compiler) => string
 ): Compiler | undefined => {
-  const g = new WriteCompiler(engine, false, 0, exitBy(outcome))
+  const g = new WriteCompiler(engine, false, 0, exitBy(outcome), ownWriter)
   g.presized = true
   g.line(`const u = ${array(g)}\nlet i = 0, b = 0`)
   g.write(node, "value")
@@ -101,5 +101,5 @@ export interface Tiers {
   run: Runner
 }
 
-export const compileSwitch = (tiers: Tiers): Runner =>
+export const compileSwitch = (tiers: Tiers): Runner | undefined =>
   link({ constants: new Map([[tiers, "t"]]) }, "(x) { return t.run(x) }")

@@ -1,8 +1,9 @@
 import { inputBytes } from "../cursor/bits.js"
 import { Reader } from "../cursor/Reader.js"
-import { expected, isFailure, locate } from "../failure/Failure.js"
+import { expected, isFailure } from "../failure/Failure.js"
 import { type Limits, resolveLimits } from "../failure/limits.js"
 import { requireOneOf } from "../failure/mistakes.js"
+import { readWhole } from "../layout/regions.js"
 import { type Node, nodeOf } from "../tree/Node.js"
 import { outOfScope } from "../tree/refs.js"
 import { canCompile } from "./compile.js"
@@ -91,8 +92,8 @@ export const tieredRunner = (
   // between the two, V8 would inline the compiler into the caller, and at times fail for good to optimise that caller.
   const state: Tiers = Object.create({ run: cold })
   // For a small record the choice itself would show, unless it is code of its own, which the engine can see through.
-  if (node.max - node.min < 16 && node.max <= 1024 && canCompile()) return compileSwitch(state)
-  return (input) => state.run(input)
+  const isSmall = node.max - node.min < 16 && node.max <= 1024
+  return (isSmall ? compileSwitch(state) : undefined) ?? ((input) => state.run(input))
 }
 
 export const makeDecoder = (node: Node, options: RunOptions, outcome: Outcome): Runner => {
@@ -103,16 +104,13 @@ export const makeDecoder = (node: Node, options: RunOptions, outcome: Outcome): 
   const general: Runner = (input) => {
     const bytes = inputBytes(input)
     if (bytes === undefined) return outcome.fail(expected("a Uint8Array or an ArrayBuffer", input))
-    const r = new Reader(bytes, limits)
     let value: unknown
     try {
-      value = read(r)
+      value = readWhole(new Reader(bytes, limits), read, rejectTrailing)
     } catch (thrown) {
-      if (isFailure(thrown)) return outcome.fail(locate(thrown, 0))
+      if (isFailure(thrown)) return outcome.fail(thrown)
       throw thrown
     }
-    const leftover = rejectTrailing ? r.leftover() : undefined
-    if (leftover !== undefined) return outcome.fail(leftover)
     return outcome.succeed === undefined ? value : outcome.succeed(value)
   }
   if (node.spec.emitRead === undefined) return general

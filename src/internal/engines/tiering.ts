@@ -1,6 +1,6 @@
 import { SLACK_BITS } from "../cursor/Writer.js"
 import { type Engine, HOLDS, type Node, type Read, type Write } from "../tree/Node.js"
-import { canCompile, compileRead, compileWrite } from "./compile.js"
+import { compileRead, compileWrite } from "./compile.js"
 import { interpreter, makeEngine } from "./interpreter.js"
 
 /**
@@ -31,9 +31,7 @@ const tieredReader = (node: Node, engine: Engine, threshold: number): Read => {
   let work = 0
   return (r) => {
     if (work >= threshold) {
-      const read = (compiled[variantOf(r)] ??= canCompile()
-        ? compileRead(node, engine, r.lsb, r.bit === 0)
-        : interpreter.reader(node))
+      const read = (compiled[variantOf(r)] ??= compileRead(node, engine, r.lsb, r.bit === 0))
       return read(r)
     }
     const from = r.index
@@ -53,9 +51,7 @@ const tieredWriter = (node: Node, engine: Engine, threshold: number): Write => {
   return (w, value) => {
     // Compiled code only appends, trusts the bit offset, and keeps indices that a sink would move.
     if (work >= threshold && !w.overwriting && (w.slack & SLACK_BITS) === 0 && !(holds && w.sink !== undefined)) {
-      const write = (compiled[variantOf(w)] ??= canCompile()
-        ? compileWrite(node, engine, w.lsb, w.bit === 0)
-        : interpreter.writer(node))
+      const write = (compiled[variantOf(w)] ??= compileWrite(node, engine, w.lsb, w.bit === 0))
       return write(w, value)
     }
     const from = w.position

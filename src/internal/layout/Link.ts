@@ -99,7 +99,7 @@ export class Link implements Mark {
       scratch.origin = this.origin.at
       this.write(scratch, value)
       this.size = scratch.position - this.at
-      scratch.cache = undefined
+      scratch.notes = undefined
       if (scratch.linker === undefined) idle = scratch
     } catch (thrown) {
       // The value may yet change. If it does not, writing it out fails.

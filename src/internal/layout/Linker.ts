@@ -1,4 +1,5 @@
 import { gapAfter } from "../cursor/bits.js"
+import { WriterMark } from "../cursor/marks.js"
 import { ADRIFT, allocate, SLACK_BITS, SLACK_BYTES, type Writer } from "../cursor/Writer.js"
 import { fillBits, padToByte, putBytes } from "../cursor/writing.js"
 import { type Failure, invalid, isFailure } from "../failure/Failure.js"
@@ -340,7 +341,8 @@ export const blockOf = (w: Writer): Block => {
 
 /** Returns a function that takes back everything written since. A sink must be held meanwhile. */
 export const checkpoint = (w: Writer): (() => void) => {
-  const { position, lsb, origin, anchor, sealed, slack, depth, input } = w
+  const { position } = w
+  const outer = new WriterMark(w)
   const block = w.block as Block | undefined
   const { marks = [], actions = [], host } = block ?? {}
   const counts = [marks.length, actions.length, host?.targets.length ?? 0]
@@ -350,7 +352,7 @@ export const checkpoint = (w: Writer): (() => void) => {
   // A mark or a target that takes in later ones must not grow past the checkpoint.
   if (block !== undefined) linkerOf(w).pool = undefined
   return () => {
-    Object.assign(w, { lsb, origin, anchor, sealed, slack, depth, input, block })
+    outer.restore(w)
     w.truncate(position)
     if (w.linker !== undefined) Object.assign(linkerOf(w), { order, pool: undefined }).lastChecks.length = checks
     if (block === undefined) return

@@ -1,3 +1,4 @@
+import { writerLike } from "../cursor/marks.js"
 import { Writer } from "../cursor/Writer.js"
 import { Failure, isFailure, type Key } from "../failure/Failure.js"
 import { showPath } from "../failure/show.js"
@@ -35,17 +36,7 @@ export const explain = (
   if (found === undefined) return thrown
   const { reason } = thrown as Failure
   const keysOf = (serial: number): Array<Key> | undefined => {
-    const fresh = new Writer(new Uint8Array(64), w.limits)
-    const bit = (start - w.base) & 7
-    Object.assign(fresh, {
-      base: start - bit,
-      bit,
-      lsb: w.lsb,
-      origin: w.origin,
-      anchor: w.anchor,
-      input: w.input,
-      depth: w.depth
-    })
+    const fresh = writerLike(w, start)
     const trap = new Failure(reason)
     trapAt(fresh, serial, trap)
     try {

@@ -1,4 +1,5 @@
 import { Reader } from "../cursor/Reader.js"
+import { Spent } from "../cursor/Spent.js"
 import type { Writer } from "../cursor/Writer.js"
 import { invalid, isFailure } from "../failure/Failure.js"
 import { show } from "../failure/show.js"
@@ -21,7 +22,8 @@ const readerOf = (w: Writer, region: Region, endsInput: boolean, input: Region |
   r.base = w.base
   r.end = w.index + Math.sign(w.bit)
   r.open = !endsInput
-  r.first = r.furthest = r.anchor = region.input
+  r.anchor = region.input
+  r.spent = new Spent(region.input)
   if (input === undefined || input === region) return Object.assign(r, { anchor: region.anchorAt })
   r.input = frameOf(r)
   r.frame = undefined

@@ -16,18 +16,34 @@ export const frameOf = (r: Reader): Frame =>
 
 export const inputOf = (r: Reader): Frame => r.input ?? frameOf(r)
 
-type Traces = readonly [reach: number, entered: number, tail: number, claimed: number]
+/** Notes that no byte of the region counts as left over. */
+export const claimAll = (frame: Frame): void => void (frame.reach = frame.base + frame.end * 8)
+
+/** What the targets and trailers that have been read own of a region. */
+export class Traces {
+  private reach = 0
+  private tail = 0
+  private claimed = 0
+
+  set(frame: Frame | undefined): this {
+    this.reach = frame?.reach ?? 0
+    this.tail = frame?.tail ?? 0
+    this.claimed = frame?.claims?.length ?? 0
+    return this
+  }
+
+  restore(frame: Frame | undefined): void {
+    if (frame === undefined) return
+    frame.reach = this.reach
+    frame.tail = this.tail
+    if (frame.claims !== undefined && frame.claims.length > this.claimed) frame.claims.length = this.claimed
+  }
+}
 
 /** Runs a read that only looks, so that the targets and trailers in it own no bytes of the region. */
 export const leavingNoTrace = <A>(r: Reader, read: () => A): A => {
-  const { position, frame } = r
-  const claims = frame?.claims
-  const before = r.resume?.take<Traces>(leavingNoTrace, r) ?? [
-    r.reach,
-    frame?.reach ?? 0,
-    frame?.tail ?? 0,
-    claims?.length ?? 0
-  ]
+  const { position } = r
+  const before = r.resume?.take<Traces>(leavingNoTrace, r) ?? new Traces().set(r.frame)
   let value: A
   try {
     value = read()
@@ -36,10 +52,7 @@ export const leavingNoTrace = <A>(r: Reader, read: () => A): A => {
     r.resume?.save(thrown, leavingNoTrace, position, position, before)
     throw thrown
   }
-  const [reach, entered, tail, claimed] = before
-  r.reach = reach
-  if (r.frame !== undefined) Object.assign(r.frame, { reach: entered, tail })
-  if (claims !== undefined) claims.length = claimed
+  before.restore(r.frame)
   return value
 }
 

@@ -1,5 +1,5 @@
+import { ReaderMark, WriterMark } from "../cursor/marks.js"
 import type { Frame, Reader } from "../cursor/Reader.js"
-import { takeBytes } from "../cursor/reading.js"
 import { ADRIFT, type Writer } from "../cursor/Writer.js"
 import { fillBits, padToByte, putBytes } from "../cursor/writing.js"
 import { locate } from "../failure/Failure.js"
@@ -10,12 +10,22 @@ import { inputOf } from "./frames.js"
 import { linksOf } from "./linking.js"
 import { abandon, creditSkipped } from "./reread.js"
 import { dataAfterRest, takesZeros, writeApart } from "./scope.js"
+import { shiftedBytes } from "./shifted.js"
 
 // A region stands alone: it starts on a byte boundary of its own, and `align` and `pointer` count from its start.
 
-interface Progress {
-  readonly reach: number
-  readonly frame: Frame | undefined
+/** Reads all of an input or a region, from its start. With `mustFill`, bytes that are left over are a failure. */
+export const readWhole = (r: Reader, read: Read, mustFill: boolean): unknown => {
+  const { position } = r
+  try {
+    const value = read(r)
+    creditSkipped(r, r.end - r.index - Math.sign(r.bit))
+    const leftover = mustFill ? r.leftover() : undefined
+    if (leftover !== undefined) throw leftover
+    return value
+  } catch (thrown) {
+    throw locate(thrown, position)
+  }
 }
 
 /** Decodes `bytes[start..end]` as a region that lies at `position`, and leaves the reader where it was. */
@@ -28,7 +38,7 @@ export const readApart = (
   position: number,
   mustFill = true
 ): unknown => {
-  const { bytes: outerBytes, index, bit, end: outerEnd, base, origin, anchor, reach, frame, reserved, open } = r
+  const outer = new ReaderMark(r)
   r.bytes = bytes
   r.index = start
   r.bit = r.reserved = 0
@@ -36,36 +46,17 @@ export const readApart = (
   r.base = position - start * 8
   r.origin = r.anchor = position
   r.open = false
-  const progress = r.resume?.take<Progress>(read, r)
-  r.reach = progress?.reach ?? position
-  r.frame = progress?.frame
+  r.frame = r.resume?.take<Frame | undefined>(read, r)
   try {
-    const value = read(r)
-    if (bytes === outerBytes) creditSkipped(r, end - r.index - Math.sign(r.bit))
-    const leftover = mustFill ? r.leftover() : undefined
-    if (leftover !== undefined) throw leftover
-    return value
+    return readWhole(r, read, mustFill)
   } catch (thrown) {
-    r.resume?.save(thrown, read, position, position, { reach: r.reach, frame: r.frame } satisfies Progress)
+    r.resume?.save(thrown, read, position, position, r.frame)
     abandon(r, thrown, position)
-    throw locate(thrown, position)
+    throw thrown
   } finally {
-    r.bytes = outerBytes
-    r.index = index
-    r.bit = bit
-    r.end = outerEnd
-    r.base = base
-    r.origin = origin
-    r.anchor = anchor
-    r.reach = reach
-    r.frame = frame
-    r.reserved = reserved
-    r.open = open
+    outer.restore(r)
   }
 }
-
-/** For a shifted copy, the buffer that it was made from. */
-const shiftedFrom = /* @__PURE__ */ new WeakMap<Uint8Array, Pick<Reader, "bytes" | "base" | "lsb">>()
 
 /** Whether something in the node may look out of its region, so that the reader must remember the input. */
 export const mayLookOut = (node: Node): boolean => mayHave(node, LEAVES | LAZY | CUSTOM)
@@ -77,8 +68,8 @@ export const regionReader = (inner: Node, read: Read, mustFill = true): ((r: Rea
   let looksOut: boolean | undefined
   return (r, length) => {
     if ((looksOut ??= mayLookOut(inner))) rememberInput(r)
-    if (r.bit !== 0) return readShifted(r, read, length, mustFill)
     r.need(length * 8)
+    if (r.bit !== 0) return readShifted(r, read, length, mustFill)
     const value = readApart(r, read, r.bytes, r.index, r.index + length, r.position, mustFill)
     r.index += length
     return value
@@ -86,19 +77,10 @@ export const regionReader = (inner: Node, read: Read, mustFill = true): ((r: Rea
 }
 
 const readShifted = (r: Reader, read: Read, length: number, mustFill: boolean): unknown => {
-  r.need(length * 8)
-  const { position, lsb } = r
-  // Of eight nested regions two start at the same bit of a byte, so the inner one needs no copy of its own.
-  let outer: Pick<Reader, "bytes" | "base" | "lsb"> | undefined = r
-  while (outer?.lsb === lsb && (position - outer.base) % 8 !== 0) outer = shiftedFrom.get(outer.bytes)
-  if (outer?.lsb !== lsb) {
-    const bytes = takeBytes(r, length)
-    // A source stands in its reader with no bytes, so nothing can be read in place there.
-    if (r.bytes.length > 0) shiftedFrom.set(bytes, { bytes: r.bytes, base: r.base, lsb })
-    return readApart(r, read, bytes, 0, length, position, mustFill)
-  }
-  const start = (position - outer.base) / 8
-  const value = readApart(r, read, outer.bytes, start, start + length, position, mustFill)
+  const { position } = r
+  const { bytes, base } = shiftedBytes(r, length)
+  const start = (position - base) / 8
+  const value = readApart(r, read, bytes, start, start + length, position, mustFill)
   r.index += length
   return value
 }
@@ -121,7 +103,8 @@ export const closeRegion = (w: Writer, start: number, fit?: Region["fit"]): Regi
 
 /** Writes a region, as `closeRegion` describes. The writer must be on a byte boundary. */
 export const writeRegion = (w: Writer, write: Write, value: unknown, fit?: Region["fit"]): Region | undefined => {
-  const { origin, anchor, sealed, block, slack, position } = w
+  const { position } = w
+  const outer = new WriterMark(w)
   w.origin = w.anchor = position
   w.sealed = -1
   w.block = undefined
@@ -130,11 +113,7 @@ export const writeRegion = (w: Writer, write: Write, value: unknown, fit?: Regio
     write(w, value)
     return closeRegion(w, position, fit)
   } finally {
-    w.origin = origin
-    w.anchor = anchor
-    w.sealed = sealed
-    w.block = block
-    w.slack = slack
+    outer.restore(w)
   }
 }
 

@@ -1,3 +1,4 @@
+import { WriterMark } from "../cursor/marks.js"
 import { ADRIFT, type Writer } from "../cursor/Writer.js"
 import { type Failure, invalid } from "../failure/Failure.js"
 import type { Write } from "../tree/Node.js"
@@ -12,28 +13,23 @@ export const dataAfterRest = (): Failure =>
  * will see nothing after it.
  */
 export const writeScope = (w: Writer, write: Write, value: unknown, endsInput: boolean): boolean => {
-  const { block, sealed, slack, origin, anchor, position, lsb, depth, linker } = w
+  const { position, depth, linker } = w
+  // Inside `make` this is part of a larger value, whose linker has work of its own.
+  if (depth === 0) w.input = w.anchor
+  else w.linker = undefined
+  const outer = new WriterMark(w)
   w.block = undefined
   w.sealed = -1
   w.slack &&= ADRIFT
-  // Inside `make` this is part of a larger value, whose linker has work of its own.
-  if (depth === 0) w.input = anchor
-  else w.linker = undefined
   try {
     write(w, value)
     if (w.sealed >= 0 && w.position > w.sealed) throw dataAfterRest()
     return w.block === undefined ? w.sealed >= 0 : w.linker!.closeInput(w, position, endsInput, again(write, value))
   } catch (thrown) {
-    // Compiled code does not put these back when it fails.
-    w.origin = origin
-    w.anchor = anchor
-    w.lsb = lsb
-    w.depth = depth
+    outer.restore(w)
     throw w.linker === undefined ? thrown : w.linker.explain(thrown, w, position, again(write, value))
   } finally {
-    w.block = block
-    w.sealed = sealed
-    w.slack = slack
+    outer.restore(w)
     w.linker?.reset()
     if (depth > 0) w.linker = linker
   }

@@ -1,3 +1,4 @@
+import { noteOf } from "../cursor/notes.js"
 import type { Writer } from "../cursor/Writer.js"
 
 /** Below this many bits, mapping a value again costs less than remembering it. */
@@ -22,8 +23,7 @@ export class Remembered {
   note(w: Writer, value: unknown, stored: unknown, bits: number): void {
     if (typeof value !== "object" || value === null) return
     if (bits < LARGE) return void this.latest?.deref()?.delete(value)
-    let entries = w.cache?.get(this)
-    if (entries === undefined) (w.cache ??= new WeakMap()).set(this, (entries = new WeakMap()))
+    const entries = noteOf(w, this, () => new WeakMap<object, unknown>())
     if (this.latest?.deref() !== entries) this.latest = new WeakRef(entries)
     entries.set(value, { stored, repeated: entries.has(value) } satisfies Entry)
   }

@@ -26,7 +26,7 @@ const emitAligned = (g: ReadEmitter, inner: Node, length: string, mustFill: bool
     end: `i + ${length}`,
     open: "false",
     ...((usesRegion || mayHave(inner, ALIGNS)) && { origin: positionOf(g) }),
-    ...(usesRegion && { anchor: positionOf(g), reach: "0", frame: "undefined", reserved: "0" })
+    ...(usesRegion && { anchor: positionOf(g), frame: "undefined", reserved: "0" })
   }
   return emitSetting(g, members, () => {
     const value = withBoundsChecks(g, () => g.part(() => g.read(inner)))

@@ -1,8 +1,5 @@
+import { type HasNotes, noteOf } from "../cursor/notes.js"
 import type { RefNode } from "../tree/refs.js"
-
-interface Run {
-  cache: WeakMap<object, WeakMap<object, unknown>> | undefined
-}
 
 /** Enough for any table of a real format, and too few for hostile data to fill the heap with. */
 const MAX_REMEMBERED = 1024
@@ -19,7 +16,7 @@ const isSmall = (value: unknown): boolean =>
  * Gives `make` of a Ref's value, made once for each value. What is made from an object is kept only for one run, because
  * its owner may change it before the next.
  */
-export const memoisedOn = <A>(ref: RefNode, make: (value: unknown) => A): ((run: Run) => A) => {
+export const memoisedOn = <A>(ref: RefNode, make: (value: unknown) => A): ((run: HasNotes) => A) => {
   const byPrimitive = new Map<unknown, A>()
   const madeFrom = (value: unknown, kept: WeakMap<object, unknown> | Map<unknown, unknown>): A => {
     let made = kept.get(value as object) as A | undefined
@@ -29,7 +26,7 @@ export const memoisedOn = <A>(ref: RefNode, make: (value: unknown) => A): ((run:
   // A computed object is new each time, so it is computed again only when one of its inputs has changed.
   const last: object = {}
   return (run) => {
-    let kept = run.cache?.get(byPrimitive)
+    let kept = run.notes?.get(byPrimitive) as WeakMap<object, unknown> | undefined
     const previous = kept?.get(last) as { readonly inputs: ReadonlyArray<unknown>; readonly made: A } | undefined
     if (previous !== undefined && ref.cells.every((cell, k) => cell.get() === previous.inputs[k])) return previous.made
     const value = ref.get()
@@ -41,7 +38,7 @@ export const memoisedOn = <A>(ref: RefNode, make: (value: unknown) => A): ((run:
       // A slice of a text keeps all of that text alive, and a copy does not.
       return madeFrom(typeof value === "string" ? value.split("").join("") : value, byPrimitive)
     }
-    if (kept === undefined) (run.cache ??= new WeakMap()).set(byPrimitive, (kept = new WeakMap()))
+    kept ??= noteOf(run, byPrimitive, () => new WeakMap<object, unknown>())
     if (primitive && !kept.has(byPrimitive)) kept.set(byPrimitive, new Map())
     const made = madeFrom(value, primitive ? (kept.get(byPrimitive) as Map<unknown, unknown>) : kept)
     kept.set(last, { inputs: ref.cells.map((cell) => cell.get()), made })

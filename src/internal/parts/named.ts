@@ -1,9 +1,7 @@
 import type { Reader } from "../cursor/Reader.js"
-import { readNamed } from "../cursor/reading.js"
+import { readNamed } from "../cursor/Trail.js"
 import type { Key } from "../failure/Failure.js"
 import type { Engine, Node, Read } from "../tree/Node.js"
-
-// A lazy value fails after its parents have returned, so they tell it its path on the way down.
 
 export const namedReader = (node: Node, key: Key, engine: Engine): Read => {
   const read = engine.reader(node, { field: key })

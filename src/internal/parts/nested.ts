@@ -7,6 +7,9 @@ import { type Cell, outOfScope, UNSET } from "../tree/refs.js"
 /** Below this depth, a stack overflow is the fault of a callback and stays a defect. */
 export const DEEP = 32
 
+/** From this depth on the interpreter runs, so that no engine needs much more of the call stack than it does. */
+export const COMPILED_DEPTH = 128
+
 // No regular expression here: V8 ends the process if it has to compile one on a stack that is nearly full.
 const isStackOverflow = (thrown: unknown): boolean =>
   thrown instanceof Error && (thrown.message.includes("call stack") || thrown.message.includes("too much recursion"))

@@ -63,6 +63,12 @@ export interface Emitter {
   attemptFor(node: Node, expression: string): string
   /** Calls `f(cursor, ...args)` on behalf of `node`. It moves on by `advance` bits modulo 8. */
   callWith(node: Node, f: unknown, advance: number | undefined, ...args: ReadonlyArray<string>): string
+  /** The same for a function that is given as source. */
+  callSource(node: Node, f: string, advance: number | undefined, ...args: ReadonlyArray<string>): string
+  /** The source of a function of its own that runs `node` from here. It is compiled at its first call. */
+  functionOf(node: Node): string
+  /** Whether so many more nodes fit in this function. */
+  hasRoomFor(weight: number): boolean
   /** The statements that bring the cursor up to date. */
   handOver(): string
   /** The bit offset after something whose size modulo 8 is `advance`. */

@@ -28,6 +28,8 @@ export interface Stream extends Io {
 /** The region that a reader is in, kept for the instances that read it later. */
 export class InputStream implements Stream {
   readonly bytes: Uint8Array
+  /** That of `bytes`, when they were read. */
+  readonly length: number
   readonly base: number
   at: number
 
@@ -39,6 +41,7 @@ export class InputStream implements Stream {
     private readonly growing: Reader | undefined
   ) {
     this.bytes = r.bytes
+    this.length = r.bytes.length
     this.base = r.base
     this.at = start
   }

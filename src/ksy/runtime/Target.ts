@@ -1,4 +1,7 @@
+import { ReaderMark } from "../../internal/cursor/marks.js"
 import type { Reader } from "../../internal/cursor/Reader.js"
+import { requireIntact } from "../../internal/cursor/reading.js"
+import { spentOf } from "../../internal/cursor/Spent.js"
 import { DecodeError } from "../../internal/failure/errors.js"
 import { invalid, locate } from "../../internal/failure/Failure.js"
 import { showPath } from "../../internal/failure/show.js"
@@ -13,7 +16,9 @@ const readAt = (r: Reader, read: Read, source: Source): unknown => {
   const { stream, from } = source
   const { at } = stream
   const { io } = state
-  const { bytes, base, index, bit, end, origin, lsb, open, reserved, resume } = r
+  const { resume } = r
+  const outer = new ReaderMark(r)
+  requireIntact(stream.bytes, stream.length)
   state.io = stream
   r.bytes = stream.bytes
   r.base = stream.base
@@ -32,15 +37,7 @@ const readAt = (r: Reader, read: Read, source: Source): unknown => {
   } finally {
     stream.at = at
     state.io = io
-    r.bytes = bytes
-    r.base = base
-    r.index = index
-    r.bit = bit
-    r.end = end
-    r.origin = origin
-    r.lsb = lsb
-    r.open = open
-    r.reserved = reserved
+    outer.restore(r)
     r.resume = resume
   }
 }
@@ -77,7 +74,7 @@ export class Target implements Way {
     const r = scope.run.cursor as Reader
     const value = readAt(r, (this.read ??= this.build()), source)
     instance.source = source
-    charge(scope, Math.ceil((source.to - from) / 8), (scope.run.io as InputStream).endIndex + r.tunnelBytes)
+    charge(scope, Math.ceil((source.to - from) / 8), (scope.run.io as InputStream).endIndex + spentOf(r).tunnelBytes)
     return value
   }
 }

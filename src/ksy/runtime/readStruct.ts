@@ -173,9 +173,4 @@ export const emitStructRead = (g: ReadEmitter, layout: Layout): string => {
 }
 
 /** Each struct gets a function of its own, as the JavaScript engine inlines only so many expressions into one. */
-export const emitCall = (g: ReadEmitter, body: Node): string => {
-  g.flush()
-  const { engine, lsb, phase } = g
-  const read = body.once(`${lsb} ${phase === 0}`, () => compileRead(body, engine, lsb, phase === 0))
-  return g.callWith(body, read, body.phase)
-}
+export const emitCall = (g: ReadEmitter, body: Node): string => g.callSource(body, g.functionOf(body), body.phase)

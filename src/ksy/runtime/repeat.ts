@@ -1,12 +1,12 @@
 import type { Codec } from "../../Codec.js"
+import { isOneTooMany, lengthOf, tooManyEmptyItems, tooManyItems } from "../../combinators/array/items.js"
 import { emptyItem } from "../../combinators/array/rest.js"
-import { lengthOf, tooManyEmptyItems, tooManyItems } from "../../combinators/array/items.js"
-import { toSize } from "../../internal/parts/determinant.js"
-import { readBack } from "../../internal/parts/readBack.js"
 import type { Reader } from "../../internal/cursor/Reader.js"
 import { needEnd } from "../../internal/cursor/reading.js"
 import { seal } from "../../internal/cursor/writing.js"
 import { invalid, lengthMismatch, trace } from "../../internal/failure/Failure.js"
+import { toSize } from "../../internal/parts/determinant.js"
+import { readBack } from "../../internal/parts/readBack.js"
 import { repeated } from "../../internal/tree/extent.js"
 import { define, nodeOf } from "../../internal/tree/Node.js"
 import { evaluate, type Expression, type LiveScope, state } from "./scope.js"
@@ -78,7 +78,7 @@ export const repeat = <A>(codec: Codec<A>, { count, until, into }: Repetition<No
               if (k >= r.limits.maxArrayLength) throw tooManyItems(r)
               scope.index = k
               items.push(read(r))
-              if (r.position === start && ++r.emptyItems > r.limits.maxEmptyItems) throw tooManyEmptyItems(r)
+              if (r.position === start && isOneTooMany(r)) throw tooManyEmptyItems(r)
               if (until !== undefined) more = !isLast(items[k], r.position)
               else more = wanted === undefined ? hasMore(r, item.min) : k + 1 < wanted
             } catch (thrown) {

@@ -1,4 +1,8 @@
 import type { Codec } from "../../Codec.js"
+import type { Reader } from "../../internal/cursor/Reader.js"
+import { restLength } from "../../internal/cursor/reading.js"
+import { regionReader } from "../../internal/layout/regions.js"
+import { expand, overExpansion, readTransformed } from "../../internal/layout/transformed.js"
 import {
   emitIfAligned,
   emitNeedBytes,
@@ -7,11 +11,6 @@ import {
   withBoundsChecks
 } from "../../internal/parts/control.js"
 import { toSize } from "../../internal/parts/determinant.js"
-import type { Reader } from "../../internal/cursor/Reader.js"
-import { restLength } from "../../internal/cursor/reading.js"
-import { isFailure } from "../../internal/failure/Failure.js"
-import { overLimit } from "../../internal/failure/limits.js"
-import { readApart, regionReader } from "../../internal/layout/regions.js"
 import type { ReadEmitter } from "../../internal/tree/emitters.js"
 import { wholeBytes } from "../../internal/tree/extent.js"
 import { define, type Node, nodeOf, type Read } from "../../internal/tree/Node.js"
@@ -68,20 +67,13 @@ const emitWhole = (g: ReadEmitter, { size }: Framing, inner: Node): string => {
 const readProcessed = (r: Reader, read: Read, process: Process, length: number): unknown => {
   const { position } = r
   const stored = r.span(r.index, r.bit, length)
-  const maxLength = length + r.limits.maxTunnelBytes - r.tunnelBytes
-  const tooLong = (): unknown => overLimit(r.limits, "maxTunnelBytes", "bytes of expansion in processes")
-  const plain = runProcess(() => process.decode(stored, { maxLength }), tooLong)
-  if (plain.length > maxLength) throw tooLong()
-  r.tunnelBytes += Math.max(plain.length - length, 0)
-  try {
-    const value = readApart(r, read, plain, 0, plain.length, position, false)
-    if (typeof value === "object" && value !== null) originals.set(value, stored)
-    return value
-  } catch (thrown) {
-    // Positions in the processed bytes mean nothing in the input.
-    if (isFailure(thrown)) thrown.bitOffset = position
-    throw thrown
-  }
+  const tooLong = (): unknown => overExpansion(r, "processes")
+  const plain = expand(r, stored, "processes", (maxLength) =>
+    runProcess(() => process.decode(stored, { maxLength }), tooLong)
+  )
+  const value = readTransformed(r, read, plain, position, false)
+  if (typeof value === "object" && value !== null) originals.set(value, stored)
+  return value
 }
 
 /**
