@@ -9,13 +9,17 @@ const [first, second] = [await releasedVersion("0.1.0"), await releasedVersion("
 const rounding = ["half", "single", "quantized", "angle"]
 const READS_BACK = "what encodes reads back"
 
+const kindsIn = ({ kind, children }) => [kind, ...children.flatMap(kindsIn)]
+
 /** The first violation of `property` whose simplest tree has one kind from each of `groups`, and no other. */
 const search = (version, property, groups) => {
   const hasAll = (kinds) => groups.every((group) => group.some((kind) => kinds.includes(kind)))
-  for (let seed = 0; seed < 100_000; seed++) {
-    const { used } = partOf(treeOf(seed, version.basic), version)
+  for (let seed = 0; seed < 300_000; seed++) {
+    const tree = treeOf(seed, version.basic)
+    if (!hasAll(kindsIn(tree))) continue
+    const { used } = partOf(tree, version)
     // A large tree takes long to shrink, and mostly to another fault.
-    if (used.size > 6 || !hasAll([...used])) continue
+    if (used.size > groups.length + 3 || !hasAll([...used])) continue
     const found = scenes.trees(version, seed, newTally())
     if (found?.property === property && hasAll(found.kinds) && found.kinds.length === groups.length) return found
   }
@@ -41,7 +45,7 @@ describe("in 0.2.0", () => {
     ["a oneOf that drops a key behind dynamic", READS_BACK, [["oneOfByKey"], ["dynamic"]]],
     ["an item that is the terminator but for a key", READS_BACK, [["terminatedBySpecial"]]],
     ["a value that is the sentinel but for a key", READS_BACK, [["sentinelOfSpecial"]]],
-    ["a constant with an extra key", READS_BACK, [["constantOfSpecial"], ["untidyDefinition"]]],
+    ["a constant with an extra key", READS_BACK, [["constantOfSpecial"]]],
     ["a Ref that holds an extra key", READS_BACK, [["width"], ["struct"]]],
     ["a predicate that sees an extra key", READS_BACK, [["refineOfKeys"]]],
     ["a checksum that sees an extra key", READS_BACK, [["sumOfValue"]]],

@@ -19,7 +19,7 @@ const hasOtherKeys = (made, { isUntidy }) => isUntidy && looksAtValues(made)
  */
 const corrections = {
   "a callback or a comparison saw an extra key, or missed one that was left out": hasOtherKeys,
-  "a value in a definition had an extra key, or left one out": (made) => uses(made, "untidyDefinition"),
+  "a value in a definition had an extra key, or left one out": (made) => made.traits.has("untidyDefinition"),
   "oneOf took an alternative that drops a key": (made, { before, now }) =>
     made.source.includes("C.oneOf") && (succeeded(before) || (uses(made, "oneOfByKey") && !now.thrown)),
   "the key of a void codec behind a transform was required": (made, { before }) =>
@@ -69,7 +69,7 @@ const compare = (libraries, codecs, made, samples, random, tally) => {
   }
   const correctionFor = (facts) => Object.keys(corrections).find((name) => corrections[name](made, facts))
   // What is decoded has exactly its codec's keys, so only a value in the definition can change how it is read.
-  const inDefinition = () => uses(made, "untidyDefinition") && Object.keys(corrections)[1]
+  const inDefinition = () => made.traits.has("untidyDefinition") && Object.keys(corrections)[1]
 
   const accepted = samples.filter(({ value, isUntidy }) => {
     const readsBack = (run, { value: bytes }, read = run.decode(bytes)) => same(read, expectedOf(made, value, read))
@@ -122,7 +122,7 @@ export const compareModelled = (libraries, seed, tally) => {
   // The maker asks a node whether it may wait for the linker, which is no part of the API.
   if (!same(before.value(), now.value()) || randoms[0].next() !== randoms[1].next())
     return tally("seeds that give the releases different codecs")
-  const made = { source: "", used: new Set(), back: (value) => value }
+  const made = { source: "", used: new Set(), traits: new Set(), back: (value) => value }
   const samples = [0, 1, 2].map(() => ({ value: before.value() }))
   compare(libraries, [before.codec, now.codec], made, samples, randomFrom(~seed), tally)
 }

@@ -22,11 +22,14 @@ const additions = {
 }
 const kinds = { ...leaves, ...combinators, ...additions.leaves, ...additions.combinators }
 
-/** The names of the kinds: the `basic` ones, which version 0.1.0 has, or all. */
-export const kindsOf = (basic) => ({
+const namesOf = (basic) => ({
   leaves: Object.keys({ ...leaves, ...(!basic && additions.leaves) }),
   combinators: Object.keys({ ...combinators, ...(!basic && additions.combinators) })
 })
+const [basicNames, allNames] = [namesOf(true), namesOf(false)]
+
+/** The names of the kinds: the `basic` ones, which version 0.1.0 has, or all. */
+export const kindsOf = (basic) => (basic ? basicNames : allNames)
 
 const plain = { kind: "byte", seed: 0, children: [] }
 
@@ -53,12 +56,12 @@ export const treeOf = (seed, basic) => {
   return node(!basic && random.int(0, 3) === 0 ? "oneOfByKey" : random.pick(names.combinators), either(pair))
 }
 
-/** The part that a tree stands for, with the kinds that it uses. It may use the Refs of `scope`. */
+/** The part that a tree stands for, with the kinds that it uses and the traits that they note. It may use the Refs of `scope`. */
 export const partOf = (tree, { basic = false, scope: outermost = [] } = {}) => {
-  const used = new Set()
+  const [used, traits] = [new Set(), new Set()]
   let names = 0
   const name = () => `r${names++}`
-  /** With `beside`, a list of keys, each leaf stands in a struct that has those too. */
+  /** With `beside`, each leaf stands in a struct, and each of those functions may give it a key more. */
   const build = ({ kind, seed, children }, scope, beside?) => {
     const random = randomFrom(seed)
     let taken = 0
@@ -68,26 +71,32 @@ export const partOf = (tree, { basic = false, scope: outermost = [] } = {}) => {
       basic,
       scope: inScope,
       name,
-      note: (trait) => used.add(trait),
+      note: (trait) => traits.add(trait),
       with: (ref, type) => tools([...inScope, { name: ref, type }]),
       closed: () => tools([]),
       child: () => build(next(), inScope, beside),
-      narrowAndWide: (child = next()) =>
-        [[], [name()]].map((more) => build(child, inScope, [...(beside ?? []), ...more])),
+      // One child twice. The second has a key more at one leaf, since a key that is easier to see would hide it.
+      narrowAndWide: (child = next()) => {
+        const buildWith = (keyAtLeaf) => build(child, inScope, [...(beside ?? []), keyAtLeaf])
+        let count = 0
+        const narrow = buildWith(() => void count++)
+        let before = random.int(0, count - 1)
+        return [narrow, buildWith(() => (before-- === 0 ? name() : undefined))]
+      },
       leaf: (choices) => build({ ...plain, kind: random.pick(choices), seed: seed + 1 }, inScope)
     })
     used.add(kind)
     const bare = kinds[kind](tools(scope))
     const isLeaf = kind in leaves || kind in additions.leaves
-    const made =
-      beside && isLeaf ? record({ a: bare, ...Object.fromEntries(beside.map((key) => [key, byte()])) }) : bare
+    const keys = isLeaf ? beside?.flatMap((keyAtLeaf) => keyAtLeaf() ?? []) : undefined
+    const made = keys ? record({ a: bare, ...Object.fromEntries(keys.map((key) => [key, byte()])) }) : bare
     return {
       source: made.source,
       value: (env) => (env.random.next() < env.wild / 4 ? env.random.pick(strangers) : made.value(env)),
       back: (value, env) => made.back(value, env)
     }
   }
-  return { ...build(tree, outermost), used, basic }
+  return { ...build(tree, outermost), used, traits, basic }
 }
 
 /** A leaf of one of the `choices` of kinds. */
