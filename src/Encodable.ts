@@ -1,13 +1,23 @@
 import type * as Option from "effect/Option"
 
-/** The keys that `withDefault` lets a struct's value leave out. */
-type Defaults<A> = A extends { readonly "~defaults"?: infer Keys }
-  ? "~defaults" extends keyof A
-    ? Keys
-    : never
-  : never
+type Same<A, B> = (<T>() => T extends A ? 1 : 2) extends <T>() => T extends B ? 1 : 2 ? true : false
 
-type MayBeLeftOut<A, K extends keyof A> = undefined extends A[K] ? true : K extends Defaults<A> ? true : false
+// A value whose key has a default is intersected with `{ key?: unknown }`, which changes neither its keys nor their
+// types. Inference takes that member out again, so what remains differs only if it was there.
+type IsMarked<A, K extends keyof A> = A extends infer Rest & { [P in K]?: unknown }
+  ? Same<Rest, A> extends true
+    ? false
+    : true
+  : false
+
+/** Declarations that were emitted with version 0.2 list the keys in a member. */
+type ListedKeys<A> = "~defaults" extends keyof A ? A["~defaults"] : never
+
+type MayBeLeftOut<A, K extends keyof A> = undefined extends A[K]
+  ? true
+  : K extends ListedKeys<A>
+    ? true
+    : IsMarked<A, K>
 
 type Opaque =
   | string

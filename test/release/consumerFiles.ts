@@ -11,11 +11,15 @@ const steps = Array.from(
 
 /** A project that uses the declarations, with a struct of 200 fields and a chain of 20 steps. */
 export const consumerFiles = {
-  "consumer.ts": readFileSync("test/release/consumer.ts", "utf8"),
+  ...Object.fromEntries(
+    ["consumer.ts", "generic.ts", "genericUse.ts"].map((name) => [name, readFileSync(`test/release/${name}`, "utf8")])
+  ),
   "large.ts": `import * as C from "effect-bitcodec"
 export const Wide = C.struct({ ${fields.join(", ")} })
 export const Long = C.struct({ n0: C.uint(8) }).pipe(${steps.join(", ")})
 export const last: [string, Uint8Array, number] = [Wide.Type.f199, Long.Type.data19, Long.Type.n20]
+// @ts-expect-error A pipe has 20 steps, as the docs say.
+C.bool.pipe(${Array(21).fill("C.annotate({})").join(", ")})
 // @ts-expect-error
 export const wrong: string = Long.Type.n20`
 }

@@ -1,5 +1,7 @@
 import { expect, it } from "@effect/vitest"
+import { readFileSync } from "node:fs"
 import { folderWith, typeErrors } from "../support/project.js"
+import { consumerFiles } from "./consumerFiles.js"
 
 const program = `
 import * as Option from "effect/Option"
@@ -55,3 +57,21 @@ is<C.Lazy<Uint8Array>>()(Large.Type.value)
 
 it("infers the types of the second release, which a library can export", () =>
   expect(typeErrors(folderWith({ "types.ts": program }), { declaration: true })).toBe(""))
+
+it("gives the same types through the declarations of a library of generic helpers", () => {
+  const { "generic.ts": library, "genericUse.ts": use } = consumerFiles
+  const cwd = folderWith({ "generic.ts": library })
+  expect(typeErrors(cwd, { noEmit: false, declaration: true, emitDeclarationOnly: true })).toBe("")
+  const declarations = readFileSync(`${cwd}/generic.d.ts`, "utf8")
+  expect(declarations).not.toMatch(/\bany\b/)
+  // Under this name they are checked too.
+  expect(typeErrors(folderWith({ "generic.ts": declarations, "use.ts": use }))).toBe("")
+})
+
+// A message prints a type as an editor does.
+it("shows a union's value as its cases", () => {
+  const shown = `import * as C from "effect-bitcodec"
+export const shown: 0 = C.union(C.uint(8), { A: [0, C.struct({ a: C.bool })], B: [1, C.padding(0)] })`
+  const [, cases] = /Type 'Codec<(.*?)>' is not/.exec(typeErrors(folderWith({ "shown.ts": shown })))
+  expect(cases.split(" | ").toSorted()).toEqual(['{ _tag: "A"; a: boolean; }', '{ _tag: "B"; }'])
+})

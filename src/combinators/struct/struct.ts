@@ -3,7 +3,7 @@ import { mistake } from "../../internal/failure/mistakes.js"
 import { asCodec, nodeOf } from "../../internal/tree/Node.js"
 import type { Field } from "../../internal/tree/shape.js"
 import { fieldsOf, structNode } from "./structNode.js"
-import type { Defaults, IsHidden } from "./types.js"
+import type { DefaultsOf, IsHidden, IsVoid, TellsRefOnly } from "./types.js"
 
 /**
  * A field that the encoder works out, as `derived` makes it.
@@ -35,12 +35,10 @@ export interface Derived<out A> {
  */
 export type Fields = { readonly [key: string]: Codec<unknown> | Derived<unknown> }
 
-/** Makes an editor show an object's members in place of the type that computed them. */
-export type Plain<A> = { [K in keyof A]: A[K] } & {}
-
-type StructValue<F extends Fields> = {
-  -readonly [K in keyof F as IsHidden<F[K]> extends true ? never : K]: F[K]["Type"]
-} & Defaults<F>
+// Without `Extract`, the declarations of a helper whose field is a type parameter do not check.
+type Shown<F extends Fields> = [
+  { -readonly [K in keyof F as IsHidden<F[Extract<K, keyof F>]> extends true ? never : K]: F[K]["Type"] }
+][0]
 
 /**
  * A codec made by `struct`, which `extend` can add fields to.
@@ -54,7 +52,7 @@ type StructValue<F extends Fields> = {
  * Codec.decodeSync(Message)(Uint8Array.of(1, 0x61)) // => { size: 1, text: "a" }
  * ```
  */
-export interface Struct<F extends Fields> extends Codec<{ [K in keyof StructValue<F>]: StructValue<F>[K] }> {
+export interface Struct<F extends Fields> extends Codec<Shown<F> & DefaultsOf<F>>, TellsRefOnly<F> {
   readonly "~Fields": F
 }
 
@@ -75,11 +73,12 @@ export const struct = <F extends Fields>(fields: F): Struct<F> =>
     structNode("struct", { kind: "Struct", fields: fieldsOf("struct", fields), tuple: false, caseName: undefined })
   ) as Struct<F>
 
-type SequenceValue<Items, Done extends Array<unknown> = []> = Items extends readonly [
+// Exported, so that declarations which cannot spell it out ask for an annotation, and do not make it `any`.
+export type SequenceValue<Items, Done extends Array<unknown> = []> = Items extends readonly [
   infer Head extends Codec<unknown>,
   ...infer Tail
 ]
-  ? SequenceValue<Tail, IsHidden<Head> extends true ? Done : [...Done, Head["Type"]]>
+  ? SequenceValue<Tail, IsVoid<Head> extends true ? Done : [...Done, Head["Type"]]>
   : Items extends readonly []
     ? Done
     : Items extends ReadonlyArray<Codec<infer A>>

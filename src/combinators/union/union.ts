@@ -19,8 +19,7 @@ import type { Emitter, ReadEmitter } from "../../internal/tree/emitters.js"
 import { eitherOf, inSequence } from "../../internal/tree/extent.js"
 import { define, type Node } from "../../internal/tree/Node.js"
 import type { Case, UnionShape } from "../../internal/tree/shape.js"
-import type { Plain } from "../struct/struct.js"
-import type { IsHidden } from "../struct/types.js"
+import type { IsVoid, Plain } from "../struct/types.js"
 import { coreOf, emitTagged, requireRecord, tagged, withTag } from "./tagging.js"
 
 type Tagged = { readonly _tag?: unknown; readonly tag?: unknown } | null | undefined
@@ -138,14 +137,23 @@ const unionOf = (shape: UnionShape): Codec<never> => {
 type Tag = number | bigint | string | boolean
 type CaseCodec = Codec<object | void>
 type Cases<T> = { readonly [name: string]: readonly [tag: T, fields: CaseCodec] }
-type With<Head, C extends CaseCodec> = C extends unknown
-  ? IsHidden<C> extends true
-    ? Plain<Head>
-    : Plain<Head & (unknown extends C["Type"] ? Record<string, unknown> : C["Type"])>
+// An intersection stays one, because that is how a value has defaults.
+type Joined<Head, A> = A extends unknown
+  ? (<T>() => T extends A ? 1 : 2) extends <T>() => T extends Plain<A> ? 1 : 2
+    ? Plain<Head & A>
+    : Head & A
   : never
-type CaseValue<C extends Cases<unknown>> = {
-  [K in keyof C]: With<{ _tag: `${K & (string | number)}` }, C[K][1]>
-}[keyof C]
+// Asked in the way of `IsHidden`, which has an answer for a struct with a type parameter in it.
+type IsAny<C> = C extends { readonly Type: infer A extends "~some" } | object ? (0 extends A ? true : false) : never
+type With<Head, C extends CaseCodec> = C extends unknown
+  ? IsVoid<C> extends true
+    ? Plain<Head>
+    : Joined<Head, IsAny<C> extends true ? Record<string, unknown> : C["Type"]>
+  : never
+// The brackets make an editor show the cases, and not this name.
+type CaseValue<C extends Cases<unknown>> = [
+  { [K in keyof C]: With<{ _tag: `${K & (string | number)}` }, C[K][1]> }[keyof C]
+][0]
 
 /**
  * One of several cases, chosen by a tag, as a union on `_tag`. The tag is a codec, stored just before the case, or a Ref.
