@@ -1,6 +1,8 @@
 // Where the tests, docs and examples of version 0.1.0 do not hold for today's source, and why that breaks no promise.
+// check.ts says what each list means.
 
-/** Edits without which a test file cannot load, or would test the wrong thing. Each is `[file, from, to]`. */
+export const regenerated = ["vlcdef/vlcdef.test.ts"]
+
 export const preparations = [
   ["test/docs/docs.test.ts", "src/internal/limits.js", "released-src/internal/limits.js"],
   // The JSDoc examples that run are the released ones.
@@ -18,10 +20,6 @@ const superset = [
   "toSorted()).toEqual(expect.arrayContaining(names))"
 ]
 
-/**
- * Each of these `tests` must fail as it was released. With `edits`, which say what holds instead, it must then pass.
- * `because` starts with the kind: exports, folders, wording, lifted or corrected.
- */
 export const exceptions = [
   {
     tests: [

@@ -1,0 +1,30 @@
+// Where the tests, docs and examples of version 0.2.0 do not hold for today's source, and why that breaks no promise.
+// check.ts says what each list means.
+
+export const regenerated = [
+  "vlcdef/vlcdef.test.ts",
+  "ksy/language.test.ts",
+  "ksy/failures.test.ts",
+  "ksy/suite.test.ts",
+  "slow/ksyTypes.test.ts"
+]
+
+export const preparations = [
+  // These only borrow a constant or a tool from the source.
+  ["test/docs/docs.test.ts", "../src/", "../released-src/"],
+  ["test/ksy/input.test.ts", "../src/", "../released-src/"],
+  ["test/ksy/kst.ts", "../src/", "../released-src/"],
+  // One test of this file is about the inside.
+  ["test/primitives/text.test.ts", 'import { utf8Ways } from "../../src/primitives/text/utf8.js"', ""],
+  ["test/primitives/text.test.ts", 'it("is decoded by each way', 'it.skip("is decoded by each way'],
+  // The JSDoc examples that run are the released ones.
+  ["test/docs/blocks.ts", 'readdirSync("src"', 'readdirSync("released-src"'],
+  ["test/docs/blocks.ts", "`src/${file}`", "`released-src/${file}`"]
+]
+
+export const exceptions = [
+  {
+    tests: ["every file is in a room", "imports, of types too, point one way, and only the command line uses Node"],
+    because: "folders: test/rooms.test.ts checks today's"
+  }
+]
