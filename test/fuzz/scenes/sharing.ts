@@ -22,13 +22,15 @@ const brief = (outcome) => (succeeded(outcome) ? "a value" : outcome)
 
 export const checkSharing = ({ library }, random, tally) => {
   const [target, valueOf] = random.pick(targets)
-  const source = `C.array(${shared(target, random.pick(["C.uint(32)", "C.varint"]))}, C.uint(32))`
+  const pointers = `C.array(${shared(target, random.pick(["C.uint(32)", "C.varint"]))}, C.uint(32))`
+  // The size of the input raises the limit, also where a source does not fetch it.
+  const source = `C.sequence([${pointers}, C.padding(${random.pick([0, 0, 8 * 12e6])})])`
   const codec = evaluate(source, library)
   // Together on either side of `maxRereadBytes`.
   const count = random.pick([3, 40, 2000, 20_000])
   const length = Math.ceil(random.pick([3e6, 6e6, 9e6]) / count)
   const pool = random.list(random.int(1, 3), (k) => valueOf(length, k))
-  const value = random.list(count, () => random.pick(pool))
+  const value = [random.list(count, () => random.pick(pool))]
   const options = { compile: random.pick([true, false, undefined]) }
   const facts = { source, count, length, ...options }
   tally("cases", 2)
