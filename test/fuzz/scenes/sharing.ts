@@ -27,7 +27,7 @@ export const checkSharing = ({ library }, random, tally) => {
   const source = `C.sequence([${pointers}, C.padding(${random.pick([0, 0, 8 * 12e6])})])`
   const codec = evaluate(source, library)
   // Together on either side of `maxRereadBytes`.
-  const count = random.pick([3, 40, 2000, 20_000])
+  const count = random.pick([3, 40, 2000, 60_000])
   const length = Math.ceil(random.pick([3e6, 6e6, 9e6]) / count)
   const pool = random.list(random.int(1, 3), (k) => valueOf(length, k))
   const value = [random.list(count, () => random.pick(pool))]
@@ -38,7 +38,10 @@ export const checkSharing = ({ library }, random, tally) => {
   demand(succeeded(encoded), "shared targets encode", { ...facts, encoded: brief(encoded) })
   const bytes = encoded.value
   const read = outcomeOf(() => library.C.decodeSync(codec, options)(bytes))
-  demand(same(read, { value }), "shared targets read back", { ...facts, read: brief(read) })
+  // Sharing earns room in proportion to the input, so a small file that swells is still refused.
+  const swells = count * length > bytes.length * (source.includes("struct") ? 32 : 256)
+  if (!swells || read.error?.reason.limit !== "maxRereadBytes")
+    demand(same(read, { value }), "shared targets read back", { ...facts, read: brief(read) })
   const file = { size: bytes.length, read: (at, size) => bytes.slice(at, at + size) }
   const fetched = outcomeOf(() => Effect.runSync(library.Sources.decodeSource(codec, options)(file)))
   demand(same(fetched, read), "shared targets read back from a source", { ...facts, fetched: brief(fetched) })
