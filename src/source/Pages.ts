@@ -25,6 +25,8 @@ export interface Chunk {
   readonly length: number
   /** The last attempt that used it. */
   used: number
+  /** How often a recursive codec has run past its end. */
+  overruns: number
 }
 
 /** The failure of a read that must wait for a fetch. */
@@ -129,7 +131,7 @@ export class Pages {
     else if (bytes.length !== length) problem = `read gave ${plural(bytes.length, "byte")}`
     if (problem !== undefined) throw cannotRead(offset, length, problem)
     this.evict()
-    const chunk: Chunk = { start: offset, bytes: bytes!, length, used: this.attempt }
+    const chunk: Chunk = { start: offset, bytes: bytes!, length, used: this.attempt, overruns: 0 }
     for (let page = offset / PAGE; page * PAGE < offset + length; page++) {
       this.byPage.set(page, chunk)
       if (this.seen.add(page)) this.fetched += Math.min(PAGE, this.size - page * PAGE)

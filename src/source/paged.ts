@@ -1,4 +1,5 @@
-import type { ResumeStack } from "../integrations/frames/resume.js"
+import { inLevels } from "../integrations/frames/levels.js"
+import type { ResumeStack } from "../integrations/frames/ResumeStack.js"
 import { ReaderMark } from "../internal/cursor/marks.js"
 import { refund, spentSoFar } from "../internal/cursor/Spent.js"
 import { isFailure } from "../internal/failure/Failure.js"
@@ -9,6 +10,9 @@ import { type SourceReader, WHOLE } from "./SourceReader.js"
 
 // Codecs read arrays. So what fits in bytes that are there already runs on them, at full speed, as on a chunk of a stream.
 // What does not is interpreted, and its parts are tried in the same way.
+
+/** Each level of a recursion that leaves a chunk would read to its end. After this many times, levels go part by part. */
+const MAX_OVERRUNS = 16
 
 /** Says that a read ran past its window, and how many more bits it wants. */
 class Beyond {
@@ -61,7 +65,9 @@ const isPrimitive = ({ shape, spec, traits, max, opaque }: Node): boolean =>
 const pagedReader = (node: Node, fast: Engine, paged: Engine): Read => {
   const whole = fast.reader(node)
   const primitive = isPrimitive(node)
-  const parts = primitive ? (r: SourceReader) => inGrowingWindow(r, whole, node) : node.spec.reader(paged)
+  const parts = primitive
+    ? (r: SourceReader) => inGrowingWindow(r, whole, node)
+    : inLevels(node, node.spec.reader(paged))
   let traits: { readonly looksOut: boolean; readonly standsAlone: boolean } | undefined
   return ((r: SourceReader): unknown => {
     const { looksOut, standsAlone } = (traits ??= {
@@ -71,9 +77,11 @@ const pagedReader = (node: Node, fast: Engine, paged: Engine): Read => {
     if (r.bytes !== WHOLE) return looksOut ? parts(r) : whole(r)
     const chunk =
       standsAlone && !(r.resume as ResumeStack | undefined)?.isRewinding ? r.pages.resident(r.index) : undefined
-    if (chunk === undefined) return parts(r)
+    if (chunk === undefined || (node.opaque && chunk.overruns >= MAX_OVERRUNS)) return parts(r)
     const value = inWindow(r, whole, chunk.bytes, chunk.start)
-    return value instanceof Beyond ? parts(r) : value
+    if (!(value instanceof Beyond)) return value
+    if (node.opaque) chunk.overruns++
+    return parts(r)
   }) as Read
 }
 

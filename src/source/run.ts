@@ -1,6 +1,6 @@
 import * as Effect from "effect/Effect"
 import type { Reading } from "../combinators/lazy/Snapshot.js"
-import { ResumeStack } from "../integrations/frames/resume.js"
+import { ResumeStack } from "../integrations/frames/ResumeStack.js"
 import type { DecodeError } from "../internal/failure/errors.js"
 import { isFailure, toDecodeError } from "../internal/failure/Failure.js"
 import { Waiting } from "./Pages.js"

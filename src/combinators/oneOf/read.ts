@@ -54,7 +54,8 @@ const furthest = (failures: Search["failures"], among: ReadonlyArray<number>, st
 const searcher = (alternatives: ReadonlyArray<Node>, engine: Engine, decided?: (k: number) => void): Read => {
   const reads = alternatives.map((alternative) => engine.reader(alternative))
   const tries: Array<Read> = []
-  const tryOf = (k: number): Read => (mayPoint(alternatives[k]) ? interpreter.reader(alternatives[k]) : reads[k])
+  const tryOf = (k: number): Read =>
+    mayPoint(alternatives[k]) ? (engine.interpreted ?? interpreter).reader(alternatives[k]) : reads[k]
   const firstByte = firstByteOf(alternatives)
   const rate = rateOf(alternatives)
   const search = (r: Reader, among: ReadonlyArray<number>, resumed: Search | undefined): unknown => {

@@ -4,7 +4,8 @@ import { Spent } from "../../internal/cursor/Spent.js"
 import { allocate } from "../../internal/cursor/Writer.js"
 import { type Failure, isFailure, limitExceeded, locate, trace } from "../../internal/failure/Failure.js"
 import type { Node, Read } from "../../internal/tree/Node.js"
-import { resumable, ResumeStack } from "./resume.js"
+import { resumable } from "./resume.js"
+import { ResumeStack } from "./ResumeStack.js"
 import { FREE_BYTES, Resync } from "./Resync.js"
 import { frameTooLarge, type Settings } from "./settings.js"
 
@@ -208,7 +209,12 @@ export class FrameDecoder {
     this.wanted = seen + (failure.missing === Infinity ? 1 : failure.missing)
     // A frame that waits for the end needs no more room until more has come.
     const needed = (failure.missing === Infinity ? Math.min(received, this.wanted) : this.wanted) - first
-    if (needed > maxFrameSize * 8) throw trace(frameTooLarge(this.settings), failure.keys.reverse(), failure.bitOffset)
+    if (needed > maxFrameSize * 8) {
+      if (r.resume === undefined) throw trace(frameTooLarge(this.settings), failure.keys.reverse(), failure.bitOffset)
+      // An attempt that goes on inside a recursion knows only a part of the path, so a fresh one must meet this.
+      this.attempts = this.wanted = 0
+      return
+    }
     while (this.window * 8 < needed) this.window = Math.min(this.window * 2, maxFrameSize)
   }
 }

@@ -26,6 +26,8 @@ export interface Engine {
   readonly observes?: boolean
   /** It differs from the interpreter in speed alone. */
   readonly compiles?: boolean
+  /** The same engine with no compiled code, if that is not the interpreter. */
+  readonly interpreted?: Engine
 }
 
 /** Many items at once, with the bit buffer in locals. Each stops at what it cannot do fast and returns that index. */
