@@ -45,13 +45,13 @@ const placeOf = (r: Reader): (() => void) => {
 class Level {
   /** Once it has ended: gives its value or throws its failure, and leaves the reader as it was then. */
   outcome: (() => unknown) | undefined = undefined
-  private isTaken = false
-  private parent: Level | undefined = undefined
+  isTaken = false
+  parent: Level | undefined = undefined
   /** The level that waits, at or below this one. */
   private deepest: Level = this
   private saved: ReadonlyArray<Saved> = []
   /** The amounts when it last stopped. They include what the pointers that lead here hold for as long as it runs. */
-  private spent: Spent
+  spent: Spent
   /** The amounts that it left to the run. Other lazy values of a source add to those meanwhile. */
   private left: Spent
   private readonly values: ReadonlyArray<unknown>
@@ -91,11 +91,9 @@ class Level {
     let level = this.deepest
     spentOf(r).add(level.spent, 1).add(this.left, -1)
     for (;;) {
-      const { cells, values, read } = level
       let result: () => unknown
-      level.enter()
       try {
-        const value = stack.inLevel(level.saved, r.depth, () => withCells(cells, values, () => read(r)))
+        const value = level.run(stack)
         result = () => value
       } catch (thrown) {
         if (isWaiting(thrown)) {
@@ -116,7 +114,13 @@ class Level {
     }
   }
 
-  private end(result: () => unknown): void {
+  run(stack: ResumeStack): unknown {
+    const { r } = this
+    this.enter()
+    return stack.inLevel(this.saved, r.depth, () => withCells(this.cells, this.values, () => this.read(r)))
+  }
+
+  end(result: () => unknown): void {
     const { r } = this
     const [moveOn, spent] = [placeOf(r), spentSoFar(r)]
     this.outcome = () => {
