@@ -18,7 +18,10 @@ type Run = (bytes: Uint8Array) => unknown
 
 const row = (what: string, bytes: Uint8Array, ours: Run, against?: readonly [string, Run]): Array<string> => {
   const inputs = [bytes]
-  const times = race({ ours: { run: ours, inputs }, ...(against && { other: { run: against[1], inputs } }) }, 9)
+  const times = race(
+    { ours: { run: ours, inputs }, ...(against && { other: { run: against[1], inputs } }) },
+    { rounds: 9 }
+  )
   const speed = `${duration(times.ours)}, ${((bytes.length / times.ours) * 1e3).toFixed(0)} MB/s`
   return [
     what,

@@ -82,7 +82,7 @@ const growth = (title: string, counts: ReadonlyArray<number>, cases: typeof tabl
   const options = { compile: true }
   const rows = Object.entries(cases).map(([name, [codec, make]]) => {
     const run = Codec.encodeSync(codec, options)
-    const each = counts.map((count) => race({ encode: { run, inputs: [make(count)] } }, 3).encode / count)
+    const each = counts.map((count) => race({ encode: { run, inputs: [make(count)] } }, { rounds: 3 }).encode / count)
     return [name, ...each.map(duration), ratio(each.at(-1)! / each[0])]
   })
   printTable([title, ...counts.map((count) => count.toLocaleString("en")), "Last over first"], rows)

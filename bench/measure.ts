@@ -26,17 +26,26 @@ export const timeOnce = (body: () => void): number => {
   return Number(process.hrtime.bigint() - start)
 }
 
+/** How many turns each contestant takes, and the nanoseconds of a turn and of warming up. */
+export interface Pace {
+  readonly rounds?: number
+  readonly turn?: number
+  readonly warmUp?: number
+}
+
 /** The median nanoseconds for a call of each contestant. They are warmed up, and then take turns. */
-export const race = (contestants: Readonly<Record<string, Contestant>>, rounds = 21): Record<string, number> => {
+export const race = (
+  contestants: Readonly<Record<string, Contestant>>,
+  { rounds = 21, turn = 1e7, warmUp = 3e8 }: Pace = {}
+): Record<string, number> => {
   const entries = Object.entries(contestants).map(([name, { run, inputs }]) => {
     const loop = newLoop()
     const time = (calls: number): number => timeOnce(() => loop(run, inputs, calls, [null])) / calls
     let calls = 1
-    // About 10 ms to a turn, after 300 ms of warming up.
-    for (let spent = 0; spent < 3e8;) {
+    for (let spent = 0; spent < warmUp;) {
       const each = time(calls)
       spent += each * calls
-      calls = Math.max(Math.min(Math.ceil(1e7 / each), calls * 4), 1)
+      calls = Math.max(Math.min(Math.ceil(turn / each), calls * 4), 1)
     }
     return { name, turn: () => time(calls), times: [] as Array<number> }
   })

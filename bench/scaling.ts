@@ -37,7 +37,7 @@ const perItem = (item: Codec.Codec<unknown>, make: (k: number) => unknown, count
       plain: { run: plain, inputs: [0] },
       encode: { run: encode, inputs: [value] }
     },
-    5
+    { rounds: 5 }
   )
   collect()
   const before = process.memoryUsage().heapUsed

@@ -1,0 +1,98 @@
+// Single tasks that have an obvious rival: MessagePack, a typed array and a CRC.
+import * as Msgpack from "@msgpack/msgpack"
+import * as Codec from "effect-bitcodec"
+import assert from "node:assert/strict"
+import { readFileSync } from "node:fs"
+import { crc32 } from "node:zlib"
+import { MessagePack } from "../examples/messagepack/index.js"
+import { type Contestant, duration, printTable, race, ratio } from "./measure.js"
+import { random } from "./workloads/workload.js"
+
+/** The first contestant is the baseline. */
+export type Contest = readonly [name: string, contestants: Readonly<Record<string, Contestant>>]
+
+const on = <A>(input: A, run: (input: A) => unknown): Contestant => ({ run, inputs: [input] })
+
+export const messagePackContests = async (): Promise<Array<Contest>> => {
+  process.env["MSGPACKR_NATIVE_ACCELERATION_DISABLED"] = "true"
+  const { Packr, isNativeAccelerationEnabled } = await import("msgpackr")
+  assert.equal(isNativeAccelerationEnabled, false)
+  const packr = new Packr({ useRecords: false })
+  const coders = {
+    "@msgpack/msgpack": { decode: Msgpack.decode, encode: Msgpack.encode },
+    msgpackr: { decode: (bytes: Uint8Array) => packr.unpack(bytes), encode: (value: unknown) => packr.pack(value) },
+    "effect-bitcodec": { decode: Codec.decodeSync(MessagePack), encode: Codec.encodeSync(MessagePack) }
+  }
+  const row = (id: number): Array<number> => [
+    id,
+    random.int(0, 100),
+    random.int(-30_000, 30_000),
+    random.int(0, 2 ** 30),
+    random.next()
+  ]
+  const documents = {
+    lockfile: JSON.parse(readFileSync(new URL("../package-lock.json", import.meta.url), "utf8")),
+    "rows of numbers": random.list(5000, row)
+  }
+  return Object.entries(documents).flatMap(([name, value]): Array<Contest> => {
+    const bytes = Buffer.from(Msgpack.encode(value))
+    // Encoders may choose other forms for the same value.
+    for (const { decode, encode } of Object.values(coders))
+      assert.deepEqual([decode(bytes), Msgpack.decode(encode(value))], [value, value])
+    return (["decode", "encode"] as const).map((direction) => [
+      `MessagePack, ${name}, ${direction}`,
+      Object.fromEntries(
+        Object.entries(coders).map(([who, coder]) => [
+          who,
+          on(direction === "decode" ? bytes : value, coder[direction])
+        ])
+      )
+    ])
+  })
+}
+
+export const copyContests = (): Array<Contest> => {
+  const bytes = random.bytes(1 << 18)
+  const kinds = [
+    ["uint(8)", Uint8Array, Codec.uint(8)],
+    ["little-endian uint(16)", Uint16Array, Codec.uint(16, { endian: "little" })],
+    ["big-endian uint(16)", Uint16Array, Codec.uint(16)],
+    ["little-endian int(32)", Int32Array, Codec.int(32, { endian: "little" })],
+    ["little-endian float(32)", Float32Array, Codec.float(32, { endian: "little" })]
+  ] as const
+  return kinds.flatMap(([name, Class, item]): Array<Contest> => {
+    const codec = Codec.typedArray(Class as Uint8ArrayConstructor, item, bytes.length / Class.BYTES_PER_ELEMENT)
+    const items = Class.from(bytes.subarray(0, bytes.length / Class.BYTES_PER_ELEMENT)) as Uint8Array<ArrayBuffer>
+    const encoded = Codec.encodeSync(codec)(items)
+    assert.deepEqual(Codec.decodeSync(codec)(encoded), items)
+    const contest = (direction: "decode" | "encode", input: Uint8Array): Contest => [
+      `typedArray of ${name}, ${direction}`,
+      {
+        "a copy": on(input, (array) => array.slice()),
+        compiled: on(input, Codec[`${direction}Sync`](codec, { compile: true }) as never),
+        interpreted: on(input, Codec[`${direction}Sync`](codec, { compile: false }) as never)
+      }
+    ]
+    return [contest("decode", encoded), contest("encode", items)]
+  })
+}
+
+export const crcContests = (): Array<Contest> =>
+  [64, 4096, 1 << 20].map((length) => {
+    const bytes = random.bytes(length)
+    assert.equal(Codec.crc32(bytes), crc32(bytes))
+    return [`crc32 of ${length} bytes`, { "node:zlib": on(bytes, crc32), "effect-bitcodec": on(bytes, Codec.crc32) }]
+  })
+
+export const printContests = (contests: ReadonlyArray<Contest>): void =>
+  printTable(
+    ["Task", "Baseline", "Others"],
+    contests.map(([name, contestants]) => {
+      const [[baseline, time], ...others] = Object.entries(race(contestants))
+      return [
+        name,
+        `${baseline} ${duration(time)}`,
+        others.map(([who, own]) => `${who} ${ratio(own / time)}`).join(", ")
+      ]
+    })
+  )
