@@ -1,8 +1,9 @@
 import type { Codec } from "../Codec.js"
-import { emitToByte } from "../internal/parts/control.js"
 import { padToByte } from "../internal/cursor/writing.js"
+import { emitToByte } from "../internal/parts/control.js"
 import type { Emitter } from "../internal/tree/emitters.js"
 import { around, asCodec, Node, nodeOf } from "../internal/tree/Node.js"
+import { valueOfChild } from "../internal/tree/readBack.js"
 import type { Around, Holds } from "./struct/types.js"
 
 const inOrder = (label: string, lsb: boolean, inner: Node): Node => {
@@ -17,6 +18,7 @@ const inOrder = (label: string, lsb: boolean, inner: Node): Node => {
   }
   return new Node({
     ...around(inner),
+    ...valueOfChild(inner),
     label: `${label}(${inner.label})`,
     shape: { kind: "Order", inner, lsb },
     // Up to seven bits of padding on each side, unless the order stays the same.

@@ -1,5 +1,9 @@
 import * as Option from "effect/Option"
 import type { Codec, Ref } from "../Codec.js"
+import { restLength } from "../internal/cursor/reading.js"
+import { SLACK_BITS, type Writer } from "../internal/cursor/Writer.js"
+import { seal } from "../internal/cursor/writing.js"
+import { invalid } from "../internal/failure/Failure.js"
 import { emitBranches } from "../internal/parts/control.js"
 import {
   determinantExtent,
@@ -11,13 +15,10 @@ import {
   withDeterminant
 } from "../internal/parts/determinant.js"
 import { emitDeterminantRead, emitDeterminantWrite } from "../internal/parts/emitDeterminant.js"
-import { isSome, notAnOption } from "../internal/parts/option.js"
-import { restLength } from "../internal/cursor/reading.js"
-import { SLACK_BITS, type Writer } from "../internal/cursor/Writer.js"
-import { seal } from "../internal/cursor/writing.js"
-import { invalid } from "../internal/failure/Failure.js"
+import { isSome, notAnOption, optionBack } from "../internal/parts/option.js"
 import { eitherOf, exactly, inSequence } from "../internal/tree/extent.js"
-import { define, leaf, nodeOf, type Write } from "../internal/tree/Node.js"
+import { define, leaf, nodeOf, RESHAPES, type Write } from "../internal/tree/Node.js"
+import type { Cell } from "../internal/tree/refs.js"
 
 /** The flag of data that is present if a whole byte is left. Nothing can follow where it is false. */
 const hasMore = (): Codec<boolean> =>
@@ -62,6 +63,12 @@ export const optional = <A>(codec: Codec<A>, flag?: Codec<boolean> | Ref<boolean
     label: "optional",
     shape: { kind: "Optional", inner, flag: determinant },
     extent: inSequence([determinantExtent(determinant), eitherOf([inner, exactly(0)])]),
+    traits: RESHAPES,
+    readBack: (value, run) => {
+      if (determinant.kind === "Ref" && run.trial?.flags.includes(determinant.ref) && isSome(value))
+        (determinant.ref as Cell).value = true
+      return optionBack(inner, value, run)
+    },
     reader: (engine) => {
       const readFlag = determinantReader(determinant, engine, "present")
       const read = engine.reader(inner)

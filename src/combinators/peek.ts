@@ -1,14 +1,15 @@
 import type { Codec } from "../Codec.js"
-import { emitBranches, emitThereAndBack, withBoundsChecks } from "../internal/parts/control.js"
 import type { Reader } from "../internal/cursor/Reader.js"
 import { interpreter } from "../internal/engines/interpreter.js"
 import { type Check, checkLater, readsAs } from "../internal/layout/checks.js"
 import { leavingNoTrace } from "../internal/layout/frames.js"
 import { chargeReread } from "../internal/layout/reread.js"
+import { emitBranches, emitThereAndBack, withBoundsChecks } from "../internal/parts/control.js"
+import { sameValue } from "../internal/tree/compare.js"
 import { exactly } from "../internal/tree/extent.js"
-import { define, nodeOf, type Read } from "../internal/tree/Node.js"
 import { cellsFor } from "../internal/tree/inScope.js"
-import { sameValue } from "../internal/tree/sameValue.js"
+import { ALTERS, asItIs, define, MAPS, nodeOf, type Read, RESHAPES } from "../internal/tree/Node.js"
+import { checkedAgainstBytes, valueOfChild } from "../internal/tree/readBack.js"
 
 /** A look of up to this many bits costs no more than the field that follows it, and counts against no limit. */
 const FREE_BITS = 1024
@@ -62,8 +63,8 @@ export const peek: {
     takesRest: "never",
     defers: true,
     isVoid,
-    // What it gives back has been checked against the bytes.
-    lossy: false,
+    absorbs: ALTERS | RESHAPES | MAPS,
+    readBack: given === undefined ? checkedAgainstBytes(valueOfChild(inner).readBack) : asItIs,
     reader: (engine) => {
       const read = inner.max < Infinity ? seeingReserved(engine.reader(inner)) : engine.reader(inner)
       const look = (r: Reader): unknown => {

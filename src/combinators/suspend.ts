@@ -6,6 +6,7 @@ import { requireFunctions } from "../internal/failure/mistakes.js"
 import { emitBranches, emitIfAligned, emitSetting } from "../internal/parts/control.js"
 import { memoisedOn } from "../internal/parts/memo.js"
 import { COMPILED_DEPTH, DEEP, nested } from "../internal/parts/nested.js"
+import { readBackLevel } from "../internal/parts/recall.js"
 import { behindSuspend } from "../internal/tree/below.js"
 import { seeing } from "../internal/tree/cellsRead.js"
 import { asSmall, type Emitter } from "../internal/tree/emitters.js"
@@ -21,6 +22,7 @@ import {
   refOf,
   type Write
 } from "../internal/tree/Node.js"
+import { isKnown } from "../internal/tree/readBack.js"
 
 const unknownLayout: Pick<NodeSpec, "extent" | "opaque" | "takesRest"> = {
   extent: /* @__PURE__ */ between(0, Infinity),
@@ -79,6 +81,7 @@ export const suspend = <A>(get: () => Codec<A>): Codec<A> => {
     ...unknownLayout,
     label: "suspend",
     shape: seeing(visible, { kind: "Suspend", resolve }),
+    readBack: (value, run) => readBackLevel(resolve(), value, run),
     reader: (engine) => {
       let read: Read | undefined
       return (r) =>
@@ -138,23 +141,18 @@ export const dynamic = <S, C extends Codec<unknown>>(from: Ref<S>, choose: (valu
   const ref = refOf(from, "dynamic")
   requireFunctions("dynamic", { "the second argument": choose })
   const visible = cellsInScope()
-  const latest = new WeakMap<object, Node>()
-  const make = (value: unknown): Node => {
-    const node = nodeOf(
+  const current = memoisedOn(ref, (value) =>
+    nodeOf(
       inScope(visible, () => choose(value as S)),
       "dynamic"
     )
-    if (Object(value) === value) latest.set(value as object, node)
-    return node
-  }
-  const current = memoisedOn(ref, make)
-  // Each run makes its own codec for an object, so the latest is that of the run under way.
-  const chosen = (value: unknown): Node => latest.get(value as object) ?? current({ notes: undefined })
+  )
   return define({
     ...unknownLayout,
     label: `dynamic(${ref.name})`,
-    shape: seeing(visible, { kind: "Dynamic", ref, choose: chosen }),
+    shape: seeing(visible, { kind: "Dynamic", ref, choose: () => current({ notes: undefined }) }),
     uses: [ref],
+    readBack: (value, run) => (isKnown(ref) ? readBackLevel(current(run), value, run) : value),
     reader: (engine) => (r) => {
       const node = current(r)
       return nested(r, node.free, (isTooDeepToCompile(r, engine) ? interpreter : engine).reader(node))

@@ -2,16 +2,27 @@ import type { Arbitrary } from "effect/Arbitrary"
 import { dual } from "effect/Function"
 import type * as Result from "effect/Result"
 import type { Codec } from "../Codec.js"
-import { mappedNode } from "../internal/parts/mapped.js"
-import { emitReadBack, readBack } from "../internal/parts/readBack.js"
 import { type Failure, invalid } from "../internal/failure/Failure.js"
 import { requireFunctions } from "../internal/failure/mistakes.js"
 import { show } from "../internal/failure/show.js"
-import { around, asCodec, define, nodeOf } from "../internal/tree/Node.js"
+import { mappedNode } from "../internal/parts/mapped.js"
+import { around, asCodec, define, Node, nodeOf } from "../internal/tree/Node.js"
+import { decodeBack, emitReadBack, readBack } from "../internal/tree/readBack.js"
+import type { ShapeOf } from "../internal/tree/shape.js"
+import { OUT_OF_RANGE } from "../internal/tree/Trial.js"
 
 interface Mappings {
   readonly decode: (value: unknown) => unknown
   readonly encode: (value: unknown) => unknown
+}
+
+/** Whether a transform of a void codec is void too. */
+const givesNothing = ({ shape }: Node): boolean => {
+  try {
+    return (shape as ShapeOf<"Transform">).decode(undefined) === undefined
+  } catch {
+    return false
+  }
 }
 
 const mapping =
@@ -19,7 +30,8 @@ const mapping =
   (self: unknown, { decode, encode }: Mappings): Codec<unknown> => {
     const inner = nodeOf(self, where)
     requireFunctions(where, { decode, encode })
-    return asCodec(mappedNode(inner.label, inner, decode, encode, fallible))
+    const node = mappedNode(inner.label, inner, decode, encode, fallible)
+    return asCodec(inner.isVoid && givesNothing(node) ? new Node({ ...node.spec, isVoid: true }) : node)
   }
 
 /**
@@ -90,7 +102,10 @@ const refined = (self: unknown, predicate: (value: unknown) => boolean, message:
   return define({
     ...around(inner),
     label: inner.label,
-    shape: { kind: "Mapped", inner, decode: check },
+    shape: { kind: "Check", inner, check },
+    readBack: (value, run) =>
+      decodeBack(inner, value, run, (seen) => (run.trial && !predicate(seen) ? OUT_OF_RANGE : seen)),
+    emitReadBack: (g, value) => emitReadBack(g, inner, value),
     reader: (engine) => {
       const read = engine.reader(inner)
       return (r) => check(read(r))
@@ -99,7 +114,7 @@ const refined = (self: unknown, predicate: (value: unknown) => boolean, message:
       const write = engine.writer(inner)
       return (w, value) => {
         write(w, value)
-        check(readBack(inner, value))
+        check(readBack(inner, value, w))
       }
     },
     emitRead: (g) => {

@@ -1,13 +1,15 @@
 import type { Codec, Ref } from "../Codec.js"
-import { emitBranches } from "../internal/parts/control.js"
-import { openCell, settle } from "../internal/parts/solve.js"
 import { expected, type Failure } from "../internal/failure/Failure.js"
 import { show } from "../internal/failure/show.js"
+import { emitBranches } from "../internal/parts/control.js"
+import { openCell, settle } from "../internal/parts/solve.js"
+import { sameValue } from "../internal/tree/compare.js"
 import type { Emitter } from "../internal/tree/emitters.js"
 import { eitherOf, exactly } from "../internal/tree/extent.js"
 import { define, nodeOf, refOf } from "../internal/tree/Node.js"
-import { isRef } from "../internal/tree/refs.js"
-import { sameValue } from "../internal/tree/sameValue.js"
+import { isKnown, readBack } from "../internal/tree/readBack.js"
+import { type Cell, isRef } from "../internal/tree/refs.js"
+import { WRONG_INSIDE } from "../internal/tree/Trial.js"
 
 /** Each decoded value gets its own copy of a default, so that changing one does not change the next. */
 const copy = (value: unknown): unknown => {
@@ -66,7 +68,7 @@ export const when: {
   const emitDiffers = (g: Emitter, value: string, wanted = emitUsual(g)): string =>
     `(${value} !== ${wanted} && ((typeof ${value} !== "object" && ${value} === ${value}) || !${g.apply(sameValue, value, wanted)}))`
   const isDerived = condition.kind === "Cell" && condition.derived
-  if (isDerived) condition.idle = false
+  if (isDerived) Object.assign(condition, { idle: false, isCondition: true })
   return define({
     label: "when",
     shape: { kind: "When", inner, condition, otherwise },
@@ -75,6 +77,13 @@ export const when: {
     uses: fallback === undefined ? [condition] : [condition, fallback],
     measure: isDerived ? { ref: condition, of: differs, needs: fallback, emit: emitDiffers } : undefined,
     isVoid: inner.isVoid,
+    readBack: (value, run) => {
+      const isUsual = (): boolean => (fallback === undefined || isKnown(fallback)) && !differs(value)
+      if (run.trial?.flags.includes(condition) && !isUsual()) (condition as Cell).value = true
+      if (isKnown(condition) ? condition.get() : !isUsual()) return readBack(inner, value, run)
+      if (fallback !== undefined && !isKnown(fallback)) return value
+      return run.trial === undefined || isUsual() ? usual() : WRONG_INSIDE
+    },
     reader: (engine) => {
       const read = engine.reader(inner)
       return (r) => (condition.get() ? read(r) : copy(usual()))

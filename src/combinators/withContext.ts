@@ -1,12 +1,13 @@
 import type { Codec, Ref } from "../Codec.js"
-import { readBack } from "../internal/parts/readBack.js"
-import { CellRef, ComputedRef } from "../internal/parts/refClasses.js"
 import type { Binding } from "../internal/engines/runners.js"
 import { requireFunctions } from "../internal/failure/mistakes.js"
+import { CellRef, ComputedRef } from "../internal/parts/refClasses.js"
 import type { Emitter } from "../internal/tree/emitters.js"
 import { inScope } from "../internal/tree/inScope.js"
-import { around, asCodec, define, Node, type NodeSpec, nodeOf } from "../internal/tree/Node.js"
-import { type Cell, isRef, type RefNode, withCells } from "../internal/tree/refs.js"
+import { around, asCodec, define, Node, nodeOf, type NodeSpec } from "../internal/tree/Node.js"
+import { isKnown, readBack } from "../internal/tree/readBack.js"
+import { type Cell, isRef, type RefNode, UNSET, withCells } from "../internal/tree/refs.js"
+import type { Shape } from "../internal/tree/shape.js"
 
 /** `inner`, with the value of `ref` in its cell. */
 const specWith = (inner: Node, cells: ReadonlyArray<Cell>, ref: RefNode): NodeSpec => {
@@ -17,11 +18,10 @@ const specWith = (inner: Node, cells: ReadonlyArray<Cell>, ref: RefNode): NodeSp
   return {
     ...around(inner),
     label: inner.label,
-    shape: { kind: "Mapped", inner, decode: (value) => value },
+    shape: { kind: "Context", inner, ref, cells },
     uses: [ref],
     binds: cells,
-    lossy: inner.lossy,
-    readBack: inner.lossy ? (value) => withCells(cells, [ref.get()], () => readBack(inner, value)) : undefined,
+    readBack: (value, run) => withCells(cells, [isKnown(ref) ? ref.get() : UNSET], () => readBack(inner, value, run)),
     reader: (engine) => {
       const read = engine.reader(inner)
       return (r) => withCells(cells, [ref.get()], () => read(r))
@@ -46,6 +46,10 @@ const valueBinder = (inner: Node, cells: ReadonlyArray<Cell>): ((context: unknow
     built: Node["built"] = undefined
 
     constructor(private readonly context: unknown) {}
+
+    get shape(): Shape {
+      return this.spec.shape
+    }
 
     get spec(): NodeSpec {
       return (this as unknown as Node).once(Bound, () => ({

@@ -1,8 +1,9 @@
 import type { Codec } from "../Codec.js"
 import type { Encodable } from "../Encodable.js"
-import { readBack } from "../internal/parts/readBack.js"
 import { requireEncodable } from "../internal/engines/known.js"
-import { around, define, nodeOf } from "../internal/tree/Node.js"
+import { ALTERS, around, define, nodeOf } from "../internal/tree/Node.js"
+import { readBack } from "../internal/tree/readBack.js"
+import { forMadeValue } from "../internal/tree/Trial.js"
 
 /**
  * A field that a value may leave out when it is encoded: then `value` is written. Decoding always gives the field.
@@ -26,9 +27,10 @@ export const withDefault = <A>(
   return define<A>({
     ...around(inner),
     label: inner.label,
-    shape: { kind: "Mapped", inner, decode: (decoded) => decoded, byDefault: value },
-    hasDefault: true,
-    readBack: (given) => readBack(inner, filled(given)),
+    shape: { kind: "Default", inner, value },
+    traits: ALTERS,
+    readBack: (given, run) =>
+      given === undefined ? readBack(inner, value, forMadeValue(run)) : readBack(inner, given, run),
     reader: (engine) => engine.reader(inner),
     writer: (engine) => {
       const write = engine.writer(inner)

@@ -1,10 +1,10 @@
 import type { Codec } from "../Codec.js"
-import { determinantExtent } from "../internal/parts/determinant.js"
 import { printable, show, toHex } from "../internal/failure/show.js"
+import { determinantExtent } from "../internal/parts/determinant.js"
 import { bitsInPlace } from "../internal/tree/inPlace.js"
 import { type Node, nodeOf } from "../internal/tree/Node.js"
 import { isRef } from "../internal/tree/refs.js"
-import type { Determinant, Shape } from "../internal/tree/shape.js"
+import type { Determinant, ShapeOf } from "../internal/tree/shape.js"
 import type { TextShape } from "../primitives/text/content.js"
 
 const cell = (text: string): string => printable(text.replace(/\s+/g, " ")).replace(/[\\|<`*]/g, "\\$&")
@@ -25,18 +25,24 @@ const payloadNote = ({ size, pad }: TextShape): string => {
   return pad === undefined ? extent : `${extent}, padded with 0x${pad.toString(16).padStart(2, "0")}`
 }
 
-type Of<K extends Shape["kind"]> = Extract<Shape, { readonly kind: K }>
-
 const listed = (...parts: ReadonlyArray<string | false>): string => parts.filter(Boolean).join(", ")
 
-const regionNote = ({ size, adjust, mustFill }: Of<"Region">): string =>
+const regionNote = ({ size, adjust, mustFill }: ShapeOf<"Region">): string =>
   listed(
     `bytes: ${determinantText(size)}`,
     adjust !== 0 && `which stores their number ${adjust > 0 ? "plus" : "minus"} ${Math.abs(adjust)}`,
     !mustFill && "of which any that are left over are ignored"
   )
 
-const pointerNote = ({ offset, from = "region", none, align = 1, share, view, signature }: Of<"Pointer">): string =>
+const pointerNote = ({
+  offset,
+  from = "region",
+  none,
+  align = 1,
+  share,
+  view,
+  signature
+}: ShapeOf<"Pointer">): string =>
   listed(
     offset === undefined ? "at the end of the region" : `offset: ${determinantText(offset)}`,
     signature !== undefined && `found by ${toHex(signature)}`,
@@ -47,7 +53,7 @@ const pointerNote = ({ offset, from = "region", none, align = 1, share, view, si
     view === true && "a view of other fields"
   )
 
-const whenNote = ({ condition, otherwise }: Of<"When">): string =>
+const whenNote = ({ condition, otherwise }: ShapeOf<"When">): string =>
   listed(
     `only if ${condition.name}`,
     otherwise !== undefined && `otherwise ${isRef(otherwise) ? otherwise.name : show(otherwise)}`
@@ -71,8 +77,8 @@ const noteOf = ({ shape, spec, takesRest }: Node): string | undefined => {
         : `flag: ${determinantText(shape.flag)}`
     case "When":
       return whenNote(shape)
-    case "Mapped":
-      return spec.hasDefault ? `${show(shape.byDefault)} by default` : undefined
+    case "Default":
+      return `${show(shape.value)} by default`
     case "Checksummed":
       // After the Ref of its algorithm comes that of a sum which is stored elsewhere.
       return spec.uses?.[1] && `checksum: ${spec.uses[1].name}`
@@ -91,7 +97,24 @@ const noteOf = ({ shape, spec, takesRest }: Node): string | undefined => {
       )
     case "Suspend":
       return "recursive"
-    default:
+    case "Leaf":
+    case "Struct":
+    case "Loop":
+    case "Transform":
+    case "Scaled":
+    case "Sentinel":
+    case "Tagged":
+    case "Check":
+    case "Context":
+    case "Through":
+    case "Constant":
+    case "Rule":
+    case "Dynamic":
+    case "Align":
+    case "Order":
+    case "Lazy":
+    case "Unclaimed":
+    case "Peek":
       return undefined
   }
 }

@@ -6,12 +6,16 @@ import * as SchemaAST from "effect/SchemaAST"
 import * as SchemaGetter from "effect/SchemaGetter"
 import * as SchemaIssue from "effect/SchemaIssue"
 import type { Codec } from "../Codec.js"
-import { mappedNode } from "../internal/parts/mapped.js"
 import { isBytes } from "../internal/cursor/bits.js"
 import type { DecodeError, EncodeError } from "../internal/failure/errors.js"
 import { invalid, trace } from "../internal/failure/Failure.js"
 import { showPath } from "../internal/failure/show.js"
-import { asCodec, nodeOf } from "../internal/tree/Node.js"
+import { mappedNode } from "../internal/parts/mapped.js"
+import { mayHave } from "../internal/tree/below.js"
+import { distance } from "../internal/tree/compare.js"
+import { asCodec, MAPS, type Node, nodeOf } from "../internal/tree/Node.js"
+import { readBack } from "../internal/tree/readBack.js"
+import { isMisfit, Trial } from "../internal/tree/Trial.js"
 import { decodeEffect, type DecodeOptions, encodeEffect } from "../run.js"
 
 const toIssue = ({ path, message }: DecodeError | EncodeError): SchemaIssue.Issue => {
@@ -24,17 +28,33 @@ const toIssue = ({ path, message }: DecodeError | EncodeError): SchemaIssue.Issu
 const Bytes: Schema.Codec<Uint8Array> = /* @__PURE__ */ (() =>
   Schema.declare(isBytes, Schema.Uint8Array.ast.annotations))()
 
+/** Whether a transform would take the value for another. It expects its own type, which in a union it may not get. */
+const isMistaken = (node: Node, value: unknown): boolean => {
+  try {
+    const seen = readBack(node, value, new Trial({ notes: undefined }, [], false))
+    // Encoding says what is wrong with a misfit.
+    return !isMisfit(seen) && distance(value, seen, "shared") === Infinity
+  } catch (thrown) {
+    return thrown instanceof TypeError
+  }
+}
+
 /** The values that `encode` takes. To find that out costs an encode, so it is done only where no codec runs anyway. */
-const valuesOf = <A>(encode: (value: A) => Effect.Effect<unknown, SchemaIssue.Issue>): Schema.Codec<A> => {
+const valuesOf = <A>(
+  isForeign: (value: unknown) => boolean,
+  encode: (value: A) => Effect.Effect<unknown, SchemaIssue.Issue>
+): Schema.Codec<A> => {
   const check: SchemaAST.Declaration["run"] = () => (value, ast, options) => {
     const decoded = ast.encoding?.some((link) => link.to === Bytes.ast)
     if (decoded) return Effect.succeed(value)
     // A callback of the codec expects its own type, and may throw for any other.
     const refuse = (): Effect.Effect<never, SchemaIssue.Issue> =>
       Effect.fail(new SchemaIssue.InvalidType(ast, value, options))
+    if (isForeign(value)) return refuse()
     return Effect.as(Effect.catchDefect(encode(value as A), refuse), value)
   }
-  const beforeEncoding: SchemaAST.Declaration["run"] = () => (value) => Effect.succeed(value)
+  const beforeEncoding: SchemaAST.Declaration["run"] = () => (value, ast, options) =>
+    isForeign(value) ? Effect.fail(new SchemaIssue.InvalidType(ast, value, options)) : Effect.succeed(value)
   const annotations = { expected: "a value that the codec encodes" }
   return Schema.make(
     new SchemaAST.Declaration([], check, annotations, undefined, undefined, undefined, undefined, beforeEncoding)
@@ -61,9 +81,17 @@ export const toSchema = <A>(codec: Codec<A>, options?: DecodeOptions): Schema.Co
   const encodeValue = encodeEffect(codec, options)
   const encode = (value: A): Effect.Effect<Uint8Array, SchemaIssue.Issue> =>
     Effect.mapError(encodeValue(value), toIssue)
+  const node = nodeOf(codec, "toSchema")
+  // What it has decoded is of its type, so the callbacks need not run again to tell.
+  const own = new WeakSet<object>()
+  const adopt = (value: A): A => (Object(value) === value && mayHave(node, MAPS) && own.add(value as object), value)
+  const isForeign = (value: unknown): boolean =>
+    mayHave(node, MAPS) && !own.has(value as object) && isMistaken(node, value)
   return Bytes.pipe(
-    Schema.decodeTo(valuesOf(encode), {
-      decode: SchemaGetter.transformEffect((bytes: Uint8Array) => Effect.mapError(decode(bytes), toIssue)),
+    Schema.decodeTo(valuesOf(isForeign, encode), {
+      decode: SchemaGetter.transformEffect((bytes: Uint8Array) =>
+        Effect.mapBoth(decode(bytes), { onFailure: toIssue, onSuccess: adopt })
+      ),
       encode: SchemaGetter.transformEffect(encode)
     })
   )

@@ -1,7 +1,9 @@
 import type { Codec, Size } from "../Codec.js"
-import { type Content, payload } from "../internal/parts/payload.js"
-import { copyShifted, isBytes, viewOf } from "../internal/cursor/bits.js"
+import { copyShifted, emptyLength, isBytes, viewOf } from "../internal/cursor/bits.js"
 import { expected } from "../internal/failure/Failure.js"
+import { type Content, payload } from "../internal/parts/payload.js"
+import { RESHAPES } from "../internal/tree/Node.js"
+import { WRONG_KIND } from "../internal/tree/Trial.js"
 
 const raw: Content<Uint8Array> = {
   decode: viewOf,
@@ -13,7 +15,7 @@ const raw: Content<Uint8Array> = {
     return g.value(`r?.copies ? ${g.apply(copyShifted, "u", "i", "0", length)} : ${view}`)
   },
   measure: (value) => {
-    if (isBytes(value)) return value.length
+    if (isBytes(value)) return value.length || emptyLength(value)
     throw expected("a Uint8Array", value)
   },
   encode: (value, bytes, start, length) => {
@@ -21,10 +23,9 @@ const raw: Content<Uint8Array> = {
     if (length > 8) bytes.set(value, start)
     else for (let k = 0; k < length; k++) bytes[start + k] = value[k]
   },
-  readBack: (value) => {
-    const given = value as Uint8Array
-    return given.constructor === Uint8Array ? given : viewOf(given, 0, given.length)
-  }
+  traits: RESHAPES,
+  readBack: (value) =>
+    !isBytes(value) ? WRONG_KIND : value.constructor === Uint8Array ? value : viewOf(value, 0, value.length)
 }
 
 /**

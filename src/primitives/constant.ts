@@ -1,19 +1,31 @@
 import type { Codec, Ref } from "../Codec.js"
-import { bytesOrText as bytesOf } from "../internal/parts/bytesOrText.js"
-import { emitBranches } from "../internal/parts/control.js"
-import { readBack } from "../internal/parts/readBack.js"
-import { emitStored, storedWriter } from "../internal/parts/stored.js"
 import { putBytes } from "../internal/cursor/writing.js"
 import { requireEncodable } from "../internal/engines/known.js"
 import { expected, type Failure, invalid } from "../internal/failure/Failure.js"
 import { mistake } from "../internal/failure/mistakes.js"
 import { show, toHex } from "../internal/failure/show.js"
-import { linksOf } from "../internal/layout/linking.js"
-import { exactly } from "../internal/tree/extent.js"
-import { around, define, leaf, LEAVES, nodeOf, PENDS, refOf } from "../internal/tree/Node.js"
 import { whenLinked } from "../internal/layout/linkedCells.js"
+import { linksOf } from "../internal/layout/linking.js"
+import { bytesOrText as bytesOf } from "../internal/parts/bytesOrText.js"
+import { emitBranches } from "../internal/parts/control.js"
+import { emitStored, storedWriter } from "../internal/parts/stored.js"
+import { sameValue } from "../internal/tree/compare.js"
+import { exactly } from "../internal/tree/extent.js"
+import {
+  ALTERS,
+  around,
+  asItIs,
+  define,
+  leaf,
+  LEAVES,
+  MAPS,
+  nodeOf,
+  PENDS,
+  refOf,
+  RESHAPES
+} from "../internal/tree/Node.js"
+import { readBack } from "../internal/tree/readBack.js"
 import { isRef, pendingIn } from "../internal/tree/refs.js"
-import { sameValue } from "../internal/tree/sameValue.js"
 
 /** Compiled code spells out this many bytes of a signature. */
 const IN_LINE = 32
@@ -97,7 +109,7 @@ export const constant = <A>(codec: Codec<A>, value: NoInfer<A> | Ref<NoInfer<A>>
   if (ref === undefined) requireEncodable("constant", "the value", inner, value)
   // A codec that rounds could never read back the value as given, so what it does read back is what must be there.
   const stored = ref === undefined && inner.free.length === 0 && !inner.opaque ? readBack(inner, value) : value
-  const exact = inner.lossy && (ref !== undefined || inner.free.length > 0 || inner.opaque)
+  const exact = inner.mayChange && (ref !== undefined || inner.free.length > 0 || inner.opaque)
   const wrong = (found: unknown, wanted: unknown): Failure => expected(show(wanted), found)
   return define({
     ...around(inner),
@@ -105,7 +117,8 @@ export const constant = <A>(codec: Codec<A>, value: NoInfer<A> | Ref<NoInfer<A>>
     label: `constant(${inner.label}, ${ref?.name ?? show(value)})`,
     shape: { kind: "Constant", inner },
     uses: ref === undefined ? [] : [ref],
-    lossy: false,
+    absorbs: ALTERS | RESHAPES | MAPS,
+    readBack: asItIs,
     traits: ref?.cells.some((cell) => cell.derived || cell.boxed) ? PENDS | LEAVES : 0,
     reader: (engine) => {
       const read = engine.reader(inner)
@@ -172,6 +185,7 @@ export const ensure = (condition: Ref<boolean>, message: string): Codec<void> =>
     extent: exactly(0),
     uses: [ref],
     isVoid: true,
+    readBack: asItIs,
     reader: () => check,
     writer: () => check,
     emitRead: (g) => {

@@ -1,12 +1,13 @@
 import type { Codec } from "../Codec.js"
-import { emitReadBack, readBack } from "../internal/parts/readBack.js"
 import { emitLookup, requireEncodable } from "../internal/engines/known.js"
 import { expected, type Failure, invalid } from "../internal/failure/Failure.js"
 import { mistake, requireOneOf } from "../internal/failure/mistakes.js"
 import { show } from "../internal/failure/show.js"
 import type { Emitter } from "../internal/tree/emitters.js"
 import { around, define, type Node, nodeOf, type NodeSpec } from "../internal/tree/Node.js"
+import { decodeBack, emitReadBack, readBack } from "../internal/tree/readBack.js"
 import type { Shape } from "../internal/tree/shape.js"
+import { OUT_OF_RANGE, WRONG_KIND } from "../internal/tree/Trial.js"
 
 /** `unnamed` is set where it is open, and gives the value for one of the inner codec. */
 export type EnumerationShape = Extract<Shape, { readonly kind: "Enumeration" }> & {
@@ -31,7 +32,12 @@ const closed = (inner: Node, valueOf: Table, nameOf: Table): Behaviour => {
   }
   return {
     shape: { kind: "Enumeration", inner, valueOf },
-    readBack: (name) => lookUp(nameOf, readBack(inner, valueOf.get(name)), unknownValue),
+    readBack: (name, run) =>
+      valueOf.has(name)
+        ? decodeBack(inner, valueOf.get(name), run, (seen) => lookUp(nameOf, seen, unknownValue))
+        : typeof name === "string"
+          ? OUT_OF_RANGE
+          : WRONG_KIND,
     reader: (engine) => {
       const read = engine.reader(inner)
       return (r) => lookUp(nameOf, read(r), unknownValue)
@@ -71,7 +77,7 @@ const open = (inner: Node, valueOf: Table, nameOf: Table): Behaviour => {
   const shape: EnumerationShape = { kind: "Enumeration", inner, valueOf, unnamed: decode }
   return {
     shape,
-    readBack: (given) => decode(readBack(inner, valueOf.get(given) ?? given)),
+    readBack: (given, run) => decodeBack(inner, valueOf.get(given) ?? given, run, decode),
     reader: (engine) => {
       const read = engine.reader(inner)
       return (r) => decode(read(r))
@@ -83,7 +89,7 @@ const open = (inner: Node, valueOf: Table, nameOf: Table): Behaviour => {
         if (named !== undefined) return write(w, named)
         if (!ofText && typeof given === "string") throw unknownName(given)
         write(w, given)
-        const seen = readBack(inner, given)
+        const seen = readBack(inner, given, w)
         if (nameOf.has(seen)) throw hasName(seen)
       }
     },
@@ -156,7 +162,6 @@ export const enumeration = <
   return define({
     ...around(inner),
     ...(isOpen ? open : closed)(inner, valueOf, nameOf),
-    label: `enumeration(${inner.label})`,
-    lossy: inner.lossy
+    label: `enumeration(${inner.label})`
   })
 }

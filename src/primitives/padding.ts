@@ -1,5 +1,4 @@
 import type { Codec, Ref } from "../Codec.js"
-import { emitToByte } from "../internal/parts/control.js"
 import { gapAfter, MAX_SAFE } from "../internal/cursor/bits.js"
 import type { Reader } from "../internal/cursor/Reader.js"
 import { skipBits } from "../internal/cursor/reading.js"
@@ -7,8 +6,9 @@ import type { Writer } from "../internal/cursor/Writer.js"
 import { fillBits, pad } from "../internal/cursor/writing.js"
 import { expected } from "../internal/failure/Failure.js"
 import { requireInteger, requireOneOf } from "../internal/failure/mistakes.js"
+import { emitToByte } from "../internal/parts/control.js"
 import { between, exactly } from "../internal/tree/extent.js"
-import { ALIGNS, define, leaf, nodeOf, SKIPS } from "../internal/tree/Node.js"
+import { ALIGNS, asItIs, define, leaf, nodeOf, SKIPS } from "../internal/tree/Node.js"
 import { isRef, type RefNode } from "../internal/tree/refs.js"
 
 interface FillOptions {
@@ -45,6 +45,7 @@ const byRef = (name: "padding" | "align", ref: RefNode, fill: 0 | 1): Codec<void
     uses: [ref],
     traits: aligns ? ALIGNS | SKIPS : SKIPS,
     isVoid: true,
+    readBack: asItIs,
     reader: () => (r) => read(r, ref.get()),
     writer: () => (w) => write(w, ref.get()),
     emitRead: (g, self) => g.callWith(self, read, undefined, g.ref(ref)),
@@ -110,6 +111,7 @@ export const align = (boundary: number | Ref<number | bigint> = 8, options?: Fil
     extent: between(0, bits - 1),
     traits: bits === 8 ? 0 : ALIGNS,
     isVoid: true,
+    readBack: asItIs,
     reader: () => (r) => skipBits(r, gapTo(r, bits)),
     writer: () => (w) => pad(w, bits, fill),
     emitRead: (g, self) => {

@@ -1,9 +1,10 @@
 import type { Codec } from "../Codec.js"
-import { readBack } from "../internal/parts/readBack.js"
 import { expected, isFailure, outOfRange } from "../internal/failure/Failure.js"
 import { mistake } from "../internal/failure/mistakes.js"
 import { show } from "../internal/failure/show.js"
-import { around, define, domainOf, type Node, nodeOf } from "../internal/tree/Node.js"
+import { ALTERS, around, define, domainOf, type Node, nodeOf } from "../internal/tree/Node.js"
+import { decodeBack } from "../internal/tree/readBack.js"
+import { WRONG_KIND } from "../internal/tree/Trial.js"
 import { integerRange } from "./integerRange.js"
 
 /** The denominator of the simple fraction that `x` stands for, by continued fractions: 10 for 0.1. */
@@ -31,7 +32,7 @@ const inWholeNumbers = (factor: number, offset: number): readonly [step: number,
 /** A float, a `quantized` and a `scaled` do their own rounding. */
 const holdsFractions = ({ shape }: Node): boolean =>
   "inner" in shape
-    ? "isScaled" in shape || holdsFractions(shape.inner)
+    ? shape.kind === "Scaled" || holdsFractions(shape.inner)
     : shape.kind === "Leaf" && ["Float", "Steps"].includes(shape.domain?.kind ?? "")
 
 /**
@@ -83,12 +84,12 @@ export const scaled = (
     throw outOfRange(value, `is outside ${low} to ${high}`)
   }
   const scale = `× ${factor}${offset === 0 ? "" : ` ${offset < 0 ? "-" : "+"} ${Math.abs(offset)}`}`
-  const shape = { kind: "Mapped", inner, decode: fromRaw, isScaled: true } as const
   return define({
     ...around(inner),
     label: `scaled(${inner.label} ${scale})`,
-    shape,
-    readBack: (value) => fromRaw(readBack(inner, toRaw(value))),
+    shape: { kind: "Scaled", inner, decode: fromRaw },
+    traits: ALTERS,
+    readBack: (value, run) => (typeof value === "number" ? decodeBack(inner, toRaw(value), run, fromRaw) : WRONG_KIND),
     reader: (engine) => {
       const read = engine.reader(inner)
       return (r) => fromRaw(read(r))

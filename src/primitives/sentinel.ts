@@ -1,14 +1,14 @@
 import * as Option from "effect/Option"
 import type { Codec } from "../Codec.js"
-import { notAnOption } from "../internal/parts/option.js"
-import { emitReadBack, readBack } from "../internal/parts/readBack.js"
 import { requireEncodable } from "../internal/engines/known.js"
 import { type Failure, invalid } from "../internal/failure/Failure.js"
 import { mistake } from "../internal/failure/mistakes.js"
 import { show } from "../internal/failure/show.js"
+import { notAnOption, optionBack } from "../internal/parts/option.js"
+import { sameValue } from "../internal/tree/compare.js"
 import type { Emitter } from "../internal/tree/emitters.js"
-import { around, define, domainOf, nodeOf } from "../internal/tree/Node.js"
-import { sameValue } from "../internal/tree/sameValue.js"
+import { around, define, domainOf, nodeOf, RESHAPES } from "../internal/tree/Node.js"
+import { emitReadBack, readBack } from "../internal/tree/readBack.js"
 
 /**
  * An `Option` that is `None` where the bits are those of `value`, as in "255 means not available". `Some` of a value that
@@ -37,7 +37,7 @@ export const sentinel = <A>(codec: Codec<A>, value: NoInfer<A>): Codec<Option.Op
       `${inner.label} cannot hold ${value}, and would store ${show(stored)}. Give the value in the codec's units, not as its bits`
     )
   }
-  const varies = dependent && inner.lossy
+  const varies = dependent && inner.mayChange
   // Only in a float do 0 and -0 have different bits.
   const same = domainOf(inner)?.kind === "Float" ? Object.is : sameValue
   const isNone = (decoded: unknown): boolean => same(decoded, varies ? readBack(inner, value) : stored)
@@ -51,9 +51,9 @@ export const sentinel = <A>(codec: Codec<A>, value: NoInfer<A>): Codec<Option.Op
   return define({
     ...around(inner),
     label: `sentinel(${inner.label}, ${show(value)})`,
-    shape: { kind: "Mapped", inner, decode },
-    lossy: inner.lossy,
-    readBack: (option) => Option.map(option as Option.Option<unknown>, (some) => readBack(inner, some)),
+    shape: { kind: "Sentinel", inner, decode },
+    traits: RESHAPES,
+    readBack: (option, run) => optionBack(inner, option, run),
     reader: (engine) => {
       const read = engine.reader(inner)
       return (r) => decode(read(r))
@@ -66,7 +66,7 @@ export const sentinel = <A>(codec: Codec<A>, value: NoInfer<A>): Codec<Option.Op
         if (option?._tag !== "Some") throw notAnOption(given)
         const some = option.value
         write(w, some)
-        if (isNone(readBack(inner, some))) throw reserved(some)
+        if (isNone(readBack(inner, some, w))) throw reserved(some)
       }
     },
     emitRead: (g, self) => {

@@ -1,12 +1,12 @@
 import type { Codec } from "../Codec.js"
-import { notIntegerIn } from "../internal/parts/fixed.js"
-import { readBack } from "../internal/parts/readBack.js"
 import { checkBigInt } from "../internal/cursor/bigints.js"
 import { MAX_SAFE } from "../internal/cursor/bits.js"
 import { checkInteger, expected, integerFailure, overflow } from "../internal/failure/Failure.js"
 import { mistake } from "../internal/failure/mistakes.js"
+import { notIntegerIn } from "../internal/parts/fixed.js"
 import { around, define, domainOf, nodeOf } from "../internal/tree/Node.js"
-import { mappedOnto } from "./integerRange.js"
+import { decodeBack } from "../internal/tree/readBack.js"
+import { misfitOf } from "../internal/tree/Trial.js"
 
 const unfold = (code: unknown): unknown => {
   if (typeof code === "bigint" && code >= 0n) return code & 1n ? ~(code >> 1n) : code >> 1n
@@ -45,12 +45,13 @@ export const zigzag: {
     const small = checkInteger(value, min, max)
     return small < 0 ? -2 * small - 1 : 2 * small
   }
+  const range = domain?.kind === "Integer" && domain.min === 0 ? { min, max } : undefined
   return define({
     ...around(inner),
     label: `zigzag(${inner.label})`,
-    shape: mappedOnto(inner, unfold, domain?.kind === "Integer" && domain.min === 0 ? { min, max } : undefined),
-    lossy: inner.lossy,
-    readBack: (value) => unfold(readBack(inner, fold(value))),
+    shape: { kind: "Transform", inner, decode: unfold, range },
+    readBack: (value, run) =>
+      misfitOf(range && { kind: "Integer", ...range }, value) ?? decodeBack(inner, fold(value), run, unfold),
     reader: (engine) => {
       const read = engine.reader(inner)
       return (r) => unfold(read(r))

@@ -2,7 +2,7 @@
 import { expect, it } from "@effect/vitest"
 import * as Option from "effect/Option"
 import * as Codec from "effect-bitcodec"
-import { readBack } from "../../src/internal/parts/readBack.js"
+import { readBack } from "../../src/internal/tree/readBack.js"
 
 const { angle, enumeration, float, quantized, scaled, sentinel, uint, zigzag } = Codec
 const Even = scaled(uint(8), { factor: 2 })

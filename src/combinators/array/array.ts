@@ -7,6 +7,7 @@ import type { ArrayShape } from "../../internal/tree/shape.js"
 import { emitArrayRead } from "./emitRead.js"
 import { emitArrayWrite } from "./emitWrite.js"
 import { itemOf, lengthOf, requireBoundedItem } from "./items.js"
+import { arrayBack } from "./readBack.js"
 import { type ArrayPlan, arrayReader, arrayWriter } from "./run.js"
 import { typedOf } from "./typed.js"
 
@@ -30,6 +31,7 @@ const defineArray = <A>(label: string, shape: ArrayShape, measure: ArrayPlan["me
     shape,
     extent: inSequence([determinantExtent(count), repeated(item, ...sizeRange(count))]),
     binds: index === undefined ? [] : [index],
+    readBack: arrayBack(shape),
     reader: (engine) => arrayReader(plan, engine),
     writer: (engine) => arrayWriter(plan, engine),
     emitRead: (g, self) => emitArrayRead(g, plan, self),

@@ -6,15 +6,17 @@ import { type Failure, invalid, trace } from "../../internal/failure/Failure.js"
 import { linksOf, markCount } from "../../internal/layout/linking.js"
 import { emitLoop } from "../../internal/parts/control.js"
 import { itemReader } from "../../internal/parts/named.js"
-import { emitReadBack, readBack } from "../../internal/parts/readBack.js"
 import { takesTheRest } from "../../internal/parts/restRegion.js"
 import type { ReadEmitter, WriteEmitter } from "../../internal/tree/emitters.js"
 import { between, inSequence, repeated } from "../../internal/tree/extent.js"
-import { type Engine, Node, type Read, type Write } from "../../internal/tree/Node.js"
-import { releaseCell } from "../../internal/tree/refs.js"
+import { type Engine, Node, type Read, type ReadBack, type Write } from "../../internal/tree/Node.js"
+import { emitReadBack, isKnown, readBack } from "../../internal/tree/readBack.js"
+import { releaseCell, UNSET, withCells } from "../../internal/tree/refs.js"
 import type { LoopShape, TypedArrayClass } from "../../internal/tree/shape.js"
+import { isMisfit } from "../../internal/tree/Trial.js"
 import { emitItemRead } from "./emitRead.js"
 import { isOneTooMany, type Items, tooManyEmptyItems, tooManyItems } from "./items.js"
+import { itemsBack } from "./readBack.js"
 
 export interface LoopPlan extends LoopShape {
   /** Checks that a value is the right kind of array, and gives its length. */
@@ -78,7 +80,7 @@ const loopWriter = ({ item, measure, state: cell, initial, next, done }: LoopPla
         marks = markCount(w)
         cell.value = state
         write(w, (value as Items)[k])
-        state = next(state, readBack(item, (value as Items)[k]))
+        state = next(state, readBack(item, (value as Items)[k], w))
       }
     } catch (thrown) {
       throw trace(thrown, [k])
@@ -99,6 +101,17 @@ const loopWriter = ({ item, measure, state: cell, initial, next, done }: LoopPla
     else check(w.bit, w.position - start)
   }
 }
+
+const loopBack =
+  ({ item, into, state: cell, initial, next }: LoopShape): ReadBack =>
+  (value, run) =>
+    withCells([cell], [isKnown(initial) ? initial.get() : UNSET], () =>
+      itemsBack(value, into, (one) => {
+        const seen = readBack(item, one, run)
+        if (cell.value !== UNSET && !isMisfit(seen)) cell.value = next(cell.value, seen)
+        return seen
+      })
+    )
 
 /** Collects typed items in an array that is kept for the next run, so that each result is allocated once, at its size. */
 const typedStore = (into: TypedArrayClass): Record<"take" | "grow" | "finish", unknown> => {
@@ -179,6 +192,7 @@ export const loopNode = (label: string, shape: LoopPlan, leastItems: number): No
     children: [shape.item],
     uses: [shape.initial],
     binds: [shape.state],
+    readBack: loopBack(shape),
     reader: (engine) => loopReader(shape, engine),
     writer: (engine) => loopWriter(shape, engine),
     ...(shape.done === undefined

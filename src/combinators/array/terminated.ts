@@ -11,14 +11,15 @@ import { hasMarksSince, lastSerial, markCount } from "../../internal/layout/link
 import { holding } from "../../internal/layout/scope.js"
 import { emitLoop } from "../../internal/parts/control.js"
 import { itemReader } from "../../internal/parts/named.js"
-import { emitReadBack, readBack } from "../../internal/parts/readBack.js"
+import { sameValue } from "../../internal/tree/compare.js"
 import type { Emitter, ReadEmitter } from "../../internal/tree/emitters.js"
 import { inSequence, isFixed, repeated } from "../../internal/tree/extent.js"
 import { define, type Engine, type Node, nodeOf, type NodeSpec, type Write } from "../../internal/tree/Node.js"
-import { sameValue } from "../../internal/tree/sameValue.js"
+import { emitReadBack, readBack } from "../../internal/tree/readBack.js"
 import { constant } from "../../primitives/constant.js"
 import { emitEmptyCharge } from "./emitRead.js"
 import { isOneTooMany, type Items, lengthOf, requireBoundedItem, tooManyEmptyItems, tooManyItems } from "./items.js"
+import { itemsBack } from "./readBack.js"
 
 const READS_AS_END = "the item would read back as the terminator"
 
@@ -48,8 +49,8 @@ const writeItems = (w: Writer, value: unknown, write: Write): void => {
 const endsAtValue = (item: Node, terminator: unknown): Ending => {
   requireEncodable("terminated", "the terminator", item, terminator)
   // A codec that rounds or wraps can write another value as the terminator's bits.
-  const isKnown = !item.lossy || (item.free.length === 0 && !item.opaque)
-  const last = isKnown ? readBack(item, terminator) : terminator
+  const isSettled = !item.lossy || (item.free.length === 0 && !item.opaque)
+  const last = isSettled ? readBack(item, terminator) : terminator
   const isLast = (g: Emitter, value: string): string =>
     Object(last) === last || Number.isNaN(last)
       ? g.apply(sameValue, value, g.constant(last))
@@ -73,7 +74,7 @@ const endsAtValue = (item: Node, terminator: unknown): Ending => {
       g.line(`if (${isLast(g, value)}) ${leave()}`)
       return value
     },
-    emitWrite: isKnown ? emitWrite : undefined,
+    emitWrite: isSettled ? emitWrite : undefined,
     node: nodeOf(constant(item as never, terminator), "terminated"),
     step: (engine) => {
       const read = itemReader(item, engine.reader(item, "item"))
@@ -87,10 +88,10 @@ const endsAtValue = (item: Node, terminator: unknown): Ending => {
       return (w, value) => {
         writeItems(w, value, (_, one) => {
           write(w, one)
-          if (sameValue(readBack(item, one), last)) throw readsAsEnd()
+          if (sameValue(readBack(item, one, w), last)) throw readsAsEnd()
         })
         write(w, terminator)
-        if (!isKnown && !sameValue(readBack(item, last), last))
+        if (!isSettled && !sameValue(readBack(item, last, w), last))
           throw invalid("the terminator would read back as another value")
       }
     }
@@ -211,6 +212,7 @@ export const terminated = <A>(item: Codec<A>, terminator: NoInfer<A> | Codec<voi
     shape: { kind: "Terminated", item: node, terminator: ending.node },
     extent: { ...inSequence([repeated(node, 0, Infinity), ending.node]), max: Infinity },
     children: [node, ending.node],
+    readBack: (value, run) => itemsBack(value, undefined, (one) => readBack(node, one, run)),
     reader: (engine) => {
       const step = ending.step(engine)
       return (r) => {

@@ -1,11 +1,11 @@
-import { mappedNode } from "../../internal/parts/mapped.js"
-import { typedArrayName } from "../../internal/cursor/bits.js"
+import { emptyLength, typedArrayName } from "../../internal/cursor/bits.js"
 import { expected, type Failure, overflow } from "../../internal/failure/Failure.js"
 import { mistake } from "../../internal/failure/mistakes.js"
 import { show } from "../../internal/failure/show.js"
 import type { ReadEmitter } from "../../internal/tree/emitters.js"
 import { isFixed } from "../../internal/tree/extent.js"
-import { domainOf, Node } from "../../internal/tree/Node.js"
+import { around, domainOf, Node } from "../../internal/tree/Node.js"
+import { readBack, valueOfChild } from "../../internal/tree/readBack.js"
 import type { TypedArrayClass } from "../../internal/tree/shape.js"
 
 const elementType = (name: string): string => (name.startsWith("Big") ? "bigint" : "number")
@@ -38,7 +38,18 @@ const fitting = (into: TypedArrayClass, name: string, item: Node): Node => {
     throw doesNotFit(value)
   }
   return new Node({
-    ...mappedNode(item.label, item, check, (value) => value, false).spec,
+    ...around(item),
+    ...valueOfChild(item),
+    label: item.label,
+    shape: { kind: "Check", inner: item, check },
+    reader: (engine) => {
+      const read = engine.reader(item)
+      return (r) => check(read(r))
+    },
+    writer: (engine) => {
+      const write = engine.writer(item)
+      return item.mayChange ? (w, value) => (write(w, value), void check(readBack(item, value, w))) : write
+    },
     emitRead: (g) => {
       const value = g.read(item)
       g.flush()
@@ -46,7 +57,7 @@ const fitting = (into: TypedArrayClass, name: string, item: Node): Node => {
       g.failIf(`typeof ${value} !== "${elementType(name)}" || ${stored} !== ${value}`, g.apply(doesNotFit, value))
       return value
     },
-    emitWrite: (g, value) => g.write(item, value)
+    emitWrite: (g, value, self) => (item.mayChange ? g.call(self, value) : g.write(item, value))
   })
 }
 
@@ -81,7 +92,7 @@ export const typedOf = (where: string, type: unknown, item: Node): Typed => {
   const name = typeof type === "function" && "BYTES_PER_ELEMENT" in type ? typedArrayName(new into(0)) : undefined
   if (name === undefined) throw mistake(where, `expected a typed array class, such as Uint16Array, got ${show(type)}`)
   const measure = (value: unknown): number => {
-    if (typedArrayName(value) === name) return (value as ArrayLike<unknown>).length
+    if (typedArrayName(value) === name) return (value as ArrayLike<unknown>).length || emptyLength(value)
     throw expected(`a ${name}`, value)
   }
   return { into, name, item: needsFitCheck(where, into, name, item) ? fitting(into, name, item) : item, measure }

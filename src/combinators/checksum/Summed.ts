@@ -67,7 +67,7 @@ export class Summed {
     const { plan } = this
     const { lsb } = this.w
     const algorithm = plan.algorithm.get() as Algorithm
-    const value = valueFor(algorithm, plan.inner, given)
+    const value = valueFor(algorithm, plan.inner, given, this.w)
     return (out, from, to, hole) => {
       const r = new Reader(out.bytes, out.limits)
       r.base = out.base

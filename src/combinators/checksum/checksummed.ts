@@ -1,10 +1,11 @@
 import type { Codec, Ref } from "../../Codec.js"
-import { CellRef, ComputedRef } from "../../internal/parts/refClasses.js"
 import { mistake, requireOneOf } from "../../internal/failure/mistakes.js"
 import { scanning } from "../../internal/layout/reread.js"
+import { CellRef, ComputedRef } from "../../internal/parts/refClasses.js"
 import { inSequence, isFixed, wholeBytes } from "../../internal/tree/extent.js"
 import { inScope } from "../../internal/tree/inScope.js"
 import { asCodec, HOLDS, LAZY, Node, nodeOf, type NodeSpec, PENDS, SKIPS } from "../../internal/tree/Node.js"
+import { valueOfChild } from "../../internal/tree/readBack.js"
 import { type Cell, isRef, type RefNode } from "../../internal/tree/refs.js"
 import type { Around, Holds } from "../struct/types.js"
 import { sumElsewhere } from "./elsewhere.js"
@@ -44,6 +45,7 @@ const checksumNode = (plan: Plan, where: Where, name: string): Node => {
   const maySkip = inner.opaque || (inner.traits & (SKIPS | LAZY)) !== 0
   return new Node({
     ...behaviour,
+    ...valueOfChild(inner),
     ...(maySkip && { reader: (engine) => scanning(behaviour.reader(engine)) }),
     label: "checksummed",
     shape: { kind: "Checksummed", inner, sum: trailing, name, usesValue },

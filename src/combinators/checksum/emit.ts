@@ -6,6 +6,7 @@ import { emitStored } from "../../internal/parts/stored.js"
 import { mayHave, mayUseRegion } from "../../internal/tree/below.js"
 import type { Emitter, ReadEmitter, WriteEmitter } from "../../internal/tree/emitters.js"
 import { domainOf, LAZY, type Node, SKIPS } from "../../internal/tree/Node.js"
+import { runOf } from "../../internal/tree/readBack.js"
 import { type Algorithm, inTypeOf, mismatch, type Plan, valueFor } from "./sum.js"
 import { reservedFor } from "./trailing.js"
 
@@ -19,7 +20,9 @@ const emitSum = (g: Emitter, { algorithm, inner }: Plan, sum: Node, start: strin
   }
   const f = g.value(g.ref(algorithm))
   const seen =
-    "presized" in g && inner.lossy ? g.attemptFor(inner, g.apply(valueFor, f, g.constant(inner), value)) : value
+    "presized" in g && inner.mayChange
+      ? g.attemptFor(inner, g.apply(valueFor, f, g.constant(inner), value, runOf(g as WriteEmitter)))
+      : value
   return g.value(g.apply(inTypeOf, g.constant(sum), `${f}(${g.apply(viewOf, "u", start, `i - ${start}`)}, ${seen})`))
 }
 

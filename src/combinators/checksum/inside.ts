@@ -1,6 +1,4 @@
 import type { Codec } from "../../Codec.js"
-import { headed } from "../../internal/parts/determinant.js"
-import { storedWriter } from "../../internal/parts/stored.js"
 import type { Reader } from "../../internal/cursor/Reader.js"
 import type { Writer } from "../../internal/cursor/Writer.js"
 import { fillBits, padToByte } from "../../internal/cursor/writing.js"
@@ -10,8 +8,11 @@ import { Label } from "../../internal/layout/Block.js"
 import { blockOf } from "../../internal/layout/Linker.js"
 import { markCount } from "../../internal/layout/linking.js"
 import { holding, patch } from "../../internal/layout/scope.js"
-import { define, LEAVES, type Node, type NodeSpec } from "../../internal/tree/Node.js"
+import { headed } from "../../internal/parts/determinant.js"
+import { storedWriter } from "../../internal/parts/stored.js"
+import { asItIs, define, LEAVES, type Node, type NodeSpec } from "../../internal/tree/Node.js"
 import { type Cell, withCells } from "../../internal/tree/refs.js"
+import { isMapping } from "../../internal/tree/shape.js"
 import { type Hole, type Plan, type Sum, sumRead, verify } from "./sum.js"
 import { asSum, Summed } from "./Summed.js"
 
@@ -104,6 +105,7 @@ export const placeholder = (sum: Node, cell: Cell, roams: boolean): Codec<void> 
     children: [sum],
     uses: [cell],
     isVoid: true,
+    readBack: asItIs,
     traits: roams ? LEAVES : 0,
     reader: (engine) => {
       const read = engine.reader(sum)
@@ -123,7 +125,7 @@ export const placeholder = (sum: Node, cell: Cell, roams: boolean): Codec<void> 
 export const pathTo = (wanted: Node, node: Node): Array<string | number> | undefined => {
   const { shape } = node
   if (shape === wanted.shape) return []
-  if (shape.kind === "Mapped" || shape.kind === "Order") return pathTo(wanted, shape.inner)
+  if (isMapping(shape) || shape.kind === "Order") return pathTo(wanted, shape.inner)
   if (shape.kind !== "Struct") return undefined
   for (const field of shape.fields) {
     const rest = pathTo(wanted, field.node)

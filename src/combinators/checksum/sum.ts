@@ -1,10 +1,11 @@
-import { agrees } from "../../internal/parts/determinant.js"
-import { readBack } from "../../internal/parts/readBack.js"
 import { Reader } from "../../internal/cursor/Reader.js"
 import { skipBits } from "../../internal/cursor/reading.js"
 import { Failure } from "../../internal/failure/Failure.js"
+import { agrees } from "../../internal/parts/determinant.js"
 import { domainOf, type Node } from "../../internal/tree/Node.js"
+import { readBack } from "../../internal/tree/readBack.js"
 import type { RefNode } from "../../internal/tree/refs.js"
+import type { Run } from "../../internal/tree/Trial.js"
 
 export type Sum = number | bigint
 
@@ -85,8 +86,8 @@ export const sumRead = (plan: Plan, r: Reader, start: number, value: unknown, ho
 export const takesValue = (algorithm: Algorithm): boolean => algorithm.length !== 1 && algorithm["~over"] === undefined
 
 /** The value as a decoder will hand it to the algorithm. */
-export const valueFor = (algorithm: Algorithm, inner: Node, value: unknown): unknown =>
-  takesValue(algorithm) ? readBack(inner, value) : value
+export const valueFor = (algorithm: Algorithm, inner: Node, value: unknown, run: Run | undefined): unknown =>
+  takesValue(algorithm) ? readBack(inner, value, run) : value
 
 export const mismatch = (stored: unknown, computed: Sum): Failure =>
   new Failure({ _tag: "ChecksumMismatch", stored: stored as Sum, computed })

@@ -60,3 +60,7 @@ export const finish = ({ r, attempt }: Reading): unknown => {
     throw (r as { readonly notLoaded?: () => Error }).notLoaded?.() ?? Object.assign(thrown, { missing: 0 })
   }
 }
+
+/** A lazy value that comes from no input. The mark lets a comparison look inside. */
+export const lazyOf = (get: () => unknown): object =>
+  Object.defineProperty({ get }, "~effect-bitcodec/Lazy", { value: {} })

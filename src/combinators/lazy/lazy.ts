@@ -7,6 +7,7 @@ import { mayLookOut } from "../../internal/layout/regions.js"
 import { creditSkipped } from "../../internal/layout/reread.js"
 import { agrees } from "../../internal/parts/determinant.js"
 import { mayHave } from "../../internal/tree/below.js"
+import { surelySame } from "../../internal/tree/compare.js"
 import { cellsFor } from "../../internal/tree/inScope.js"
 import {
   around,
@@ -18,11 +19,15 @@ import {
   type Node,
   nodeOf,
   type Read,
+  type ReadBack,
+  RESHAPES,
   type Write
 } from "../../internal/tree/Node.js"
-import { type Cell, isLate, valueOf } from "../../internal/tree/refs.js"
-import { sameValue } from "../../internal/tree/sameValue.js"
-import { Deferred, finish, isDeferred } from "./Deferred.js"
+import { readBack } from "../../internal/tree/readBack.js"
+import { type Cell, isLate, saveCells, valueOf, withCells } from "../../internal/tree/refs.js"
+import type { Shape } from "../../internal/tree/shape.js"
+import { asInside, isMisfit, WRONG_KIND } from "../../internal/tree/Trial.js"
+import { Deferred, finish, isDeferred, lazyOf } from "./Deferred.js"
 import { type Skip, skipperOf } from "./skip.js"
 import { Snapshot } from "./Snapshot.js"
 import { type Twin, twinOf } from "./twin.js"
@@ -85,16 +90,40 @@ const holdsTheSame = (cell: Cell, { cells, values }: Snapshot): boolean => {
   if (!cells.includes(cell)) return true
   if (isLate(cell.value) && cell.value.isPending) return false
   const [now, then] = [valueOf(cell.value), valueOf(values[cells.indexOf(cell)])]
-  return agrees(now, then) || sameValue(now, then)
+  return agrees(now, then) || surelySame(now, then)
 }
+
+/** Whether both are one codec, or one `withContext` of the same value. */
+const isSameCodec = (a: Shape | undefined, b: Shape): boolean => {
+  if (a === b) return true
+  if (a?.kind !== "Context" || b.kind !== "Context" || a.inner !== b.inner) return false
+  return a.ref.cells.length + b.ref.cells.length === 0 && surelySame(a.ref.get(), b.ref.get())
+}
+
+const hasGet = (value: unknown): value is Lazy<unknown> =>
+  typeof (value as Partial<Lazy<unknown>> | undefined)?.get === "function"
+
+/** The content is left unread where it is known to be of this codec, or while nothing asks for it. */
+const lazyBack =
+  (inner: Node, cells: ReadonlyArray<Cell>): ReadBack =>
+  (value, run) => {
+    if (!hasGet(value)) return WRONG_KIND
+    const { inner: source, snapshot } = isDeferred(value) ? value["~effect-bitcodec/Lazy"] : {}
+    if (snapshot !== undefined && isSameCodec(source?.shape, inner.shape) && (run.trial || cells.length === 0))
+      return value
+    const values = saveCells(cells)
+    const work = (): unknown => withCells(cells, values, () => readBack(inner, value.get(), run))
+    if (run.trial === undefined) return lazyOf(work)
+    const seen = work()
+    return isMisfit(seen) ? asInside(seen) : lazyOf(() => seen)
+  }
 
 const lazyWriter = (inner: Node, engine: Engine): Write => {
   const write = engine.writer(inner)
   return (w, value) => {
-    if (typeof (value as Partial<Lazy<unknown>> | undefined)?.get !== "function")
-      throw expected("an object with get()", value)
+    if (!hasGet(value)) throw expected("an object with get()", value)
     const { inner: source, snapshot, engine: reading } = isDeferred(value) ? value["~effect-bitcodec/Lazy"] : {}
-    const unread = source?.shape === inner.shape && snapshot?.mark.lsb === w.lsb
+    const unread = isSameCodec(source?.shape, inner.shape) && snapshot?.mark.lsb === w.lsb
     const twin = unread ? inner.once(twinOf, (): Twin | null => twinOf(inner) ?? null) : null
     if (twin === null || !twin.cells.every((cell) => holdsTheSame(cell, snapshot!))) {
       return write(
@@ -139,7 +168,8 @@ export const lazy = <A>(codec: Codec<A>): Codec<Lazy<A>> => {
     isVoid: false,
     label: `lazy(${inner.label})`,
     shape: { kind: "Lazy", inner },
-    traits: LAZY,
+    traits: LAZY | RESHAPES,
+    readBack: lazyBack(inner, cells),
     reader: (engine) => lazyReader(inner, cells, skipper(engine), engine),
     writer: (engine) => lazyWriter(inner, engine)
   })

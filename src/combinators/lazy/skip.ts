@@ -1,9 +1,9 @@
-import { determinantReader } from "../../internal/parts/determinant.js"
 import type { Reader } from "../../internal/cursor/Reader.js"
 import { lengthToFooter, restLength, skipBits } from "../../internal/cursor/reading.js"
+import { determinantReader } from "../../internal/parts/determinant.js"
 import { inSequence, isFixed } from "../../internal/tree/extent.js"
 import type { Engine, Node } from "../../internal/tree/Node.js"
-import type { Determinant } from "../../internal/tree/shape.js"
+import { type Determinant, isMapping } from "../../internal/tree/shape.js"
 import { lengthReader } from "../region/length.js"
 
 /** Moves past a codec's bits, and reads no more of them than its sizes. */
@@ -62,6 +62,7 @@ const inOrder = (lsb: boolean, inner: Skipper | undefined): Skipper | undefined 
 export const skipperOf = (node: Node): Skipper | undefined => {
   const { shape, spec } = node
   if (isFixed(node)) return () => (r) => skipBits(r, node.min)
+  if (isMapping(shape) || shape.kind === "Lazy") return spec.binds?.length ? undefined : skipperOf(shape.inner)
   switch (shape.kind) {
     case "Region":
       return counted(shape.size, 8, shape.adjust)
@@ -77,9 +78,6 @@ export const skipperOf = (node: Node): Skipper | undefined => {
     }
     case "Order":
       return inOrder(shape.lsb, skipperOf(shape.inner))
-    case "Mapped":
-    case "Lazy":
-      return spec.binds?.length ? undefined : skipperOf(shape.inner)
     case "Struct":
       return spec.binds?.length ? undefined : inTurn(spec.children!)
     case "Checksummed": {
@@ -88,7 +86,21 @@ export const skipperOf = (node: Node): Skipper | undefined => {
       if (inner.phase !== 0 || (sum !== undefined && inner.takesRest !== "never")) return undefined
       return inTurn(sum === undefined ? [inner] : [inner, sum])
     }
-    default:
+    case "Leaf":
+    case "Loop":
+    case "Union":
+    case "Terminated":
+    case "Optional":
+    case "When":
+    case "OneOf":
+    case "Enumeration":
+    case "Constant":
+    case "Rule":
+    case "Suspend":
+    case "Dynamic":
+    case "Align":
+    case "Unclaimed":
+    case "Peek":
       return undefined
   }
 }

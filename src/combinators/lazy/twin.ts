@@ -3,6 +3,7 @@ import { cellsRead } from "../../internal/tree/cellsRead.js"
 import { isFixed } from "../../internal/tree/extent.js"
 import { CUSTOM, LEAVES, type Node, nodeOf } from "../../internal/tree/Node.js"
 import type { Cell } from "../../internal/tree/refs.js"
+import { isMapping } from "../../internal/tree/shape.js"
 import { bytes } from "../../primitives/bytes.js"
 
 /** A codec with the same sizes and offsets around it, whose value is the bytes of the content. */
@@ -23,7 +24,7 @@ export const twinOf = (node: Node): Twin | undefined => {
     return { node: raw(node.min / 8), cells: cellsRead(node) }
   }
   if (!("inner" in shape) || spec.binds?.length) return undefined
-  if (shape.kind === "Mapped" || shape.kind === "Lazy") return twinOf(shape.inner)
+  if (isMapping(shape) || shape.kind === "Lazy") return twinOf(shape.inner)
   if (spec.rewrap === undefined) return undefined
   if (shape.kind === "Region" || shape.kind === "Enclosed") {
     return canMove(shape.inner) ? { node: spec.rewrap(raw()), cells: cellsRead(shape.inner) } : undefined

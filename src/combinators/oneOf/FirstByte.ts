@@ -2,23 +2,46 @@ import { Reader } from "../../internal/cursor/Reader.js"
 import { invalid, isFailure } from "../../internal/failure/Failure.js"
 import { defaultLimits } from "../../internal/failure/limits.js"
 import { CUSTOM, type Engine, type Node, type Read } from "../../internal/tree/Node.js"
+import type { ByKind } from "../../internal/tree/shape.js"
 
 // Most alternatives can be ruled out by the next eight bits. Each is run on that byte alone, as if it were the start of
 // a stream, and one that fails without asking for more fails whatever follows.
 
-/** These read the same wherever they are. */
-const PLACELESS = [
-  "Leaf",
-  "Struct",
-  "Array",
-  "Union",
-  "Optional",
-  "Payload",
-  "Mapped",
-  "Enumeration",
-  "Constant",
-  "Rule"
-]
+/** These read the same wherever they are. A context is bound to an object that may change. */
+const placeless: ByKind<boolean> = {
+  Leaf: true,
+  Struct: true,
+  Array: true,
+  Union: true,
+  Payload: true,
+  Optional: true,
+  Transform: true,
+  Scaled: true,
+  Sentinel: true,
+  Tagged: true,
+  Check: true,
+  Default: true,
+  Through: true,
+  Enumeration: true,
+  Constant: true,
+  Rule: true,
+  Loop: false,
+  Terminated: false,
+  OneOf: false,
+  When: false,
+  Context: false,
+  Suspend: false,
+  Dynamic: false,
+  Align: false,
+  Order: false,
+  Checksummed: false,
+  Region: false,
+  Enclosed: false,
+  Pointer: false,
+  Lazy: false,
+  Unclaimed: false,
+  Peek: false
+}
 
 const UNDECIDED = Symbol()
 
@@ -36,10 +59,8 @@ const probeOf = (alternative: Node): Read => {
       }
     }
     const looksOutside = spec.uses?.some((ref) => ref.cells.some((cell) => alternative.free.includes(cell)))
-    const isPlaced = !PLACELESS.includes(shape.kind) || spec.expose !== undefined || (spec.traits ?? 0) & CUSTOM
-    // A context is bound to an object that may change.
-    const hasContext = shape.kind === "Mapped" && spec.binds !== undefined
-    return isPlaced || looksOutside || hasContext ? giveUp : spec.reader(engine)
+    const isPlaced = !placeless[shape.kind] || spec.expose !== undefined || (spec.traits ?? 0) & CUSTOM
+    return isPlaced || looksOutside ? giveUp : spec.reader(engine)
   }
   const engine: Engine = { reader, writer: giveUp }
   return reader(alternative)

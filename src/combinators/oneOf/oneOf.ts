@@ -42,7 +42,6 @@ export const oneOf = <const Codecs extends ReadonlyArray<Codec<unknown>>>(
     children: alternatives,
     isVoid: alternatives.every((node) => node.isVoid),
     traits: LINKS | HOLDS,
-    lossy: alternatives.some((node) => node.lossy),
     readBack: oneOfReadBack(choice),
     reader: (engine) => oneOfReader(alternatives, engine),
     writer: (engine) => oneOfWriter(choice, engine),

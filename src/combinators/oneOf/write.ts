@@ -7,12 +7,12 @@ import { show } from "../../internal/failure/show.js"
 import { checkpoint } from "../../internal/layout/Linker.js"
 import { lastSerial, markCount } from "../../internal/layout/linking.js"
 import { holding } from "../../internal/layout/scope.js"
-import { readBack } from "../../internal/parts/readBack.js"
-import type { Engine, Write } from "../../internal/tree/Node.js"
+import type { Engine, ReadBack, Write } from "../../internal/tree/Node.js"
+import { readBack, tryReadBack } from "../../internal/tree/readBack.js"
 import { type Cell, isLate, UNSET } from "../../internal/tree/refs.js"
+import { Trial, WRONG_KIND } from "../../internal/tree/Trial.js"
 import { budgetOf, creditOf } from "./budget.js"
-import { FITS, grade, WRONG_KIND } from "./fit.js"
-import { adjusts, isComparing, lossOf } from "./loss.js"
+import { adjusts, gradeOf, lossOf, nearestBack } from "./judge.js"
 import { type Choice, findRival, takenBy } from "./rivals.js"
 
 /** Returns a function that opens again the derived fields that an alternative has settled. */
@@ -69,9 +69,10 @@ const chooser = (choice: Choice, engine: Engine): Choose => {
 
   /** Why no alternative was worth a try, in the words of those that came nearest. */
   const explain = (w: Writer, value: unknown): Failure => {
-    const grades = alternatives.map((alternative) => grade(alternative, value))
+    const trial = Trial.by(alternatives, w, true)
+    const grades = alternatives.map((alternative) => gradeOf(tryReadBack(alternative, value, trial)))
     const nearest = grades.reduce((a, b) => Math.min(a, b))
-    if (nearest === WRONG_KIND) return invalid(`no alternative takes ${show(value)}`)
+    if (nearest === gradeOf(WRONG_KIND)) return invalid(`no alternative takes ${show(value)}`)
     return grades.flatMap((one, k) => (one === nearest ? [attempt(w, k, value, false)!] : [])).reduce(further)
   }
 
@@ -84,9 +85,10 @@ const chooser = (choice: Choice, engine: Engine): Choose => {
       else if (best !== undefined) budgetOf(w).win(rate, credit, (w.position - start) / 8)
       return failure === undefined
     }
+    const trial = Trial.by(alternatives, w, true)
     const rounding: Array<readonly [k: number, loss: number]> = []
     for (let k = 0; k < alternatives.length; k++) {
-      const loss = grade(alternatives[k], value) === FITS ? lossOf(alternatives[k], value) : Infinity
+      const loss = lossOf(alternatives[k], value, tryReadBack(alternatives[k], value, trial))
       if (loss === 0 && takes(k)) return k
       if (loss > 0 && loss < Infinity) rounding.push([k, loss])
     }
@@ -120,10 +122,13 @@ export const oneOfWriter = (choice: Choice, engine: Engine): Write => {
   }
 }
 
-export const oneOfReadBack = (choice: Choice): ((value: unknown) => unknown) => {
+export const oneOfReadBack = (choice: Choice): ReadBack => {
+  const { alternatives } = choice
   let choose: Choose | undefined
-  return (value) => {
-    if (isComparing() || !choice.alternatives.some(adjusts)) return value
-    return readBack(choice.alternatives[chooseApart(choice, (choose ??= chooser(choice, interpreter)), value)], value)
+  return (value, run) => {
+    if (run.trial !== undefined) return nearestBack(alternatives, value, run)
+    // What is written reads back as it is, unless an alternative says otherwise.
+    if (!alternatives.some(adjusts)) return value
+    return readBack(alternatives[chooseApart(choice, (choose ??= chooser(choice, interpreter)), value)], value, run)
   }
 }

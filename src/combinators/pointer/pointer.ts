@@ -5,9 +5,22 @@ import { mistake, requireInteger, requireOneOf } from "../../internal/failure/mi
 import { show } from "../../internal/failure/show.js"
 import { growthOf } from "../../internal/layout/reread.js"
 import { determinantExtent, narrowed, sizeOf, withDeterminant } from "../../internal/parts/determinant.js"
+import { optionBack } from "../../internal/parts/option.js"
 import { asStored } from "../../internal/parts/stored.js"
 import { cellsFor } from "../../internal/tree/inScope.js"
-import { ALIGNS, asCodec, HOLDS, LEAVES, Node, nodeOf, PENDS, SPILLS } from "../../internal/tree/Node.js"
+import {
+  ALIGNS,
+  asCodec,
+  HOLDS,
+  LEAVES,
+  Node,
+  nodeOf,
+  PENDS,
+  type ReadBack,
+  RESHAPES,
+  SPILLS
+} from "../../internal/tree/Node.js"
+import { checkedAgainstBytes, readBack } from "../../internal/tree/readBack.js"
 import { isRef } from "../../internal/tree/refs.js"
 import type { Around, Holds } from "../struct/types.js"
 import type { PointerPlan } from "./plan.js"
@@ -19,6 +32,7 @@ const pointerNode = (plan: PointerPlan): Node => {
   const own = determinantExtent(offset)
   const { children, uses = [] } = withDeterminant(offset, [inner])
   const pends = uses.some((ref) => ref.cells.some((cell) => cell.derived || cell.boxed))
+  const back: ReadBack = (value, run) => (none === undefined ? readBack : optionBack)(inner, value, run)
   return new Node({
     label: "pointer",
     shape: { kind: "Pointer", ...plan },
@@ -28,10 +42,13 @@ const pointerNode = (plan: PointerPlan): Node => {
     extent: { min: own.min, max: Infinity, phase: own.phase },
     takesRest: "never",
     defers: true,
-    traits: HOLDS | (from === "region" ? 0 : LEAVES | SPILLS) | (pends ? PENDS | LEAVES : 0),
+    traits:
+      HOLDS |
+      (from === "region" ? 0 : LEAVES | SPILLS) |
+      (pends ? PENDS | LEAVES : 0) |
+      (none === undefined ? 0 : RESHAPES),
     absorbs: offset.kind === "Stored" ? ALIGNS & ~offset.node.traits : ALIGNS,
-    // A view is checked against the bytes, so it reads back as it is given.
-    ...(plan.view && { lossy: false }),
+    readBack: plan.view ? checkedAgainstBytes(back) : back,
     isVoid: inner.isVoid && none === undefined,
     rewrap: none === undefined && !plan.view ? (other) => pointerNode({ ...plan, inner: other }) : undefined,
     reader: (engine) => pointerReader(plan, engine),

@@ -6,7 +6,7 @@ import { Label, offsetIn } from "../../internal/layout/Block.js"
 import { claimAll, frameOf, inputOf, Place } from "../../internal/layout/frames.js"
 import { blockOf, checkpoint, linkerOf } from "../../internal/layout/Linker.js"
 import { exactly } from "../../internal/tree/extent.js"
-import { asCodec, LEAVES, Node } from "../../internal/tree/Node.js"
+import { asCodec, asItIs, LEAVES, Node } from "../../internal/tree/Node.js"
 import { type Cell, Late } from "../../internal/tree/refs.js"
 
 // Where the Ref outlives the position's region, later pointers may send targets there. So that region is laid out last,
@@ -64,6 +64,7 @@ const positionNode = (outputs: ReadonlyArray<readonly [Cell, enclosed: boolean]>
     shape: { kind: "Leaf", domain: undefined },
     extent: exactly(0),
     isVoid: true,
+    readBack: asItIs,
     traits: outputs.length === 0 ? 0 : LEAVES,
     expose: (cell, enclosed) => {
       cell.guard = (user) => excusing(cell, user)

@@ -1,7 +1,7 @@
 import type { Target } from "../../internal/layout/Block.js"
 import type { Linker } from "../../internal/layout/Linker.js"
 import type { Node } from "../../internal/tree/Node.js"
-import { sameValue } from "../../internal/tree/sameValue.js"
+import { sameValue } from "../../internal/tree/compare.js"
 
 /** A target that has just been written, and what tells it from others with the same bytes. */
 export interface Candidate {

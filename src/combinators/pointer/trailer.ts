@@ -13,6 +13,7 @@ import { bytesOrText } from "../../internal/parts/bytesOrText.js"
 import { bitsInPlace } from "../../internal/tree/inPlace.js"
 import { cellsFor } from "../../internal/tree/inScope.js"
 import { ALIGNS, asCodec, HOLDS, Node, nodeOf, type Read } from "../../internal/tree/Node.js"
+import { valueOfChild } from "../../internal/tree/readBack.js"
 import type { Cell } from "../../internal/tree/refs.js"
 import type { Around, Holds } from "../struct/types.js"
 import type { Terms } from "./plan.js"
@@ -115,6 +116,7 @@ const readTrailer = (r: Reader, { inner, signature, maxLength }: TrailerPlan, re
 const trailerNode = (plan: TrailerPlan): Node => {
   const { inner, signature, maxLength, cells } = plan
   return new Node({
+    ...valueOfChild(inner),
     label: "trailer",
     shape: { kind: "Pointer", inner, offset: undefined, signature },
     extent: { min: 0, max: Infinity, phase: 0 },

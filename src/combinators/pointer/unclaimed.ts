@@ -8,7 +8,9 @@ import { Label } from "../../internal/layout/Block.js"
 import { claimAll, frameOf } from "../../internal/layout/frames.js"
 import { blockOf, linkerOf } from "../../internal/layout/Linker.js"
 import { namedReader } from "../../internal/parts/named.js"
-import { define, nodeOf, type Read } from "../../internal/tree/Node.js"
+import { define, nodeOf, type Read, RESHAPES } from "../../internal/tree/Node.js"
+import { readBack } from "../../internal/tree/readBack.js"
+import { asInside, isMisfit, WRONG_KIND } from "../../internal/tree/Trial.js"
 import { addTarget } from "./target.js"
 
 type Unclaimed = {
@@ -126,6 +128,16 @@ export const keepUnclaimed = <A>(codec: Codec<A>): Codec<{ value: A; unclaimed: 
     children: [inner],
     takesRest: inner.takesRest,
     defers: true,
+    traits: RESHAPES,
+    readBack: (given, run) => {
+      if (typeof given !== "object" || given === null) return WRONG_KIND
+      const { value, unclaimed } = given as { value?: unknown; unclaimed?: unknown }
+      if (!Array.isArray(unclaimed)) return WRONG_KIND
+      const seen = readBack(inner, value, run)
+      return isMisfit(seen)
+        ? asInside(seen)
+        : { value: seen, unclaimed: unclaimed.map(({ offset, bytes }) => ({ offset, bytes })) }
+    },
     reader: (engine) => {
       const read = namedReader(inner, "value", engine)
       return (r) => readKeeping(r, read)

@@ -1,11 +1,12 @@
 import type { Codec, Size } from "../../Codec.js"
-import { determinantExtent, headed, sizeOf, sizeRange, withDeterminant } from "../../internal/parts/determinant.js"
-import { restRegion } from "../../internal/parts/restRegion.js"
 import { MAX_SAFE } from "../../internal/cursor/bits.js"
 import { requireInteger, requireOneOf } from "../../internal/failure/mistakes.js"
 import { regionReader } from "../../internal/layout/regions.js"
+import { determinantExtent, headed, sizeOf, sizeRange, withDeterminant } from "../../internal/parts/determinant.js"
+import { restRegion } from "../../internal/parts/restRegion.js"
 import { inSequence, wholeBytes } from "../../internal/tree/extent.js"
 import { ALIGNS, asCodec, HOLDS, LINKS, Node, nodeOf, SKIPS } from "../../internal/tree/Node.js"
+import { valueOfChild } from "../../internal/tree/readBack.js"
 import type { Around, Holds } from "../struct/types.js"
 import { emitRegionRead, emitRegionWrite } from "./emit.js"
 import { lengthReader } from "./length.js"
@@ -25,6 +26,7 @@ const regionNode = (label: string, plan: RegionPlan): Node => {
   const prefix = size.kind === "Stored" ? size.node : undefined
   return new Node({
     ...withDeterminant(size, [inner]),
+    ...valueOfChild(inner),
     label,
     shape: { kind: "Region", inner, size, adjust, mustFill },
     extent: inSequence([determinantExtent(size), content]),

@@ -12,6 +12,7 @@ import { expand, readTransformed } from "../../internal/layout/transformed.js"
 import { takesTheRest } from "../../internal/parts/restRegion.js"
 import { wholeBytes } from "../../internal/tree/extent.js"
 import { ALIGNS, CUSTOM, define, HOLDS, LEAVES, LINKS, nodeOf, SPILLS, type Write } from "../../internal/tree/Node.js"
+import { valueOfChild } from "../../internal/tree/readBack.js"
 import { isLate, isRef } from "../../internal/tree/refs.js"
 
 type Output = Uint8Array | Result.Result<Uint8Array, unknown>
@@ -64,6 +65,7 @@ export const tunnel = <A>(codec: Codec<A>, transform: Transform | Ref<Transform>
   const fixed = ref === undefined ? checked(transform as Transform) : undefined
   const current = (): Transform => fixed ?? checked(ref!.get() as Transform)
   return define({
+    ...valueOfChild(inner),
     label: "tunnel",
     shape: { kind: "Enclosed", inner, transformed: true },
     extent: wholeBytes(0, Infinity),

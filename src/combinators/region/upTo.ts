@@ -1,5 +1,4 @@
 import type { Codec } from "../../Codec.js"
-import { headed } from "../../internal/parts/determinant.js"
 import type { Reader } from "../../internal/cursor/Reader.js"
 import { needEnd } from "../../internal/cursor/reading.js"
 import { requireFunctions, requireInteger } from "../../internal/failure/mistakes.js"
@@ -8,10 +7,11 @@ import { Label } from "../../internal/layout/Block.js"
 import { checkLater } from "../../internal/layout/checks.js"
 import { blockOf } from "../../internal/layout/Linker.js"
 import { putRegion, regionReader } from "../../internal/layout/regions.js"
-import { abandon } from "../../internal/layout/reread.js"
-import { scanning } from "../../internal/layout/reread.js"
+import { abandon, scanning } from "../../internal/layout/reread.js"
+import { headed } from "../../internal/parts/determinant.js"
 import { wholeBytes } from "../../internal/tree/extent.js"
 import { ALIGNS, define, nodeOf } from "../../internal/tree/Node.js"
+import { valueOfChild } from "../../internal/tree/readBack.js"
 
 /**
  * A region that ends just before a marker, or with its own region if there is none. At each byte, `isMarker` gets the
@@ -55,6 +55,7 @@ export const upTo = <A>(
     return seen
   }
   return define({
+    ...valueOfChild(inner),
     label: "upTo",
     shape: { kind: "Enclosed", inner, transformed: false },
     extent: wholeBytes(Math.ceil(inner.min / 8), Infinity),

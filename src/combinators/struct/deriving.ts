@@ -1,11 +1,11 @@
-import { asStored, emitStored, storedWriter } from "../../internal/parts/stored.js"
 import { trace } from "../../internal/failure/Failure.js"
+import { asStored, emitStored, storedWriter } from "../../internal/parts/stored.js"
 import { mayHave } from "../../internal/tree/below.js"
 import { isFixed } from "../../internal/tree/extent.js"
 import { CUSTOM, type Engine, LEAVES, PENDS } from "../../internal/tree/Node.js"
-import { UNSET } from "../../internal/tree/refs.js"
+import { NEEDED, UNSET } from "../../internal/tree/refs.js"
 import type { Field } from "../../internal/tree/shape.js"
-import { type Deriving, type Layout, measuring } from "./fields.js"
+import type { Deriving, Layout } from "./fields.js"
 import { lateField, type OpenField } from "./late.js"
 
 const opener = (layout: Layout, field: Field, engine: Engine): OpenField => {
@@ -18,10 +18,12 @@ const opener = (layout: Layout, field: Field, engine: Engine): OpenField => {
   return lateField(field, storedWriter(node, engine), linked)
 }
 
+const isNeeded = ({ cells }: Field): boolean => cells.some((cell) => cell.value === NEEDED)
+
 /** How a derived field is written: from the value of a later field if that tells, and otherwise when the data is there. */
 export const deriving: Deriving = {
-  measure: (fields, field, value) => {
-    const items = measuring(fields, field).map(({ node, key }) => node.spec.measure!.of(value[key]))
+  measure: (layout, field, value) => {
+    const items = (layout.scope?.measured.get(field) ?? []).map(({ node, key }) => node.spec.measure!.of(value[key]))
     return items.length === 0 ? UNSET : asStored(field.node, items.find(Boolean) ?? items[0])
   },
   writer: (layout, field, engine) => {
@@ -31,6 +33,7 @@ export const deriving: Deriving = {
     return (w, value: Readonly<Record<string | number, unknown>>) => {
       let { key } = field
       try {
+        if (isNeeded(field)) return (write(w, true), true)
         if (sources === undefined) return (open ??= opener(layout, field, engine))(w)
         let item: unknown
         for (const source of sources) item ||= source.node.spec.measure!.of(value[(key = source.key)])
@@ -42,9 +45,13 @@ export const deriving: Deriving = {
       }
     }
   },
-  emit: (g, layout, field, value) => {
+  emit: (g, layout, field, value, self) => {
     const { key, node } = field
     const sources = layout.scope?.measured.get(field)
+    // A struct around this one may have looked ahead for the flag.
+    if (field.cells.some((cell) => cell.isCondition && layout.exports?.includes(cell))) {
+      return g.callWith(self, deriving.writer(layout, field, g.engine), node.phase, value)
+    }
     if (sources === undefined) return g.field(key, () => g.callWith(node, opener(layout, field, g.engine), node.phase))
     const items = sources.map((source) =>
       g.field(source.key, () => {

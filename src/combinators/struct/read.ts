@@ -1,7 +1,7 @@
 import { trailOf } from "../../internal/cursor/Trail.js"
 import { trace } from "../../internal/failure/Failure.js"
 import type { Engine, Read } from "../../internal/tree/Node.js"
-import { isVisible, type Layout } from "./fields.js"
+import { blankOf, type Layout, type Places } from "./fields.js"
 
 type Value = Record<string | number, unknown>
 
@@ -12,20 +12,13 @@ interface Progress {
 }
 
 export const structReader = (layout: Layout, engine: Engine): Read => {
-  const { fields, tuple, caseName, scope } = layout
+  const { fields, scope } = layout
   const reads = fields.map(({ node, key }) => engine.reader(node, { field: key }))
   const isNamed = fields.some(({ node }) => node.needsPath)
-  const keys = fields.map((field) => (isVisible(field) ? field.key : undefined))
-  // Assigning to `__proto__` would set the prototype, unless the object has a property of that name already.
-  const seed = keys.includes("__proto__")
-    ? Object.fromEntries(layout.visible.map(({ key }) => [key, undefined]))
-    : undefined
-  const create = (): Value => {
-    if (tuple) return [] as unknown as Value
-    const value: Value = caseName === undefined ? {} : { _tag: caseName }
-    return seed === undefined ? value : { ...value, ...seed }
-  }
+  const create = blankOf(layout)
+  let known: Places | undefined
   return (r) => {
+    const { keys } = (known ??= layout.places())
     const begin = r.position
     const outer = scope?.save()
     const progress = r.resume?.take<Progress>(layout, r)
@@ -39,17 +32,17 @@ export const structReader = (layout: Layout, engine: Engine): Read => {
     try {
       for (; next < reads.length; next++) {
         start = r.position
-        if (trail !== undefined) trail.keys[step] = fields[next].key
+        if (trail !== undefined) trail.keys[step] = keys[next] ?? fields[next].key
         const item = reads[next](r)
         const key = keys[next]
         if (key !== undefined) value[key] = item
-        scope?.fill(fields[next], item, false)
+        scope?.fill(fields[next], item)
       }
       scope?.end()
       return value
     } catch (thrown) {
       r.resume?.save(thrown, layout, begin, start, { next, value, bringBack: scope?.pause() } satisfies Progress)
-      throw trace(thrown, [fields[next].key], start)
+      throw trace(thrown, [keys[next] ?? fields[next].key], start)
     } finally {
       if (trail !== undefined) trail.steps = step
       scope?.restore(outer!)

@@ -1,12 +1,14 @@
-import { emitReadBack, readBack, readBackOnDemand } from "../../internal/parts/readBack.js"
 import type { Writer } from "../../internal/cursor/Writer.js"
 import { holding } from "../../internal/layout/scope.js"
-import type { Emitter } from "../../internal/tree/emitters.js"
+import type { Emitter, WriteEmitter } from "../../internal/tree/emitters.js"
 import { isFixed } from "../../internal/tree/extent.js"
 import { CUSTOM, HOLDS, LEAVES, LINKS, type Node, PENDS, type Write } from "../../internal/tree/Node.js"
-import { type Cell, isLate, restoreCells, saveCells } from "../../internal/tree/refs.js"
+import { emitReadBack, readBack, runOf } from "../../internal/tree/readBack.js"
+import { type Cell, isLate, Late, NEEDED, restoreCells, saveCells, UNSET, withCells } from "../../internal/tree/refs.js"
 import type { Field, StructShape } from "../../internal/tree/shape.js"
-import { isVisible, measuring, type Scope } from "./fields.js"
+import { type Run, Trial } from "../../internal/tree/Trial.js"
+import { isVisible, type Layout, measuring, type Members, type Scope } from "./fields.js"
+import { fieldsBack } from "./readBack.js"
 
 /** Takes what a struct inside has left in a cell. */
 const takePassed = (cell: Cell): unknown => {
@@ -24,7 +26,11 @@ const closeFields = (w: Writer, values: ReadonlyArray<unknown>, exported: Readon
 }
 
 /** Whether the field's cells must hold what its value reads back as. */
-const mayRound = (field: Field): boolean => field.node.lossy && field.cells.length > 0 && isVisible(field)
+const mayChange = (field: Field): boolean => field.node.mayChange && field.cells.length > 0 && isVisible(field)
+
+/** `readBack`, worked out only if a codec that is built at run time asks for it. */
+const readBackOnDemand = (node: Node, value: unknown, run: Run | undefined): Late =>
+  new Late(() => readBack(node, value, run))
 
 class FieldScope implements Scope {
   readonly cells: ReadonlyArray<Cell>
@@ -35,6 +41,9 @@ class FieldScope implements Scope {
   private readonly late: Array<Field> = []
   /** The cells that may hold such a field, also from a struct inside. */
   private readonly open: ReadonlyArray<Cell>
+
+  /** Derived flags of `when`s that lie below other fields, or in another struct than the flag. All have a say in them. */
+  private readonly flags: ReadonlyArray<Cell>
 
   constructor({ fields, exports = [] }: StructShape) {
     const { late } = this
@@ -52,6 +61,11 @@ class FieldScope implements Scope {
     this.traits = open.length === 0 ? 0 : HOLDS | (links ? LINKS : 0) | (leaves ? LEAVES : 0)
     this.exports = exports
     this.open = open
+    const isBelow = (cell: Cell): boolean =>
+      fields.some(({ node }) => (node.spec.children ?? []).some((child) => child.free.includes(cell)))
+    this.flags = this.cells.filter(
+      (cell) => cell.isCondition && !exports.includes(cell) && (imports.includes(cell) || isBelow(cell))
+    )
   }
 
   save(): ReadonlyArray<unknown> {
@@ -72,9 +86,9 @@ class FieldScope implements Scope {
     }
   }
 
-  fill(field: Field, item: unknown, writing: boolean): void {
+  fill(field: Field, item: unknown, w?: Writer): void {
     const { node, cells, imports, used } = field
-    const held = writing && mayRound(field) ? (used ? readBack : readBackOnDemand)(node, item) : item
+    const held = w !== undefined && mayChange(field) ? (used ? readBack : readBackOnDemand)(node, item, w) : item
     for (const cell of cells) cell.value = held
     if (imports !== undefined) for (const cell of imports) cell.value = takePassed(cell)
   }
@@ -84,9 +98,31 @@ class FieldScope implements Scope {
     for (const cell of this.exports) cell.passed = cell.value
   }
 
-  holding(write: Write): Write {
+  get foresees(): boolean {
+    return this.flags.length > 0
+  }
+
+  around(given: Write, layout: Layout): Write {
+    const { flags } = this
+    const write: Write = this.foresees
+      ? (w, value) => withCells(flags, this.foresee(w, layout, value), () => given(w, value))
+      : given
     if (this.open.length === 0) return write
     return (w, value) => (w.sink === undefined ? write(w, value) : holding(w, () => write(w, value)))
+  }
+
+  /** What each of `flags` holds before its field is written. */
+  private foresee(w: Writer, layout: Layout, value: unknown): Array<unknown> {
+    const outer = this.save()
+    try {
+      fieldsBack(layout, value as Members, Trial.by(layout, w, false, this.flags))
+      return this.flags.map((cell) => (cell.value === true ? NEEDED : UNSET))
+    } catch {
+      // Writing the value says what is wrong with it.
+      return this.flags.map(() => UNSET)
+    } finally {
+      this.restore(outer)
+    }
   }
 
   emitter(g: Emitter, self?: Node): ReturnType<Scope["emitter"]> {
@@ -101,14 +137,14 @@ class FieldScope implements Scope {
     return {
       fill: (field, item) => {
         const { key, node, cells, imports = [], used } = field
-        if (!writing || !mayRound(field)) bind(cells, item, writing && this.late.includes(field))
+        if (!writing || !mayChange(field)) bind(cells, item, writing && this.late.includes(field))
         else if (used)
           bind(
             cells,
-            g.field(key, () => emitReadBack(g, node, item)),
+            g.field(key, () => emitReadBack(g as WriteEmitter, node, item)),
             false
           )
-        else bind(cells, g.value(g.apply(readBackOnDemand, g.constant(node), item)), true)
+        else bind(cells, g.value(g.apply(readBackOnDemand, g.constant(node), item, runOf(g as WriteEmitter))), true)
         for (const cell of imports) bind([cell], g.value(g.apply(takePassed, g.constant(cell))), writing || cell.boxed)
       },
       end: () => {

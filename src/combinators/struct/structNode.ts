@@ -1,11 +1,12 @@
 import { mistake } from "../../internal/failure/mistakes.js"
 import { show } from "../../internal/failure/show.js"
 import { inSequence } from "../../internal/tree/extent.js"
-import { Node, nodeOf } from "../../internal/tree/Node.js"
+import { Node, nodeOf, RESHAPES } from "../../internal/tree/Node.js"
 import type { Field, StructShape } from "../../internal/tree/shape.js"
-import { emitStructRead, emitStructWrite } from "./emit.js"
+import { emitStructBack, emitStructRead, emitStructWrite } from "./emit.js"
 import { type Deriving, layoutOf } from "./fields.js"
 import { structReader } from "./read.js"
+import { structBack } from "./readBack.js"
 import { structWriter } from "./write.js"
 
 export const DerivedTypeId = "~effect-bitcodec/Derived"
@@ -38,7 +39,9 @@ export const structNode = (where: string, shape: StructShape): Node => {
     extent: inSequence(children),
     children,
     binds: layout.scope?.cells ?? [],
-    traits: layout.scope?.traits,
+    traits: (layout.scope?.traits ?? 0) | (shape.tuple ? 0 : RESHAPES),
+    readBack: structBack(layout),
+    emitReadBack: (g, value) => emitStructBack(g, layout, value),
     ...(children.some((child) => child.takesRest === "always") && { takesRest: "always" }),
     reader: (engine) => structReader(layout, engine),
     writer: (engine) => structWriter(layout, engine),

@@ -1,29 +1,37 @@
-import { mappedNode } from "../../internal/parts/mapped.js"
 import { expected, invalid } from "../../internal/failure/Failure.js"
 import { mistake } from "../../internal/failure/mistakes.js"
 import { show } from "../../internal/failure/show.js"
 import type { ReadEmitter } from "../../internal/tree/emitters.js"
-import { Node, nodeOf } from "../../internal/tree/Node.js"
-import type { Shape } from "../../internal/tree/shape.js"
+import { around, asCodec, Node, nodeOf, RESHAPES } from "../../internal/tree/Node.js"
+import { decodeBack } from "../../internal/tree/readBack.js"
+import { isMapping, type Shape, withSameValue } from "../../internal/tree/shape.js"
+import { forMadeValue } from "../../internal/tree/Trial.js"
+import { struct } from "../struct/struct.js"
 import { renamedAs, structNode } from "../struct/structNode.js"
 
 // How the value of a union's case gets its `_tag`.
 
 /** The shape that gives a node its kind of value, below wrappers that pass it through. */
-export const coreOf = ({ shape }: Node): Shape =>
-  ["Region", "Order", "Checksummed", "Enclosed"].includes(shape.kind) ||
-  (shape.kind === "Pointer" && shape.none === undefined)
-    ? coreOf((shape as { inner: Node }).inner)
-    : shape
+export const coreOf = ({ shape }: Node): Shape => {
+  const inner = isMapping(shape) ? undefined : withSameValue(shape)
+  return inner === undefined ? shape : coreOf(inner)
+}
+
+const givesOption = ({ shape }: Node): boolean => {
+  const inner = withSameValue(shape)
+  return inner === undefined ? ["Sentinel", "Optional", "Pointer"].includes(shape.kind) : givesOption(inner)
+}
 
 export const requireRecord = (name: string, codec: unknown, reserved: ReadonlyArray<string>): Node => {
   const where = `union case "${name}"`
   const node = nodeOf(codec, where)
   const core = coreOf(node)
+  // An `Option` has a `_tag` of its own, which only a case of that name can share.
+  if (givesOption(node) && name !== "Some" && name !== "None") return nodeOf(struct({ value: asCodec(node) }), where)
   if (core.kind === "Struct" && !core.tuple) {
     const taken = core.fields.find(({ key }) => reserved.includes(`${key}`))
     if (taken !== undefined) throw mistake(where, `the union itself sets "${taken.key}". Rename the field`)
-  } else if (!node.isVoid && !["Mapped", "Suspend", "Dynamic"].includes(core.kind)) {
+  } else if (!node.isVoid && !isMapping(core) && core.kind !== "Suspend" && core.kind !== "Dynamic") {
     throw mistake(
       where,
       `a case needs fields to put _tag beside, but is ${node.label}. Wrap it, as in struct({ value: … })`
@@ -92,12 +100,28 @@ export const withTag = (name: string, node: Node): Node => {
   if (literal !== undefined) return literal
   const keys = { _tag: name }
   const decode = (value: unknown): unknown => tagged(node, keys, value)
-  const { spec } = mappedNode(node.label, node, decode, (value) => (node.isVoid ? undefined : value), false)
-  const emitRead = (g: ReadEmitter): string => {
-    const value = g.read(node)
-    return node.isVoid ? g.value(`{ _tag: ${g.literal(name)} }`) : emitTagged(g, node, g.constant(keys), value)
-  }
-  return new Node({ ...spec, emitRead, lossy: node.lossy })
+  const stored = (value: unknown): unknown => (node.isVoid ? undefined : value)
+  return new Node({
+    ...around(node),
+    isVoid: false,
+    label: node.label,
+    shape: { kind: "Tagged", inner: node, decode },
+    traits: RESHAPES,
+    readBack: (value, run) => decodeBack(node, stored(value), forMadeValue(run), decode),
+    reader: (engine) => {
+      const read = engine.reader(node)
+      return (r) => decode(read(r))
+    },
+    writer: (engine) => {
+      const write = engine.writer(node)
+      return (w, value) => write(w, stored(value))
+    },
+    emitRead: (g) => {
+      const value = g.read(node)
+      return node.isVoid ? g.value(`{ _tag: ${g.literal(name)} }`) : emitTagged(g, node, g.constant(keys), value)
+    },
+    emitWrite: (g, value) => g.write(node, node.isVoid ? "undefined" : value)
+  })
 }
 
 export const emitTagged = (g: ReadEmitter, node: Node, keys: string, value: string): string => {

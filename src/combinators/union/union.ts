@@ -1,4 +1,9 @@
+import type * as Option from "effect/Option"
 import type { Codec, Ref } from "../../Codec.js"
+import { requireEncodable } from "../../internal/engines/known.js"
+import { expected, Failure, invalid } from "../../internal/failure/Failure.js"
+import { mistake } from "../../internal/failure/mistakes.js"
+import { show } from "../../internal/failure/show.js"
 import { emitBranches, emitFailure } from "../../internal/parts/control.js"
 import {
   determinantExtent,
@@ -11,15 +16,13 @@ import {
   withDeterminant
 } from "../../internal/parts/determinant.js"
 import { emitDeterminantRead, emitDeterminantWrite } from "../../internal/parts/emitDeterminant.js"
-import { requireEncodable } from "../../internal/engines/known.js"
-import { expected, Failure, invalid } from "../../internal/failure/Failure.js"
-import { mistake } from "../../internal/failure/mistakes.js"
-import { show } from "../../internal/failure/show.js"
 import type { Emitter, ReadEmitter } from "../../internal/tree/emitters.js"
 import { eitherOf, inSequence } from "../../internal/tree/extent.js"
-import { define, type Node } from "../../internal/tree/Node.js"
+import { define, type Node, RESHAPES } from "../../internal/tree/Node.js"
+import { decodeBack, readBack } from "../../internal/tree/readBack.js"
 import type { Case, UnionShape } from "../../internal/tree/shape.js"
 import type { IsVoid, Plain } from "../struct/types.js"
+import { asInside, forMadeValue, isMisfit, WRONG_KIND } from "../../internal/tree/Trial.js"
 import { coreOf, emitTagged, requireRecord, tagged, withTag } from "./tagging.js"
 
 type Tagged = { readonly _tag?: unknown; readonly tag?: unknown } | null | undefined
@@ -78,6 +81,16 @@ const unionOf = (shape: UnionShape): Codec<never> => {
     label: "union",
     shape,
     extent: inSequence([determinantExtent(determinant), eitherOf(nodes)]),
+    traits: RESHAPES,
+    readBack: (value, run) => {
+      const k = byName.get((value as Tagged)?._tag)
+      if (k === undefined) return WRONG_KIND
+      const seen =
+        k < cases.length
+          ? readBack(nodes[k], value, run)
+          : decodeBack(fallback!, value, forMadeValue(run), (rest) => asUnknown((value as Tagged)!.tag, rest))
+      return isMisfit(seen) ? asInside(seen) : seen
+    },
     reader: (engine) => {
       const readTag = determinantReader(determinant, engine, "tag")
       const reads = nodes.map((node) => engine.reader(node))
@@ -137,8 +150,9 @@ const unionOf = (shape: UnionShape): Codec<never> => {
 type Tag = number | bigint | string | boolean
 type CaseCodec = Codec<object | void>
 type Cases<T> = { readonly [name: string]: readonly [tag: T, fields: CaseCodec] }
+type Joined<Head, A> = [A] extends [Option.Option<unknown>] ? Plain<Head & { value: A }> : Beside<Head, A>
 // An intersection stays one, because that is how a value has defaults.
-type Joined<Head, A> = A extends unknown
+type Beside<Head, A> = A extends unknown
   ? (<T>() => T extends A ? 1 : 2) extends <T>() => T extends Plain<A> ? 1 : 2
     ? Plain<Head & A>
     : Head & A
@@ -157,6 +171,7 @@ type CaseValue<C extends Cases<unknown>> = [
 
 /**
  * One of several cases, chosen by a tag, as a union on `_tag`. The tag is a codec, stored just before the case, or a Ref.
+ * A case that is an `Option` has a `_tag` of its own, so it goes in `value`.
  * A tag with no case is an `UnknownTag`, unless `fallback` reads it as `{ _tag: "Unknown", tag, … }`.
  *
  * @example

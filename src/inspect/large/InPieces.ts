@@ -1,9 +1,9 @@
-import { sizeReader } from "../../internal/parts/determinant.js"
 import type { Reader } from "../../internal/cursor/Reader.js"
 import { restLength, skipBits, takeBytes } from "../../internal/cursor/reading.js"
 import { engineFor } from "../../internal/engines/tiering.js"
+import { sizeReader } from "../../internal/parts/determinant.js"
 import type { Engine, Node, Read } from "../../internal/tree/Node.js"
-import type { Determinant } from "../../internal/tree/shape.js"
+import type { ByKind, Determinant } from "../../internal/tree/shape.js"
 import { pagedEngine } from "../../source/paged.js"
 import { SourceReader, WHOLE } from "../../source/SourceReader.js"
 import type { Access } from "../record/Access.js"
@@ -14,22 +14,40 @@ import { UnreadBytes } from "./UnreadBytes.js"
 const SHORT_BYTES = 1024
 
 /** These hand their children's values on, and never look at them. */
-const passing = new Set<string>([
-  "Struct",
-  "Array",
-  "Terminated",
-  "Union",
-  "OneOf",
-  "Optional",
-  "When",
-  "Region",
-  "Enclosed",
-  "Order",
-  "Pointer",
-  "Unclaimed",
-  "Suspend",
-  "Dynamic"
-])
+const passing: ByKind<boolean> = {
+  Struct: true,
+  Array: true,
+  Terminated: true,
+  Union: true,
+  OneOf: true,
+  Optional: true,
+  When: true,
+  Suspend: true,
+  Dynamic: true,
+  Order: true,
+  Region: true,
+  Enclosed: true,
+  Pointer: true,
+  Unclaimed: true,
+  Leaf: false,
+  Loop: false,
+  Payload: false,
+  Transform: false,
+  Scaled: false,
+  Sentinel: false,
+  Tagged: false,
+  Check: false,
+  Default: false,
+  Context: false,
+  Through: false,
+  Enumeration: false,
+  Constant: false,
+  Rule: false,
+  Align: false,
+  Checksummed: false,
+  Lazy: false,
+  Peek: false
+}
 
 const isLongBytes = ({ shape, max }: Node): boolean =>
   shape.kind === "Payload" && shape.encoding === undefined && shape.size !== "nul" && max > SHORT_BYTES * 8
@@ -37,7 +55,7 @@ const isLongBytes = ({ shape, max }: Node): boolean =>
 const passesValues = ({ shape }: Node): boolean =>
   shape.kind === "Struct"
     ? shape.fields.every(({ node, cells }) => cells.length === 0 || !mayHoldLongBytes(node))
-    : passing.has(shape.kind)
+    : passing[shape.kind]
 
 const mayHoldLongBytes = (node: Node): boolean =>
   node.once(mayHoldLongBytes, () => {

@@ -1,28 +1,42 @@
 import { type Node, type Read, SKIPS } from "../../internal/tree/Node.js"
+import type { ByKind } from "../../internal/tree/shape.js"
 import type { Inspection } from "../Inspection.js"
 
 /** These read all that lies between their start and their end, and nothing else, if their children do. */
-const gapless = new Set<string>([
-  "Leaf",
-  "Struct",
-  "Array",
-  "Loop",
-  "Terminated",
-  "Union",
-  "Payload",
-  "Optional",
-  "When",
-  "Mapped",
-  "Enumeration",
-  "Constant",
-  "Rule",
-  "Dynamic",
-  "Align",
-  "Order",
-  "Checksummed",
-  "OneOf",
-  "Region"
-])
+const gapless: ByKind<boolean> = {
+  Leaf: true,
+  Struct: true,
+  Array: true,
+  Loop: true,
+  Terminated: true,
+  Union: true,
+  OneOf: true,
+  Payload: true,
+  Optional: true,
+  When: true,
+  Transform: true,
+  Scaled: true,
+  Sentinel: true,
+  Tagged: true,
+  Check: true,
+  Default: true,
+  Context: true,
+  Through: true,
+  Enumeration: true,
+  Constant: true,
+  Rule: true,
+  Dynamic: true,
+  Align: true,
+  Order: true,
+  Checksummed: true,
+  Region: true,
+  Suspend: false,
+  Enclosed: false,
+  Pointer: false,
+  Lazy: false,
+  Unclaimed: false,
+  Peek: false
+}
 
 const solid = new WeakMap<Node, boolean>()
 
@@ -34,7 +48,7 @@ export const isSolid = (node: Node): boolean => {
   let known = solid.get(node)
   if (known === undefined) {
     const skips = shape.kind === "Region" && ((spec.traits ?? 0) & SKIPS) !== 0
-    known = gapless.has(shape.kind) && !skips && !spec.opaque && (spec.children ?? []).every(isSolid)
+    known = gapless[shape.kind] && !skips && !spec.opaque && (spec.children ?? []).every(isSolid)
     solid.set(node, known)
   }
   return known

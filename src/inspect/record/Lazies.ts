@@ -5,7 +5,7 @@ import { traceBack, trailOf } from "../../internal/cursor/Trail.js"
 import { type Failure, isFailure, tooLarge } from "../../internal/failure/Failure.js"
 import { Bookmark } from "../../internal/layout/Bookmark.js"
 import type { Read } from "../../internal/tree/Node.js"
-import { sameValue } from "../../internal/tree/sameValue.js"
+import { sameValue } from "../../internal/tree/compare.js"
 import { readFrom } from "./detour.js"
 import type { Recorded } from "./Recorded.js"
 

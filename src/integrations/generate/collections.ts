@@ -1,7 +1,7 @@
-import { isVisible } from "../../combinators/struct/fields.js"
+import { placesIn } from "../../combinators/struct/fields.js"
+import { isFailure } from "../../internal/failure/Failure.js"
 import { sizeRange } from "../../internal/parts/determinant.js"
 import { asStored } from "../../internal/parts/stored.js"
-import { isFailure } from "../../internal/failure/Failure.js"
 import { isFixed } from "../../internal/tree/extent.js"
 import type { Node } from "../../internal/tree/Node.js"
 import { Late, restoreCells, saveCells, UNSET, withCells } from "../../internal/tree/refs.js"
@@ -10,7 +10,9 @@ import { type Context, Rejected } from "./Context.js"
 import { chooseSize, freeRange, freeStore, openFields, store } from "./sizes.js"
 
 /** A field that others depend on stays open until one of them needs it, so that the data can choose its own size. */
-const fieldsOnce = (context: Context, { fields, tuple, caseName, exports = [] }: StructShape): unknown => {
+const fieldsOnce = (context: Context, shape: StructShape): unknown => {
+  const { fields, tuple, caseName, exports = [] } = shape
+  const { keys } = placesIn(shape)()
   const { path, choices } = context
   const depth = path.length
   const values = fields.map((field): (() => unknown) => {
@@ -39,7 +41,7 @@ const fieldsOnce = (context: Context, { fields, tuple, caseName, exports = [] }:
       return field.cells.some((cell) => exports.includes(cell)) ? undefined : late.get()
     }
   })
-  const members = fields.map((field, k) => [field.key, values[k]()] as const).filter((_, k) => isVisible(fields[k]))
+  const members = fields.map((field, k) => [field.key, values[k]()] as const).filter((_, k) => keys[k] !== undefined)
   if (tuple) return members.map(([, value]) => value)
   return Object.fromEntries(caseName === undefined ? members : [["_tag", caseName], ...members])
 }

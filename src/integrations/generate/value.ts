@@ -1,20 +1,18 @@
 import * as Arbitrary from "effect/Arbitrary"
 import * as Effect from "effect/Effect"
 import * as Option from "effect/Option"
-import { agrees } from "../../internal/parts/determinant.js"
 import { mistake } from "../../internal/failure/mistakes.js"
 import { showPath } from "../../internal/failure/show.js"
+import { agrees } from "../../internal/parts/determinant.js"
 import { LEAVES, type Node } from "../../internal/tree/Node.js"
 import { isRef, withCells } from "../../internal/tree/refs.js"
-import type { Determinant, Shape, UnionShape } from "../../internal/tree/shape.js"
+import type { Determinant, ShapeOf, UnionShape } from "../../internal/tree/shape.js"
 import type { EnumerationShape } from "../../primitives/enumeration.js"
 import { arrayOf, loopOf, structOf, terminatedOf } from "./collections.js"
 import type { Context } from "./Context.js"
 import { fromDomain } from "./leaves.js"
 import { payloadOf } from "./payloads.js"
 import { freeStore, given, givenSize, store } from "./sizes.js"
-
-type Of<K extends Shape["kind"]> = Extract<Shape, { readonly kind: K }>
 
 export const needsAnnotation = (path: ReadonlyArray<string | number>, why: string): Error =>
   mistake(
@@ -30,7 +28,7 @@ const sampleOf = ({ choices, size }: Context, arbitrary: Arbitrary.Arbitrary<unk
   )[0]
 }
 
-const regionOf = (context: Context, { inner, size, adjust, mustFill }: Of<"Region">): unknown => {
+const regionOf = (context: Context, { inner, size, adjust, mustFill }: ShapeOf<"Region">): unknown => {
   // Targets that lie outside the region cannot be measured with it.
   if (inner.traits & LEAVES && freeStore(size) !== undefined) return context.value(inner)
   const fixedSize = freeStore(size) === undefined && (size.kind === "Constant" || inner.takesRest !== "never")
@@ -93,7 +91,7 @@ const oneOfValue = (context: Context, self: Node, alternatives: ReadonlyArray<No
   return value
 }
 
-const pointerOf = (context: Context, { inner, offset, none }: Of<"Pointer">): unknown => {
+const pointerOf = (context: Context, { inner, offset, none }: ShapeOf<"Pointer">): unknown => {
   const isFree = offset === undefined || freeStore(offset) !== undefined
   const absent = none !== undefined && (isFree ? !isPresent(context, inner) : agrees(given(offset), none))
   // A stored offset must lie past the data in front of it.
@@ -116,10 +114,6 @@ const unclaimedOf = (context: Context, inner: Node): unknown => {
   const bytes = Uint8Array.from({ length: restBytes ?? choices.draw(4) }, () => choices.magnitude(255))
   return { value, unclaimed: bytes.length === 0 ? [] : [{ offset, bytes }] }
 }
-
-/** `withContext` binds a cell for what it wraps. */
-const inContext = ({ spec }: Node, body: () => unknown): unknown =>
-  spec.binds === undefined ? body() : withCells(spec.binds, [spec.uses![0].get()], body)
 
 const deeper = (context: Context, node: Node): unknown =>
   context.depth > 40
@@ -157,8 +151,18 @@ export const valueOf = (context: Context, node: Node): unknown => {
     case "When":
       if (shape.condition.get()) return context.value(shape.inner)
       return isRef(shape.otherwise) ? shape.otherwise.get() : shape.otherwise
-    case "Mapped":
-      return context.retry(60, () => inContext(node, () => shape.decode(context.value(shape.inner))))
+    case "Transform":
+    case "Scaled":
+    case "Sentinel":
+    case "Tagged":
+      return context.retry(60, () => shape.decode(context.value(shape.inner)))
+    case "Check":
+      return context.retry(60, () => shape.check(context.value(shape.inner)))
+    case "Context":
+      return context.retry(60, () => withCells(shape.cells, [shape.ref.get()], () => context.value(shape.inner)))
+    case "Default":
+    case "Through":
+      return context.retry(60, () => context.value(shape.inner))
     case "OneOf":
       return context.retry(10, () => oneOfValue(context, node, shape.alternatives))
     case "Enumeration":

@@ -1,3 +1,5 @@
+import { invalid } from "../failure/Failure.js"
+
 export const MAX_SAFE = 9007199254740991
 
 /** `powersOfTwo[n]` is 2^n, up to 2^64. Looking it up is several times faster than `**`. */
@@ -78,5 +80,15 @@ export const isDetached = (data: Uint8Array | ArrayBufferLike): boolean => {
     return false
   } catch {
     return true
+  }
+}
+
+/** The length of a typed array that looks empty, as one does whose buffer has been transferred. */
+export const emptyLength = (items: unknown): number => {
+  try {
+    ;(items as Uint8Array).at(0)
+    return 0
+  } catch {
+    throw invalid("the data is gone: its buffer has been transferred or has shrunk")
   }
 }

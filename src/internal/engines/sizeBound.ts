@@ -2,6 +2,7 @@ import { determinantExtent, sizeRange } from "../parts/determinant.js"
 import { unfold } from "../tree/below.js"
 import { isFixed, times } from "../tree/extent.js"
 import { type Node, SPILLS } from "../tree/Node.js"
+import { isMapping } from "../tree/shape.js"
 
 const roundUp = (position: number, boundary: number): number => Math.ceil(position / boundary) * boundary
 
@@ -19,11 +20,10 @@ export const sizeBound = (root: Node, side: "min" | "max"): number => {
   const endOf = (node: Node, start: number, lsb: boolean): number => {
     if (isFixed(node) || start === Infinity || budget-- < 0) return start + node[side]
     const { shape } = node
+    if (isMapping(shape)) return endOf(shape.inner, start, lsb)
     switch (shape.kind) {
       case "Struct":
         return shape.fields.reduce((position, field) => endOf(field.node, position, lsb), start)
-      case "Mapped":
-        return endOf(shape.inner, start, lsb)
       case "Align":
         return roundUp(start, shape.boundary)
       case "Order":
@@ -55,7 +55,22 @@ export const sizeBound = (root: Node, side: "min" | "max"): number => {
         entered.delete(shape)
         return end
       }
-      default:
+      case "Leaf":
+      case "Loop":
+      case "Terminated":
+      case "Payload":
+      case "Region":
+      case "OneOf":
+      case "Enumeration":
+      case "Constant":
+      case "Rule":
+      case "Dynamic":
+      case "Checksummed":
+      case "Pointer":
+      case "Lazy":
+      case "Unclaimed":
+      case "Enclosed":
+      case "Peek":
         return start + node[side]
     }
   }

@@ -14,17 +14,20 @@ import { shiftedBytes } from "./shifted.js"
 
 // A region stands alone: it starts on a byte boundary of its own, and `align` and `pointer` count from its start.
 
-/** Reads all of an input or a region, from its start. With `mustFill`, bytes that are left over are a failure. */
+/** Follows the read of an input or a region. With `mustFill`, bytes that are left over are a failure. */
+const endWhole = (r: Reader, mustFill: boolean): void => {
+  const leftover = mustFill ? r.leftover() : undefined
+  if (leftover !== undefined) throw leftover
+}
+
+/** Reads all of an input. */
 export const readWhole = (r: Reader, read: Read, mustFill: boolean): unknown => {
-  const { position } = r
   try {
     const value = read(r)
-    creditSkipped(r, r.end - r.index - Math.sign(r.bit))
-    const leftover = mustFill ? r.leftover() : undefined
-    if (leftover !== undefined) throw leftover
+    endWhole(r, mustFill)
     return value
   } catch (thrown) {
-    throw locate(thrown, position)
+    throw locate(thrown, 0)
   }
 }
 
@@ -48,11 +51,14 @@ export const readApart = (
   r.open = false
   r.frame = r.resume?.take<Frame | undefined>(read, r)
   try {
-    return readWhole(r, read, mustFill)
+    const value = read(r)
+    creditSkipped(r, end - r.index - Math.sign(r.bit))
+    endWhole(r, mustFill)
+    return value
   } catch (thrown) {
     r.resume?.save(thrown, read, position, position, r.frame)
     abandon(r, thrown, position)
-    throw thrown
+    throw locate(thrown, position)
   } finally {
     outer.restore(r)
   }
@@ -69,20 +75,12 @@ export const regionReader = (inner: Node, read: Read, mustFill = true): ((r: Rea
   return (r, length) => {
     if ((looksOut ??= mayLookOut(inner))) rememberInput(r)
     r.need(length * 8)
-    if (r.bit !== 0) return readShifted(r, read, length, mustFill)
-    const value = readApart(r, read, r.bytes, r.index, r.index + length, r.position, mustFill)
+    const { bytes, base } = r.bit === 0 ? r : shiftedBytes(r, length)
+    const start = (r.position - base) / 8
+    const value = readApart(r, read, bytes, start, start + length, r.position, mustFill)
     r.index += length
     return value
   }
-}
-
-const readShifted = (r: Reader, read: Read, length: number, mustFill: boolean): unknown => {
-  const { position } = r
-  const { bytes, base } = shiftedBytes(r, length)
-  const start = (position - base) / 8
-  const value = readApart(r, read, bytes, start, start + length, position, mustFill)
-  r.index += length
-  return value
 }
 
 /**

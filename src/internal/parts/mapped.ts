@@ -1,35 +1,42 @@
 import type * as Result from "effect/Result"
 import { rejection } from "../failure/Failure.js"
-import { around, Node } from "../tree/Node.js"
+import { ALTERS, around, MAPS, Node, type ReadBack } from "../tree/Node.js"
+import { decodeBack, emitReadBack, readBack, runOf } from "../tree/readBack.js"
+import { forMadeValue, type Run } from "../tree/Trial.js"
 import { writtenBits } from "./control.js"
-import { readBack } from "./readBack.js"
-import { LARGE, Remembered } from "./Remembered.js"
+import { LARGE, Mappings, recalled } from "./recall.js"
 
 type Mapping = (value: unknown) => unknown
 
+const unwrap = (output: unknown): unknown => {
+  const result = output as Result.Result<unknown, unknown>
+  if (result._tag === "Success") return result.success
+  throw rejection(result.failure)
+}
+
 /** Maps a node's value both ways. With `fallible`, both functions return a `Result`. */
 export const mappedNode = (label: string, inner: Node, decode: Mapping, encode: Mapping, fallible: boolean): Node => {
-  const unwrap = (output: unknown): unknown => {
-    const result = output as Result.Result<unknown, unknown>
-    if (result._tag === "Success") return result.success
-    throw rejection(result.failure)
-  }
   const decoded: Mapping = fallible ? (value) => unwrap(decode(value)) : decode
   const encoded: Mapping = fallible ? (value) => unwrap(encode(value)) : encode
-  // What `encode` gave may be rounded to something that `decode` does not take.
-  const mayReject = fallible && inner.lossy && !inner.opaque
-  const remembered = inner.max >= LARGE && inner.min < inner.max ? new Remembered() : undefined
-  const fromStored: Mapping = (stored) => decoded(readBack(inner, stored))
-  const seenOf = (value: unknown, stored: unknown): unknown =>
-    remembered === undefined ? fromStored(stored) : remembered.seen(value, () => stored, fromStored)
-  return new Node({
+  // What `encode` gave may read back as something that `decode` does not take.
+  const mayReject = fallible && !inner.opaque && inner.mayChange
+  const mappings = inner.max >= LARGE && inner.min < inner.max ? new Mappings(inner.opaque) : undefined
+  const back: ReadBack = (value, run) => {
+    const known = mappings?.in(run)
+    if (!known?.has(value)) return decodeBack(inner, encoded(value), forMadeValue(run), decoded)
+    return recalled(node, value, run, () => decodeBack(inner, known.get(value), forMadeValue(run), decoded))
+  }
+  const requireDecodable = (stored: unknown, run: Run | undefined): void => {
+    const seen = readBack(inner, stored, run)
+    if (!Object.is(seen, stored)) decoded(seen)
+  }
+  const node: Node = new Node({
     ...around(inner),
     isVoid: false,
     label,
-    shape: { kind: "Mapped", inner, decode: decoded, encode: encoded },
-    readBack: remembered
-      ? (value) => remembered.seen(value, encoded, fromStored)
-      : (value) => fromStored(encoded(value)),
+    shape: { kind: "Transform", inner, decode: decoded },
+    traits: ALTERS | MAPS,
+    readBack: back,
     reader: (engine) => {
       const read = engine.reader(inner)
       return (r) => decoded(read(r))
@@ -40,8 +47,8 @@ export const mappedNode = (label: string, inner: Node, decode: Mapping, encode: 
         const stored = encoded(value)
         const { position } = w
         write(w, stored)
-        remembered?.note(w, value, stored, w.position - position)
-        if (mayReject) seenOf(value, stored)
+        mappings?.note(w, value, stored, w.position - position)
+        if (mayReject) requireDecodable(stored, w)
       }
     },
     emitRead: (g) => {
@@ -54,10 +61,15 @@ export const mappedNode = (label: string, inner: Node, decode: Mapping, encode: 
     emitWrite: (g, value) => {
       const stored = fallible ? g.attempt(g.apply(unwrap, g.apply(encode, value))) : g.value(g.apply(encode, value))
       const position = (): string => (g.flush(), g.value(writtenBits(g)))
-      const start = remembered && position()
+      const start = mappings && position()
       g.write(inner, stored)
-      if (remembered) g.line(`${g.constant(remembered)}.note(w, ${value}, ${stored}, ${position()} - ${start})`)
-      if (mayReject) g.attemptFor(inner, g.apply(seenOf, value, stored))
-    }
+      if (mappings) g.line(`${g.constant(mappings)}.note(w, ${value}, ${stored}, ${position()} - ${start})`)
+      if (mayReject) g.attemptFor(inner, g.apply(requireDecodable, stored, runOf(g)))
+    },
+    emitReadBack: (g, value) =>
+      fallible || mappings
+        ? undefined
+        : g.value(g.apply(decode, emitReadBack(g, inner, g.value(g.apply(encode, value)))))
   })
+  return node
 }

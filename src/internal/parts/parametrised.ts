@@ -2,7 +2,9 @@ import type { Codec } from "../../Codec.js"
 import { expected } from "../failure/Failure.js"
 import { between } from "../tree/extent.js"
 import { define, type Node, nodeOf, type NodeSpec } from "../tree/Node.js"
+import { asChosen } from "../tree/readBack.js"
 import type { RefNode } from "../tree/refs.js"
+import { WRONG_KIND } from "../tree/Trial.js"
 
 interface Parametrised extends Pick<NodeSpec, "emitRead" | "emitWrite"> {
   readonly name: string
@@ -29,6 +31,7 @@ export const parametrised = (spec: Parametrised): Codec<number> => {
     shape: { kind: "Dynamic", ref, choose },
     extent: between(spec.minBits, spec.maxBits),
     uses: [ref],
+    readBack: (value, run) => (Number.isInteger(value) ? asChosen(ref, choose)(value, run) : WRONG_KIND),
     reader: (engine) => (r) => engine.reader(choose(ref.get()))(r),
     writer: (engine) => (w, value) => engine.writer(choose(ref.get()))(w, value),
     emitRead: spec.emitRead,

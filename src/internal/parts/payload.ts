@@ -5,7 +5,7 @@ import { allocate, type Writer } from "../cursor/Writer.js"
 import { putBytes, seal } from "../cursor/writing.js"
 import type { ReadEmitter, WriteEmitter } from "../tree/emitters.js"
 import { inSequence, wholeBytes } from "../tree/extent.js"
-import { define, type Node, type NodeSpec } from "../tree/Node.js"
+import { define, type Node } from "../tree/Node.js"
 import type { Determinant } from "../tree/shape.js"
 import { emitBranches, emitNeedBytes, emitNeedEnd, emitSeal } from "./control.js"
 import { determinantExtent, determinantWriter, sizeOf, sizeRange, sizeReader, withDeterminant } from "./determinant.js"
@@ -20,7 +20,8 @@ export interface Content<A> {
   /** Checks the value and returns its length in bytes. */
   readonly measure: (value: unknown) => number
   readonly encode: (value: A, bytes: Uint8Array, start: number, length: number) => void
-  readonly readBack?: NodeSpec["readBack"]
+  readonly readBack: (value: unknown) => unknown
+  readonly traits?: number
   /** Emits a try at writing the value before its size, where measuring it costs as much as writing it. */
   readonly emitAhead?:
     ((g: WriteEmitter, value: string, size: Determinant | undefined) => Ahead | undefined) | undefined
@@ -136,6 +137,7 @@ export const payload = <A>(
     ...withDeterminant(size, [], measure),
     label: encoding === undefined ? name : `${name}(${encoding})`,
     shape,
+    traits: content.traits,
     readBack: content.readBack,
     extent: inSequence([determinantExtent(size), wholeBytes(...sizeRange(size))]),
     ...(size === undefined ? takesTheRest : { takesRest: "never" }),

@@ -5,6 +5,7 @@ import { holding } from "../layout/scope.js"
 import { mayUseRegion } from "../tree/below.js"
 import { wholeBytes } from "../tree/extent.js"
 import { HOLDS, LINKS, Node, type NodeSpec, SKIPS } from "../tree/Node.js"
+import { valueOfChild } from "../tree/readBack.js"
 import { emitIfAligned, emitNeedEnd, writtenBits } from "./control.js"
 import { emitRegionContentRead, emitRegionContentWrite } from "./emitRegion.js"
 
@@ -17,6 +18,7 @@ export const takesTheRest: Pick<NodeSpec, "takesRest" | "beforeFooter"> = {
 /** A region of the whole bytes that are left, but for `footer` bits. */
 export const restRegion = (label: string, inner: Node, footer: number, mustFill: boolean): Node =>
   new Node({
+    ...valueOfChild(inner),
     label,
     shape: { kind: "Enclosed", inner, transformed: false },
     extent: wholeBytes(Math.ceil(inner.min / 8), Infinity),

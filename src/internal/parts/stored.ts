@@ -2,19 +2,17 @@ import { Reader } from "../cursor/Reader.js"
 import { invalid } from "../failure/Failure.js"
 import { defaultLimits } from "../failure/limits.js"
 import { show } from "../failure/show.js"
+import { sameValue } from "../tree/compare.js"
 import type { WriteEmitter } from "../tree/emitters.js"
-import { domainOf, type Engine, type Node, type Write } from "../tree/Node.js"
-import { sameValue } from "../tree/sameValue.js"
-import { readBack } from "./readBack.js"
+import { CUSTOM, domainOf, type Engine, LINKS, type Node, type Write } from "../tree/Node.js"
+import { emitReadBack, readBack, tryAlone } from "../tree/readBack.js"
 
 // A size, a flag or a tag that the encoder has worked out must be stored in its codec's own type, and exactly.
 
 const sampler: Engine = { reader: (node) => node.spec.reader(sampler), writer: (node) => node.spec.writer(sampler) }
 
-/** Whether the codec's values are bigints. Behind the user's callbacks, only decoding a sample can tell. */
-const takesBigints = (node: Node): boolean => {
-  const domain = domainOf(node)
-  if (domain !== undefined) return domain.kind === "BigInt"
+/** Only decoding a sample tells what `make` gives. */
+const decodesBigints = (node: Node): boolean => {
   for (const byte of [0x01, 0x00, 0x30, 0xff]) {
     try {
       return typeof sampler.reader(node)(new Reader(new Uint8Array(64).fill(byte), defaultLimits)) === "bigint"
@@ -22,32 +20,48 @@ const takesBigints = (node: Node): boolean => {
       continue
     }
   }
-  return "inner" in node.shape && takesBigints(node.shape.inner)
+  return false
+}
+
+/** Whether the codec reads `value` back as a bigint, if it takes the value in either type. */
+const asBigint = (node: Node, value: number): boolean | undefined => {
+  const seen = tryAlone(node, value)
+  if (typeof seen === "number") return false
+  return typeof seen === "bigint" || typeof tryAlone(node, BigInt(value)) === "bigint" || undefined
+}
+
+const takesBigint = (node: Node, value: number): boolean => {
+  const domain = domainOf(node)
+  if (domain !== undefined) return domain.kind === "BigInt"
+  const varies = node.opaque || node.free.length > 0
+  const known = node.once(takesBigint, () => ({ answer: undefined as boolean | undefined }))
+  if (known.answer !== undefined) return known.answer
+  const answer = (node.traits & CUSTOM && decodesBigints(node)) || asBigint(node, value)
+  // Each alternative of a choice may have a type of its own.
+  if (!varies && (node.traits & LINKS) === 0) known.answer = answer
+  return answer ?? asBigint(node, 1) ?? asBigint(node, 0) ?? false
 }
 
 /** Turns a number into a bigint for a codec of bigints. */
-export const asStored = (node: Node, value: unknown): unknown => {
-  if (!Number.isInteger(value)) return value
-  const varies = node.opaque || node.free.length > 0
-  return (varies ? takesBigints(node) : node.once(asStored, () => takesBigints(node))) ? BigInt(value as number) : value
-}
+export const asStored = (node: Node, value: unknown): unknown =>
+  Number.isInteger(value) && takesBigint(node, value as number) ? BigInt(value as number) : value
 
 const needsNoConversion = (node: Node): boolean =>
-  (domainOf(node)?.kind ?? "BigInt") !== "BigInt" || (node.shape as { readonly range?: unknown }).range !== undefined
+  (domainOf(node)?.kind ?? "BigInt") !== "BigInt" || (node.shape.kind === "Transform" && node.shape.range !== undefined)
 
-const requireExact = (node: Node, value: unknown): void => {
-  const seen = readBack(node, value)
+const requireExact = (node: Node, value: unknown, seen: unknown): void => {
   if (!sameValue(seen, value))
     throw invalid(`${node.label} cannot hold ${show(value)}, which would read back as ${show(seen)}`)
 }
 
 export const storedWriter = (node: Node, engine: Engine): Write => {
   const write = engine.writer(node)
-  if (needsNoConversion(node) && !node.lossy) return write
+  const checks = node.mayChange
+  if (needsNoConversion(node) && !checks) return write
   return (w, given) => {
     const value = asStored(node, given)
     write(w, value)
-    if (node.lossy) requireExact(node, value)
+    if (checks) requireExact(node, value, readBack(node, value, w))
   }
 }
 
@@ -55,6 +69,9 @@ export const storedWriter = (node: Node, engine: Engine): Write => {
 export const emitStored = (g: WriteEmitter, node: Node, given: string): string => {
   const value = needsNoConversion(node) ? given : g.attemptFor(node, g.apply(asStored, g.constant(node), given))
   g.write(node, value)
-  if (node.lossy) g.attemptFor(node, g.apply(requireExact, g.constant(node), value))
+  if (node.mayChange) {
+    const seen = emitReadBack(g, node, value)
+    g.attempt(`${seen} === ${value} || ${g.apply(requireExact, g.constant(node), value, seen)}`)
+  }
   return value
 }

@@ -8,8 +8,11 @@ import { show } from "../failure/show.js"
 import type { ReadEmitter, WriteEmitter } from "./emitters.js"
 import { type Cell, isRef, type RefNode } from "./refs.js"
 import type { Domain, Shape } from "./shape.js"
+import { misfitOf, type Run } from "./Trial.js"
 
 export type Read = (r: Reader) => unknown
+/** See `readBack`. A member that is a `Misfit` makes the whole one. */
+export type ReadBack = (value: unknown, run: Run) => unknown
 export type Write = (w: Writer, value: unknown) => void
 
 /** What a child is to its parent: a field, an array's item, or a part with no path of its own, such as a length. */
@@ -71,6 +74,12 @@ export const PENDS = 64
 export const ALIGNS = 128
 /** Puts pointer targets outside its region. */
 export const SPILLS = 256
+/** A value may read back as another: it is rounded, normalised or filled in. */
+export const ALTERS = 512
+/** A value may read back as an equal one of another make: without its extra keys, or in another class. */
+export const RESHAPES = 1024
+/** A value goes through the user's functions. */
+export const MAPS = 2048
 
 export interface Measure {
   readonly ref: RefNode
@@ -95,8 +104,6 @@ export interface NodeSpec {
   /** Puts a node that takes the rest in front of a footer. It comes with such nodes, so that `struct` does not bundle it. */
   readonly beforeFooter?: ((node: Node, footer: number) => Node) | undefined
   readonly isVoid?: boolean
-  /** A struct's value may leave it out. */
-  readonly hasDefault?: boolean
   /** Part of the tree below is built only at run time. */
   readonly opaque?: boolean
   /** It points or looks at other parts of its region. */
@@ -113,10 +120,8 @@ export interface NodeSpec {
   readonly plain?: { readonly endian: "big" | "little" | undefined } | undefined
   /** How to work out, from this node's value, the Ref that sizes or selects it. */
   readonly measure?: Measure | undefined
-  /** For a node that rounds or normalises: what decoding gives for a value that it has accepted. */
-  readonly readBack?: ((value: unknown) => unknown) | undefined
-  /** Whether a value can read back as another. By default, where it has `readBack` or a child can. */
-  readonly lossy?: boolean
+  /** What a value reads back as. Outside a trial it is asked only if a trait says that the value may change. */
+  readonly readBack: ReadBack
   readonly bulk?: Bulk | undefined
   readonly annotations?: Annotations | undefined
   readonly reader: (engine: Engine) => Read
@@ -124,6 +129,8 @@ export interface NodeSpec {
   /** Emits what `reader` does, and returns the variable that holds the value. Without it, `reader` is called. */
   readonly emitRead?: ((g: ReadEmitter, self: Node) => string) | undefined
   readonly emitWrite?: ((g: WriteEmitter, value: string, self: Node) => void) | undefined
+  /** Emits what `readBack` does outside a trial. Where it gives no variable, `readBack` is called. */
+  readonly emitReadBack?: ((g: WriteEmitter, value: string) => string | undefined) | undefined
 }
 
 const none: ReadonlyArray<never> = []
@@ -141,7 +148,6 @@ export class Node {
   readonly isVoid: boolean
   readonly opaque: boolean
   readonly defers: boolean
-  readonly lossy: boolean
   readonly traits: number
   /** Cells used below that an outer node must fill. */
   readonly free: ReadonlyArray<Cell>
@@ -160,7 +166,6 @@ export class Node {
     this.isVoid = spec.isVoid ?? false
     this.opaque = spec.opaque ?? children.some((child) => child.opaque)
     this.defers = spec.defers ?? children.some((child) => child.defers)
-    this.lossy = spec.lossy ?? (spec.readBack !== undefined || this.opaque || children.some((child) => child.lossy))
     this.traits = (children.reduce((all, child) => all | child.traits, 0) & ~(spec.absorbs ?? 0)) | (spec.traits ?? 0)
     this.takesRest = spec.takesRest ?? (children.some((child) => child.takesRest !== "never") ? "sometimes" : "never")
     this.beforeFooter = spec.beforeFooter ?? children.find((child) => child.beforeFooter)?.beforeFooter
@@ -184,6 +189,16 @@ export class Node {
   /** Whether it may leave something to the linker, so that a sink must wait for all of its region. */
   get mayDefer(): boolean {
     return this.defers || this.opaque || (this.traits & (LINKS | LEAVES)) !== 0
+  }
+
+  /** Whether a value may read back as one that is not equal. */
+  get lossy(): boolean {
+    return this.opaque || (this.traits & ALTERS) !== 0
+  }
+
+  /** Whether a value may read back as anything but itself. */
+  get mayChange(): boolean {
+    return this.opaque || (this.traits & (ALTERS | RESHAPES)) !== 0
   }
 
   /** Whether it must be read through `readNamed`. */
@@ -221,9 +236,11 @@ export const refOf = (ref: unknown, where: string): RefNode => {
 
 export interface LeafSpec extends Pick<
   NodeSpec,
-  "label" | "extent" | "takesRest" | "beforeFooter" | "isVoid" | "bulk" | "readBack" | "plain" | "traits"
+  "label" | "extent" | "takesRest" | "beforeFooter" | "isVoid" | "bulk" | "plain" | "traits"
 > {
   readonly domain?: Domain | undefined
+  /** For a primitive that rounds or normalises: what a value of its domain reads back as. */
+  readonly readBack?: ((value: unknown) => unknown) | undefined
   readonly read: Read
   readonly write: Write
   readonly emitRead?: NodeSpec["emitRead"]
@@ -231,8 +248,21 @@ export interface LeafSpec extends Pick<
 }
 
 /** A primitive: a read and a write on the cursor, each throwing a `Failure`. */
-export const leaf = <A>(spec: LeafSpec): Codec<A> =>
-  define({ ...spec, shape: { kind: "Leaf", domain: spec.domain }, reader: () => spec.read, writer: () => spec.write })
+export const leaf = <A>(spec: LeafSpec): Codec<A> => {
+  const { domain, readBack: round, traits = 0 } = spec
+  return define({
+    ...spec,
+    shape: { kind: "Leaf", domain },
+    traits: round === undefined ? traits : traits | ALTERS,
+    readBack: (value) => misfitOf(domain, value) ?? (round === undefined ? value : round(value)),
+    emitReadBack: round && ((g, value) => g.value(g.apply(round, value))),
+    reader: () => spec.read,
+    writer: () => spec.write
+  })
+}
+
+/** The `readBack` of a node that has no value of its own to change. */
+export const asItIs: ReadBack = (value) => value
 
 /** The part of a spec that a node shares with the one child whose bits it passes through. */
 export const around = (inner: Node): Pick<NodeSpec, "extent" | "children" | "takesRest" | "isVoid"> => ({

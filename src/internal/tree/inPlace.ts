@@ -1,5 +1,6 @@
 import { isFixed } from "./extent.js"
 import type { Node } from "./Node.js"
+import { isMapping } from "./shape.js"
 
 /**
  * The number of bits that a node takes where it stands, if that is always the same. Pointer targets do not count, and a
@@ -8,6 +9,7 @@ import type { Node } from "./Node.js"
 export const bitsInPlace = (node: Node): number | undefined => {
   if (isFixed(node)) return node.min
   const { shape } = node
+  if (isMapping(shape)) return bitsInPlace(shape.inner)
   switch (shape.kind) {
     case "Pointer":
       return shape.offset?.kind === "Stored" ? bitsInPlace(shape.offset.node) : 0
@@ -30,10 +32,26 @@ export const bitsInPlace = (node: Node): number | undefined => {
       const bits = bitsInPlace(shape.inner)
       return bits !== undefined && bits % 8 === 0 ? bits : undefined
     }
-    case "Mapped":
     case "Lazy":
       return bitsInPlace(shape.inner)
-    default:
+    case "Leaf":
+    case "Loop":
+    case "Union":
+    case "Terminated":
+    case "Payload":
+    case "Region":
+    case "Optional":
+    case "OneOf":
+    case "Enumeration":
+    case "Constant":
+    case "Rule":
+    case "Suspend":
+    case "Dynamic":
+    case "Align":
+    case "Checksummed":
+    case "Unclaimed":
+    case "Enclosed":
+    case "Peek":
       return undefined
   }
 }

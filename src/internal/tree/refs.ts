@@ -52,6 +52,8 @@ export interface Cell extends AnyRef {
   guard?: (user: Node) => Node
   /** What a derived field holds when the data that it describes is absent. */
   idle: unknown
+  /** A `when` depends on it, which cannot tell from its default whether it is there. */
+  isCondition?: boolean
   /** Computed Refs that keep a result until this cell's scope ends. */
   keepers: Array<Keeper> | undefined
 }
@@ -157,3 +159,6 @@ export const unusedRef = (where: string, cell: Cell): Error =>
     `the Ref "${cell.name}" is taken but no codec uses it. A Ref is not its value, so it cannot be tested or ` +
       "calculated with directly: pass it to compute, optional, when or dynamic"
   )
+
+/** Stands in the cell of a derived flag, before its field is written, where a later field needs it to be true. */
+export const NEEDED: unique symbol = Symbol.for("effect-bitcodec/Needed")

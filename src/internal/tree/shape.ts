@@ -80,6 +80,30 @@ export interface UnionShape {
   readonly fallback: Node | undefined
 }
 
+type Decode = (value: unknown) => unknown
+
+export interface IntegerRange {
+  readonly min: number
+  readonly max: number
+}
+
+/** A node with the bits of `inner`, and something to say about the value. `decode` and `check` throw a `Failure`. */
+export type MappingShape = { readonly inner: Node } &
+  /** `range` is set where the values are all the integers in it. */
+  (
+    | { readonly kind: "Transform"; readonly decode: Decode; readonly range?: IntegerRange | undefined }
+    | { readonly kind: "Scaled"; readonly decode: Decode }
+    | { readonly kind: "Sentinel"; readonly decode: Decode }
+    /** It gives a union's case its `_tag`. */
+    | { readonly kind: "Tagged"; readonly decode: Decode }
+    | { readonly kind: "Check"; readonly check: Decode }
+    | { readonly kind: "Default"; readonly value: unknown }
+    /** `cells` hold the value of `ref` while `inner` runs. */
+    | { readonly kind: "Context"; readonly ref: RefNode; readonly cells: ReadonlyArray<Cell> }
+    /** It keeps state of its own around `inner`, which the tree does not show. */
+    | { readonly kind: "Through" }
+  )
+
 /** What a node is made of, for everything that reads the tree. */
 export type Shape =
   | { readonly kind: "Leaf"; readonly domain: Domain | undefined }
@@ -99,14 +123,7 @@ export type Shape =
     }
   | { readonly kind: "Optional"; readonly inner: Node; readonly flag: Determinant }
   | { readonly kind: "When"; readonly inner: Node; readonly condition: RefNode; readonly otherwise: unknown }
-  /** Both throw a `Failure` for a value that they reject. Only a transform has `encode`. */
-  | {
-      readonly kind: "Mapped"
-      readonly inner: Node
-      readonly decode: (value: unknown) => unknown
-      readonly encode?: ((value: unknown) => unknown) | undefined
-      readonly byDefault?: unknown
-    }
+  | MappingShape
   | { readonly kind: "OneOf"; readonly alternatives: ReadonlyArray<Node> }
   | { readonly kind: "Enumeration"; readonly inner: Node; readonly valueOf: ReadonlyMap<unknown, unknown> }
   | { readonly kind: "Constant"; readonly inner: Node }
@@ -143,3 +160,53 @@ export type Shape =
   /** The bytes of `inner` stand apart from those around them: a tunnel, or a region that ends at a marker. */
   | { readonly kind: "Enclosed"; readonly inner: Node; readonly transformed: boolean }
   | { readonly kind: "Peek"; readonly inner: Node; readonly map: (value: unknown) => unknown }
+
+export type ShapeOf<K extends Shape["kind"]> = Extract<Shape, { readonly kind: K }>
+
+/** An answer for each kind, so that the type checker asks a new kind for its own. */
+export type ByKind<A> = Readonly<Record<Shape["kind"], A>>
+
+/** What a node has in common with its `inner`. */
+const shares: ByKind<"bits" | "value" | "both" | "neither"> = {
+  Transform: "bits",
+  Scaled: "bits",
+  Sentinel: "bits",
+  Tagged: "bits",
+  Check: "both",
+  Default: "both",
+  Context: "both",
+  Through: "both",
+  Region: "value",
+  Order: "value",
+  Checksummed: "value",
+  Enclosed: "value",
+  Pointer: "value",
+  Leaf: "neither",
+  Struct: "neither",
+  Array: "neither",
+  Loop: "neither",
+  Union: "neither",
+  Terminated: "neither",
+  Payload: "neither",
+  Optional: "neither",
+  When: "neither",
+  OneOf: "neither",
+  Enumeration: "neither",
+  Constant: "neither",
+  Rule: "neither",
+  Suspend: "neither",
+  Dynamic: "neither",
+  Align: "neither",
+  Lazy: "neither",
+  Unclaimed: "neither",
+  Peek: "neither"
+}
+
+export const isMapping = (shape: Shape): shape is MappingShape =>
+  shares[shape.kind] === "bits" || shares[shape.kind] === "both"
+
+/** The child whose value a wrapper passes on. */
+export const withSameValue = (shape: Shape): Node | undefined => {
+  const passes = shares[shape.kind] === "value" || shares[shape.kind] === "both"
+  return passes && "inner" in shape && !(shape.kind === "Pointer" && shape.none !== undefined) ? shape.inner : undefined
+}

@@ -1,9 +1,9 @@
 import type { Codec } from "../../Codec.js"
-import { positionOf } from "../../internal/parts/control.js"
-import { readBack } from "../../internal/parts/readBack.js"
 import { type Failure, invalid } from "../../internal/failure/Failure.js"
 import { show } from "../../internal/failure/show.js"
+import { positionOf } from "../../internal/parts/control.js"
 import { define, nodeOf } from "../../internal/tree/Node.js"
+import { readBack } from "../../internal/tree/readBack.js"
 import { bytes } from "../../primitives/bytes.js"
 import { through } from "./refs.js"
 import { evaluate } from "./scope.js"
@@ -18,14 +18,14 @@ const checked = <A>(codec: Codec<A>, holds: (value: A, position: number) => bool
   }
   return define({
     ...through(inner),
-    shape: { kind: "Mapped", inner, decode: (value) => check(value, 0) },
+    shape: { kind: "Check", inner, check: (value) => check(value, 0) },
     reader: (engine) => {
       const read = engine.reader(inner)
       return (r) => check(read(r), r.position)
     },
     writer: (engine) => {
       const write = engine.writer(inner)
-      return (w, value) => (write(w, value), void check(readBack(inner, value), w.position))
+      return (w, value) => (write(w, value), void check(readBack(inner, value, w), w.position))
     },
     emitRead: (g) => {
       const value = g.read(inner)

@@ -1,10 +1,10 @@
 import type { Codec } from "../../Codec.js"
+import type { Lazy } from "../../combinators/lazy/lazy.js"
 import { mistake } from "../../internal/failure/mistakes.js"
 import { exactly } from "../../internal/tree/extent.js"
-import { asCodec, Node, nodeOf } from "../../internal/tree/Node.js"
-import type { Lazy } from "../../combinators/lazy/lazy.js"
-import type { Declared, Whereabouts } from "./whereabouts.js"
+import { asCodec, asItIs, Node, nodeOf } from "../../internal/tree/Node.js"
 import type { Expression } from "./scope.js"
+import type { Declared, Whereabouts } from "./whereabouts.js"
 
 /** The fields that `struct` sets up before it reads any other. */
 export const declarations: WeakMap<Node, Declared> = /* @__PURE__ */ new WeakMap()
@@ -19,6 +19,7 @@ const declare = <A>(declared: Declared): Codec<A> => {
     label: inner === undefined ? "value" : "instance",
     shape: inner === undefined ? { kind: "Leaf", domain: undefined } : { kind: "Enclosed", inner, transformed: false },
     extent: exactly(0),
+    readBack: asItIs,
     reader: () => misplaced,
     writer: () => misplaced
   })

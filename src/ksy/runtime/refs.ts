@@ -1,11 +1,11 @@
 import type { Codec, Ref } from "../../Codec.js"
-import { positionOf } from "../../internal/parts/control.js"
-import { readBack } from "../../internal/parts/readBack.js"
-import { CellRef, ComputedRef } from "../../internal/parts/refClasses.js"
 import { mistake } from "../../internal/failure/mistakes.js"
+import { positionOf } from "../../internal/parts/control.js"
+import { CellRef, ComputedRef } from "../../internal/parts/refClasses.js"
 import type { ReadEmitter } from "../../internal/tree/emitters.js"
 import { exactly } from "../../internal/tree/extent.js"
-import { around, define, leaf, type Node, nodeOf, type NodeSpec, refOf } from "../../internal/tree/Node.js"
+import { ALTERS, around, define, leaf, type Node, nodeOf, type NodeSpec, refOf } from "../../internal/tree/Node.js"
+import { isKnown, readBack, valueOfChild } from "../../internal/tree/readBack.js"
 import { isRef, withCells } from "../../internal/tree/refs.js"
 import { evaluate, type Expression, fromExpression, state } from "./scope.js"
 
@@ -13,9 +13,8 @@ import { evaluate, type Expression, fromExpression, state } from "./scope.js"
 export const through = (inner: Node): Omit<NodeSpec, "reader" | "writer"> => ({
   ...around(inner),
   label: inner.label,
-  shape: { kind: "Mapped", inner, decode: (value) => value },
-  lossy: inner.lossy,
-  readBack: (value) => readBack(inner, value)
+  ...valueOfChild(inner),
+  shape: { kind: "Through", inner }
 })
 
 /** Emits `evaluate`, after a `flush`. */
@@ -82,7 +81,8 @@ export const using = <T, A>(expression: Expression<T>, build: (value: Ref<T>) =>
     ...through(inner),
     shape: { kind: "Dynamic", ref: refOf(ref(expression), "Ksy.using"), choose: () => inner },
     binds: cells,
-    readBack: (value) => withCells(cells, [latest], () => readBack(inner, value)),
+    readBack: (value, run) => withCells(cells, [latest], () => readBack(inner, value, run)),
+    emitReadBack: undefined,
     reader: (engine) => {
       const read = engine.reader(inner)
       return (r) => withCells(cells, [evaluate(expression, r.position)], () => read(r))
@@ -124,7 +124,8 @@ export const value = <A>(from: Ref<A> | A): Codec<A> => {
     shape: { kind: "Dynamic", ref: source, choose: (result) => nodeOf(only(result), "Ksy.value") },
     extent: exactly(0),
     uses: [source],
-    readBack: () => source.get(),
+    traits: ALTERS,
+    readBack: (given) => (isKnown(source) ? source.get() : given),
     reader: () => () => source.get(),
     writer: () => () => {},
     emitRead: (g) => g.value(g.ref(source)),

@@ -6,9 +6,10 @@ import { needEnd } from "../../internal/cursor/reading.js"
 import { seal } from "../../internal/cursor/writing.js"
 import { invalid, lengthMismatch, trace } from "../../internal/failure/Failure.js"
 import { toSize } from "../../internal/parts/determinant.js"
-import { readBack } from "../../internal/parts/readBack.js"
 import { repeated } from "../../internal/tree/extent.js"
-import { define, nodeOf } from "../../internal/tree/Node.js"
+import { ALTERS, define, nodeOf } from "../../internal/tree/Node.js"
+import { readBack } from "../../internal/tree/readBack.js"
+import { WRONG_KIND } from "../../internal/tree/Trial.js"
 import { evaluate, type Expression, type LiveScope, state } from "./scope.js"
 
 /** With neither `count` nor `until`, the items run to the end of the stream. */
@@ -64,7 +65,8 @@ export const repeat = <A>(codec: Codec<A>, { count, until, into }: Repetition<No
     extent: repeated(item, 0, Infinity),
     children: [item],
     takesRest: "sometimes",
-    readBack: (value) => written.get(value as object) ?? value,
+    traits: ALTERS,
+    readBack: (value) => (Array.isArray(value) ? (written.get(value) ?? value) : WRONG_KIND),
     reader: (engine) => {
       const read = engine.reader(item, "item")
       return (r) => {
@@ -102,7 +104,7 @@ export const repeat = <A>(codec: Codec<A>, { count, until, into }: Repetition<No
             try {
               scope.index = k
               write(w, given)
-              items.push(readBack(item, given))
+              items.push(readBack(item, given, w))
               if (until === undefined && wanted === undefined && w.position === start && k === length - 1)
                 throw emptyItem()
               if (until !== undefined && isLast(items[k], w.position) !== (k === length - 1)) {

@@ -1,15 +1,16 @@
 import type { Codec, Ref } from "../../Codec.js"
 import { lsbFirst } from "../../combinators/bitOrder.js"
-import { ComputedRef } from "../../internal/parts/refClasses.js"
 import { mistake } from "../../internal/failure/mistakes.js"
+import { ComputedRef } from "../../internal/parts/refClasses.js"
 import { inSequence } from "../../internal/tree/extent.js"
-import { asCodec, define, Node, nodeOf } from "../../internal/tree/Node.js"
+import { ALTERS, asCodec, define, Node, nodeOf } from "../../internal/tree/Node.js"
 import { isRef } from "../../internal/tree/refs.js"
+import { WRONG_KIND } from "../../internal/tree/Trial.js"
 import { declarations } from "./instances.js"
 import type { Layout, Param, StructOptions } from "./layout.js"
 import { emitCall, emitStructRead, structReader } from "./readStruct.js"
 import { through } from "./refs.js"
-import { type Expression, evaluate, type LiveScope, type Members, nowhere, state } from "./scope.js"
+import { evaluate, type Expression, type LiveScope, type Members, nowhere, state } from "./scope.js"
 import { structWriter } from "./write/writeStruct.js"
 
 /** A codec for each key of the value, in their order on the wire, and any alignment between them. */
@@ -40,6 +41,12 @@ const structNode = (name: string, fields: object, params: ReadonlyArray<Param>, 
     label: name.split("::").at(-1)!,
     extent: inSequence(children),
     children,
+    traits: ALTERS,
+    readBack: (value, run) => {
+      if (typeof value !== "object" || value === null) return WRONG_KIND
+      if (run.trial?.keepsKeys && Object.keys(value).some((key) => !keys.includes(key))) return WRONG_KIND
+      return state.scope?.run.session?.written.get(value) ?? value
+    },
     // Instances look at the whole region, so a source must not read the struct from a part of it.
     ...(instances.length > 0 && { defers: true }),
     reader: (engine) => structReader(layout, node, engine),
@@ -62,8 +69,7 @@ const structNode = (name: string, fields: object, params: ReadonlyArray<Param>, 
   })
   const node: Node = new Node({
     ...spec,
-    shape: { kind: "Mapped", inner: described, decode: (value) => value },
-    readBack: (value) => state.scope?.run.session?.written.get(value) ?? value,
+    shape: { kind: "Through", inner: described },
     emitRead: (g) => emitCall(g, body)
   })
   return node

@@ -1,11 +1,12 @@
 import type { Codec, Ref } from "../../Codec.js"
-import { emitBranches } from "../../internal/parts/control.js"
-import { narrowed } from "../../internal/parts/determinant.js"
-import { readBack } from "../../internal/parts/readBack.js"
 import { expected } from "../../internal/failure/Failure.js"
 import { show } from "../../internal/failure/show.js"
+import { emitBranches } from "../../internal/parts/control.js"
+import { narrowed } from "../../internal/parts/determinant.js"
 import { eitherOf, exactly } from "../../internal/tree/extent.js"
-import { define, leaf, type Node, nodeOf, refOf } from "../../internal/tree/Node.js"
+import { ALTERS, define, leaf, type Node, nodeOf, refOf } from "../../internal/tree/Node.js"
+import { asChosen, decodeBack } from "../../internal/tree/readBack.js"
+import { forMadeValue } from "../../internal/tree/Trial.js"
 import { through } from "./refs.js"
 import type { Members } from "./scope.js"
 
@@ -51,6 +52,7 @@ export const switchOn = <const C extends Cases, Otherwise = undefined>(
     extent: eitherOf(nodes),
     children: nodes,
     uses: [ref],
+    readBack: asChosen(ref, (value) => nodes[placeOf(value)]),
     reader: (engine) => {
       const reads = nodes.map((node) => engine.reader(node))
       return (r) => reads[placeOf(ref.get())](r)
@@ -100,12 +102,13 @@ export const tagged = <const Tag extends string, A extends object>(
   const marked = (value: unknown): unknown => (((value as Members)["_tag"] = tag), value)
   return define({
     ...through(inner),
-    shape: { kind: "Mapped", inner, decode: marked },
-    lossy: true,
-    readBack: (value) => {
-      const seen = readBack(inner, value) as Members
-      return seen["_tag"] === tag ? seen : marked(seen === value ? { ...seen } : seen)
-    },
+    shape: { kind: "Tagged", inner, decode: marked },
+    traits: ALTERS,
+    readBack: (value, run) =>
+      decodeBack(inner, value, forMadeValue(run), (seen) =>
+        (seen as Members)["_tag"] === tag ? seen : marked(seen === value ? { ...(seen as Members) } : seen)
+      ),
+    emitReadBack: undefined,
     reader: (engine) => {
       const read = engine.reader(inner)
       return (r) => marked(read(r))

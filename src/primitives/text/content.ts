@@ -1,7 +1,8 @@
-import type { Content } from "../../internal/parts/payload.js"
 import { allocate } from "../../internal/cursor/Writer.js"
 import { expected } from "../../internal/failure/Failure.js"
+import type { Content } from "../../internal/parts/payload.js"
 import type { Shape } from "../../internal/tree/shape.js"
+import { WRONG_KIND } from "../../internal/tree/Trial.js"
 import { emitAhead } from "./emitAhead.js"
 import { textFormats } from "./formats.js"
 import type { TextFormat } from "./TextFormat.js"
@@ -15,6 +16,7 @@ export type TextShape = Extract<Shape, { readonly kind: "Payload" }> & {
 export const textIn = ({ decode, encode, measure, put }: TextFormat): Content<string> => ({
   decode,
   encode,
+  readBack: (value) => (typeof value === "string" ? value : WRONG_KIND),
   emitAhead: put && ((g, value, size) => emitAhead(g, value, size, put)),
   measure: (value) => {
     if (typeof value === "string") return measure(value)

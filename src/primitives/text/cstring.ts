@@ -80,6 +80,7 @@ export const zeroTerminated = (format: TextFormat): Codec<string> => {
     label: `cstring(${format.name})`,
     shape,
     extent: wholeBytes(unit, Infinity),
+    readBack: content.readBack,
     reader: () => (r) => {
       const text = readContent(r, content, lengthAhead(r))
       r.index += unit

@@ -90,7 +90,11 @@ interface Measured {
 
 /** Text that may be shorter than its field. Where the text decides the size, encoding adds no padding. */
 export const padded = (given: unknown, format: TextFormat, pad: number): Codec<string> => {
-  const content = { encode: format.encode, ...(pad === 0 ? upToZero(format) : withoutTrailing(format, pad)) }
+  const content = {
+    encode: format.encode,
+    readBack: textIn(format).readBack,
+    ...(pad === 0 ? upToZero(format) : withoutTrailing(format, pad))
+  }
   const { spec } = nodeOf(payload("string", given, format.name, content), "string")
   const shape: TextShape = { ...(spec.shape as TextShape), pad }
   const size = shape.size as Determinant | undefined

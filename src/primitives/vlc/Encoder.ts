@@ -3,7 +3,7 @@ import { writeCode } from "../../internal/cursor/codeBits.js"
 import type { Writer } from "../../internal/cursor/Writer.js"
 import { invalid } from "../../internal/failure/Failure.js"
 import { show } from "../../internal/failure/show.js"
-import { sameValue } from "../../internal/tree/sameValue.js"
+import { sameValue } from "../../internal/tree/compare.js"
 import type { CodeTable } from "./table.js"
 
 const DENSE_LENGTH = 16

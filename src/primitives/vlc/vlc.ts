@@ -1,16 +1,17 @@
 import type { Codec, Ref } from "../../Codec.js"
-import { emitBranches } from "../../internal/parts/control.js"
-import { memoisedOn } from "../../internal/parts/memo.js"
-import { emitWindowRead, emitWindowWrite } from "../../internal/parts/window.js"
 import type { Reader } from "../../internal/cursor/Reader.js"
 import type { Writer } from "../../internal/cursor/Writer.js"
 import { invalid } from "../../internal/failure/Failure.js"
 import { mistake } from "../../internal/failure/mistakes.js"
 import { plural, show } from "../../internal/failure/show.js"
+import { emitBranches } from "../../internal/parts/control.js"
+import { memoisedOn } from "../../internal/parts/memo.js"
+import { emitWindowRead, emitWindowWrite } from "../../internal/parts/window.js"
 import type { Emitter, ReadEmitter, WriteEmitter } from "../../internal/tree/emitters.js"
 import { between } from "../../internal/tree/extent.js"
 import { define, leaf, type Node, nodeOf } from "../../internal/tree/Node.js"
 import { isRef, type RefNode } from "../../internal/tree/refs.js"
+import { WRONG_KIND } from "../../internal/tree/Trial.js"
 import { PrefixDecoder } from "./Decoder.js"
 import { emitReadMany } from "./emitMany.js"
 import { PrefixEncoder } from "./Encoder.js"
@@ -122,6 +123,7 @@ const withLengths = (ref: RefNode): Codec<unknown> => {
     shape: { kind: "Dynamic", ref, choose: (lengths) => nodeOf(withTable(tableOf(lengths)), "vlc") },
     extent: between(1, MAX_CODE_LENGTH),
     uses: [ref],
+    readBack: (value) => (Number.isInteger(value) ? value : WRONG_KIND),
     reader: () => (r) => decoderFor(r).read(r),
     writer: () => (w, value) => encoderFor(w).write(w, value),
     emitRead: (g, self) => {

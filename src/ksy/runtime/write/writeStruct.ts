@@ -1,17 +1,17 @@
-import { readBack } from "../../../internal/parts/readBack.js"
 import { Reader } from "../../../internal/cursor/Reader.js"
 import type { Writer } from "../../../internal/cursor/Writer.js"
 import { putBytes, seal } from "../../../internal/cursor/writing.js"
 import { expected, invalid, isFailure, trace } from "../../../internal/failure/Failure.js"
 import type { Engine, Node, Read, Write } from "../../../internal/tree/Node.js"
+import { readBack } from "../../../internal/tree/readBack.js"
 import { Instance } from "../Instance.js"
 import { blank, check, enter, type Layout } from "../layout.js"
 import { type LiveScope, type Members, type Run, state } from "../scope.js"
 import type { InputStream } from "../Stream.js"
 import { difference } from "./difference.js"
+import { Placement } from "./Placement.js"
 import { Session } from "./Session.js"
 import { type Piece, writePiece, writeSheet } from "./Sheet.js"
-import { Placement } from "./Placement.js"
 
 type WriteFields = (w: Writer, value: Members, scope: LiveScope) => void
 
@@ -34,7 +34,7 @@ const fieldsWriter = (layout: Layout, engine: Engine): WriteFields => {
       try {
         const item = node.isVoid ? undefined : value[key]
         writes[k](w, item)
-        if (!node.isVoid) self[key] = readBack(node, item)
+        if (!node.isVoid) self[key] = readBack(node, item, w)
       } catch (thrown) {
         throw trace(thrown, [key])
       }

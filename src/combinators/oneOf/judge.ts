@@ -1,0 +1,56 @@
+import { distance, OTHER_CLASS, ROUNDED } from "../../internal/tree/compare.js"
+import { domainOf, type Node } from "../../internal/tree/Node.js"
+import { tryReadBack } from "../../internal/tree/readBack.js"
+import { isMisfit, type Misfit, MISFITS, type Run, Trial, WRONG_INSIDE, WRONG_KIND } from "../../internal/tree/Trial.js"
+
+// How well a value suits an alternative, found without writing it. An encoder alone would not tell: a struct ignores
+// keys that it does not have, and a transform may take anything.
+
+/** A function may give a new codec each time that `suspend` calls it, so that the tree has no end. */
+const MAX_NODES = 10_000
+
+/** Whether a codec below is documented to read back as another value: it rounds, or has a default. */
+export const adjusts = (root: Node): boolean =>
+  root.lossy &&
+  root.once(adjusts, () => {
+    const nodes = new Set([root])
+    for (const node of nodes) {
+      const { shape, spec } = node
+      const rounds = node.lossy && ["Float", "Steps"].includes(domainOf(node)?.kind ?? "")
+      if (rounds || ["Scaled", "Default", "Dynamic"].includes(shape.kind) || nodes.size > MAX_NODES) return true
+      for (const child of shape.kind === "Suspend" ? [shape.resolve()] : (spec.children ?? [])) nodes.add(child)
+    }
+    return false
+  })
+
+/**
+ * 0 if `value` reads back as it is, the error if it is rounded, and otherwise `Infinity`. A key that it leaves out may come
+ * back with its default.
+ */
+export const lossOf = (alternative: Node, value: unknown, seen: unknown): number => {
+  if (isMisfit(seen)) return Infinity
+  try {
+    const loss = distance(value, seen, "of the first")
+    return loss < OTHER_CLASS ? 0 : loss < ROUNDED || adjusts(alternative) ? loss : Infinity
+  } catch {
+    return Infinity
+  }
+}
+
+/** 0 for what an alternative reads back, and more for each worse misfit. */
+export const gradeOf = (seen: unknown): number => MISFITS.indexOf(seen as Misfit) + 1
+
+/** The `readBack` of a choice in a trial: that of the alternative which comes nearest. */
+export const nearestBack = (alternatives: ReadonlyArray<Node>, value: unknown, run: Run): unknown => {
+  if (run.trial!.askers.includes(alternatives)) return value
+  const trial = Trial.by(alternatives, run, true)
+  let [nearest, least]: [unknown, number] = [WRONG_KIND, Infinity]
+  for (const alternative of alternatives) {
+    const seen = tryReadBack(alternative, value, trial)
+    const loss = lossOf(alternative, value, seen)
+    if (loss === 0) return seen
+    if (loss < least) [nearest, least] = [seen, loss]
+    else if (least === Infinity && seen !== WRONG_KIND) nearest = WRONG_INSIDE
+  }
+  return nearest
+}

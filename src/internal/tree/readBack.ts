@@ -1,0 +1,68 @@
+import type { WriteEmitter } from "./emitters.js"
+import type { Node, NodeSpec, ReadBack } from "./Node.js"
+import { isLate, type RefNode, UNSET } from "./refs.js"
+import { isMisfit, type Run, Trial, WRONG_INSIDE, WRONG_KIND } from "./Trial.js"
+
+// Whatever steers the layout while encoding, or chooses between codecs, must see the value that the decoder will see.
+
+const apart = (): Run => ({ notes: undefined })
+
+/** What decoding gives for a value that `node` has accepted. In a trial it may be any value, and give a `Misfit`. */
+export const readBack = (node: Node, value: unknown, run: Run = apart()): unknown => {
+  if (node.isVoid) return value !== undefined && run.trial?.keepsKeys ? WRONG_KIND : undefined
+  return run.trial !== undefined || node.mayChange ? node.spec.readBack(value, run) : value
+}
+
+/** The same in a trial, where a callback that is given a value of another type may throw anything. */
+export const tryReadBack = (node: Node, value: unknown, trial: Trial): unknown => {
+  try {
+    return readBack(node, value, trial)
+  } catch {
+    return WRONG_INSIDE
+  }
+}
+
+/** A trial that belongs to no run. */
+export const tryAlone = (node: Node, value: unknown): unknown => tryReadBack(node, value, new Trial(apart(), [], false))
+
+/** `decode` of what `stored` reads back as. */
+export const decodeBack = (inner: Node, stored: unknown, run: Run, decode: (seen: unknown) => unknown): unknown => {
+  const seen = readBack(inner, stored, run)
+  return isMisfit(seen) ? seen : decode(seen)
+}
+
+/** The part of a spec for a node whose value is that of its child. */
+export const valueOfChild = (inner: Node): Pick<NodeSpec, "readBack" | "emitReadBack"> => ({
+  readBack: (value, run) => readBack(inner, value, run),
+  emitReadBack: (g, value) => emitReadBack(g, inner, value)
+})
+
+/** An offset, a position or the size of a region has a value only once it is written. */
+export const isKnown = (ref: RefNode): boolean =>
+  ref.cells.every(({ value }) => value !== UNSET && !(isLate(value) && value.isPending))
+
+/** `readBack` for a node that a Ref chooses. While that is not known, nor is any change. */
+export const asChosen =
+  (ref: RefNode, choose: (value: unknown) => Node): ReadBack =>
+  (value, run) =>
+    isKnown(ref) ? readBack(choose(ref.get()), value, run) : value
+
+/** The source of the run in which compiled code reads back. */
+export const runOf = (g: WriteEmitter): string => (g.presized ? "undefined" : "w")
+
+/** The variable that holds `readBack` of the variable `value`. */
+export const emitReadBack = (g: WriteEmitter, node: Node, value: string): string => {
+  if (!node.mayChange) return value
+  return (
+    (g.hasRoomFor(node.weight) ? node.spec.emitReadBack?.(g, value) : undefined) ??
+    g.attemptFor(node, g.apply(readBack, g.constant(node), value, runOf(g)))
+  )
+}
+
+/** For a node whose writer checks the value against the bytes: it reads back as it is, unless `back` finds a misfit. */
+export const checkedAgainstBytes =
+  (back: ReadBack): ReadBack =>
+  (value, run) => {
+    const seen = run.trial && back(value, run)
+    return isMisfit(seen) ? seen : value
+  }
