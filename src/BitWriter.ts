@@ -3,7 +3,7 @@ import { isBytes, leadingMask, powersOfTwo, reverseBits, viewOf } from "./intern
 import { Reader } from "./internal/cursor/Reader.js"
 import { takeBytes } from "./internal/cursor/reading.js"
 import { Writer } from "./internal/cursor/Writer.js"
-import { fillBits, pad, putBytes } from "./internal/cursor/writing.js"
+import { drain, fillBits, pad, putBytes } from "./internal/cursor/writing.js"
 import { checkInteger, expected, invalid, isFailure, outOfRange, toEncodeError } from "./internal/failure/Failure.js"
 import { defaultLimits } from "./internal/failure/limits.js"
 import { mistake, requireFunctions, requireInteger } from "./internal/failure/mistakes.js"
@@ -87,7 +87,7 @@ export class BitWriter {
     this.state = new Writer(bytes, defaultLimits)
     this.state.lsb = isLsb("BitWriter", options?.bitOrder)
     this.state.fixed = buffer !== undefined
-    this.state.sink = sink
+    this.state.sink = sink && ((w) => drain(w, sink))
   }
 
   /** A writer that goes on after a copy of earlier output: all of `bytes`, or their first `length` bits. */
@@ -204,7 +204,7 @@ export class BitWriter {
 
   /** Gives the sink every whole byte that cannot change any more. */
   flush(): void {
-    this.state.drain()
+    this.state.sink?.(this.state)
   }
 
   /** Moves to the end, pads the last byte with zeros and gives the sink all that is left. */

@@ -3,6 +3,7 @@ import { asEncodeError, type BitWriter, copyBits } from "./BitWriter.js"
 import type { Codec } from "./Codec.js"
 import type { Encodable } from "./Encodable.js"
 import { writerLike } from "./internal/cursor/marks.js"
+import { startRun } from "./internal/cursor/reading.js"
 import { Writer } from "./internal/cursor/Writer.js"
 import { copyScratch, giveBack, takeWriter } from "./internal/engines/encoders.js"
 import { interpreter } from "./internal/engines/interpreter.js"
@@ -35,7 +36,7 @@ export const read = <A>(codec: Codec<A>, options?: EncodeOptions): ((reader: Bit
       reader.need(0)
       const { index, bit, lsb, limits } = r
       // Inside `make` this is part of a larger run, whose budgets go on.
-      if (r.depth === 0) r.startRun()
+      if (r.depth === 0) startRun(r)
       r.limits = ownLimits ?? limits
       try {
         return readNode(r) as A

@@ -1,17 +1,21 @@
 import type { Codec, Ref } from "../Codec.js"
 import type { Reader } from "../internal/cursor/Reader.js"
+import { trailOf } from "../internal/cursor/Trail.js"
 import type { Writer } from "../internal/cursor/Writer.js"
 import { interpreter } from "../internal/engines/interpreter.js"
 import { requireFunctions } from "../internal/failure/mistakes.js"
 import { emitBranches, emitIfAligned, emitSetting } from "../internal/parts/control.js"
 import { memoisedOn } from "../internal/parts/memo.js"
-import { COMPILED_DEPTH, DEEP, nested } from "../internal/parts/nested.js"
+import { emitTrail } from "../internal/parts/named.js"
+import { COMPILED_DEPTH, DEEP, guardStack, nested } from "../internal/parts/nested.js"
 import { readBackLevel } from "../internal/parts/recall.js"
+import { callbackKit, turnsOutVoid } from "../internal/parts/voids.js"
 import { behindSuspend } from "../internal/tree/below.js"
 import { seeing } from "../internal/tree/cellsRead.js"
 import { asSmall, type Emitter } from "../internal/tree/emitters.js"
 import { between } from "../internal/tree/extent.js"
 import { cellsInScope, inScope } from "../internal/tree/inScope.js"
+import type { Kit } from "../internal/tree/Kit.js"
 import {
   define,
   type Engine,
@@ -23,6 +27,8 @@ import {
   type Write
 } from "../internal/tree/Node.js"
 import { isKnown } from "../internal/tree/readBack.js"
+
+const levelKit: Kit = { trailOf, emitTrail, guardStack }
 
 const unknownLayout: Pick<NodeSpec, "extent" | "opaque" | "takesRest"> = {
   extent: /* @__PURE__ */ between(0, Infinity),
@@ -80,6 +86,7 @@ export const suspend = <A>(get: () => Codec<A>): Codec<A> => {
   return define({
     ...unknownLayout,
     label: "suspend",
+    kit: { ...levelKit, ...callbackKit, turnsOutVoid },
     shape: seeing(visible, { kind: "Suspend", resolve }),
     readBack: (value, run) => readBackLevel(resolve(), value, run),
     reader: (engine) => {
@@ -151,6 +158,7 @@ export const dynamic = <S, C extends Codec<unknown>>(from: Ref<S>, choose: (valu
     ...unknownLayout,
     label: `dynamic(${ref.name})`,
     shape: seeing(visible, { kind: "Dynamic", ref, choose: () => current({ notes: undefined }) }),
+    kit: levelKit,
     uses: [ref],
     readBack: (value, run) => (isKnown(ref) ? readBackLevel(current(run), value, run) : value),
     reader: (engine) => (r) => {

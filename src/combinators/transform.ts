@@ -6,6 +6,7 @@ import { type Failure, invalid } from "../internal/failure/Failure.js"
 import { requireFunctions } from "../internal/failure/mistakes.js"
 import { show } from "../internal/failure/show.js"
 import { mappedNode } from "../internal/parts/mapped.js"
+import { callbackKit } from "../internal/parts/voids.js"
 import { around, asCodec, define, Node, nodeOf } from "../internal/tree/Node.js"
 import { decodeBack, emitReadBack, readBack } from "../internal/tree/readBack.js"
 import type { ShapeOf } from "../internal/tree/shape.js"
@@ -102,6 +103,7 @@ const refined = (self: unknown, predicate: (value: unknown) => boolean, message:
   return define({
     ...around(inner),
     label: inner.label,
+    kit: callbackKit,
     shape: { kind: "Check", inner, check },
     readBack: (value, run) =>
       decodeBack(inner, value, run, (seen) => (run.trial && !predicate(seen) ? OUT_OF_RANGE : seen)),

@@ -41,8 +41,8 @@ export class SourceReader extends Reader {
     return new SourceError({ message, offset: Math.floor(this.position / 8), length: 0 })
   }
 
-  override span(index: number, bit: number, length: number): Uint8Array {
-    if (this.bytes !== WHOLE) return super.span(index, bit, length)
+  override fetch(index: number, bit: number, length: number): Uint8Array | undefined {
+    if (this.bytes !== WHOLE) return undefined
     if (bit === 0 || length === 0) return this.pages.span(index, length)
     return copyShifted(this.pages.span(index, length + 1), 0, bit, length, this.lsb)
   }

@@ -45,7 +45,8 @@ const store = (items: Items, index: number, value: unknown): void => {
 
 export const arrayReader = (plan: ArrayPlan, engine: Engine): Read => {
   const { item, index, into } = plan
-  const read = itemReader(item, engine.reader(item, "item"))
+  const read = engine.reader(item, "item")
+  const { trailOf } = item.kit
   const readCount = plan.count && sizeReader(plan.count, engine, "count")
   const bulk = engine.observes || readCount === undefined ? undefined : item.spec.bulk
   const mayBeEmpty = item.min === 0
@@ -65,26 +66,33 @@ export const arrayReader = (plan: ArrayPlan, engine: Engine): Read => {
     let { next } = progress
     let start = first
     let inItem = true
+    // As `readNamed` does, which would cost recursion two more calls at each level.
+    const trail = trailOf?.(r)
+    const step = trail === undefined ? 0 : trail.steps++
     try {
       for (; next < count; next++) {
+        if (trail !== undefined) trail.keys[step] = next
         if (bulk !== undefined && (next = bulk.read(r, items, next, count)) === count) break
         start = r.position
         if (count === Infinity) {
           if (!hasWholeByte(r)) {
             inItem = false
-            readLastItems(r, plan, read, items)
+            if (trail !== undefined) trail.steps = step
+            readLastItems(r, plan, itemReader(item, read), items)
             break
           }
           if (next >= r.limits.maxArrayLength) throw tooManyItems(r)
         }
         if (index !== undefined) index.value = next
-        const value = read(r, next)
+        const value = read(r)
         if (mayBeEmpty && r.position === start && isOneTooMany(r)) throw tooManyEmptyItems(r)
         store(items, next, value)
       }
     } catch (thrown) {
       r.resume?.save(thrown, plan, first, start, { items, next, count } satisfies Progress)
       throw inItem ? trace(thrown, [next], start) : thrown
+    } finally {
+      if (trail !== undefined) trail.steps = step
     }
     return into !== undefined && count === Infinity ? toTyped(plan, items) : items
   }

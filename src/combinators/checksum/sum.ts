@@ -1,5 +1,5 @@
 import { Reader } from "../../internal/cursor/Reader.js"
-import { skipBits } from "../../internal/cursor/reading.js"
+import { skipBits, spanOf } from "../../internal/cursor/reading.js"
 import { Failure } from "../../internal/failure/Failure.js"
 import { agrees } from "../../internal/parts/determinant.js"
 import { domainOf, type Node } from "../../internal/tree/Node.js"
@@ -34,7 +34,7 @@ export const inTypeOf = (sum: Node | undefined, computed: Sum): Sum => {
 const bytesBetween = (r: Reader, start: number, end: number): Uint8Array => {
   const { position } = r
   const [length, left] = [Math.floor((end - start) / 8), (end - start) % 8]
-  const whole = r.span(Math.floor((start - r.base) / 8), (start - r.base) & 7, length)
+  const whole = spanOf(r, Math.floor((start - r.base) / 8), (start - r.base) & 7, length)
   if (left === 0) return whole
   const bytes = new Uint8Array(length + 1)
   bytes.set(whole)

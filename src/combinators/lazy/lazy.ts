@@ -1,11 +1,13 @@
 import type { Codec } from "../../Codec.js"
 import type { Frame, Reader } from "../../internal/cursor/Reader.js"
+import { trailOf } from "../../internal/cursor/Trail.js"
 import { expected, invalid, isFailure, toDecodeError } from "../../internal/failure/Failure.js"
 import { mistake } from "../../internal/failure/mistakes.js"
 import { claimAll, frameOf, inputOf, Place } from "../../internal/layout/frames.js"
 import { mayLookOut } from "../../internal/layout/regions.js"
 import { creditSkipped } from "../../internal/layout/reread.js"
 import { agrees } from "../../internal/parts/determinant.js"
+import { emitTrail } from "../../internal/parts/named.js"
 import { mayHave } from "../../internal/tree/below.js"
 import { surelySame } from "../../internal/tree/compare.js"
 import { cellsFor } from "../../internal/tree/inScope.js"
@@ -168,6 +170,7 @@ export const lazy = <A>(codec: Codec<A>): Codec<Lazy<A>> => {
     isVoid: false,
     label: `lazy(${inner.label})`,
     shape: { kind: "Lazy", inner },
+    kit: { trailOf, emitTrail },
     traits: LAZY | RESHAPES,
     readBack: lazyBack(inner, cells),
     reader: (engine) => lazyReader(inner, cells, skipper(engine), engine),

@@ -1,6 +1,7 @@
 import type { Codec } from "../../Codec.js"
 import { mistake } from "../../internal/failure/mistakes.js"
 import { show } from "../../internal/failure/show.js"
+import { callbackKit } from "../../internal/parts/voids.js"
 import { eitherOf } from "../../internal/tree/extent.js"
 import { cellsFor } from "../../internal/tree/inScope.js"
 import { define, HOLDS, LINKS, nodeOf } from "../../internal/tree/Node.js"
@@ -37,6 +38,7 @@ export const oneOf = <const Codecs extends ReadonlyArray<Codec<unknown>>>(
   return define({
     ...(alternatives.every((node) => node.takesRest === "always") && { takesRest: "always" }),
     label: "oneOf",
+    kit: callbackKit,
     shape: { kind: "OneOf", alternatives },
     extent: eitherOf(alternatives),
     children: alternatives,

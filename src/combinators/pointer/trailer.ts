@@ -1,6 +1,6 @@
 import type { Codec } from "../../Codec.js"
 import type { Reader } from "../../internal/cursor/Reader.js"
-import { needEnd } from "../../internal/cursor/reading.js"
+import { needEnd, spanOf } from "../../internal/cursor/reading.js"
 import { interpreter } from "../../internal/engines/interpreter.js"
 import { type Failure, invalid, isFailure } from "../../internal/failure/Failure.js"
 import { mistake, requireInteger } from "../../internal/failure/mistakes.js"
@@ -34,7 +34,7 @@ const WINDOW = 4096
 function* candidates(r: Reader, signature: Uint8Array, first: number, last: number): Generator<number> {
   for (let high = last; high >= first; high -= WINDOW) {
     const low = Math.max(first, high - WINDOW + 1)
-    const bytes = r.span(low, 0, high - low + signature.length)
+    const bytes = spanOf(r, low, 0, high - low + signature.length)
     for (let k = high - low; k >= 0; k--) {
       if (bytes[k] === signature[0] && signature.every((byte, j) => bytes[k + j] === byte)) yield low + k
     }

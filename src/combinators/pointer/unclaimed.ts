@@ -1,7 +1,7 @@
 import type { Codec } from "../../Codec.js"
 import { isBytes, MAX_SAFE } from "../../internal/cursor/bits.js"
 import type { Reader } from "../../internal/cursor/Reader.js"
-import { needEnd } from "../../internal/cursor/reading.js"
+import { needEnd, spanOf } from "../../internal/cursor/reading.js"
 import type { Writer } from "../../internal/cursor/Writer.js"
 import { checkInteger, expected, invalid, trace } from "../../internal/failure/Failure.js"
 import { Label } from "../../internal/layout/Block.js"
@@ -65,7 +65,7 @@ const readKeeping = (r: Reader, read: Read): unknown => {
     }
     while (unclaimed.length < progress.gaps.length) {
       const [start, end] = progress.gaps[unclaimed.length]
-      unclaimed.push({ offset: start - indexOf(r, r.anchor), bytes: r.span(start, 0, end - start) })
+      unclaimed.push({ offset: start - indexOf(r, r.anchor), bytes: spanOf(r, start, 0, end - start) })
     }
     claimAll(frame)
     outer?.push(r.base + indexOf(r, r.position) * 8, frame.reach)

@@ -2,10 +2,10 @@ import { trace } from "../../internal/failure/Failure.js"
 import { asStored, emitStored, storedWriter } from "../../internal/parts/stored.js"
 import { mayHave } from "../../internal/tree/below.js"
 import { isFixed } from "../../internal/tree/extent.js"
+import type { Deriving, Layout } from "../../internal/tree/Layout.js"
 import { CUSTOM, type Engine, LEAVES, PENDS } from "../../internal/tree/Node.js"
 import { NEEDED, UNSET } from "../../internal/tree/refs.js"
 import type { Field } from "../../internal/tree/shape.js"
-import type { Deriving, Layout } from "./fields.js"
 import { lateField, type OpenField } from "./late.js"
 
 const opener = (layout: Layout, field: Field, engine: Engine): OpenField => {

@@ -1,9 +1,9 @@
-import { CellRef, ComputedRef } from "../../internal/parts/refClasses.js"
 import { mistake } from "../../internal/failure/mistakes.js"
+import { CellRef, ComputedRef } from "../../internal/parts/refClasses.js"
+import { isVisible } from "../../internal/tree/Layout.js"
 import type { Node } from "../../internal/tree/Node.js"
 import type { Cell, RefNode } from "../../internal/tree/refs.js"
 import type { Field, StructShape } from "../../internal/tree/shape.js"
-import { isVisible } from "./fields.js"
 import { scopeOf } from "./scope.js"
 import { renamedAs, structNode } from "./structNode.js"
 

@@ -1,7 +1,7 @@
-import { trailOf } from "../../internal/cursor/Trail.js"
 import { trace } from "../../internal/failure/Failure.js"
+import type { Kit } from "../../internal/tree/Kit.js"
+import { blankOf, type Layout, type Places } from "../../internal/tree/Layout.js"
 import type { Engine, Read } from "../../internal/tree/Node.js"
-import { blankOf, type Layout, type Places } from "./fields.js"
 
 type Value = Record<string | number, unknown>
 
@@ -11,10 +11,10 @@ interface Progress {
   readonly bringBack: (() => void) | undefined
 }
 
-export const structReader = (layout: Layout, engine: Engine): Read => {
+export const structReader = (layout: Layout, kit: Kit, engine: Engine): Read => {
   const { fields, scope } = layout
   const reads = fields.map(({ node, key }) => engine.reader(node, { field: key }))
-  const isNamed = fields.some(({ node }) => node.needsPath)
+  const { trailOf } = kit
   const create = blankOf(layout)
   let known: Places | undefined
   return (r) => {
@@ -27,7 +27,7 @@ export const structReader = (layout: Layout, engine: Engine): Read => {
     let next = progress?.next ?? 0
     let start = begin
     // As `readNamed` does, which would cost recursion two more calls at each level.
-    const trail = isNamed ? trailOf(r) : undefined
+    const trail = trailOf?.(r)
     const step = trail === undefined ? 0 : trail.steps++
     try {
       for (; next < reads.length; next++) {

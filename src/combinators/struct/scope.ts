@@ -2,13 +2,14 @@ import type { Writer } from "../../internal/cursor/Writer.js"
 import { holding } from "../../internal/layout/scope.js"
 import type { Emitter, WriteEmitter } from "../../internal/tree/emitters.js"
 import { isFixed } from "../../internal/tree/extent.js"
+import { isVisible, type Layout, type Members, type Scope } from "../../internal/tree/Layout.js"
 import { CUSTOM, HOLDS, LEAVES, LINKS, type Node, PENDS, type Write } from "../../internal/tree/Node.js"
 import { emitReadBack, readBack, runOf } from "../../internal/tree/readBack.js"
 import { type Cell, isLate, Late, NEEDED, restoreCells, saveCells, UNSET, withCells } from "../../internal/tree/refs.js"
 import type { Field, StructShape } from "../../internal/tree/shape.js"
+import { fieldsBack } from "../../internal/tree/structBack.js"
 import { type Run, Trial } from "../../internal/tree/Trial.js"
-import { isVisible, type Layout, measuring, type Members, type Scope } from "./fields.js"
-import { fieldsBack } from "./readBack.js"
+import { measuring } from "./fields.js"
 
 /** Takes what a struct inside has left in a cell. */
 const takePassed = (cell: Cell): unknown => {

@@ -1,12 +1,12 @@
 import { mistake } from "../../internal/failure/mistakes.js"
 import { show } from "../../internal/failure/show.js"
 import { inSequence } from "../../internal/tree/extent.js"
+import type { Deriving } from "../../internal/tree/Layout.js"
 import { Node, nodeOf, RESHAPES } from "../../internal/tree/Node.js"
 import type { Field, StructShape } from "../../internal/tree/shape.js"
-import { emitStructBack, emitStructRead, emitStructWrite } from "./emit.js"
-import { type Deriving, layoutOf } from "./fields.js"
+import { emitStructRead, emitStructWrite } from "./emit.js"
+import { layoutOf } from "./fields.js"
 import { structReader } from "./read.js"
-import { structBack } from "./readBack.js"
 import { structWriter } from "./write.js"
 
 export const DerivedTypeId = "~effect-bitcodec/Derived"
@@ -33,21 +33,21 @@ export const fieldsOf = (where: string, record: unknown): Array<Field> => {
 export const structNode = (where: string, shape: StructShape): Node => {
   const layout = layoutOf(where, shape)
   const children = layout.fields.map((field) => field.node)
-  return new Node({
+  const node: Node = new Node({
     label: shape.tuple ? "sequence" : "struct",
     shape,
     extent: inSequence(children),
     children,
     binds: layout.scope?.cells ?? [],
     traits: (layout.scope?.traits ?? 0) | (shape.tuple ? 0 : RESHAPES),
-    readBack: structBack(layout),
-    emitReadBack: (g, value) => emitStructBack(g, layout, value),
+    readBack: { layout },
     ...(children.some((child) => child.takesRest === "always") && { takesRest: "always" }),
-    reader: (engine) => structReader(layout, engine),
+    reader: (engine) => structReader(layout, node.kit, engine),
     writer: (engine) => structWriter(layout, engine),
     emitRead: (g) => emitStructRead(g, layout),
     emitWrite: (g, value, self) => emitStructWrite(g, layout, value, self)
   })
+  return node
 }
 
 /** `node`, which is built anew, with the name and the notes of the one that it replaces. */

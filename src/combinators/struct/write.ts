@@ -1,15 +1,7 @@
 import { trace } from "../../internal/failure/Failure.js"
+import type { Deriving, Layout, Members, Places } from "../../internal/tree/Layout.js"
 import type { Engine, Write } from "../../internal/tree/Node.js"
-import {
-  type Deriving,
-  type Layout,
-  mayBeAbsent,
-  type Members,
-  missingField,
-  mustBePresent,
-  type Places,
-  rejectContainer
-} from "./fields.js"
+import { mayBeAbsent, missingField, mustBePresent, rejectContainer } from "./fields.js"
 
 export const structWriter = (layout: Layout, engine: Engine): Write => {
   const { fields, scope } = layout

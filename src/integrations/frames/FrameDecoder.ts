@@ -1,5 +1,6 @@
 import { leadingMask } from "../../internal/cursor/bits.js"
 import { Reader } from "../../internal/cursor/Reader.js"
+import { startRun } from "../../internal/cursor/reading.js"
 import { Spent } from "../../internal/cursor/Spent.js"
 import { allocate } from "../../internal/cursor/Writer.js"
 import { type Failure, isFailure, limitExceeded, locate, trace } from "../../internal/failure/Failure.js"
@@ -91,7 +92,7 @@ export class FrameDecoder {
     const { r } = this
     this.moveToBuffer(this.pending)
     r.resume = undefined
-    r.startRun()
+    startRun(r)
   }
 
   private drain(out: Array<unknown>, ended: boolean): void {
@@ -167,7 +168,7 @@ export class FrameDecoder {
       r.resume = resuming ? new ResumeStack() : undefined
       r.origin = settings.packed ? 0 : start
       r.anchor = start - r.bit
-      r.startRun()
+      startRun(r)
       r.spent = new Spent(start)
     } else if (r.frame !== undefined) {
       // Positions that an earlier attempt has read still lead to this frame.

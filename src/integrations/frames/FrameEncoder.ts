@@ -1,6 +1,6 @@
 import { sealItems } from "../../combinators/array/rest.js"
 import { Writer } from "../../internal/cursor/Writer.js"
-import { padToByte } from "../../internal/cursor/writing.js"
+import { drain, padToByte } from "../../internal/cursor/writing.js"
 import { invalid, isFailure } from "../../internal/failure/Failure.js"
 import { linkerOf } from "../../internal/layout/Linker.js"
 import { dataAfterRest, writeScope } from "../../internal/layout/scope.js"
@@ -85,9 +85,8 @@ export class FrameEncoder {
     if (w.index > from) out.push(w.bytes.slice(from, w.index))
     this.sent = w.base + w.index * 8
     w.holds = this.checks.slice(0, 1).map(({ position }) => position)
-    w.sink = () => {}
-    w.drain()
-    w.sink = w.notes = undefined
+    drain(w)
+    w.notes = undefined
     if (w.bytes.length > IDLE_BYTES + 4 * w.index) w.bytes = w.bytes.slice(0, FIRST_BYTES + w.index)
     if (w.spare !== undefined && w.spare.length > IDLE_BYTES) w.spare = undefined
     if (w.linker !== undefined && linkerOf(w).heap.length > IDLE_BYTES) w.linker = undefined

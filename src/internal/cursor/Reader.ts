@@ -1,6 +1,6 @@
 import { Failure } from "../failure/Failure.js"
 import type { ResolvedLimits } from "../failure/limits.js"
-import { copyShifted, powersOfTwo, viewOf } from "./bits.js"
+import { powersOfTwo } from "./bits.js"
 import type { Notes } from "./notes.js"
 import type { Spent } from "./Spent.js"
 import type { Trail } from "./Trail.js"
@@ -56,6 +56,8 @@ export class Reader {
 
   // The run. A feature makes its own state when it first needs it.
   depth = 0
+  /** How many locals compiled code has on the call stack. */
+  locals = 0
   /** It reads a frame of a stream, which ends with its last target. */
   framed = false
   /** No value may be a view of the input. */
@@ -80,15 +82,8 @@ export class Reader {
     return (this.end - this.index) * 8 - this.bit
   }
 
-  /** How many of the `span` bytes that a run has come across it may read once more, free of charge. */
-  freeRereads(span: number): number {
-    return span
-  }
-
-  /** Forgets what the features know of the run before. */
-  startRun(): void {
-    this.frame = this.input = this.spent = this.trail = this.notes = undefined
-  }
+  /** Set where fewer than all the `span` bytes that a run has come across may be read once more, free of charge. */
+  freeRereads?(span: number): number
 
   seek(position: number): void {
     this.index = Math.floor((position - this.base) / 8)
@@ -113,12 +108,8 @@ export class Reader {
     this.index++
   }
 
-  /** The bytes from `index` on: a view if `bit` is 0, and otherwise a copy that starts so far into the first. */
-  span(index: number, bit: number, length: number): Uint8Array {
-    return bit === 0 && !this.copies
-      ? viewOf(this.bytes, index, length)
-      : copyShifted(this.bytes, index, bit, length, this.lsb)
-  }
+  /** Set in the reader of a source, which gives `spanOf` its bytes where `bytes` does not hold them. */
+  fetch?(index: number, bit: number, length: number): Uint8Array | undefined
 
   /** Reads an unsigned integer of 0 to 53 bits. */
   bits(width: number): number {

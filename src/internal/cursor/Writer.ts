@@ -47,7 +47,8 @@ export class Writer {
   overwriting = false
   /** `bytes` is the caller's and cannot grow. */
   fixed = false
-  sink: ((chunk: Uint8Array) => void) | undefined = undefined
+  /** Drains the buffer. */
+  sink: ((w: Writer) => void) | undefined = undefined
   /** Positions that must not drain to the sink yet. */
   holds: Array<number> = []
   /** The position that `align` counts from. */
@@ -65,6 +66,8 @@ export class Writer {
   /** A buffer for the next detached region. */
   spare: Uint8Array | undefined = undefined
   depth = 0
+  /** How many locals compiled code has on the call stack. */
+  locals = 0
   notes: Notes | undefined = undefined
 
   constructor(
@@ -109,25 +112,13 @@ export class Writer {
         available: (this.bytes.length - this.index) * 8 - this.bit
       })
     }
-    this.drain()
+    this.sink?.(this)
     const needed = this.index + Math.ceil((this.bit + bits) / 8)
     if (needed <= this.bytes.length) return
     // Doubling stops at 1 GiB steps, so that it does not ask for more than the engine has while the output still fits.
     const grown = allocate(Math.max(needed, this.bytes.length + Math.min(this.bytes.length, 0x40000000)))
     grown.set(this.bytes.subarray(0, Math.ceil((this.length - this.base) / 8)))
     this.bytes = grown
-  }
-
-  /** Gives the sink every whole byte that cannot change any more. */
-  drain(): void {
-    if (this.sink === undefined) return
-    const keep = this.holds.reduce((lowest, hold) => Math.min(lowest, hold), this.position)
-    const count = Math.floor((keep - this.base) / 8)
-    if (count <= 0) return
-    this.sink(this.bytes.slice(0, count))
-    this.bytes.copyWithin(0, count, Math.ceil((this.length - this.base) / 8))
-    this.index -= count
-    this.base += count * 8
   }
 
   /** Writes an unsigned integer of 0 to 53 bits. */

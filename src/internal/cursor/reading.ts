@@ -1,4 +1,5 @@
 import { type Failure, invalid } from "../failure/Failure.js"
+import { copyShifted, viewOf } from "./bits.js"
 import type { Reader } from "./Reader.js"
 
 // Reads of more than one integer. They are no methods, so that a program which does not use them does not bundle them.
@@ -16,10 +17,18 @@ export const skipBits = (r: Reader, bits: number): void => {
   r.seek(r.position + bits)
 }
 
+/** Forgets what the features know of the run before. */
+export const startRun = (r: Reader): void => void (r.frame = r.input = r.spent = r.trail = r.notes = undefined)
+
+/** The bytes from `index` on: a view if `bit` is 0, and otherwise a copy that starts so far into the first. */
+export const spanOf = (r: Reader, index: number, bit: number, length: number): Uint8Array =>
+  r.fetch?.(index, bit, length) ??
+  (bit === 0 && !r.copies ? viewOf(r.bytes, index, length) : copyShifted(r.bytes, index, bit, length, r.lsb))
+
 /** Reads whole bytes: a view of the input on a byte boundary, otherwise a copy. */
 export const takeBytes = (r: Reader, length: number): Uint8Array => {
   r.need(length * 8)
-  const bytes = r.span(r.index, r.bit, length)
+  const bytes = spanOf(r, r.index, r.bit, length)
   r.index += length
   return bytes
 }

@@ -52,3 +52,14 @@ export const pad = (w: Writer, boundary: number, fill: 0 | 1): void => {
 export const seal = (w: Writer): void => {
   if (w.sealed < 0) w.sealed = w.position
 }
+
+/** Drops every whole byte that cannot change any more from the buffer, and first gives those to `take`. */
+export const drain = (w: Writer, take?: (chunk: Uint8Array) => void): void => {
+  const keep = w.holds.reduce((lowest, hold) => Math.min(lowest, hold), w.position)
+  const count = Math.floor((keep - w.base) / 8)
+  if (count <= 0) return
+  take?.(w.bytes.slice(0, count))
+  w.bytes.copyWithin(0, count, Math.ceil((w.length - w.base) / 8))
+  w.index -= count
+  w.base += count * 8
+}

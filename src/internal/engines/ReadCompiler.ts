@@ -1,10 +1,8 @@
 import type { Reader } from "../cursor/Reader.js"
-import { trailOf } from "../cursor/Trail.js"
 import { type Failure, trace } from "../failure/Failure.js"
 import type { ResolvedLimits } from "../failure/limits.js"
-import { mayHave } from "../tree/below.js"
 import { asSmall, type ReadEmitter, type Step } from "../tree/emitters.js"
-import { LAZY, type Node } from "../tree/Node.js"
+import type { Node } from "../tree/Node.js"
 import { Compiler, MAX_RUN_BITS } from "./Compiler.js"
 import { RunLoads } from "./words.js"
 
@@ -87,12 +85,7 @@ export class ReadCompiler extends Compiler implements ReadEmitter {
   }
 
   override attemptFor(node: Node, expression: string): string {
-    if (this.path.length === 0 || !mayHave(node, LAZY)) return super.attemptFor(node, expression)
-    const trail = this.value(this.apply(trailOf, this.cursor))
-    const steps = this.value(`${trail}.steps`)
-    this.steps().forEach((step, k) => this.line(`${trail}.keys[${steps} + ${k}] = ${step}`))
-    this.line(`${trail}.steps += ${this.path.length}`)
-    return super.attemptFor(node, expression, [`${trail}.steps = ${steps}`])
+    return super.attemptFor(node, expression, node.kit.emitTrail?.(this, node, this.steps()))
   }
 
   call(node: Node): string {

@@ -1,5 +1,4 @@
 import type { Reader } from "../cursor/Reader.js"
-import { COMPILED_DEPTH } from "../parts/nested.js"
 import { asSmall } from "../tree/emitters.js"
 import type { Engine, Node, Read, Write } from "../tree/Node.js"
 import type { Compiler, OwnFunction } from "./Compiler.js"
@@ -61,15 +60,6 @@ const ownFunction =
     ))
   }
 
-/** The locals that one function may keep on the call stack, over all levels of a recursion. */
-const STACK_LOCALS = 16_384
-
-/** The source that leaves the deep levels of a recursion to the interpreter, whose frames are small. */
-const stackGuard = (g: Compiler, node: Node, cursor: string, interpret: () => string): string => {
-  const levels = Math.floor(STACK_LOCALS / g.localCount)
-  return node.opaque && levels < COMPILED_DEPTH ? `if (${cursor}.depth > ${levels}) return ${interpret()}\n` : ""
-}
-
 const restoringOnFailure = (changed: ReadonlySet<string>, body: string): string => {
   if (changed.size === 0) return body
   const each = (source: (name: string) => string): string => [...changed].map(source).join("; ")
@@ -83,8 +73,10 @@ export const compileRead = (node: Node, engine: Engine, lsb: boolean, aligned: b
   const g = new ReadCompiler(engine, lsb, aligned ? 0 : undefined, rethrowRead, ownReader)
   const value = g.read(node)
   g.flush()
-  const body = restoringOnFailure(g.changed, g.body(`${g.handOver()}\nreturn ${value}`))
-  const guard = stackGuard(g, node, "r", () => g.apply((r: Reader) => interpreter.reader(node)(r), "r"))
+  const [guard, release] = node.kit.guardStack?.("r", g.localCount, () =>
+    g.apply((r: Reader) => interpreter.reader(node)(r), "r")
+  ) ?? ["", ""]
+  const body = restoringOnFailure(g.changed, g.body(`${g.handOver()}\n${release}return ${value}`))
   const start = `const u = r.bytes\nlet end = ${asSmall("r.end")}, i = ${asSmall("r.index")}, b = r.bit`
   return link<Read>(g, `(r) {\n${guard}${start}\n${body}\n}`) ?? interpreter.reader(node)
 }
@@ -94,9 +86,9 @@ export const compileWrite = (node: Node, engine: Engine, lsb: boolean, aligned: 
   const g = new WriteCompiler(engine, lsb, aligned ? 0 : undefined, rethrow, ownWriter)
   g.write(node, "value")
   g.flush()
-  const body = g.body(g.handOver())
   const interpret: Write = (w, value) => interpreter.writer(node)(w, value)
-  const guard = stackGuard(g, node, "w", () => g.apply(interpret, "w", "value"))
+  const [guard, release] = node.kit.guardStack?.("w", g.localCount, () => g.apply(interpret, "w", "value")) ?? ["", ""]
+  const body = g.body(release + g.handOver())
   const start = `let u = w.bytes, i = ${asSmall("w.index")}, b = w.bit`
   return link<Write>(g, `(w, value) {\n${guard}${start}\n${body}\n}`) ?? interpreter.writer(node)
 }

@@ -1,4 +1,5 @@
 import { Reader } from "../cursor/Reader.js"
+import { spanOf } from "../cursor/reading.js"
 import { Spent } from "../cursor/Spent.js"
 import type { Writer } from "../cursor/Writer.js"
 import { invalid, isFailure } from "../failure/Failure.js"
@@ -32,7 +33,11 @@ const readerOf = (w: Writer, region: Region, endsInput: boolean, input: Region |
   r.seek(region.at)
   const length = Math.ceil(region.total / 8)
   if (r.bit === 0) return Object.assign(r, { end: r.index + length })
-  return Object.assign(r, { bytes: (region.shifted ??= r.span(r.index, r.bit, length)), base: region.at, end: length })
+  return Object.assign(r, {
+    bytes: (region.shifted ??= spanOf(r, r.index, r.bit, length)),
+    base: region.at,
+    end: length
+  })
 }
 
 /** The cells' values as a decoder would have them. */

@@ -16,7 +16,10 @@ export const SHARED_GROWTH = 256
 /** About how many bytes of memory a byte of the node decodes to. */
 export const growthOf = ({ shape }: Node): number => (shape.kind === "Payload" ? 1 : 8)
 
-const freeBytes = (r: Reader, spent: Spent): number => r.freeRereads((spent.furthest - spent.first) / 8)
+const freeBytes = (r: Reader, spent: Spent): number => {
+  const span = (spent.furthest - spent.first) / 8
+  return r.freeRereads?.(span) ?? span
+}
 
 /** Counts a read out of order, from `start` to `end`. */
 export const countReread = (r: Reader, start: number, end: number, nested: boolean): void => {

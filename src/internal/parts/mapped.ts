@@ -5,6 +5,7 @@ import { decodeBack, emitReadBack, readBack, runOf } from "../tree/readBack.js"
 import { forMadeValue, type Run } from "../tree/Trial.js"
 import { writtenBits } from "./control.js"
 import { LARGE, Mappings, recalled } from "./recall.js"
+import { callbackKit } from "./voids.js"
 
 type Mapping = (value: unknown) => unknown
 
@@ -35,6 +36,7 @@ export const mappedNode = (label: string, inner: Node, decode: Mapping, encode: 
     isVoid: false,
     label,
     shape: { kind: "Transform", inner, decode: decoded },
+    kit: callbackKit,
     traits: ALTERS | MAPS,
     readBack: back,
     reader: (engine) => {

@@ -2,6 +2,7 @@ import type { Reader } from "../cursor/Reader.js"
 import type { Writer } from "../cursor/Writer.js"
 import { type Failure, limitExceeded } from "../failure/Failure.js"
 import { overLimit } from "../failure/limits.js"
+import type { Kit } from "../tree/Kit.js"
 import { type Cell, outOfScope, UNSET } from "../tree/refs.js"
 
 /** Below this depth, a stack overflow is the fault of a callback and stays a defect. */
@@ -39,4 +40,17 @@ export const nested = <C extends Reader | Writer>(
   } finally {
     cursor.depth--
   }
+}
+
+/** The locals that compiled functions may keep on the call stack together. */
+const STACK_LOCALS = 12_288
+
+/** A function with no more takes about as much of the stack as the interpreter would. */
+const FEW_LOCALS = 48
+
+/** Leaves the deep levels of a wide recursion to the interpreter. */
+export const guardStack: NonNullable<Kit["guardStack"]> = (c, locals, interpret) => {
+  if (locals <= FEW_LOCALS) return undefined
+  const before = `const below = ${c}.depth === 0 ? 0 : ${c}.locals\nif (below > ${STACK_LOCALS}) return ${interpret()}\n`
+  return [`${before}${c}.locals = below + ${locals}\n`, `${c}.locals = below\n`]
 }

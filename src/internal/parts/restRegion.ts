@@ -1,18 +1,36 @@
 import { lengthToFooter } from "../cursor/reading.js"
 import type { Writer } from "../cursor/Writer.js"
+import { mistake } from "../failure/mistakes.js"
 import { putRegion, regionReader } from "../layout/regions.js"
 import { holding } from "../layout/scope.js"
 import { mayUseRegion } from "../tree/below.js"
-import { wholeBytes } from "../tree/extent.js"
+import { inSequence, isFixed, wholeBytes } from "../tree/extent.js"
 import { HOLDS, LINKS, Node, type NodeSpec, SKIPS } from "../tree/Node.js"
 import { valueOfChild } from "../tree/readBack.js"
+import type { Field } from "../tree/shape.js"
 import { emitIfAligned, emitNeedEnd, writtenBits } from "./control.js"
 import { emitRegionContentRead, emitRegionContentWrite } from "./emitRegion.js"
 
+const withFooter = (where: string, fields: ReadonlyArray<Field>): ReadonlyArray<Field> => {
+  const rest = fields.findIndex((field) => field.node.takesRest === "always")
+  const after = rest < 0 ? [] : fields.slice(rest + 1)
+  const footer = inSequence(after.map((field) => field.node)).min
+  if (footer === 0) return fields
+  const { key, node } = fields[rest]
+  const varying = after.find((field) => !isFixed(field.node))
+  if (varying === undefined)
+    return fields.with(rest, { ...fields[rest], node: restRegion(node.label, node, footer, true) })
+  throw mistake(
+    where,
+    `"${key}" takes the rest of its region, so only fields of fixed size can follow it, and "${varying.key}" is not one. ` +
+      `Give "${key}" a size`
+  )
+}
+
 /** The part of a spec for a node that takes the rest of its region. */
-export const takesTheRest: Pick<NodeSpec, "takesRest" | "beforeFooter"> = {
+export const takesTheRest: Pick<NodeSpec, "takesRest" | "kit"> = {
   takesRest: "always",
-  beforeFooter: (node, footer) => restRegion(node.label, node, footer, true)
+  kit: { withFooter }
 }
 
 /** A region of the whole bytes that are left, but for `footer` bits. */

@@ -6,13 +6,21 @@ import type { Key } from "../failure/Failure.js"
 import { mistake } from "../failure/mistakes.js"
 import { show } from "../failure/show.js"
 import type { ReadEmitter, WriteEmitter } from "./emitters.js"
+import type { Kit } from "./Kit.js"
+import type { Layout } from "./Layout.js"
 import { type Cell, isRef, type RefNode } from "./refs.js"
 import type { Domain, Shape } from "./shape.js"
-import { misfitOf, type Run } from "./Trial.js"
+import type { Run } from "./Trial.js"
 
 export type Read = (r: Reader) => unknown
 /** See `readBack`. A member that is a `Misfit` makes the whole one. */
 export type ReadBack = (value: unknown, run: Run) => unknown
+
+/** Every program has primitives and structs, and few ask what they read back as. So those two say it as data. */
+export type BasicBack =
+  | { readonly layout: Layout }
+  | { readonly domain: Domain | undefined; readonly round: ((value: unknown) => unknown) | undefined }
+
 export type Write = (w: Writer, value: unknown) => void
 
 /** What a child is to its parent: a field, an array's item, or a part with no path of its own, such as a length. */
@@ -101,8 +109,8 @@ export interface NodeSpec {
   readonly binds?: ReadonlyArray<Cell>
   /** Whether it takes the rest of its region. By default `"sometimes"` if any child may. */
   readonly takesRest?: "always" | "sometimes" | "never"
-  /** Puts a node that takes the rest in front of a footer. It comes with such nodes, so that `struct` does not bundle it. */
-  readonly beforeFooter?: ((node: Node, footer: number) => Node) | undefined
+  /** Added to that of its children. */
+  readonly kit?: Kit | undefined
   readonly isVoid?: boolean
   /** Part of the tree below is built only at run time. */
   readonly opaque?: boolean
@@ -121,7 +129,7 @@ export interface NodeSpec {
   /** How to work out, from this node's value, the Ref that sizes or selects it. */
   readonly measure?: Measure | undefined
   /** What a value reads back as. Outside a trial it is asked only if a trait says that the value may change. */
-  readonly readBack: ReadBack
+  readonly readBack: ReadBack | BasicBack
   readonly bulk?: Bulk | undefined
   readonly annotations?: Annotations | undefined
   readonly reader: (engine: Engine) => Read
@@ -133,6 +141,7 @@ export interface NodeSpec {
   readonly emitReadBack?: ((g: WriteEmitter, value: string) => string | undefined) | undefined
 }
 
+const noKit: Kit = {}
 const none: ReadonlyArray<never> = []
 
 /** The run-time form of every `Codec`. */
@@ -144,7 +153,7 @@ export class Node {
   readonly max: number
   readonly phase: number | undefined
   readonly takesRest: "always" | "sometimes" | "never"
-  readonly beforeFooter: NodeSpec["beforeFooter"]
+  readonly kit: Kit
   readonly isVoid: boolean
   readonly opaque: boolean
   readonly defers: boolean
@@ -168,7 +177,10 @@ export class Node {
     this.defers = spec.defers ?? children.some((child) => child.defers)
     this.traits = (children.reduce((all, child) => all | child.traits, 0) & ~(spec.absorbs ?? 0)) | (spec.traits ?? 0)
     this.takesRest = spec.takesRest ?? (children.some((child) => child.takesRest !== "never") ? "sometimes" : "never")
-    this.beforeFooter = spec.beforeFooter ?? children.find((child) => child.beforeFooter)?.beforeFooter
+    this.kit = children.reduce(
+      (all, { kit }) => (all === noKit ? kit : kit === noKit ? all : { ...all, ...kit }),
+      spec.kit ?? noKit
+    )
     this.weight = children.reduce((sum, child) => sum + child.weight, 1)
     this.free = none
     if (uses.length > 0 || children.some((child) => child.free.length > 0)) {
@@ -201,11 +213,6 @@ export class Node {
     return this.opaque || (this.traits & (ALTERS | RESHAPES)) !== 0
   }
 
-  /** Whether it must be read through `readNamed`. */
-  get needsPath(): boolean {
-    return this.opaque || (this.traits & LAZY) !== 0
-  }
-
   /** Builds something from this node once for each `key`. */
   once<A>(key: unknown, build: () => A): A {
     let value = (this.built ??= new Map()).get(key) as A | undefined
@@ -236,7 +243,7 @@ export const refOf = (ref: unknown, where: string): RefNode => {
 
 export interface LeafSpec extends Pick<
   NodeSpec,
-  "label" | "extent" | "takesRest" | "beforeFooter" | "isVoid" | "bulk" | "plain" | "traits"
+  "label" | "extent" | "takesRest" | "kit" | "isVoid" | "bulk" | "plain" | "traits"
 > {
   readonly domain?: Domain | undefined
   /** For a primitive that rounds or normalises: what a value of its domain reads back as. */
@@ -254,8 +261,7 @@ export const leaf = <A>(spec: LeafSpec): Codec<A> => {
     ...spec,
     shape: { kind: "Leaf", domain },
     traits: round === undefined ? traits : traits | ALTERS,
-    readBack: (value) => misfitOf(domain, value) ?? (round === undefined ? value : round(value)),
-    emitReadBack: round && ((g, value) => g.value(g.apply(round, value))),
+    readBack: { domain, round },
     reader: () => spec.read,
     writer: () => spec.write
   })

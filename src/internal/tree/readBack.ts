@@ -1,7 +1,8 @@
 import type { WriteEmitter } from "./emitters.js"
 import type { Node, NodeSpec, ReadBack } from "./Node.js"
 import { isLate, type RefNode, UNSET } from "./refs.js"
-import { isMisfit, type Run, Trial, WRONG_INSIDE, WRONG_KIND } from "./Trial.js"
+import { emitStructBack, structBack } from "./structBack.js"
+import { isMisfit, misfitOf, type Run, Trial, WRONG_INSIDE, WRONG_KIND } from "./Trial.js"
 
 // Whatever steers the layout while encoding, or chooses between codecs, must see the value that the decoder will see.
 
@@ -10,7 +11,11 @@ const apart = (): Run => ({ notes: undefined })
 /** What decoding gives for a value that `node` has accepted. In a trial it may be any value, and give a `Misfit`. */
 export const readBack = (node: Node, value: unknown, run: Run = apart()): unknown => {
   if (node.isVoid) return value !== undefined && run.trial?.keepsKeys ? WRONG_KIND : undefined
-  return run.trial !== undefined || node.mayChange ? node.spec.readBack(value, run) : value
+  if (run.trial === undefined && !node.mayChange) return value
+  const back = node.spec.readBack
+  if (typeof back === "function") return back(value, run)
+  if ("layout" in back) return structBack(back.layout, value, run)
+  return misfitOf(back.domain, value) ?? (back.round === undefined ? value : back.round(value))
 }
 
 /** The same in a trial, where a callback that is given a value of another type may throw anything. */
@@ -32,7 +37,7 @@ export const decodeBack = (inner: Node, stored: unknown, run: Run, decode: (seen
 }
 
 /** The part of a spec for a node whose value is that of its child. */
-export const valueOfChild = (inner: Node): Pick<NodeSpec, "readBack" | "emitReadBack"> => ({
+export const valueOfChild = (inner: Node): { readonly readBack: ReadBack } & Pick<NodeSpec, "emitReadBack"> => ({
   readBack: (value, run) => readBack(inner, value, run),
   emitReadBack: (g, value) => emitReadBack(g, inner, value)
 })
@@ -50,13 +55,18 @@ export const asChosen =
 /** The source of the run in which compiled code reads back. */
 export const runOf = (g: WriteEmitter): string => (g.presized ? "undefined" : "w")
 
+const emitInLine = (g: WriteEmitter, { spec }: Node, value: string): string | undefined => {
+  const back = spec.readBack
+  if (typeof back === "function") return spec.emitReadBack?.(g, value)
+  return "layout" in back ? emitStructBack(g, back.layout, value) : g.value(g.apply(back.round, value))
+}
+
 /** The variable that holds `readBack` of the variable `value`. */
 export const emitReadBack = (g: WriteEmitter, node: Node, value: string): string => {
+  if (node.isVoid) return "undefined"
   if (!node.mayChange) return value
-  return (
-    (g.hasRoomFor(node.weight) ? node.spec.emitReadBack?.(g, value) : undefined) ??
-    g.attemptFor(node, g.apply(readBack, g.constant(node), value, runOf(g)))
-  )
+  const inLine = g.hasRoomFor(node.weight) ? emitInLine(g, node, value) : undefined
+  return inLine ?? g.attemptFor(node, g.apply(readBack, g.constant(node), value, runOf(g)))
 }
 
 /** For a node whose writer checks the value against the bytes: it reads back as it is, unless `back` finds a misfit. */

@@ -1,15 +1,15 @@
 import type { Reader, Resume } from "../../internal/cursor/Reader.js"
-import { positionOf } from "../../internal/parts/control.js"
+import { spanOf } from "../../internal/cursor/reading.js"
 import { compileRead } from "../../internal/engines/compile.js"
 import { interpreter } from "../../internal/engines/interpreter.js"
 import { trace } from "../../internal/failure/Failure.js"
 import { readApart } from "../../internal/layout/regions.js"
+import { positionOf } from "../../internal/parts/control.js"
 import type { ReadEmitter } from "../../internal/tree/emitters.js"
 import { type Engine, type Node, nodeOf, type Read } from "../../internal/tree/Node.js"
 import { bool } from "../../primitives/bool.js"
 import { Instance, type Way } from "./Instance.js"
 import { blank, check, enter, keepAsRead, type Layout, needsChecks } from "./layout.js"
-
 import { LiveScope, type Members, type Run, state } from "./scope.js"
 import { InputStream, type Stream } from "./Stream.js"
 import { showTargets, Target } from "./Target.js"
@@ -62,7 +62,7 @@ const isRecording = (engine: Engine): boolean =>
 /** Instances are read at any time and cannot wait, so a source has to give their whole region first. */
 const inLoadedRegion = (r: Reader, read: Read): unknown => {
   const first = Math.floor((r.anchor - r.base) / 8)
-  const bytes = r.span(first, 0, r.end - first)
+  const bytes = spanOf(r, first, 0, r.end - first)
   const start = r.position
   let end = start
   const value = readApart(

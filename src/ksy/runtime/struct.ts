@@ -3,7 +3,7 @@ import { lsbFirst } from "../../combinators/bitOrder.js"
 import { mistake } from "../../internal/failure/mistakes.js"
 import { ComputedRef } from "../../internal/parts/refClasses.js"
 import { inSequence } from "../../internal/tree/extent.js"
-import { ALTERS, asCodec, define, Node, nodeOf } from "../../internal/tree/Node.js"
+import { ALTERS, asCodec, define, Node, nodeOf, type NodeSpec } from "../../internal/tree/Node.js"
 import { isRef } from "../../internal/tree/refs.js"
 import { WRONG_KIND } from "../../internal/tree/Trial.js"
 import { declarations } from "./instances.js"
@@ -51,7 +51,7 @@ const structNode = (name: string, fields: object, params: ReadonlyArray<Param>, 
     ...(instances.length > 0 && { defers: true }),
     reader: (engine) => structReader(layout, node, engine),
     writer: (engine) => structWriter(layout, node, engine)
-  } satisfies Partial<Node["spec"]>
+  } satisfies Partial<NodeSpec>
   const body = new Node({
     ...spec,
     shape: { kind: "Leaf", domain: undefined },

@@ -1,6 +1,6 @@
 import type { Codec } from "../../Codec.js"
 import type { Reader } from "../../internal/cursor/Reader.js"
-import { restLength } from "../../internal/cursor/reading.js"
+import { restLength, spanOf } from "../../internal/cursor/reading.js"
 import { regionReader } from "../../internal/layout/regions.js"
 import { expand, overExpansion, readTransformed } from "../../internal/layout/transformed.js"
 import {
@@ -66,7 +66,7 @@ const emitWhole = (g: ReadEmitter, { size }: Framing, inner: Node): string => {
 
 const readProcessed = (r: Reader, read: Read, process: Process, length: number): unknown => {
   const { position } = r
-  const stored = r.span(r.index, r.bit, length)
+  const stored = spanOf(r, r.index, r.bit, length)
   const tooLong = (): unknown => overExpansion(r, "processes")
   const plain = expand(r, stored, "processes", (maxLength) =>
     runProcess(() => process.decode(stored, { maxLength }), tooLong)
@@ -108,7 +108,7 @@ export const substream = <A>(given: Framing, codec: Codec<A>): Codec<A> => {
         if (size === undefined) [length, passed] = scan(r, framing)
         else r.need((length = givenSize(framing, r.position) ?? restLength(r)) * 8)
         const after = r.position + (length + passed) * 8
-        if (size !== undefined && trims) length = contentLength(r.span(r.index, r.bit, length), framing)
+        if (size !== undefined && trims) length = contentLength(spanOf(r, r.index, r.bit, length), framing)
         if (state.io !== undefined) state.io.at = after
         const value =
           process === undefined ? readRegion(r, length) : readProcessed(r, read, evaluate(process, after), length)

@@ -1,0 +1,83 @@
+import type { WriteEmitter } from "./emitters.js"
+import { blankOf, type Deriving, emitStructValue, type Layout, type Member, type Members } from "./Layout.js"
+import { emitReadBack, readBack } from "./readBack.js"
+import { UNSET } from "./refs.js"
+import { asInside, isMisfit, type Run, WRONG_KIND } from "./Trial.js"
+
+/** Whether the value holds something under a key that the struct lacks. */
+export const hasOtherKey = ({ caseName, places }: Layout, value: Members): boolean => {
+  const { visible } = places()
+  let next = 0
+  for (const key of Object.keys(value)) {
+    // Most values have their keys in the order of the fields.
+    if (key === visible[next]) next++
+    else if (value[key] !== undefined && !visible.includes(key) && (key !== "_tag" || caseName === undefined))
+      return true
+  }
+  return false
+}
+
+const countKeys = (value: Members): number => {
+  let count = 0
+  for (const _ in value) count++
+  return count
+}
+
+/** Reads the fields back in turn, while the caller has saved the cells. It gives `value` itself if nothing changes. */
+export const fieldsBack = (layout: Layout, value: Members, run: Run): unknown => {
+  const { fields, tuple, caseName, scope } = layout
+  const { keys, visible } = layout.places()
+  const items: Array<unknown> = []
+  let isSame =
+    tuple ||
+    (Object.getPrototypeOf(value) === Object.prototype &&
+      countKeys(value) === visible.length + Number(caseName !== undefined))
+  if (scope !== undefined) for (const cell of scope.cells) cell.value = UNSET
+  for (let k = 0; k < fields.length; k++) {
+    const field = fields[k]
+    const key = keys[k]
+    let seen = (field.derived as Deriving | undefined)?.measure(layout, field, value)
+    if (key !== undefined) {
+      const item = value[key]
+      seen = readBack(field.node, item, run)
+      if (isMisfit(seen)) return asInside(seen)
+      isSame &&= Object.is(seen, item) && (tuple || item !== undefined)
+      items.push(seen)
+    }
+    if (scope !== undefined) for (const cell of field.cells) cell.value = seen
+  }
+  if (isSame) return value
+  const result = blankOf(layout)()
+  for (let k = 0; k < items.length; k++) result[visible[k]] = items[k]
+  return result
+}
+
+export const structBack = (layout: Layout, given: unknown, run: Run): unknown => {
+  const { tuple, scope } = layout
+  if (typeof given !== "object" || given === null) return WRONG_KIND
+  const value = given as Members
+  if (run.trial !== undefined) {
+    if (run.trial.askers.includes(layout)) return value
+    if (Array.isArray(value) !== tuple || (tuple && value["length"] !== layout.places().visible.length))
+      return WRONG_KIND
+    if (run.trial.keepsKeys && !tuple && hasOtherKey(layout, value)) return WRONG_KIND
+  }
+  const outer = scope?.save()
+  try {
+    return fieldsBack(layout, value, run)
+  } finally {
+    scope?.restore(outer!)
+  }
+}
+
+export const emitStructBack = (g: WriteEmitter, layout: Layout, value: string): string | undefined => {
+  const { fields, tuple, caseName, scope } = layout
+  const { keys } = layout.places()
+  // A field that reads back by the cells of those before it needs them filled.
+  if (scope !== undefined && fields.some(({ node }) => node.mayChange && (node.opaque || node.free.length > 0)))
+    return undefined
+  const members = keys.flatMap((key, k): Array<Member> =>
+    key === undefined ? [] : [[key, emitReadBack(g, fields[k].node, g.value(`${value}[${g.literal(key)}]`))]]
+  )
+  return emitStructValue(g, tuple, caseName, members)
+}
