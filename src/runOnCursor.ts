@@ -55,7 +55,7 @@ export const read = <A>(codec: Codec<A>, options?: EncodeOptions): ((reader: Bit
 const overflowFixed = (w: Writer, write: Write, value: unknown): void => {
   const rest = writerLike(w, w.position, w.bytes.length - w.index)
   rest.fixed = true
-  writeScope(rest, write, value, false)
+  writeScope(rest, write, value, "byte")
 }
 
 /**
@@ -79,7 +79,7 @@ export const write = <A>(
   cachedRunner(codec, options, "write", (node, given) => {
     const writeNode = engineFor(given.compile).writer(node)
     const ownLimits = given.limits && resolveLimits(given.limits)
-    const append: Write = (w, value) => writeScope(w, writeNode, value, false)
+    const append: Write = (w, value) => writeScope(w, writeNode, value, "byte")
     // Under a prefix, a position that `make` asks for may mean writing the value again.
     const holds = node.mayDefer || (node.traits & (CUSTOM | HOLDS)) === (CUSTOM | HOLDS)
     // Compiled code only appends, and may write past a field. So bits that must survive are met only by the copy.

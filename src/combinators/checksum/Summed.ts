@@ -59,7 +59,7 @@ export class Summed {
         throw blame(thrown, serial)
       }
     }
-    block.addAction({ serial, isSum: true, run })
+    block.addSum({ serial, run })
     return serial
   }
 

@@ -30,7 +30,7 @@ export const sumElsewhere = (plan: Plan, ref: RefNode): Pick<NodeSpec, "reader" 
     if (late === undefined) {
       const stored = whenLinked<void, unknown>(ref.cells, () => ref.get())
       if (pendingIn(ref).length > 0) linker.escape(w)
-      return linker.later(w, () => void (linker.stale || check(stored(), known)))
+      return linker.later(w, () => check(stored(), known))
     }
     late.formula = () => (bigints ? BigInt(known) : Number(known))
     late.cause = [serial, ", as the checksum of "]

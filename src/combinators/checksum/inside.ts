@@ -115,7 +115,6 @@ export const placeholder = (sum: Node, cell: Cell, roams: boolean): Codec<void> 
       const slot = mark(w)
       slot.marks = markCount(w)
       if (roams && slot.label === undefined) (slot.label = new Label(blockOf(w), w.position)).block.host.waiting++
-      if (roams) blockOf(w).host.holdsSum = true
       fillBits(w, sum.min)
     }
   })

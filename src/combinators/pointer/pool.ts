@@ -1,6 +1,7 @@
 import type { Writer } from "../../internal/cursor/Writer.js"
 import { blame } from "../../internal/layout/blame.js"
 import type { Block, Mark, Target } from "../../internal/layout/Block.js"
+import type { Heap } from "../../internal/layout/Heap.js"
 import { type Linker, linkerOf } from "../../internal/layout/Linker.js"
 import { patch } from "../../internal/layout/scope.js"
 import { mayHave, mayUseRegion } from "../../internal/tree/below.js"
@@ -61,11 +62,11 @@ class Entries {
     this.numbers[index + 1] = target
   }
 
-  /** `Linker.store`, for short targets. */
-  store(linker: Linker, bytes: Uint8Array, start: number, end: number): void {
-    const { heap, used } = linker
+  /** `Heap.store`, for short targets. */
+  store(into: Heap, bytes: Uint8Array, start: number, end: number): void {
+    const { bytes: heap, used } = into
     if (end - start > SHORT || start + SHORT > bytes.length || used + SHORT > heap.length) {
-      return void linker.store(bytes, start, end)
+      return void into.store(bytes, start, end)
     }
     if (bytes !== this.source) this.from = viewOver((this.source = bytes))
     if (heap !== this.heap) this.to = viewOver((this.heap = heap))
@@ -74,7 +75,7 @@ class Entries {
     to.setInt32(used + 4, from.getInt32(start + 4, true), true)
     to.setInt32(used + 8, from.getInt32(start + 8, true), true)
     to.setInt32(used + 12, from.getInt32(start + 12, true), true)
-    linker.used = used + end - start
+    into.used = used + end - start
   }
 }
 
@@ -129,7 +130,7 @@ const openPool = (w: Writer, position: number, slot: Slot): Pool => {
   const linker = linkerOf(w)
   const entries = (linker.entries ??= new Entries()) as Entries
   const pool = new Pool(w.block as Block, target, position, slot, entries, linker.entryCount)
-  target.stored = linker.used
+  target.stored = linker.heap.used
   pool.block.addMark(pool)
   return (linker.pool = pool)
 }
@@ -152,7 +153,7 @@ export const addToPool = (w: Writer, start: number, end: number, slot: Slot): vo
   const { target, entries, last } = pool!
   entries.add(last, (position - pool!.position) / 8, target.end / 8)
   linker.entryCount = pool!.last = last + 2
-  entries.store(linker, w.bytes, start, end)
+  entries.store(linker.heap, w.bytes, start, end)
   target.end += (end - start) * 8
   w.high = 0
 }

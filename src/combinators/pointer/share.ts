@@ -1,7 +1,9 @@
+import type { Writer } from "../../internal/cursor/Writer.js"
 import type { Target } from "../../internal/layout/Block.js"
-import type { Linker } from "../../internal/layout/Linker.js"
-import type { Node } from "../../internal/tree/Node.js"
+import { linkerOf } from "../../internal/layout/Linker.js"
+import { growthOf, NESTED_BYTES, SHARED_GROWTH } from "../../internal/layout/reread.js"
 import { sameValue } from "../../internal/tree/compare.js"
+import type { Node } from "../../internal/tree/Node.js"
 
 /** A target that has just been written, and what tells it from others with the same bytes. */
 export interface Candidate {
@@ -27,7 +29,7 @@ const sameBytes = (heap: Uint8Array, a: Target, b: Target): boolean => {
 }
 
 const isFinished = ({ target, alone }: Candidate): boolean =>
-  alone && target.marks.length === 0 && target.actions.length === 0
+  alone && target.marks.length === 0 && target.sums.length + target.checks.length === 0
 
 const canStandIn = (heap: Uint8Array, earlier: Candidate, later: Candidate): boolean => {
   const [a, b] = [earlier.target, later.target]
@@ -42,13 +44,48 @@ const canStandIn = (heap: Uint8Array, earlier: Candidate, later: Candidate): boo
   )
 }
 
-/** Lets an equal target stand in for this one. `heapStart` and `count` are the heap's and the targets' sizes before its content. */
-export const share = (linker: Linker, candidate: Candidate, heapStart: number, count: number): void => {
+/** The targets that others may share, and what sharing them has cost a decoder so far. */
+class Shared {
+  readonly byHash = new Map<number, Array<Candidate>>()
+  /** The bytes that it will read again, and about how much memory they will fill. */
+  reread = 0
+  growth = 0
+}
+
+const sharedOf = (w: Writer): Shared => (linkerOf(w).shared ??= new Shared()) as Shared
+
+/** How things stood before a target's content was written. */
+export interface Before extends Pick<Shared, "reread" | "growth"> {
+  readonly heapStart: number
+  readonly targets: number
+}
+
+export const beforeTarget = (w: Writer, { host }: Target): Before => {
+  const { reread, growth } = sharedOf(w)
+  return { heapStart: linkerOf(w).heap.used, targets: host.targets.length, reread, growth }
+}
+
+/** Counts one more read of a target, unless a decoder with the same limits might then refuse the output. */
+const affordsReread = (w: Writer, { node, target }: Candidate, before: Before): boolean => {
+  const shared = sharedOf(w)
+  const bytes = linkerOf(w).heap.used - before.heapStart + NESTED_BYTES * (target.host.targets.length - before.targets)
+  const [reread, growth] = [before.reread + bytes, before.growth + bytes * growthOf(node)]
+  // The decoder's allowance grows with the input that it has passed. Half is left for what this estimate misses.
+  const allowance = (SHARED_GROWTH / 2) * ((w.position - w.input) / 8)
+  if (reread * Math.max(1 - allowance / growth, 0) > w.limits.maxRereadBytes) return false
+  Object.assign(shared, { reread, growth })
+  return true
+}
+
+/** Lets an equal target stand in for this one. */
+export const share = (w: Writer, candidate: Candidate, before: Before): void => {
   const { target } = candidate
-  const { heap, used } = linker
+  const { heapStart, targets: count } = before
+  const linker = linkerOf(w)
+  const { bytes: heap, used } = linker.heap
   let hash = 0
   for (let k = heapStart; k < used; k++) hash = Math.imul(hash ^ heap[k], 0x01000193) + 1
-  const all = (linker.shared ??= new Map()) as Map<number, Array<Candidate>>
+  const all = sharedOf(w).byHash
   const alike = all.get(hash) ?? []
   const { targets } = target.host
   // A decoder meets each trailer of each copy, and takes them for different ones.
@@ -56,10 +93,12 @@ export const share = (linker: Linker, candidate: Candidate, heapStart: number, c
   // Those of a region that has ended pile up, and the one that is wanted is most often recent.
   const found = alike.slice(-MOST_COMPARED).findLast((one) => canStandIn(heap, one, candidate))
   if (found === undefined) return void all.set(hash, (alike.push(candidate), alike))
+  if (!affordsReread(w, candidate, before)) return
   target.same = found.target
   if (target.offsetFor !== undefined) (found.target.sharers ??= []).push(target)
   target.marks = []
-  target.actions = []
+  target.sums = []
+  target.checks = []
   for (const nested of targets.splice(count)) nested.dropped = true
   linker.pool = undefined
 }

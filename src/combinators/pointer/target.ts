@@ -39,8 +39,8 @@ export const writeTarget = (w: Writer, target: Target, write: Write, value: unkn
   try {
     write(w, value)
     if (w.sealed >= 0 && w.position > w.sealed) throw dataAfterRest()
-    linker.bound(w, target, target.start)
-    linker.save(w, target)
+    target.bound(w, target.start)
+    linker.heap.save(w, target)
   } finally {
     outer.restore(w)
     w.truncate(position)

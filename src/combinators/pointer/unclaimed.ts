@@ -85,7 +85,7 @@ const keep = (w: Writer, item: unknown): void => {
   const target = addTarget(w, "kept", 0)
   target.offsetFor = () => at
   target.end = bytes.length * 8
-  target.stored = linkerOf(w).store(bytes, 0, bytes.length)
+  target.stored = linkerOf(w).heap.store(bytes, 0, bytes.length)
 }
 
 /** Whatever else lay in the region would read back as unclaimed. Returns the function to call where the codec ends. */

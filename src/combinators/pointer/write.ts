@@ -1,9 +1,4 @@
 import type * as Option from "effect/Option"
-import { emitIfAligned, emitToByte, withBoundsChecks } from "../../internal/parts/control.js"
-import { agrees, determinantWriter, disagrees } from "../../internal/parts/determinant.js"
-import { isSome } from "../../internal/parts/option.js"
-import { openCell, solverFor } from "../../internal/parts/solve.js"
-import { storable } from "../../internal/parts/storable.js"
 import { SLACK_BITS, type Writer } from "../../internal/cursor/Writer.js"
 import { fillBits, padToByte } from "../../internal/cursor/writing.js"
 import { interpreter } from "../../internal/engines/interpreter.js"
@@ -14,14 +9,19 @@ import { addCheck, type Check, checkAction, readsAs } from "../../internal/layou
 import { withPresentCells } from "../../internal/layout/Link.js"
 import { whenLinked } from "../../internal/layout/linkedCells.js"
 import { linkerOf } from "../../internal/layout/Linker.js"
+import { emitIfAligned, emitToByte, withBoundsChecks } from "../../internal/parts/control.js"
+import { agrees, determinantWriter, disagrees } from "../../internal/parts/determinant.js"
+import { isSome } from "../../internal/parts/option.js"
+import { openCell, solverFor } from "../../internal/parts/solve.js"
+import { storable } from "../../internal/parts/storable.js"
+import { sameValue } from "../../internal/tree/compare.js"
 import type { WriteEmitter } from "../../internal/tree/emitters.js"
 import type { Engine, Node, Write } from "../../internal/tree/Node.js"
 import { isLate, type Late, pendingIn, type RefNode, saveCells } from "../../internal/tree/refs.js"
-import { sameValue } from "../../internal/tree/compare.js"
 import { type PointerPlan, positionBehind } from "./plan.js"
 import { addToPool, type Slot, slotsOf } from "./pool.js"
 import { toBase, toOffset } from "./read.js"
-import { passesFieldsOut, share } from "./share.js"
+import { beforeTarget, passesFieldsOut, share } from "./share.js"
 import { addTarget, nextByte, writeTarget } from "./target.js"
 
 /** Says which region the target goes to, and what its offset counts from. Returns the block of that place. */
@@ -133,12 +133,14 @@ const generalWriter = (plan: PointerPlan, write: Write, writeOffset: Write): Wri
       const { offsetFor = (least: number): number => least } = target
       target.offsetFor = (least) => (agrees(offsetFor(least), none) ? offsetFor(Number(none) + 1) : offsetFor(least))
     }
-    const [heapStart, count, waiting] = [linker.used, target.host.targets.length, target.host.waiting]
+    const { host } = target
+    const { waiting } = host
+    const before = mayShare ? beforeTarget(w, target) : undefined
     writeTarget(w, target, write, value)
     // A sum that waits in it will change its bytes.
-    if (!mayShare || target.host.waiting > waiting) return
-    const alone = target.host.targets.length === count
-    share(linker, { target, base, node: inner, value, cells: saveCells(plan.cells), alone }, heapStart, count)
+    if (before === undefined || host.waiting > waiting) return
+    const alone = host.targets.length === before.targets
+    share(w, { target, base, node: inner, value, cells: saveCells(plan.cells), alone }, before)
   }
 }
 

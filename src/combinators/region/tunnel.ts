@@ -33,7 +33,7 @@ const writeContent = (outer: Writer, write: Write, value: unknown): Uint8Array =
   const w = new Writer(new Uint8Array(64), outer.limits)
   Object.assign(w, { lsb: outer.lsb, depth: outer.depth, notes: outer.notes })
   w.base = w.origin = w.anchor = w.input = outer.position
-  writeScope(w, write, value, true)
+  writeScope(w, write, value, "nothing")
   padToByte(w)
   return w.bytes.slice(0, w.index)
 }

@@ -1,9 +1,12 @@
 import { sealItems } from "../../combinators/array/rest.js"
-import { Writer } from "../../internal/cursor/Writer.js"
+import { type Follows, Writer } from "../../internal/cursor/Writer.js"
 import { drain, padToByte } from "../../internal/cursor/writing.js"
 import { invalid, isFailure } from "../../internal/failure/Failure.js"
+import { forgetLinked } from "../../internal/layout/linkedCells.js"
 import { linkerOf } from "../../internal/layout/Linker.js"
+import { takeOpenChecks } from "../../internal/layout/linking.js"
 import { dataAfterRest, writeScope } from "../../internal/layout/scope.js"
+import { type OpenCheck, runChecks } from "../../internal/layout/waiting.js"
 import type { Node } from "../../internal/tree/Node.js"
 import { frameTooLarge, type Settings } from "./settings.js"
 
@@ -11,12 +14,6 @@ const FIRST_BYTES = 1024
 
 /** An idle encoder keeps no buffer much larger than this, or than what its checks still need. */
 const IDLE_BYTES = 65_536
-
-/** A check that looks past the end of its frame, which starts at `position`. It returns `false` while it needs more. */
-interface OpenCheck {
-  readonly run: (w: Writer, endsInput: boolean) => boolean
-  readonly position: number
-}
 
 /** Joins frames into chunks of bytes. Its methods throw `Failure`, and then leave the frames before it as they were. */
 export class FrameEncoder {
@@ -31,6 +28,10 @@ export class FrameEncoder {
     this.w.lsb = settings.lsb
   }
 
+  private get follows(): Follows {
+    return this.settings.packed ? "bit" : "byte"
+  }
+
   write(node: Node, value: unknown, isHeader = false): void {
     const { w, settings } = this
     const { position, index } = w
@@ -38,19 +39,15 @@ export class FrameEncoder {
     w.origin = settings.packed ? 0 : position
     w.anchor = position - w.bit
     const earlier = this.checks
-    const added: Array<OpenCheck> = []
-    if (node.mayDefer) {
-      linkerOf(w).unanswered = (run, start) => added.push({ run, position: start })
-      linkerOf(w).packed = settings.packed
-    }
     w.notes = undefined
     try {
       if (this.tookRest) throw dataAfterRest()
-      const tookRest = writeScope(w, write, value, false)
+      const tookRest = writeScope(w, write, value, this.follows)
+      const added = takeOpenChecks(w)
       if (w.position === position && !isHeader) throw invalid("the frame takes no bits, so a decoder would lose it")
       if (!settings.packed) padToByte(w)
       if (w.index - index + Math.sign(w.bit) > settings.maxFrameSize) throw frameTooLarge(settings)
-      if (earlier.length + added.length > 0) this.checks = [...this.stillOpen(earlier, false), ...added]
+      if (earlier.length + added.length > 0) this.checks = [...this.stillOpen(earlier, this.follows), ...added]
       this.tookRest = tookRest
     } catch (thrown) {
       w.lsb = settings.lsb
@@ -63,18 +60,21 @@ export class FrameEncoder {
   end(node: Node): void {
     if (!this.tookRest) sealItems(this.w, { item: node, index: undefined }, 0)
     padToByte(this.w)
-    this.checks = this.stillOpen(this.checks, true)
+    this.checks = this.stillOpen(this.checks, "nothing")
   }
 
-  private stillOpen(checks: ReadonlyArray<OpenCheck>, ended: boolean): Array<OpenCheck> {
+  private stillOpen(checks: ReadonlyArray<OpenCheck>, follows: Follows): Array<OpenCheck> {
     const { w, settings } = this
     try {
-      const open = checks.filter(({ run }) => !run(w, ended))
-      if (open.length > 0 && (w.position - open[0].position) / 8 > settings.maxFrameSize) throw frameTooLarge(settings)
+      const open = runChecks(w, checks, follows)
+      if (open.length > 0 && (w.position - open[0].whole.anchorAt) / 8 > settings.maxFrameSize)
+        throw frameTooLarge(settings)
       return open
     } catch (thrown) {
       if (!isFailure(thrown) || thrown.reason._tag !== "InvalidValue") throw thrown
       throw invalid(`a field of an earlier frame looks ahead to here, and ${thrown.reason.message}`)
+    } finally {
+      forgetLinked()
     }
   }
 
@@ -84,11 +84,11 @@ export class FrameEncoder {
     const from = (this.sent - w.base) / 8
     if (w.index > from) out.push(w.bytes.slice(from, w.index))
     this.sent = w.base + w.index * 8
-    w.holds = this.checks.slice(0, 1).map(({ position }) => position)
+    w.holds = this.checks.slice(0, 1).map(({ whole }) => whole.anchorAt)
     drain(w)
     w.notes = undefined
     if (w.bytes.length > IDLE_BYTES + 4 * w.index) w.bytes = w.bytes.slice(0, FIRST_BYTES + w.index)
     if (w.spare !== undefined && w.spare.length > IDLE_BYTES) w.spare = undefined
-    if (w.linker !== undefined && linkerOf(w).heap.length > IDLE_BYTES) w.linker = undefined
+    if (w.linker !== undefined && linkerOf(w).heap.bytes.length > IDLE_BYTES) w.linker = undefined
   }
 }

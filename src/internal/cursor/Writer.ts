@@ -3,10 +3,13 @@ import type { ResolvedLimits } from "../failure/limits.js"
 import { leadingMask, powersOfTwo } from "./bits.js"
 import type { Notes } from "./notes.js"
 
+/** What a decoder will see after a value: nothing, or what the caller writes next, from the next byte or bit on. */
+export type Follows = "nothing" | "byte" | "bit"
+
 /** Fills in what could not be written at once. It comes with the first field that needs it: see `layout/Linker.ts`. */
 export interface Linking {
   /** Ends the value that began at `start`, and tells whether something in it takes the rest. `walk` writes it anew. */
-  closeInput(w: Writer, start: number, endsInput: boolean, walk: (w: Writer) => void): boolean
+  closeInput(w: Writer, start: number, follows: Follows, walk: (w: Writer) => void): boolean
   /** Leaves padding whose size is worked out when the fields before it have theirs. */
   pad(w: Writer, boundary: number, fill: 0 | 1): void
   /** Gives a failure that linking has met the path of its field. */

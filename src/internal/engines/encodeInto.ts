@@ -18,7 +18,7 @@ type Into = (value: unknown, buffer: Uint8Array, offset?: number) => unknown
 const overflow = (node: Node, value: unknown, { position, limits }: Writer, room: number): never => {
   const tight = new Writer(new Uint8Array(room), limits)
   tight.fixed = true
-  writeScope(tight, interpreter.writer(node), value, true)
+  writeScope(tight, interpreter.writer(node), value, "nothing")
   throw new Failure({ _tag: "BufferFull", needed: position, available: room * 8 })
 }
 

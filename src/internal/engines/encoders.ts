@@ -47,7 +47,7 @@ export const makeWriting = (node: Node, options: RunOptions, outcome: Outcome, f
     const w = takeWriter(limits)
     let result: unknown
     try {
-      writeScope(w, write, value, true)
+      writeScope(w, write, value, "nothing")
       result = finish(w, value, buffer as Uint8Array, offset as number)
     } catch (thrown) {
       if (isFailure(thrown)) return outcome.fail(thrown)

@@ -13,7 +13,7 @@ import { interpreter } from "./interpreter.js"
 export const encodeAlone = (node: Node, value: unknown, lsb = false): Writer => {
   const w = new Writer(new Uint8Array(16), defaultLimits)
   w.lsb = lsb
-  writeScope(w, interpreter.writer(node), value, false)
+  writeScope(w, interpreter.writer(node), value, "byte")
   return w
 }
 

@@ -1,4 +1,4 @@
-import type { Writer } from "../cursor/Writer.js"
+import type { Follows, Writer } from "../cursor/Writer.js"
 
 // While a value is written, positions are provisional. The linker gives each thing its final one, `at`. All count bits.
 
@@ -16,21 +16,25 @@ export interface Mark {
   fill?: ((w: Writer) => void) | undefined
   /** Of any other: writes it at the end of the output. */
   append?: ((w: Writer) => void) | undefined
-  /** Sets `size` from `at`. */
-  place?(): void
+  /** Sets `size` from `at`. `leap` is that of `placeRegion`. */
+  place?(leap: number): void
   /** Sets `size` from its value, when everything has a place, and tells whether it has changed. */
   resize?(): boolean
 }
 
-/** Work on the final bytes. Sums run from the inside out, and then checks. */
-export interface Action {
+/** Fills in a checksum, once its data is written out. It returns `false` if that has changed a size. */
+export interface SumAction {
   readonly serial: number
-  readonly isSum: boolean
-  /**
-   * Returns `false` if it has changed a size, so that the region must be laid out again. With `input`, all of that is
-   * written, and otherwise only `region`.
-   */
-  run(w: Writer, region: Region, endsInput: boolean, input?: Region): boolean
+  run(w: Writer): boolean
+}
+
+/**
+ * Throws a `Failure` if the final bytes are wrong. Its block lies in `region`, and all of `whole` around that is written.
+ * It returns `false` if it needs what follows.
+ */
+export interface CheckAction {
+  readonly serial: number
+  run(w: Writer, region: Region, whole: Region, follows: Follows): boolean
 }
 
 const none: Array<never> = []
@@ -38,7 +42,8 @@ const none: Array<never> = []
 /** A run of bits that stay together: a region's own data, or a pointer's target. */
 export class Block {
   marks: Array<Mark> = none
-  actions: Array<Action> = none
+  sums: Array<SumAction> = none
+  checks: Array<CheckAction> = none
   /** So many of its marks must stay, because labels count from them. */
   pinned = 0
   start = 0
@@ -62,6 +67,14 @@ export class Block {
     readonly anchor: number
   ) {}
 
+  /** Notes that it runs from `start` to the writer's position. */
+  bound(w: Writer, start: number): void {
+    this.start = this.at = start
+    this.end = w.position
+    this.lsb = w.lsb
+    this.sealed = w.sealed >= 0
+  }
+
   get anchorAt(): number {
     return this.at + this.anchor - this.start
   }
@@ -71,9 +84,14 @@ export class Block {
     else this.marks.push(mark)
   }
 
-  addAction(action: Action): void {
-    if (this.actions === none) this.actions = [action]
-    else this.actions.push(action)
+  addSum(sum: SumAction): void {
+    if (this.sums === none) this.sums = [sum]
+    else this.sums.push(sum)
+  }
+
+  addCheck(check: CheckAction): void {
+    if (this.checks === none) this.checks = [check]
+    else this.checks.push(check)
   }
 }
 
@@ -90,13 +108,11 @@ export class Region extends Block {
   escapes = false
   /** A decoder takes all the bytes up to its end, whatever they hold. */
   keepsAll = false
-  /** A sum over more than this region is stored in it, so its checks must wait for that. */
-  holdsSum = false
   /** The linker that will lay it out, once it has ended and waits. */
   waitsFor: object | undefined = undefined
   /** The number of bytes that it must have, given how many it needs. */
   fit: ((length: number) => number) | undefined = undefined
-  /** Its final bytes, for the last checks, if it starts inside a byte of the input. */
+  /** Its final bytes, for its checks, if it starts inside a byte of the input. */
   shifted: Uint8Array | undefined = undefined
   /** Where its share of the heap starts. */
   heapStart = 0

@@ -1,31 +1,31 @@
 import { Reader } from "../cursor/Reader.js"
 import { spanOf } from "../cursor/reading.js"
 import { Spent } from "../cursor/Spent.js"
-import type { Writer } from "../cursor/Writer.js"
+import type { Follows, Writer } from "../cursor/Writer.js"
 import { invalid, isFailure } from "../failure/Failure.js"
 import { show } from "../failure/show.js"
 import { mayHave } from "../tree/below.js"
 import { CUSTOM, LEAVES, type Node } from "../tree/Node.js"
 import { type Cell, isLate, saveCells } from "../tree/refs.js"
 import { blame } from "./blame.js"
-import { type Action, type Block, Label, type Region } from "./Block.js"
+import { type Block, type CheckAction, Label, type Region } from "./Block.js"
 import { frameOf, Place } from "./frames.js"
-import { forgetLinked, withLinkedCells } from "./linkedCells.js"
+import { withLinkedCells } from "./linkedCells.js"
 import { blockOf, linkerOf } from "./Linker.js"
 
 /** Reads the final bytes, and returns what is wrong with them. */
 export type Check = (r: Reader) => string | undefined
 
-/** A reader of a region that has been written out, alone or with the whole `input`. */
-const readerOf = (w: Writer, region: Region, endsInput: boolean, input: Region | undefined): Reader => {
+/** A reader of a region that has been written out, as part of `whole`. */
+const readerOf = (w: Writer, region: Region, whole: Region, follows: Follows): Reader => {
   const r = new Reader(w.bytes, w.limits)
   r.lsb = region.lsb
   r.base = w.base
   r.end = w.index + Math.sign(w.bit)
-  r.open = !endsInput
+  r.open = follows !== "nothing"
   r.anchor = region.input
   r.spent = new Spent(region.input)
-  if (input === undefined || input === region) return Object.assign(r, { anchor: region.anchorAt })
+  if (whole === region) return Object.assign(r, { anchor: region.anchorAt })
   r.input = frameOf(r)
   r.frame = undefined
   r.anchor = region.at
@@ -97,14 +97,13 @@ export const checkAction = (
   cells: ReadonlyArray<Cell>,
   keys: ReadonlyArray<string | number> = [],
   undecodable = (): string => "the data that follows does not decode as this field looks for it"
-): Action => {
-  const linker = linkerOf(w)
-  const serial = linker.next()
+): CheckAction => {
+  const serial = linkerOf(w).next()
   const { lsb } = w
   const saved = saveCells(cells)
   /** Returns `false` if it needs what the caller writes next. */
-  const attempt = (out: Writer, region: Region, endsInput: boolean, input: Region | undefined): boolean => {
-    const r = readerOf(out, region, endsInput, input)
+  const attempt: CheckAction["run"] = (out, region, whole, follows) => {
+    const r = readerOf(out, region, whole, follows)
     const [at, origin, reached = 0] = where()
     passTrailers(r, region, reached)
     r.lsb = lsb
@@ -123,26 +122,15 @@ export const checkAction = (
     failure.keys.push(...keys)
     throw failure
   }
-  const run: Action["run"] = (out, region, endsInput, input) => {
+  const run: CheckAction["run"] = (out, region, whole, follows) => {
+    const once = (): boolean => attempt(out, region, whole, follows)
     try {
-      const isAnswered = (later: Writer, ends: boolean): boolean => {
-        const once = (): boolean => attempt(later, region, ends, input)
-        return linker.packed && !ends && later.bit !== 0 ? withinByte(later, once) : once()
-      }
-      const again = (later: Writer, ends: boolean): boolean => {
-        try {
-          return isAnswered(later, ends)
-        } finally {
-          forgetLinked()
-        }
-      }
-      if (!isAnswered(out, endsInput) && !endsInput) linker.unanswered?.(again, (input ?? region).anchorAt)
+      return follows === "bit" && out.bit !== 0 ? withinByte(out, once) : once()
     } catch (thrown) {
       throw blame(thrown, serial)
     }
-    return true
   }
-  return { serial, isSum: false, run }
+  return { serial, run }
 }
 
 /** What a check decodes: the cells that this may read, and the codec. */
@@ -152,10 +140,9 @@ export interface Reads {
 }
 
 /** A check that may look out of its region waits for the whole input. */
-export const addCheck = (w: Writer, block: Block, action: Action, node: Node | undefined): void => {
-  if (node === undefined || !mayHave(node, LEAVES | CUSTOM)) return block.addAction(action)
-  linkerOf(w).escape(w)
-  linkerOf(w).lastChecks.push([block, action])
+export const addCheck = (w: Writer, block: Block, action: CheckAction, node: Node | undefined): void => {
+  block.addCheck(action)
+  if (node !== undefined && mayHave(node, LEAVES | CUSTOM)) linkerOf(w).escape(w)
 }
 
 /** Runs `check` on the final bytes, from `start` or from the writer's present position. `keys` end the failure's path. */

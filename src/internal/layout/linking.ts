@@ -2,6 +2,7 @@ import type { Linking, Writer } from "../cursor/Writer.js"
 import type { Node, Write } from "../tree/Node.js"
 import type { Block, Region } from "./Block.js"
 import type { Link } from "./Link.js"
+import type { OpenCheck } from "./waiting.js"
 
 // For codecs that need the linker only once another has brought it in. They do not bundle it.
 
@@ -11,6 +12,8 @@ export type Since = readonly [position: number, marks: number]
 export interface Links extends Linking {
   /** The number given out last. */
   readonly serial: number
+  /** The checks of the last value that need what follows it. */
+  open: ReadonlyArray<OpenCheck>
   /** Ends the region that began at `start`. Returns its block if it has to wait for the region around it. */
   closeRegion(w: Writer, start: number, fit: Region["fit"]): Region | undefined
   /** Makes a region that waits a mark of the present block. Its stand-in runs from `position` to the writer's. */
@@ -35,3 +38,9 @@ export const markCount = (w: Writer): number => (w.block as Block | undefined)?.
 /** Whether bits written since the linker had given out `serial` are still to be filled in. */
 export const hasMarksSince = (w: Writer, serial: number): boolean =>
   ((w.block as Block | undefined)?.marks.at(-1)?.serial ?? 0) > serial
+
+export const takeOpenChecks = (w: Writer): ReadonlyArray<OpenCheck> => {
+  const { open = [] } = (w.linker ?? {}) as Partial<Links>
+  if (open.length > 0) linksOf(w).open = []
+  return open
+}

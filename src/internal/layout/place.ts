@@ -5,12 +5,12 @@ import { type Block, positionIn, type Region, type Target } from "./Block.js"
 const roundUp = (position: number, origin: number, unit: number): number =>
   origin + Math.ceil((position - origin) / unit) * unit
 
-export const placeBlock = (block: Block, at: number): void => {
+export const placeBlock = (block: Block, at: number, leap = 0): void => {
   let shift = at - block.start
   block.at = at
   for (const mark of block.marks) {
     mark.at = mark.position + shift
-    mark.place?.()
+    mark.place?.(leap)
     shift += mark.size - mark.width
   }
   block.size = block.end + shift - at
@@ -23,16 +23,16 @@ const originOf = ({ from }: Target, region: Region): number =>
   from === undefined ? region.anchorAt : positionIn(region.input, region.anchorAt, from())
 
 /** Places a target at its own offset, and returns where it and its followers end. */
-const placeGiven = (target: Target, region: Region): number => {
+const placeGiven = (target: Target, region: Region, leap: number): number => {
   target.offset = target.offsetFor!(0)
-  placeBlock(target, originOf(target, region) + target.offset * 8)
-  return placeFollowers(target, region)
+  placeBlock(target, originOf(target, region) + target.offset * 8, leap)
+  return placeFollowers(target, region, leap)
 }
 
-const placeFollowers = (leader: Target, region: Region): number => {
+const placeFollowers = (leader: Target, region: Region, leap: number): number => {
   let end = leader.kind === "view" ? 0 : endOf(leader)
   for (const follower of leader.followers ?? [])
-    if (!follower.dropped) end = Math.max(end, placeGiven(follower, region))
+    if (!follower.dropped) end = Math.max(end, placeGiven(follower, region, leap))
   return end
 }
 
@@ -48,7 +48,7 @@ const nameable = (target: Target, region: Region, least: number): number => {
 }
 
 /** Places a target at the first position from `least` on that is aligned and that all its offsets can name. */
-const placeFloating = (target: Target, region: Region, least: number): number => {
+const placeFloating = (target: Target, region: Region, least: number, leap: number): number => {
   const origin = originOf(target, region)
   const unit = target.align * 8
   let at = roundUp(least, region.anchorAt, unit)
@@ -59,8 +59,8 @@ const placeFloating = (target: Target, region: Region, least: number): number =>
     at = roundUp(named, region.anchorAt, unit)
   }
   target.offset = (at - origin) / 8
-  placeBlock(target, at)
-  return placeFollowers(target, region)
+  placeBlock(target, at, leap)
+  return placeFollowers(target, region, leap)
 }
 
 const placeTrailers = (trailers: ReadonlyArray<Target>, region: Region, least: number): number => {
@@ -81,7 +81,7 @@ const placeTrailers = (trailers: ReadonlyArray<Target>, region: Region, least: n
  * moves those others, for a trial.
  */
 export const placeRegion = (region: Region, at: number, leap = 0): void => {
-  placeBlock(region, at)
+  placeBlock(region, at, leap)
   const { targets } = region
   region.total = region.size
   if (targets.length === 0 && region.fit === undefined) return
@@ -93,17 +93,17 @@ export const placeRegion = (region: Region, at: number, leap = 0): void => {
     if (target.same !== undefined || target.leader !== undefined) continue
     if (target.kind === "floating") floating.push(target)
     else if (target.kind === "trailer") trailers.push(target)
-    else if (target.kind === "kept") kept.push((placeGiven(target, region), target))
-    else end = Math.max(end, placeGiven(target, region))
+    else if (target.kind === "kept") kept.push((placeGiven(target, region, leap), target))
+    else end = Math.max(end, placeGiven(target, region, leap))
   }
   if (floating.some(({ order }) => order !== 0)) floating.sort((a, b) => a.order - b.order)
   kept.sort((a, b) => a.at - b.at)
   if (floating.length > 0) end += leap
   let next = 0
   for (const target of floating) {
-    let placed = placeFloating(target, region, end)
+    let placed = placeFloating(target, region, end, leap)
     for (; next < kept.length && kept[next].at < placed; next++) {
-      if (endOf(kept[next]) > target.at) placed = placeFloating(target, region, endOf(kept[next]))
+      if (endOf(kept[next]) > target.at) placed = placeFloating(target, region, endOf(kept[next]), leap)
     }
     end = placed
   }

@@ -4,9 +4,10 @@ import type { Writer } from "../cursor/Writer.js"
 import { fillBits, padToByte, putBytes } from "../cursor/writing.js"
 import { invalid, limitExceeded } from "../failure/Failure.js"
 import { blame, REGION } from "./blame.js"
-import type { Action, Block, Region, Target } from "./Block.js"
+import type { Block, CheckAction, Region, SumAction, Target } from "./Block.js"
 import { endOf } from "./place.js"
 import { takesZeros, writeApart } from "./scope.js"
+import type { WaitingCheck } from "./waiting.js"
 
 // Writes blocks that have their places. `heap` holds the bytes that have left the output.
 
@@ -65,13 +66,13 @@ const renderBlock = (w: Writer, heap: Uint8Array, block: Block): void => {
 const MAX_GAP_BYTES = 2 ** 28
 
 /** Writes a target that starts in what is written already. There its bytes must be the same, once the sums are in. */
-const renderOverlap = (w: Writer, heap: Uint8Array, target: Target, before: Target | undefined): Action => {
+const renderOverlap = (w: Writer, heap: Uint8Array, target: Target, before: Target | undefined): CheckAction => {
   const render = (): void => renderBlock(w, heap, target)
   const bytes = writeApart(w, render, undefined, target.at, 0).bytes.slice()
   const shared = Math.min((w.position - target.at) / 8, bytes.length)
   putBytes(w, bytes.subarray(shared))
-  const run: Action["run"] = (out) => {
-    const r = Object.assign(new Reader(out.bytes, out.limits), { base: out.base, lsb: out.lsb })
+  const run: CheckAction["run"] = (out, region) => {
+    const r = Object.assign(new Reader(out.bytes, out.limits), { base: out.base, lsb: region.lsb })
     r.seek(target.at)
     const there = takeBytes(r, shared)
     for (let k = 0; k < shared; k++) {
@@ -86,7 +87,7 @@ const renderOverlap = (w: Writer, heap: Uint8Array, target: Target, before: Targ
     }
     return true
   }
-  return { serial: target.serial, isSum: false, run }
+  return { serial: target.serial, run }
 }
 
 const requirePlace = (w: Writer, target: Target, region: Region): void => {
@@ -100,16 +101,9 @@ const requirePlace = (w: Writer, target: Target, region: Region): void => {
   }
 }
 
-/** Writes a region and its targets, then its sums and checks. Returns `false` if it must be laid out again. */
-export const renderRegion = (
-  w: Writer,
-  heap: Uint8Array,
-  region: Region,
-  endsInput: boolean,
-  putOff?: (check: Action) => void
-): boolean => {
+/** Writes a region, its targets and its sums, and adds its checks to `waiting`. Returns `false` if it must be placed again. */
+export const renderRegion = (w: Writer, heap: Uint8Array, region: Region, waiting: Array<WaitingCheck>): boolean => {
   const { origin } = w
-  const actions = [...region.actions]
   renderBlock(w, heap, region)
   const stored = region.targets.filter((target) => target.same === undefined && target.kind !== "view")
   if (stored.length > 0 || region.fit !== undefined) padToByte(w)
@@ -119,7 +113,7 @@ export const renderRegion = (
   for (const target of stored) {
     requirePlace(w, target, region)
     if (target.at < w.position) {
-      actions.push(renderOverlap(w, heap, target, furthest))
+      waiting.push({ action: renderOverlap(w, heap, target, furthest), region })
     } else {
       fillBits(w, target.at - w.position)
       renderBlock(w, heap, target)
@@ -139,12 +133,11 @@ export const renderRegion = (
     if (gap > 0 && sealed < Infinity) throw takesZeros()
     fillBits(w, gap)
   }
-  for (const target of region.targets) for (const action of target.actions) actions.push(action)
-  actions.sort((a, b) => Number(b.isSum) - Number(a.isSum) || a.serial - b.serial)
-  let settled = true
-  for (const action of actions) {
-    if (putOff !== undefined && !action.isSum) putOff(action)
-    else if (settled || action.isSum) settled = action.run(w, region, endsInput) && settled
+  const sums: Array<SumAction> = []
+  for (const block of [region, ...region.targets]) {
+    for (const sum of block.sums) sums.push(sum)
+    for (const action of block.checks) waiting.push({ action, region })
   }
-  return settled
+  // A sum is numbered when its data ends, so this goes from the inside out.
+  return sums.sort((a, b) => a.serial - b.serial).reduce((settled, sum) => sum.run(w) && settled, true)
 }

@@ -1,5 +1,5 @@
 import { WriterMark } from "../cursor/marks.js"
-import { ADRIFT, type Writer } from "../cursor/Writer.js"
+import { ADRIFT, type Follows, type Writer } from "../cursor/Writer.js"
 import { type Failure, invalid } from "../failure/Failure.js"
 import type { Write } from "../tree/Node.js"
 
@@ -8,11 +8,8 @@ export const dataAfterRest = (): Failure =>
     "a field takes the rest of its region, or is absent at its end, but more data follows it. Give it a size or a flag"
   )
 
-/**
- * Writes a whole value and links it, and tells whether it takes the rest of its region. `endsInput` says that a decoder
- * will see nothing after it.
- */
-export const writeScope = (w: Writer, write: Write, value: unknown, endsInput: boolean): boolean => {
+/** Writes a whole value and links it, and tells whether it takes the rest of its region. */
+export const writeScope = (w: Writer, write: Write, value: unknown, follows: Follows): boolean => {
   const { position, depth, linker } = w
   // Inside `make` this is part of a larger value, whose linker has work of its own.
   if (depth === 0) w.input = w.anchor
@@ -24,7 +21,7 @@ export const writeScope = (w: Writer, write: Write, value: unknown, endsInput: b
   try {
     write(w, value)
     if (w.sealed >= 0 && w.position > w.sealed) throw dataAfterRest()
-    return w.block === undefined ? w.sealed >= 0 : w.linker!.closeInput(w, position, endsInput, again(write, value))
+    return w.block === undefined ? w.sealed >= 0 : w.linker!.closeInput(w, position, follows, again(write, value))
   } catch (thrown) {
     outer.restore(w)
     throw w.linker === undefined ? thrown : w.linker.explain(thrown, w, position, again(write, value))
