@@ -1,0 +1,82 @@
+// What injected faults showed to be untested in the linker.
+import { describe, expect, it } from "@effect/vitest"
+import * as Codec from "effect-bitcodec"
+import * as Streams from "effect-bitcodec/stream"
+import * as Effect from "effect/Effect"
+import * as Stream from "effect/Stream"
+import { engines, expectWire, hex } from "../support/check.js"
+
+const {
+  bytes,
+  compute,
+  extend,
+  int,
+  lengthPrefixed,
+  magic,
+  make,
+  oneOf,
+  peek,
+  pointer,
+  position,
+  refine,
+  struct,
+  uint
+} = Codec
+const u8 = uint(8)
+
+// A `make` may look anywhere, so a peek at one is checked only when the whole input is written.
+const custom = (width) => make({ read: (r) => r.readBits(width), write: (w, n) => w.writeBits(n, width) })
+
+it("sorts targets that all have an order", () => {
+  const codec = struct({ a: pointer(u8, u8, { order: 2 }), b: pointer(u8, u8, { order: 1 }) })
+  expectWire(codec, { a: 0xaa, b: 0xbb }, "03 02 bb aa")
+})
+
+it("counts an offset from the final place of a target that is placed later", () => {
+  const Holder = extend(struct({ start: position }), ({ start }) => ({
+    n: pointer(int(8), u8, { from: start, order: 1 })
+  }))
+  expectWire(pointer(u8, Holder, { from: "input", order: 2 }), { n: 7 }, "02 07 ff")
+})
+
+it("forgets the checks of an alternative that was taken back", () => {
+  const Small = struct({ ahead: peek(custom(8)), mark: magic([1]), n: refine(u8, (n) => n < 5, "too large") })
+  const Any = struct({ mark: magic([2]), ahead: u8, n: u8 })
+  expectWire(
+    struct({ first: pointer(u8, u8), v: oneOf([Small, Any]) }),
+    { first: 6, v: { ahead: 1, n: 9 } },
+    "04 020109 06"
+  )
+})
+
+it("lets a last check see the partly filled byte that ends its region", () =>
+  expectWire(lengthPrefixed(u8, struct({ ahead: peek(custom(5)), n: uint(5) })), { ahead: 3, n: 3 }, "01 18"))
+
+describe.each(engines)("with %o", (options) => {
+  it("passes on what a callback throws in a check", () => {
+    const map = () => {
+      throw new Error("a slip in the callback")
+    }
+    const encode = Codec.encodeSync(struct({ ahead: peek(u8, map), n: u8 }), options)
+    expect(() => encode({ ahead: 1, n: 1 })).toThrow("a slip in the callback")
+  })
+
+  it("does not keep what a check has computed for the next value", () => {
+    const codec = extend(struct({ width: bytes(1) }), ({ width }) => ({
+      ahead: peek(uint(compute([width], ([n]) => n))),
+      n: u8
+    }))
+    const [encode, width] = [Codec.encodeSync(codec, options), Uint8Array.of(4)]
+    expect(encode({ width, ahead: 0xa, n: 0xab })).toEqual(hex("04 ab"))
+    expect(encode({ width: width.fill(8), ahead: 0xab, n: 0xab })).toEqual(hex("08 ab"))
+  })
+
+  it("checks a frame of a stream once, if its own bytes answer the check", () => {
+    const seen = []
+    const Frame = struct({ ahead: peek(u8, (n) => (seen.push(n), n)), n: u8 })
+    const frames = Stream.fromIterable([1, 2, 3].map((n) => ({ ahead: n, n })))
+    const chunks = Effect.runSync(Stream.runCollect(Streams.encode(Frame, options)(frames)))
+    expect([...Buffer.concat(chunks)]).toEqual([1, 2, 3])
+    expect(seen).toEqual([1, 2, 3])
+  })
+})
