@@ -116,7 +116,7 @@ class FieldScope implements Scope {
   private foresee(w: Writer, layout: Layout, value: unknown): Array<unknown> {
     const outer = this.save()
     try {
-      fieldsBack(layout, value as Members, Trial.by(layout, w, false, this.flags))
+      fieldsBack(layout, value as Members, Trial.by(layout, w, false, this.flags), readBack)
       return this.flags.map((cell) => (cell.value === true ? NEEDED : UNSET))
     } catch {
       // Writing the value says what is wrong with it.

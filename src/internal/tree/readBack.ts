@@ -14,7 +14,7 @@ export const readBack = (node: Node, value: unknown, run: Run = apart()): unknow
   if (run.trial === undefined && !node.mayChange) return value
   const back = node.spec.readBack
   if (typeof back === "function") return back(value, run)
-  if ("layout" in back) return structBack(back.layout, value, run)
+  if ("layout" in back) return structBack(back.layout, value, run, readBack)
   return misfitOf(back.domain, value) ?? (back.round === undefined ? value : back.round(value))
 }
 
@@ -58,7 +58,7 @@ export const runOf = (g: WriteEmitter): string => (g.presized ? "undefined" : "w
 const emitInLine = (g: WriteEmitter, { spec }: Node, value: string): string | undefined => {
   const back = spec.readBack
   if (typeof back === "function") return spec.emitReadBack?.(g, value)
-  return "layout" in back ? emitStructBack(g, back.layout, value) : g.value(g.apply(back.round, value))
+  return "layout" in back ? emitStructBack(g, back.layout, value, emitReadBack) : g.value(g.apply(back.round, value))
 }
 
 /** The variable that holds `readBack` of the variable `value`. */

@@ -1,8 +1,10 @@
 import type { WriteEmitter } from "./emitters.js"
 import { blankOf, type Deriving, emitStructValue, type Layout, type Member, type Members } from "./Layout.js"
-import { emitReadBack, readBack } from "./readBack.js"
+import type { Node } from "./Node.js"
 import { UNSET } from "./refs.js"
 import { asInside, isMisfit, type Run, WRONG_KIND } from "./Trial.js"
+
+type FieldBack = (node: Node, value: unknown, run: Run) => unknown
 
 /** Whether the value holds something under a key that the struct lacks. */
 export const hasOtherKey = ({ caseName, places }: Layout, value: Members): boolean => {
@@ -24,7 +26,7 @@ const countKeys = (value: Members): number => {
 }
 
 /** Reads the fields back in turn, while the caller has saved the cells. It gives `value` itself if nothing changes. */
-export const fieldsBack = (layout: Layout, value: Members, run: Run): unknown => {
+export const fieldsBack = (layout: Layout, value: Members, run: Run, fieldBack: FieldBack): unknown => {
   const { fields, tuple, caseName, scope } = layout
   const { keys, visible } = layout.places()
   const items: Array<unknown> = []
@@ -39,7 +41,7 @@ export const fieldsBack = (layout: Layout, value: Members, run: Run): unknown =>
     let seen = (field.derived as Deriving | undefined)?.measure(layout, field, value)
     if (key !== undefined) {
       const item = value[key]
-      seen = readBack(field.node, item, run)
+      seen = fieldBack(field.node, item, run)
       if (isMisfit(seen)) return asInside(seen)
       isSame &&= Object.is(seen, item) && (tuple || item !== undefined)
       items.push(seen)
@@ -52,7 +54,7 @@ export const fieldsBack = (layout: Layout, value: Members, run: Run): unknown =>
   return result
 }
 
-export const structBack = (layout: Layout, given: unknown, run: Run): unknown => {
+export const structBack = (layout: Layout, given: unknown, run: Run, fieldBack: FieldBack): unknown => {
   const { tuple, scope } = layout
   if (typeof given !== "object" || given === null) return WRONG_KIND
   const value = given as Members
@@ -64,20 +66,25 @@ export const structBack = (layout: Layout, given: unknown, run: Run): unknown =>
   }
   const outer = scope?.save()
   try {
-    return fieldsBack(layout, value, run)
+    return fieldsBack(layout, value, run, fieldBack)
   } finally {
     scope?.restore(outer!)
   }
 }
 
-export const emitStructBack = (g: WriteEmitter, layout: Layout, value: string): string | undefined => {
+export const emitStructBack = (
+  g: WriteEmitter,
+  layout: Layout,
+  value: string,
+  emitField: (g: WriteEmitter, node: Node, value: string) => string
+): string | undefined => {
   const { fields, tuple, caseName, scope } = layout
   const { keys } = layout.places()
   // A field that reads back by the cells of those before it needs them filled.
   if (scope !== undefined && fields.some(({ node }) => node.mayChange && (node.opaque || node.free.length > 0)))
     return undefined
   const members = keys.flatMap((key, k): Array<Member> =>
-    key === undefined ? [] : [[key, emitReadBack(g, fields[k].node, g.value(`${value}[${g.literal(key)}]`))]]
+    key === undefined ? [] : [[key, emitField(g, fields[k].node, g.value(`${value}[${g.literal(key)}]`))]]
   )
   return emitStructValue(g, tuple, caseName, members)
 }
