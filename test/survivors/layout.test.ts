@@ -4,7 +4,7 @@ import * as Codec from "effect-bitcodec"
 import * as Streams from "effect-bitcodec/stream"
 import * as Effect from "effect/Effect"
 import * as Stream from "effect/Stream"
-import { engines, expectWire, hex } from "../support/check.js"
+import { encodeError, engines, expectWire, hex } from "../support/check.js"
 
 const {
   bytes,
@@ -36,7 +36,10 @@ it("counts an offset from the final place of a target that is placed later", () 
   const Holder = extend(struct({ start: position }), ({ start }) => ({
     n: pointer(int(8), u8, { from: start, order: 1 })
   }))
-  expectWire(pointer(u8, Holder, { from: "input", order: 2 }), { n: 7 }, "02 07 ff")
+  const codec = extend(struct({ top: position }), ({ top }) => ({
+    holder: pointer(u8, Holder, { from: top, order: 2 })
+  }))
+  expectWire(codec, { holder: { n: 7 } }, "02 07 ff")
 })
 
 it("forgets the checks of an alternative that was taken back", () => {
@@ -51,6 +54,13 @@ it("forgets the checks of an alternative that was taken back", () => {
 
 it("lets a last check see the partly filled byte that ends its region", () =>
   expectWire(lengthPrefixed(u8, struct({ ahead: peek(custom(5)), n: uint(5) })), { ahead: 3, n: 3 }, "01 18"))
+
+it("reports the first of two failed checks, also where that is in a target", () => {
+  const Ahead = struct({ ahead: peek(u8), n: u8 })
+  const wrong = { ahead: 1, n: 2 }
+  const error = encodeError(struct({ first: pointer(u8, Ahead), second: Ahead }), { first: wrong, second: wrong })
+  expect(error.path).toEqual(["first", "ahead"])
+})
 
 describe.each(engines)("with %o", (options) => {
   it("passes on what a callback throws in a check", () => {

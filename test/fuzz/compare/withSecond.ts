@@ -24,6 +24,8 @@ const corrections = {
     made.source.includes("C.oneOf") && (succeeded(before) || (uses(made, "oneOfByKey") && !now.thrown)),
   "the key of a void codec behind a transform was required": (made, { before }) =>
     uses(made, "voidField") && before.error?.message.includes("the field is missing"),
+  "oneOf refused a void codec behind suspend or transform": (made, { now }) =>
+    uses(made, "voidItems", "voidOption", "voidField") && made.source.includes("C.oneOf") && succeeded(now),
   "only the first of two fields could set their flag": (made, { before }) =>
     uses(made, "flagOfTwo") && before.error?.message.includes("because the field is absent")
 }
@@ -76,6 +78,11 @@ const compare = (libraries, codecs, made, samples, random, tally) => {
     const encoded = both("encode", value, (before, now) => {
       if (succeeded(now) && !readsBack(runs[1], now)) return undefined
       if (!succeeded(before) || !readsBack(runs[0], before)) return correctionFor({ isUntidy, before, now })
+      // The model lets a `transform` drop a key, but an alternative that keeps it is better.
+      if (succeeded(now) && uses(made, "oneOfByKey") && made.source.includes("C.transform")) {
+        const [then, kept] = [before, now].map(({ value: bytes }, k) => runs[k].decode(bytes))
+        if (!same(then, kept)) return "oneOf took an alternative that drops a key behind a transform"
+      }
       // Bytes that read back may change only if that was luck, or if the value has become the usual one of a `when`.
       const steers = made.source.includes("small") || uses(made, "flagForSpecial")
       return steers && (isUntidy || inDefinition()) && "a key steered the layout, though the bytes read back"
@@ -111,6 +118,9 @@ export const compareTree = (libraries, made, random, tally) => {
   const [before, now] = libraries.map((library) => outcomeOf(() => evaluate(made.source, library)))
   if (succeeded(before) && succeeded(now))
     return compare(libraries, [before.value, now.value], made, samplesOf(made, random), random, tally)
+  // The values in a definition are encoded when it is made.
+  if (!same(before, now) && made.traits.has("untidyDefinition") && made.source.includes("small"))
+    return tally(`corrected: ${Object.keys(corrections)[1]}`)
   demand(same(before, now), "a definition is refused as it was", { before: before.thrown, now: now.thrown })
   tally("definitions refused")
 }

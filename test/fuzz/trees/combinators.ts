@@ -94,8 +94,7 @@ const unionOf = (tag, cases, pickCase, fallback?) => {
       return tagged(k, fields, k)
     },
     (v, env, k = ["A", "B", "Unknown"].indexOf(v._tag)) => {
-      const isStruct = env.keepsKeys && v.constructor === Object
-      const fields = isStruct ? { ...v, _tag: undefined, ...(k === 2 && { tag: undefined }) } : v
+      const fields = k === 2 ? { ...v, tag: undefined } : v
       return tagged(k, (cases[k] ?? fallback).back(fields, env), v.tag)
     }
   )

@@ -41,8 +41,11 @@ const withSpecial = (t) => {
   return { inner: { ...inner, value }, special, literal: sourceOf(special) }
 }
 
+// To leave a key out and to give it as `undefined` are the same.
+const isGiven = ([, member]) => member !== undefined
+
 /** A field that is absent reads as `usual` does, extra keys and all. Any other value must be one that reads as that. */
-const absent = (inner, usual, v, env) => (same(forced(v), forced(usual)) ? usual : inner.back(v, env))
+const absent = (inner, usual, v, env) => (same(forced(v, isGiven), forced(usual, isGiven)) ? usual : inner.back(v, env))
 
 export const comparedCombinators = {
   terminatedBySpecial: (t, { inner, literal } = withSpecial(t)) =>

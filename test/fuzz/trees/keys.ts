@@ -24,7 +24,9 @@ export const withKeys = (value, { keys, wild, isValid }, hidden = []) => {
 
 /** In an alternative of `oneOf`, `env.keepsKeys` is set, and a value has no reading that would lose a key. */
 export const requireKept = (value, kept, env) => {
-  const lost = env.keepsKeys && Object.keys(value).find((key) => value[key] !== undefined && !kept.includes(key))
+  // A `_tag` is that of the union around the struct.
+  const isLost = (key) => value[key] !== undefined && key !== "_tag" && !kept.includes(key)
+  const lost = env.keepsKeys && Object.keys(value).find(isLost)
   if (lost) throw new Error(`oneOf would drop the key ${lost}`)
 }
 

@@ -20,6 +20,9 @@ const violationOf = (check, made, seed, tally = () => {}) => {
   }
 }
 
+/** A large tree that seldom fails would take minutes to shrink. */
+const MAX_CANDIDATES = 150
+
 /** Runs `check` on the tree of a seed. A violation comes back shrunk, as `{ property, kinds, report }`. */
 export const tryTree = (check, seed, tally, options = {}) => {
   const tree = treeOf(seed, options.basic)
@@ -27,9 +30,11 @@ export const tryTree = (check, seed, tally, options = {}) => {
   let found = violationOf(check, made, seed, tally)
   tally("trees")
   if (found === undefined) return undefined
+  let candidates = 0
   shrink(tree, (candidate) => {
     const smaller = partOf(candidate, options)
     if (smaller.source === made.source) return true
+    if (++candidates > MAX_CANDIDATES) return false
     for (let k = 0; k < 12; k++) {
       const again = violationOf(check, smaller, seed + k)
       if (again?.property !== found.property) continue

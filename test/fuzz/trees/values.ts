@@ -76,17 +76,17 @@ export const strangers = [
   Symbol("s")
 ]
 
-/** A copy in which each lazy value has been read. */
-export const forced = (value) => {
+/** A copy in which each lazy value has been read, with the members that `keeps` lets pass. */
+export const forced = (value, keeps = (_) => true) => {
   if (typeof value !== "object" || value === null || ArrayBuffer.isView(value) || value instanceof Date) return value
-  if (Array.isArray(value)) return value.map(forced)
-  if (isLazy(value)) return { lazy: forced(value.get()) }
+  if (Array.isArray(value)) return value.map((item) => forced(item, keeps))
+  if (isLazy(value)) return { lazy: forced(value.get(), keeps) }
   const copy =
     value instanceof Map
-      ? new Map([...value].map(([key, member]) => [key, forced(member)]))
+      ? new Map([...value].map(([key, member]) => [key, forced(member, keeps)]))
       : Object.create(Object.getPrototypeOf(value))
-  for (const [key, member] of entriesOf(value))
-    Object.defineProperty(copy, key, { value: forced(member), enumerable: true })
+  for (const [key, member] of entriesOf(value).filter(keeps))
+    Object.defineProperty(copy, key, { value: forced(member, keeps), enumerable: true })
   return copy
 }
 
