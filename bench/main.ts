@@ -1,10 +1,12 @@
 // npm run bench -- [a workload | overheads | packets | formats | kaitai | large | scaling | streams | cold | bundle |
 //   messagepack | copies | crc]… [--alone] [--chart OUT.svg]
 // npm run bench -- costs [words of a row's name]…
+// npm run bench -- aot [a workload]…
 // With --alone only the named workloads are checked and warmed, which suits a profile.
 import { writeFileSync } from "node:fs"
 import { cpus } from "node:os"
 import { parseArgs } from "node:util"
+import { aheadOfTime } from "./aheadOfTime/index.js"
 import { protocolBundle, smallBundle } from "./bundle.js"
 import { chart } from "./chart.js"
 import { cold } from "./cold.js"
@@ -44,8 +46,8 @@ const sections = {
   bundle
 }
 
-/** These run in processes of their own, and take the words that follow as a filter. */
-const modes: Record<string, (words: ReadonlyArray<string>) => void> = { costs }
+/** These load libraries of their own, and take the words that follow as a filter. */
+const modes: Record<string, (words: ReadonlyArray<string>) => Promise<void>> = { costs, aot: aheadOfTime }
 
 const { positionals: only, values } = parseArgs({
   allowPositionals: true,
@@ -59,7 +61,7 @@ if (!isMode && only.some((name) => !known.includes(name)))
 console.log(
   `Node ${process.version}, ${cpus()[0].model}, ${cpus().length} cores. Ratios are multiples of the baseline's time.\n`
 )
-if (isMode) modes[only[0]](only.slice(1))
+if (isMode) await modes[only[0]](only.slice(1))
 else {
   checkAndWarm(values.alone ? only : [])
   const rows = throughput(only)

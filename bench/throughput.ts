@@ -1,37 +1,8 @@
 import * as Codec from "effect-bitcodec"
 import assert from "node:assert/strict"
 import { type Contestant, duration, printTable, race, ratio } from "./measure.js"
-import { avro } from "./workloads/avro.js"
-import { frames } from "./workloads/frames.js"
-import { header } from "./workloads/header.js"
-import { offsets } from "./workloads/offsets.js"
-import { protobuf } from "./workloads/protobuf.js"
-import { records } from "./workloads/records.js"
-import { lsbFirst, samples, unaligned } from "./workloads/samples.js"
-import { snapshot } from "./workloads/snapshot.js"
-import { tree } from "./workloads/tree.js"
-import { dependent, union } from "./workloads/variants.js"
-import { varints } from "./workloads/varints.js"
-import { vlc } from "./workloads/vlc.js"
+import { workloads } from "./workloads/all.js"
 import type { Coder, Workload } from "./workloads/workload.js"
-
-const workloads = {
-  header,
-  samples,
-  varints,
-  vlc,
-  snapshot,
-  records,
-  unaligned,
-  lsbFirst,
-  union,
-  dependent,
-  avro,
-  protobuf,
-  frames,
-  tree,
-  offsets
-} as Record<string, Workload<unknown>>
 
 export interface Row {
   readonly name: string

@@ -5,7 +5,7 @@ import { join } from "node:path"
 import { fileURLToPath } from "node:url"
 
 /** Gives `use` the path of a program as one file in a folder of its own, which Node starts far sooner than TypeScript. */
-export const withBundle = <A>(entry: URL, use: (program: string) => A): A => {
+export const withBundle = async <A>(entry: URL, use: (program: string) => A | Promise<A>): Promise<A> => {
   const folder = mkdtempSync(join(tmpdir(), "bitcodec-bench-"))
   try {
     const outfile = join(folder, "program.mjs")
@@ -20,7 +20,7 @@ export const withBundle = <A>(entry: URL, use: (program: string) => A): A => {
       // Some peers are CommonJS.
       banner: { js: 'const require = process.getBuiltinModule("node:module").createRequire(import.meta.url)' }
     })
-    return use(outfile)
+    return await use(outfile)
   } finally {
     rmSync(folder, { recursive: true })
   }

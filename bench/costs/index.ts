@@ -36,11 +36,11 @@ const resultOf = ({ name, of }: Row, times: Times): Result => {
 }
 
 /** Measures the rows whose names, such as `pointer with share [region]`, have all the words. */
-export const costs = (words: ReadonlyArray<string>): void => {
+export const costs = async (words: ReadonlyArray<string>): Promise<void> => {
   const chosen = cases.map((one) => rowsOf(one).filter(({ name }) => words.every((word) => name.includes(word))))
   if (chosen.flat().length === 0) throw new Error(`no row's name has ${words.join(" and ")}`)
   // Each case has a process, so that its time does not depend on the hundreds of codecs before it.
-  const results = withBundle(new URL("measureCase.ts", import.meta.url), (program) =>
+  const results = await withBundle(new URL("measureCase.ts", import.meta.url), (program) =>
     chosen.flatMap((rows, index) => {
       if (rows.length === 0) return []
       const args = ["--no-allocation-site-pretenuring", program, `${index}`, ...rows.map(({ place }) => place)]

@@ -2,15 +2,17 @@ import { createRequire } from "node:module"
 import { parseArgs } from "node:util"
 import { printable } from "../internal/failure/show.js"
 import { commands as general, type Flags, UsageError } from "./commands.js"
+import { compileCommand } from "./compile/command.js"
 import { writeOutput } from "./io.js"
 import { importCommand } from "./ksyImport.js"
 
-const commands: typeof general = { ...general, import: importCommand }
+const commands: typeof general = { ...general, compile: compileCommand, import: importCommand }
 
 const help = `Usage:
   bitcodec inspect MODULE#EXPORT FILE   show which bits became which field
   bitcodec decode MODULE#EXPORT FILE    decode FILE to JSON
   bitcodec encode MODULE#EXPORT FILE    encode the JSON in FILE
+  bitcodec compile MODULE… -o FILE      write a module that runs their codecs at full speed without eval
   bitcodec import FILE.ksy… -o DIR      write a TypeScript module for each Kaitai Struct format
   bitcodec vlcgen IN.vlcdef [OUT.ts]    generate TypeScript for a prefix code (also: vlcgen IN OUT)
 
@@ -22,6 +24,7 @@ Options:
   --max-items N|all        inspect: how many items of an array to show (8)
   --trailing reject|ignore inspect, decode: what to do with bytes left over (reject)
   --limit NAME=N|none      inspect, decode: change a limit, such as maxTunnelBytes; may be repeated
+  --check                  compile: write nothing, and fail if FILE is out of date
   -I, --import-path DIR    import: where absolute imports are found (also $KSPATH)
   --reader-import MODULE   vlcgen: import the reader's type from MODULE
   --writer-import MODULE   vlcgen: import the writer's type from MODULE
@@ -38,6 +41,7 @@ const parseCommandLine = (args: Array<string>): { readonly positionals: Array<st
     output: { ...text, short: "o" },
     "import-path": { ...text, short: "I", multiple: true },
     limit: { ...text, multiple: true },
+    check: { type: "boolean" },
     help: { type: "boolean", short: "h" },
     version: { type: "boolean", short: "v" }
   } as const

@@ -98,5 +98,8 @@ export const withContext = <C, A>(build: (context: Ref<C>) => Codec<A>): ((conte
     "withContext"
   )
   const bindValue = valueBinder(inner, cells)
-  return (context) => (isRef(context) ? define(specWith(inner, cells, context)) : asCodec(bindValue(context)))
+  const bind = (context: C | Ref<C>): Codec<A> =>
+    isRef(context) ? define(specWith(inner, cells, context)) : asCodec(bindValue(context))
+  // By this, `bitcodec compile` knows it among the functions that a module exports.
+  return Object.assign(bind, { "~effect-bitcodec/withContext": true })
 }

@@ -111,7 +111,7 @@ export class ReadCompiler extends Compiler implements ReadEmitter {
   }
 
   get maxItems(): string {
-    return this.limits === undefined ? "r.limits.maxArrayLength" : `${this.limits.maxArrayLength}`
+    return `${this.limits === undefined ? "r.limits" : this.constant(this.limits)}.maxArrayLength`
   }
 
   join(width: number, check?: Member["check"]): void {

@@ -1,33 +1,26 @@
 import type { Reader } from "../cursor/Reader.js"
 import { asSmall } from "../tree/emitters.js"
 import type { Engine, Node, Read, Write } from "../tree/Node.js"
-import type { Compiler, OwnFunction } from "./Compiler.js"
+import type { Compiler } from "./Compiler.js"
 import { interpreter } from "./interpreter.js"
+import { type Factory, prebuilt } from "./prebuilt.js"
 import { ReadCompiler } from "./ReadCompiler.js"
 import { WriteCompiler } from "./WriteCompiler.js"
 
 /** The runtime may forbid `new Function` at any time: Cloudflare Workers allow it only while they start. */
 let isForbidden = false
 
-/** Whether it is worth emitting source. After one refusal it never is, so a Content Security Policy reports no more. */
-export const canCompile = (): boolean => !isForbidden
+/** Whether it is worth emitting source. */
+export const canCompile = (): boolean => !isForbidden || prebuilt().length > 0
 
 let functionCount = 0
 
-/** Turns source into a function, if the runtime allows that. `String(f)` prints it. */
-export const link = <F>(
-  g: Pick<Compiler, "constants"> & Partial<Pick<Compiler, "locals">>,
-  source: string
-): F | undefined => {
+/** After one refusal it tries no more, so a Content Security Policy reports no more. */
+const evaluate = (source: string): Factory | undefined => {
   if (isForbidden) return undefined
-  // Equal sources would share one profile and be optimised for neither codec, so each gets a name of its own.
-  const f = `(function codec${functionCount++}${source})`
-  const whole = g.locals?.releasing(f) ?? f
-  // Constants are declared, not passed as parameters, so that the engine knows that they never change.
-  const constants = [...g.constants.values()].map((name, k) => `const ${name} = k[${k}]\n`).join("")
-  const text = `"use strict"\n${constants}return ${whole}`
   try {
-    return new Function("k", text)([...g.constants.keys()]) as F
+    // Equal sources would share one profile and be optimised for neither codec, so each gets a name of its own.
+    return new Function("k", source.replace("(function codec", `$&${functionCount++}`)) as Factory
   } catch (thrown) {
     // The first is a fault of the compiler, and the second a full call stack.
     if (thrown instanceof SyntaxError || thrown instanceof RangeError) throw thrown
@@ -36,29 +29,58 @@ export const link = <F>(
   }
 }
 
+/**
+ * Turns source into a function, if that is prebuilt or the runtime allows it. `String(f)` prints it. The source must depend
+ * on the codec alone, and not on options, the runtime or what ran before: those go in constants.
+ */
+export const link = <F>(
+  g: Pick<Compiler, "constants"> & Partial<Pick<Compiler, "locals">>,
+  source: string
+): F | undefined => {
+  const f = `(function codec${source})`
+  const whole = g.locals?.releasing(f) ?? f
+  // Constants are declared, not passed as parameters, so that the engine knows that they never change.
+  const text = `"use strict"\nconst [${[...g.constants.values()]}] = k\nreturn ${whole}`
+  let factory: Factory | undefined
+  for (const file of prebuilt()) factory ??= file.find(text)
+  return (factory ?? evaluate(text))?.([...g.constants.keys()]) as F | undefined
+}
+
 const rethrow = (_: Compiler, thrown: string): string => `throw ${thrown}`
 
 /** `oneOf` charges for what a failed read has gone over, so the reader must have come that far. */
 const rethrowRead = (_: Compiler, thrown: string): string => `{ if (i > r.index) r.index = i; throw ${thrown} }`
 
+export interface OnDemand<F> {
+  readonly run: F
+  /** The function itself, made now if need be. */
+  readonly made: () => F
+}
+
 /** A function that is made at its first call. It then shadows the stub, so that the JavaScript engine sees a constant. */
-export const onDemand = <F extends (x: never, y: never) => unknown>(make: () => F): { readonly run: F } => {
-  const stub = (x: never, y: never): unknown => (entry.run = make())(x, y)
-  const entry: { run: F } = Object.create({ run: stub })
+export const onDemand = <F extends (x: never, y: never) => unknown>(make: () => F): OnDemand<F> => {
+  let f: F | undefined
+  const made = (): F => (f ??= entry.run = make())
+  const entry: { run: F; made: () => F } = Object.create({ run: (x: never, y: never) => made()(x, y), made })
+  for (const file of prebuilt()) file.foresee?.(made)
   return entry
 }
 
-type Compile = (node: Node, engine: Engine, lsb: boolean, aligned: boolean) => Read | Write
+type Variants<F> = (node: Node, engine: Engine, lsb: boolean, aligned: boolean) => F
 
+/** Compiles each variant of a node once, whoever asks for it. */
 const ownFunction =
-  (compile: Compile): OwnFunction =>
+  <F extends Read | Write>(compile: Variants<F>): Variants<OnDemand<F>> =>
   (node, engine, lsb, aligned) => {
-    const byEngine = node.once(compile, () => new Map<Engine, Array<object>>())
+    const byEngine = node.once(compile, () => new Map<Engine, Array<OnDemand<F>>>())
     if (!byEngine.has(engine)) byEngine.set(engine, [])
     return (byEngine.get(engine)![Number(lsb) * 2 + Number(aligned)] ??= onDemand(() =>
       compile(node, engine, lsb, aligned)
     ))
   }
+
+/** The engine for the parts of a node that could not be compiled. They may be prebuilt although it is not. */
+const partsOn = (engine: Engine): Engine => (canCompile() ? engine : interpreter)
 
 const restoringOnFailure = (changed: ReadonlySet<string>, body: string): string => {
   if (changed.size === 0) return body
@@ -68,7 +90,7 @@ const restoringOnFailure = (changed: ReadonlySet<string>, body: string): string 
 }
 
 /** Compiles a read that starts on a byte boundary, or anywhere if `aligned` is false. */
-export const compileRead = (node: Node, engine: Engine, lsb: boolean, aligned: boolean): Read => {
+const compileRead = (node: Node, engine: Engine, lsb: boolean, aligned: boolean): Read => {
   if (!canCompile()) return interpreter.reader(node)
   const g = new ReadCompiler(engine, lsb, aligned ? 0 : undefined, rethrowRead, ownReader)
   const value = g.read(node)
@@ -78,10 +100,10 @@ export const compileRead = (node: Node, engine: Engine, lsb: boolean, aligned: b
   ) ?? ["", ""]
   const body = restoringOnFailure(g.changed, g.body(`${g.handOver()}\n${release}return ${value}`))
   const start = `const u = r.bytes\nlet end = ${asSmall("r.end")}, i = ${asSmall("r.index")}, b = r.bit`
-  return link<Read>(g, `(r) {\n${guard}${start}\n${body}\n}`) ?? interpreter.reader(node)
+  return link<Read>(g, `(r) {\n${guard}${start}\n${body}\n}`) ?? node.spec.reader(partsOn(engine))
 }
 
-export const compileWrite = (node: Node, engine: Engine, lsb: boolean, aligned: boolean): Write => {
+const compileWrite = (node: Node, engine: Engine, lsb: boolean, aligned: boolean): Write => {
   if (!canCompile()) return interpreter.writer(node)
   const g = new WriteCompiler(engine, lsb, aligned ? 0 : undefined, rethrow, ownWriter)
   g.write(node, "value")
@@ -90,8 +112,8 @@ export const compileWrite = (node: Node, engine: Engine, lsb: boolean, aligned: 
   const [guard, release] = node.kit.guardStack?.("w", g.localCount, () => g.apply(interpret, "w", "value")) ?? ["", ""]
   const body = g.body(release + g.handOver())
   const start = `let u = w.bytes, i = ${asSmall("w.index")}, b = w.bit`
-  return link<Write>(g, `(w, value) {\n${guard}${start}\n${body}\n}`) ?? interpreter.writer(node)
+  return link<Write>(g, `(w, value) {\n${guard}${start}\n${body}\n}`) ?? node.spec.writer(partsOn(engine))
 }
 
-export const ownReader: OwnFunction = /* @__PURE__ */ ownFunction(compileRead)
-export const ownWriter: OwnFunction = /* @__PURE__ */ ownFunction(compileWrite)
+export const ownReader: Variants<OnDemand<Read>> = /* @__PURE__ */ ownFunction(compileRead)
+export const ownWriter: Variants<OnDemand<Write>> = /* @__PURE__ */ ownFunction(compileWrite)

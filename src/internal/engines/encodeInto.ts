@@ -35,10 +35,10 @@ const copyInto =
   }
 
 /** Up to this size, the work around a write would cost more than the write. */
-const SMALL_RECORD = 64
+export const SMALL_RECORD = 64
 
 /** Fills an array of its own and copies that. While it is taken, by a callback or after a failure, another is made. */
-const compileRecord = (node: Node, engine: Engine, length: number, general: Into): Into | undefined => {
+export const compileRecord = (node: Node, engine: Engine, length: number, general: Into): Into | undefined => {
   const kept = { idle: undefined }
   const g = emitFill(node, engine, throwEncodeError, (to) => {
     const idle = `${to.constant(kept)}.idle`

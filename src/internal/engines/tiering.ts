@@ -1,6 +1,6 @@
 import { SLACK_BITS } from "../cursor/Writer.js"
 import { type Engine, HOLDS, type Node, type Read, type Write } from "../tree/Node.js"
-import { compileRead, compileWrite } from "./compile.js"
+import { ownReader, ownWriter } from "./compile.js"
 import { interpreter, makeEngine } from "./interpreter.js"
 
 /**
@@ -31,7 +31,7 @@ const tieredReader = (node: Node, engine: Engine, threshold: number): Read => {
   let work = 0
   return (r) => {
     if (work >= threshold) {
-      const read = (compiled[variantOf(r)] ??= compileRead(node, engine, r.lsb, r.bit === 0))
+      const read = (compiled[variantOf(r)] ??= ownReader(node, engine, r.lsb, r.bit === 0).made())
       return read(r)
     }
     const from = r.index
@@ -51,7 +51,7 @@ const tieredWriter = (node: Node, engine: Engine, threshold: number): Write => {
   return (w, value) => {
     // Compiled code only appends, trusts the bit offset, and keeps indices that a sink would move.
     if (work >= threshold && !w.overwriting && (w.slack & SLACK_BITS) === 0 && !(holds && w.sink !== undefined)) {
-      const write = (compiled[variantOf(w)] ??= compileWrite(node, engine, w.lsb, w.bit === 0))
+      const write = (compiled[variantOf(w)] ??= ownWriter(node, engine, w.lsb, w.bit === 0).made())
       return write(w, value)
     }
     const from = w.position
@@ -60,7 +60,8 @@ const tieredWriter = (node: Node, engine: Engine, threshold: number): Write => {
   }
 }
 
-const tiered = (threshold: number, inner?: Engine): Engine =>
+/** An engine that compiles a node after `threshold` of work. Its parts run on `inner`. */
+export const tiered = (threshold: number, inner?: Engine): Engine =>
   Object.assign(
     makeEngine(
       (node, self) => tieredReader(node, inner ?? self, threshold),

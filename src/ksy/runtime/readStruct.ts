@@ -1,6 +1,6 @@
 import type { Reader, Resume } from "../../internal/cursor/Reader.js"
 import { spanOf } from "../../internal/cursor/reading.js"
-import { compileRead } from "../../internal/engines/compile.js"
+import { ownReader } from "../../internal/engines/compile.js"
 import { interpreter } from "../../internal/engines/interpreter.js"
 import { trace } from "../../internal/failure/Failure.js"
 import { readApart } from "../../internal/layout/regions.js"
@@ -83,22 +83,18 @@ const inLoadedRegion = (r: Reader, read: Read): unknown => {
   return value
 }
 
-const waysOf = ({ instances }: Layout, reader: (target: Node) => Read): Array<Way> =>
+const waysOf = ({ instances }: Layout, readerOf: (target: Node) => () => Read): Array<Way> =>
   instances.map(([, declared]): Way => {
     const { value, target } = declared
-    return value === undefined ? new Target(declared, () => reader(target!)) : { kind: "value", work: value as never }
+    return value === undefined ? new Target(declared, readerOf(target!)) : { kind: "value", work: value as never }
   })
-
-/** A struct that is worth compiling has targets that are worth it too. */
-const compiledTarget = (target: Node, engine: Engine): Read =>
-  target.once(compiledTarget, () => compileRead(target, engine, false, true))
 
 export const structReader = (layout: Layout, own: Node, engine: Engine): Read => {
   const { seq, instances } = layout
   const reads = seq.map(([key, node]) => engine.reader(node, { field: key }))
   const records = isRecording(engine)
   // The inspector shows targets after the fields, and not where an expression happens to need them.
-  const ways = waysOf(layout, (target) => (records ? interpreter : engine).reader(target))
+  const ways = waysOf(layout, (target) => () => (records ? interpreter : engine).reader(target))
   const read: Read = (r) => {
     if (r.end > r.bytes.length && own.mayDefer) return inLoadedRegion(r, read)
     const self = blank(layout)
@@ -151,7 +147,8 @@ export const emitStructRead = (g: ReadEmitter, layout: Layout): string => {
   if (layout.params.length > 0) g.line(`${live}.params = undefined`)
   const set = (key: string, value: string): void => g.line(`${self}[${g.literal(key)}] = ${value}`)
   g.line("try {")
-  waysOf(layout, (target) => compiledTarget(target, engine)).forEach((way, k) =>
+  // A struct that is worth compiling has targets that are worth it too.
+  waysOf(layout, (target) => ownReader(target, engine, false, true).made).forEach((way, k) =>
     set(layout.instances[k][0], `new ${g.apply(Instance, scope, g.constant(way))}`)
   )
   if (needsChecks(layout)) {
