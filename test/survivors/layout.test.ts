@@ -4,25 +4,16 @@ import * as Codec from "effect-bitcodec"
 import * as Streams from "effect-bitcodec/stream"
 import * as Effect from "effect/Effect"
 import * as Stream from "effect/Stream"
+import { setFlagsFromString } from "node:v8"
+import { runInNewContext } from "node:vm"
 import { encodeError, engines, expectWire, hex } from "../support/check.js"
 
-const {
-  bytes,
-  compute,
-  extend,
-  int,
-  lengthPrefixed,
-  magic,
-  make,
-  oneOf,
-  peek,
-  pointer,
-  position,
-  refine,
-  struct,
-  uint
-} = Codec
+const { compute, extend, int, lengthPrefixed, magic, make, oneOf, peek, pointer, position, refine, struct, uint } =
+  Codec
 const u8 = uint(8)
+
+setFlagsFromString("--expose-gc")
+const gc = runInNewContext("gc")
 
 // A `make` may look anywhere, so a peek at one is checked only when the whole input is written.
 const custom = (width) => make({ read: (r) => r.readBits(width), write: (w, n) => w.writeBits(n, width) })
@@ -62,6 +53,14 @@ it("reports the first of two failed checks, also where that is in a target", () 
   expect(error.path).toEqual(["first", "ahead"])
 })
 
+it("works out a target's sum before the sum of the data that holds it", () => {
+  const algorithm = (data) => data.reduce((sum, byte) => sum + byte, 0)
+  const Header = extend(struct({ sum: Codec.derived(u8) }), ({ sum }) => ({
+    n: pointer(u8, Codec.checksummed(pointer(u8, u8), { sum, algorithm }))
+  }))
+  expectWire(Codec.checksummed(Header, { sum: u8, algorithm }), { n: 7 }, "04 03 07 04 07")
+})
+
 describe.each(engines)("with %o", (options) => {
   it("passes on what a callback throws in a check", () => {
     const map = () => {
@@ -71,14 +70,20 @@ describe.each(engines)("with %o", (options) => {
     expect(() => encode({ ahead: 1, n: 1 })).toThrow("a slip in the callback")
   })
 
-  it("does not keep what a check has computed for the next value", () => {
-    const codec = extend(struct({ width: bytes(1) }), ({ width }) => ({
-      ahead: peek(uint(compute([width], ([n]) => n))),
+  it("lets go of what a check has computed", async () => {
+    let computed
+    const boxed = (n, box = { n }) => ((computed = new WeakRef(box)), box)
+    const codec = extend(struct({ width: u8 }), ({ width }) => ({
+      ahead: peek(uint(compute([compute([width], (n) => boxed(n))], ({ n }) => n))),
       n: u8
     }))
-    const [encode, width] = [Codec.encodeSync(codec, options), Uint8Array.of(4)]
-    expect(encode({ width, ahead: 0xa, n: 0xab })).toEqual(hex("04 ab"))
-    expect(encode({ width: width.fill(8), ahead: 0xab, n: 0xab })).toEqual(hex("08 ab"))
+    const encode = Codec.encodeSync(codec, options)
+    expect(encode({ width: 4, ahead: 0xa, n: 0xab })).toEqual(hex("04 ab"))
+    // A WeakRef holds its object until the present turn ends.
+    await new Promise(setImmediate)
+    gc()
+    expect(computed.deref()).toBeUndefined()
+    expect(encode({ width: 8, ahead: 0xab, n: 0xab })).toEqual(hex("08 ab"))
   })
 
   it("checks a frame of a stream once, if its own bytes answer the check", () => {

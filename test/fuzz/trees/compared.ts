@@ -15,7 +15,7 @@ import {
   steered,
   valueWhere
 } from "./parts.js"
-import { forced, same, small, sourceOf } from "./values.js"
+import { alike, small, sourceOf } from "./values.js"
 
 /** Mostly a struct, with a field that may be left out. */
 const keyedChild = (t, inner = childToCompare(t)) => {
@@ -41,11 +41,8 @@ const withSpecial = (t) => {
   return { inner: { ...inner, value }, special, literal: sourceOf(special) }
 }
 
-// To leave a key out and to give it as `undefined` are the same.
-const isGiven = ([, member]) => member !== undefined
-
 /** A field that is absent reads as `usual` does, extra keys and all. Any other value must be one that reads as that. */
-const absent = (inner, usual, v, env) => (same(forced(v, isGiven), forced(usual, isGiven)) ? usual : inner.back(v, env))
+const absent = (inner, usual, v, env) => (alike(v, usual) ? usual : inner.back(v, env))
 
 export const comparedCombinators = {
   terminatedBySpecial: (t, { inner, literal } = withSpecial(t)) =>

@@ -3,7 +3,7 @@ import { mutate, randomFrom } from "../random.js"
 import { untidyKeys } from "./keys.js"
 import { waysToDecode, waysToEncode, waysToWalk } from "./otherWays.js"
 import { checkedRunnersOf, demand, outcomeOf, split, succeeded } from "./outcomes.js"
-import { evaluate, forced, same } from "./values.js"
+import { alike, evaluate, forced, same } from "./values.js"
 
 /** The codec, or nothing if its definition is refused. A refusal is a plain `Error`, never a slip such as a TypeError. */
 export const define = (made, library) => {
@@ -55,7 +55,9 @@ const checkDamage = (made, run, bytes, alsoTry) => {
   if (!succeeded(again))
     return demand(dependsOnLayout.test(made.source), "what decodes encodes", { bytes, decoded, again })
   const read = run.decode(again.value)
-  demand(same(read, decoded), "what was decoded reads back", { bytes, decoded, again: again.value, read })
+  // What is alike to the usual value of a `when` comes back as that.
+  const agree = made.used.has("flagForSpecial") ? alike : same
+  demand(agree(read, decoded), "what was decoded reads back", { bytes, decoded, again: again.value, read })
 }
 
 const checkStream = (made, run, values, random) => {

@@ -108,6 +108,11 @@ export const sourceOf = (value) => {
 
 export const same = isDeepStrictEqual
 
+const isGiven = ([, member]) => member !== undefined
+
+/** The same but for keys that one leaves out and the other has as `undefined`. */
+export const alike = (a, b) => same(forced(a, isGiven), forced(b, isGiven))
+
 export const show = (value) =>
   value instanceof Uint8Array
     ? `<${Buffer.from(value).toString("hex")}>`
