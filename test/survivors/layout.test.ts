@@ -91,7 +91,7 @@ describe.each(engines)("with %o", (options) => {
     const Frame = struct({ ahead: peek(u8, (n) => (seen.push(n), n)), n: u8 })
     const frames = Stream.fromIterable([1, 2, 3].map((n) => ({ ahead: n, n })))
     const chunks = Effect.runSync(Stream.runCollect(Streams.encode(Frame, options)(frames)))
-    expect([...Buffer.concat(chunks)]).toEqual([1, 2, 3])
+    expect(Buffer.concat(chunks).toString("hex")).toBe("010203")
     expect(seen).toEqual([1, 2, 3])
   })
 })

@@ -77,7 +77,7 @@ export const strangers = [
 ]
 
 /** A copy in which each lazy value has been read, with the members that `keeps` lets pass. */
-export const forced = (value, keeps = (_) => true) => {
+export const forced = (value, keeps = () => true) => {
   if (typeof value !== "object" || value === null || ArrayBuffer.isView(value) || value instanceof Date) return value
   if (Array.isArray(value)) return value.map((item) => forced(item, keeps))
   if (isLazy(value)) return { lazy: forced(value.get(), keeps) }
