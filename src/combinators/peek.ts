@@ -1,14 +1,32 @@
 import type { Codec } from "../Codec.js"
-import type { Reader } from "../internal/cursor/Reader.js"
+import { Reader } from "../internal/cursor/Reader.js"
+import type { Writer } from "../internal/cursor/Writer.js"
 import { interpreter } from "../internal/engines/interpreter.js"
+import { prefixOf } from "../internal/engines/prefix.js"
+import { defaultLimits } from "../internal/failure/limits.js"
 import { type Check, checkLater, readsAs } from "../internal/layout/checks.js"
+import { LENGTH, type Look, LOOK, MAX_INDEX, STORED, STRIDE } from "../internal/layout/Errands.js"
 import { leavingNoTrace } from "../internal/layout/frames.js"
+import { mayTake, type Shortcut } from "../internal/layout/haste.js"
+import { linkerOf, slowDown } from "../internal/layout/Linker.js"
 import { chargeReread } from "../internal/layout/reread.js"
 import { emitBranches, emitThereAndBack, withBoundsChecks } from "../internal/parts/control.js"
 import { sameValue } from "../internal/tree/compare.js"
 import { exactly } from "../internal/tree/extent.js"
 import { cellsFor } from "../internal/tree/inScope.js"
-import { ALTERS, asItIs, define, MAPS, nodeOf, type Read, RESHAPES } from "../internal/tree/Node.js"
+import {
+  ALIGNS,
+  ALTERS,
+  asItIs,
+  CUSTOM,
+  define,
+  type Engine,
+  LAZY,
+  MAPS,
+  nodeOf,
+  type Read,
+  RESHAPES
+} from "../internal/tree/Node.js"
 import { checkedAgainstBytes, valueOfChild } from "../internal/tree/readBack.js"
 
 /** A look of up to this many bits costs no more than the field that follows it, and counts against no limit. */
@@ -29,6 +47,18 @@ const seeingReserved =
       r.reserved = reserved
     }
   }
+
+const addLook = (w: Writer, look: Look, index: number, bit: number, value: unknown): void => {
+  if (index > MAX_INDEX) throw slowDown(w, look.shortcut)
+  const { errands } = linkerOf(w)
+  const at = errands.add(w, look, index)
+  errands.numbers[at + STORED] = bit
+  errands.numbers[at + LENGTH] = LOOK
+  errands.hasLooks = true
+  const { values } = errands
+  while (values.length < at / STRIDE) values.push(undefined)
+  values[at / STRIDE] = value
+}
 
 /**
  * Looks ahead: decodes `codec` and goes back to where it started. `map` can reduce what it saw, to a flag for example.
@@ -55,6 +85,20 @@ export const peek: {
   const map = given ?? ((value: unknown): unknown => value)
   const isVoid = inner.isVoid && given === undefined
   const cells = cellsFor(inner)
+  const isSimple =
+    inner.max <= FREE_BITS &&
+    inner.free.length === 0 &&
+    !inner.mayDefer &&
+    (inner.traits & (ALIGNS | CUSTOM | LAZY)) === 0
+  const shortcut: Shortcut = { isOff: false }
+  const lookFor = (engine: Engine, lsb: boolean): Look => {
+    const read = engine.reader(inner)
+    const gives = (r: Reader, value: unknown): boolean => {
+      const seen = given === undefined ? read(r) : given(read(r))
+      return isVoid || sameValue(seen, value)
+    }
+    return { shortcut, lsb, gives, id: 0 }
+  }
   return define({
     label: `peek(${inner.label})`,
     shape: { kind: "Peek", inner, map },
@@ -92,12 +136,34 @@ export const peek: {
       ])
       return result
     },
-    writer: () => (w, value) => {
-      const check: Check = (r) => {
-        const seen = map(interpreter.reader(inner)(r))
-        return isVoid || sameValue(seen, value) ? undefined : `the data that follows ${readsAs(seen, value)}`
+    writer: (engine) => {
+      const looks = isSimple ? [lookFor(engine, false), lookFor(engine, true)] : undefined
+      return (w, value) => {
+        if (looks !== undefined && w.hasty && !shortcut.isOff)
+          return addLook(w, looks[Number(w.lsb)], w.index, w.bit, value)
+        const check: Check = (r) => {
+          const seen = map(interpreter.reader(inner)(r))
+          return isVoid || sameValue(seen, value) ? undefined : `the data that follows ${readsAs(seen, value)}`
+        }
+        checkLater(w, check, { cells, node: inner })
       }
-      checkLater(w, check, { cells, node: inner })
+    },
+    emitWrite: (g, value, self) => {
+      if (!isSimple) return g.call(self, value)
+      const add = (): void => g.line(g.apply(addLook, "w", g.constant(lookFor(g.engine, g.lsb)), "i", g.bit, value))
+      emitBranches(g, [
+        [`if (${mayTake(g, shortcut)})`, add],
+        ["else", () => g.call(self, value)]
+      ])
+    },
+    isSettledBy: (next, value, lsb) => {
+      const prefix = isSimple ? prefixOf(next, lsb) : undefined
+      if (prefix === undefined || prefix.width < inner.max) return false
+      try {
+        return lookFor(interpreter, lsb).gives(Object.assign(new Reader(prefix.bytes, defaultLimits), { lsb }), value)
+      } catch {
+        return false
+      }
     }
   })
 }

@@ -2,6 +2,7 @@ import type { Codec, Ref } from "../Codec.js"
 import { expected, type Failure } from "../internal/failure/Failure.js"
 import { show } from "../internal/failure/show.js"
 import { emitBranches } from "../internal/parts/control.js"
+import { emitSettle } from "../internal/parts/emitDeterminant.js"
 import { openCell, settle } from "../internal/parts/solve.js"
 import { sameValue } from "../internal/tree/compare.js"
 import type { Emitter } from "../internal/tree/emitters.js"
@@ -108,6 +109,7 @@ export const when: {
       return result
     },
     emitWrite: (g, value) => {
+      if (g.openField(condition) !== undefined) emitSettle(g, condition, emitDiffers(g, value))
       const absent = (): void => {
         const wanted = emitUsual(g)
         g.failIf(emitDiffers(g, value, wanted), g.apply(lost, value, wanted))

@@ -1,3 +1,4 @@
+import type { Shortcut } from "../../internal/layout/haste.js"
 import type { Node } from "../../internal/tree/Node.js"
 import type { Cell, RefNode } from "../../internal/tree/refs.js"
 import type { Determinant } from "../../internal/tree/shape.js"
@@ -19,6 +20,7 @@ export interface PointerPlan extends Terms {
   readonly none: number | bigint | undefined
   readonly order: number | undefined
   readonly view: boolean
+  readonly shortcut: Shortcut
   /** The cells that the target may read. */
   readonly cells: ReadonlyArray<Cell>
 }

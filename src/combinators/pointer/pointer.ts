@@ -99,6 +99,7 @@ const planOf = (given: unknown, codec: unknown, options: PointerOptions & { read
     none: narrowed(none) as PointerPlan["none"],
     align: requireInteger("pointer", "align", options.align ?? 1, 1, 2 ** 28),
     share,
+    shortcut: { isOff: false },
     owns: !view,
     growth: share ? growthOf(inner) : undefined,
     order: order === undefined ? undefined : requireInteger("pointer", "order", order, -(2 ** 31), 2 ** 31)

@@ -1,9 +1,11 @@
 import type { Writer } from "../../internal/cursor/Writer.js"
 import type { Target } from "../../internal/layout/Block.js"
+import { SlowDown } from "../../internal/layout/haste.js"
 import { linkerOf } from "../../internal/layout/Linker.js"
-import { growthOf, NESTED_BYTES, SHARED_GROWTH } from "../../internal/layout/reread.js"
+import { growthOf, NESTED_BYTES } from "../../internal/layout/reread.js"
 import { sameValue } from "../../internal/tree/compare.js"
 import type { Node } from "../../internal/tree/Node.js"
+import { affordsReread, hashOf, type Rereads, sharedOf } from "./Shared.js"
 
 /** A target that has just been written, and what tells it from others with the same bytes. */
 export interface Candidate {
@@ -44,18 +46,8 @@ const canStandIn = (heap: Uint8Array, earlier: Candidate, later: Candidate): boo
   )
 }
 
-/** The targets that others may share, and what sharing them has cost a decoder so far. */
-class Shared {
-  readonly byHash = new Map<number, Array<Candidate>>()
-  /** The bytes that it will read again, and about how much memory they will fill. */
-  reread = 0
-  growth = 0
-}
-
-const sharedOf = (w: Writer): Shared => (linkerOf(w).shared ??= new Shared()) as Shared
-
 /** How things stood before a target's content was written. */
-export interface Before extends Pick<Shared, "reread" | "growth"> {
+export interface Before extends Rereads {
   readonly heapStart: number
   readonly targets: number
 }
@@ -65,27 +57,18 @@ export const beforeTarget = (w: Writer, { host }: Target): Before => {
   return { heapStart: linkerOf(w).heap.used, targets: host.targets.length, reread, growth }
 }
 
-/** Counts one more read of a target, unless a decoder with the same limits might then refuse the output. */
-const affordsReread = (w: Writer, { node, target }: Candidate, before: Before): boolean => {
-  const shared = sharedOf(w)
-  const bytes = linkerOf(w).heap.used - before.heapStart + NESTED_BYTES * (target.host.targets.length - before.targets)
-  const [reread, growth] = [before.reread + bytes, before.growth + bytes * growthOf(node)]
-  // The decoder's allowance grows with the input that it has passed. Half is left for what this estimate misses.
-  const allowance = (SHARED_GROWTH / 2) * ((w.position - w.input) / 8)
-  if (reread * Math.max(1 - allowance / growth, 0) > w.limits.maxRereadBytes) return false
-  Object.assign(shared, { reread, growth })
-  return true
-}
-
 /** Lets an equal target stand in for this one. */
 export const share = (w: Writer, candidate: Candidate, before: Before): void => {
   const { target } = candidate
   const { heapStart, targets: count } = before
   const linker = linkerOf(w)
+  if (w.hasty && sharedOf(w).errands.size > 0)
+    throw new SlowDown(
+      linker.errands.kinds.filter((kind) => "share" in kind && kind.share).map(({ shortcut }) => shortcut)
+    )
   const { bytes: heap, used } = linker.heap
-  let hash = 0
-  for (let k = heapStart; k < used; k++) hash = Math.imul(hash ^ heap[k], 0x01000193) + 1
-  const all = sharedOf(w).byHash
+  const hash = hashOf(heap, heapStart, used)
+  const all = sharedOf(w).candidates as Map<number, Array<Candidate>>
   const alike = all.get(hash) ?? []
   const { targets } = target.host
   // A decoder meets each trailer of each copy, and takes them for different ones.
@@ -93,14 +76,14 @@ export const share = (w: Writer, candidate: Candidate, before: Before): void => 
   // Those of a region that has ended pile up, and the one that is wanted is most often recent.
   const found = alike.slice(-MOST_COMPARED).findLast((one) => canStandIn(heap, one, candidate))
   if (found === undefined) return void all.set(hash, (alike.push(candidate), alike))
-  if (!affordsReread(w, candidate, before)) return
+  const bytes = used - heapStart + NESTED_BYTES * (targets.length - count)
+  if (!affordsReread(w, before, bytes, growthOf(candidate.node))) return
   target.same = found.target
   if (target.offsetFor !== undefined) (found.target.sharers ??= []).push(target)
   target.marks = []
   target.sums = []
   target.checks = []
   for (const nested of targets.splice(count)) nested.dropped = true
-  linker.pool = undefined
 }
 
 const MOST_COMPARED = 64

@@ -6,20 +6,8 @@ import { dataAfterRest } from "../../internal/layout/scope.js"
 import type { Write } from "../../internal/tree/Node.js"
 
 /** A target in the present region, whose content will be written from the byte boundary at `start`. */
-export const addTarget = (w: Writer, kind: Target["kind"], start: number): Target => {
-  const { host, home } = blockOf(w)
-  const linker = linkerOf(w)
-  const target = new Target(w.input, start)
-  target.kind = kind
-  target.host = host
-  target.home = home
-  target.serial = linker.next()
-  target.order = linker.order
-  target.start = target.end = target.at = start
-  target.lsb = w.lsb
-  host.targets.push(target)
-  return target
-}
+export const addTarget = (w: Writer, kind: Target["kind"], start: number): Target =>
+  linkerOf(w).target(w, blockOf(w), kind, start)
 
 /** The first byte boundary from the writer's position on. */
 export const nextByte = (w: Writer): number => w.position + (-w.bit & 7)
@@ -35,11 +23,13 @@ export const writeTarget = (w: Writer, target: Target, write: Write, value: unkn
   w.sealed = -1
   w.slack = ADRIFT
   w.block = target
+  w.floor = w.errands
+  w.inner = true
   linker.order = target.order
   try {
     write(w, value)
     if (w.sealed >= 0 && w.position > w.sealed) throw dataAfterRest()
-    target.bound(w, target.start)
+    blockOf(w).bound(w, target.start)
     linker.heap.save(w, target)
   } finally {
     outer.restore(w)

@@ -95,7 +95,7 @@ const requireWholeRegion = (w: Writer): (() => void) => {
   block.host.keepsAll = true
   const [start, before] = [new Label(block, w.position), linker.serial]
   return () => {
-    const [end, last] = [new Label(block, w.position), linker.serial]
+    const [end, last] = [new Label(blockOf(w), w.position), linker.serial]
     linker.later(w, (bit) => {
       const fills = start.at === block.at && end.at + (-bit & 7) >= block.at + block.size
       if (fills && block === block.host && block.host.targets.every(({ serial }) => serial > before && serial <= last))

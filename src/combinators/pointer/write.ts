@@ -1,16 +1,19 @@
 import type * as Option from "effect/Option"
 import { SLACK_BITS, type Writer } from "../../internal/cursor/Writer.js"
-import { fillBits, padToByte } from "../../internal/cursor/writing.js"
+import { fillBits } from "../../internal/cursor/writing.js"
 import { interpreter } from "../../internal/engines/interpreter.js"
 import { type Failure, invalid } from "../../internal/failure/Failure.js"
 import { show } from "../../internal/failure/show.js"
 import { type Block, Target } from "../../internal/layout/Block.js"
 import { addCheck, type Check, checkAction, readsAs } from "../../internal/layout/checks.js"
+import type { Slot } from "../../internal/layout/Errands.js"
+import { mayTake } from "../../internal/layout/haste.js"
 import { withPresentCells } from "../../internal/layout/Link.js"
 import { whenLinked } from "../../internal/layout/linkedCells.js"
 import { linkerOf } from "../../internal/layout/Linker.js"
-import { emitIfAligned, emitToByte, withBoundsChecks } from "../../internal/parts/control.js"
+import { emitBranches, emitIfAligned } from "../../internal/parts/control.js"
 import { agrees, determinantWriter, disagrees } from "../../internal/parts/determinant.js"
+import { emitDeterminantWrite } from "../../internal/parts/emitDeterminant.js"
 import { isSome } from "../../internal/parts/option.js"
 import { openCell, solverFor } from "../../internal/parts/solve.js"
 import { storable } from "../../internal/parts/storable.js"
@@ -18,10 +21,11 @@ import { sameValue } from "../../internal/tree/compare.js"
 import type { WriteEmitter } from "../../internal/tree/emitters.js"
 import type { Engine, Node, Write } from "../../internal/tree/Node.js"
 import { isLate, type Late, pendingIn, type RefNode, saveCells } from "../../internal/tree/refs.js"
+import { emitErrand, errandWriter, isAtHome } from "./errand.js"
 import { type PointerPlan, positionBehind } from "./plan.js"
-import { addToPool, type Slot, slotsOf } from "./pool.js"
 import { toBase, toOffset } from "./read.js"
 import { beforeTarget, passesFieldsOut, share } from "./share.js"
+import { slotOf } from "./slots.js"
 import { addTarget, nextByte, writeTarget } from "./target.js"
 
 /** Says which region the target goes to, and what its offset counts from. Returns the block of that place. */
@@ -149,36 +153,45 @@ export const pointerWriter = (plan: PointerPlan, engine: Engine): Write => {
   const write = engine.writer(inner)
   const writeOffset = determinantWriter(offset, engine, disagrees(offset))
   const general = generalWriter(plan, write, writeOffset)
-  if (none !== undefined) {
-    return (w, value) => (isSome(value) ? general(w, (value as Option.Some<unknown>).value) : writeOffset(w, none))
+  const asErrand = errandWriter(plan, write)
+  const slots: Array<Slot | false | undefined> = []
+  const some: Write = (w, value) => {
+    const hurries = w.hasty && !plan.shortcut.isOff && w.bit === 0 && (w.slack & SLACK_BITS) === 0 && isAtHome(w, plan)
+    const slot =
+      hurries && offset.kind === "Stored" && (slots[Number(w.lsb)] ??= slotOf(plan, offset.node, w.lsb) ?? false)
+    if (!slot) return general(w, value)
+    const place = w.index
+    fillBits(w, offset.node.min)
+    asErrand(w, slot, place, value)
   }
-  let slots: ReturnType<typeof slotsOf> | false
-  return (w, value) => {
-    slots ??= slotsOf(plan, writeOffset) ?? false
-    if (!slots || w.bit !== 0 || w.slack & SLACK_BITS) return general(w, value)
-    const slot = slots[Number(w.lsb)]
-    fillBits(w, slot.bytes * 8)
-    const { position } = w
-    write(w, value)
-    padToByte(w)
-    const start = (position - w.base) / 8
-    addToPool(w, start, w.index, slot)
-    w.index = start
-  }
+  if (none === undefined) return some
+  return (w, value) => (isSome(value) ? some(w, (value as Option.Some<unknown>).value) : writeOffset(w, none))
 }
 
 export const emitPointerWrite = (g: WriteEmitter, plan: PointerPlan, value: string, self: Node): void => {
-  const slot: Slot | undefined = slotsOf(plan, determinantWriter(plan.offset, g.engine))?.[Number(g.lsb)]
+  const { offset, none, from } = plan
+  const field = offset.kind === "Ref" ? g.openField(offset.ref) : undefined
+  const stored = offset.kind === "Stored" ? offset.node : field?.place === undefined ? undefined : field.node
+  const slot = stored && slotOf(plan, stored, field?.lsb ?? g.lsb)
   if (slot === undefined) return g.call(self, value)
-  const pooled = (): void => {
-    g.bits("0", slot.bytes * 8)
-    g.flush()
-    const start = g.value("i")
-    withBoundsChecks(g, () => g.write(plan.inner, value))
-    emitToByte(g)
-    g.handOver()
-    g.attempt(g.apply(addToPool, "w", start, "i", g.constant(slot)))
-    g.line(`i = ${start}`)
+  const tests = [
+    mayTake(g, plan.shortcut),
+    ...(from === "region" ? [] : ["!w.inner"]),
+    ...(none === undefined ? [] : [`${value}?._tag === "Some"`]),
+    ...(field === undefined ? [] : [field.isFree])
+  ]
+  const some = (): void => {
+    const place = field?.place ?? g.value("i")
+    if (field === undefined) for (let left = stored!.min; left > 0; left -= 32) g.bits("0", Math.min(left, 32))
+    else g.line(field.take)
+    emitErrand(g, plan, slot, place, none === undefined ? value : g.value(`${value}.value`))
   }
-  emitIfAligned(g, pooled, () => g.call(self, value))
+  const absent = (): void => emitDeterminantWrite(g, offset, g.value(g.literal(none)), disagrees(offset))
+  const aligned = (): void =>
+    emitBranches(g, [
+      [`if (${tests.join(" && ")})`, some],
+      ...(none === undefined ? [] : [[`else if (${value}?._tag === "None")`, absent] as const]),
+      ["else", () => g.call(self, value)]
+    ])
+  emitIfAligned(g, aligned, () => g.call(self, value))
 }

@@ -1,4 +1,6 @@
-import { emitIfAligned, withBoundsChecks } from "../../internal/parts/control.js"
+import { movePrefix } from "../../internal/cursor/writing.js"
+import { emitBranches, emitIfAligned, withBoundsChecks } from "../../internal/parts/control.js"
+import { determinantExtent, determinantWriter } from "../../internal/parts/determinant.js"
 import { emitDeterminantWrite, emitSizeRead } from "../../internal/parts/emitDeterminant.js"
 import { emitRegionContentRead, emitRegionContentWrite } from "../../internal/parts/emitRegion.js"
 import { mayUseRegion } from "../../internal/tree/below.js"
@@ -7,7 +9,7 @@ import { isFixed } from "../../internal/tree/extent.js"
 import type { Node } from "../../internal/tree/Node.js"
 import { tooShort } from "./length.js"
 import { knownLength, type RegionPlan } from "./plan.js"
-import { isMovable, movePrefix } from "./write.js"
+import { isMovable, waiter } from "./write.js"
 
 export const emitRegionRead = (g: ReadEmitter, plan: RegionPlan, self: Node): string => {
   const { inner, size, adjust, mustFill } = plan
@@ -17,11 +19,26 @@ export const emitRegionRead = (g: ReadEmitter, plan: RegionPlan, self: Node): st
   return emitRegionContentRead(g, self, inner, length, mustFill)
 }
 
-const emitMeasured = (g: WriteEmitter, { inner, size, adjust }: RegionPlan, value: string): void => {
-  const reserved = size.kind === "Stored" ? size.node.min / 8 : 0
-  g.room(`${reserved}`)
-  const start = g.value(`i += ${reserved}`)
-  emitRegionContentWrite(g, inner, value)
+const emitMeasured = (g: WriteEmitter, plan: RegionPlan, value: string, self: Node): void => {
+  const { inner, size } = plan
+  const prefix = determinantExtent(size)
+  const reserved = prefix.min / 8
+  // Zeros stand in for a prefix that the linker may write.
+  if (mayUseRegion(inner)) for (let k = 0; k < reserved; k++) g.bits("0", 8)
+  else g.room(`${reserved}`)
+  g.flush()
+  const start = g.value(mayUseRegion(inner) ? "i" : `i += ${reserved}`)
+  const waiting = emitRegionContentWrite(g, self, inner, value, !isFixed(prefix))
+  if (waiting === undefined) return emitSize(g, plan, start, reserved)
+  const wait = waiter(plan, determinantWriter(size, g.engine))
+  emitBranches(g, [
+    [`if (${waiting} === undefined)`, () => emitSize(g, plan, start, reserved)],
+    ["else", () => g.callWith(self, wait, 0, waiting, `w.base + (${start} - ${reserved}) * 8`)]
+  ])
+}
+
+/** Stores or checks the size of the content from the index `start` on, in front of which `reserved` bytes are left. */
+const emitSize = (g: WriteEmitter, { size, adjust }: RegionPlan, start: string, reserved: number): void => {
   const end = g.value("i")
   const stored = g.value(`${end} - ${start} + ${g.literal(adjust)}`)
   // A plain integer stores no byte but its own, so it can go straight to its place.
@@ -48,16 +65,17 @@ export const emitRegionWrite = (g: WriteEmitter, plan: RegionPlan, value: string
   const { inner, size, adjust, mustFill } = plan
   const length = knownLength(plan)
   const plain =
-    !mayUseRegion(inner) &&
-    (size.kind === "Stored" ? (mustFill || !size.node.lossy) && isMovable(size.node) && size.node.min <= 128 : mustFill)
+    size.kind === "Stored" ? (mustFill || !size.node.lossy) && isMovable(size.node) && size.node.min <= 128 : mustFill
   // An array of the exact size has no room for a prefix behind its content, or for content that is too long.
-  const sizeHolds = length !== undefined || (size.kind === "Constant" && isFixed(inner) && inner.min === size.value * 8)
+  const sizeHolds =
+    !mayUseRegion(inner) &&
+    (length !== undefined || (size.kind === "Constant" && isFixed(inner) && inner.min === size.value * 8))
   if (!plain || (g.presized && !sizeHolds)) return g.call(self, value)
   const aligned = (): void => {
-    if (!sizeHolds) return emitMeasured(g, plan, value)
+    if (!sizeHolds) return emitMeasured(g, plan, value, self)
     if (length !== undefined) emitDeterminantWrite(g, size, g.value(`${length + adjust}`))
     g.flush()
-    emitRegionContentWrite(g, inner, value)
+    emitRegionContentWrite(g, self, inner, value)
   }
   emitIfAligned(g, aligned, () => g.call(self, value))
 }

@@ -1,35 +1,22 @@
-import { agrees, determinantExtent, determinantWriter, narrowed, toSize } from "../../internal/parts/determinant.js"
-import { openCell, solverFor } from "../../internal/parts/solve.js"
-import { storable } from "../../internal/parts/storable.js"
 import { SLACK_BITS, SLACK_BYTES, type Writer } from "../../internal/cursor/Writer.js"
-import { fillBits, putBytes } from "../../internal/cursor/writing.js"
+import { fillBits, movePrefix, putBytes } from "../../internal/cursor/writing.js"
 import { lengthMismatch } from "../../internal/failure/Failure.js"
 import type { Region } from "../../internal/layout/Block.js"
 import { whenLinked } from "../../internal/layout/linkedCells.js"
 import { linksOf } from "../../internal/layout/linking.js"
 import { putRegion, regionApart, writeRegion } from "../../internal/layout/regions.js"
 import { holding, patch } from "../../internal/layout/scope.js"
+import { agrees, determinantExtent, determinantWriter, narrowed, toSize } from "../../internal/parts/determinant.js"
+import { openCell, solverFor } from "../../internal/parts/solve.js"
+import { storable } from "../../internal/parts/storable.js"
 import { isFixed } from "../../internal/tree/extent.js"
 import { CUSTOM, type Engine, type Node, type Write } from "../../internal/tree/Node.js"
-import { type Late, type RefNode } from "../../internal/tree/refs.js"
+import type { Late, RefNode } from "../../internal/tree/refs.js"
 import { knownLength, type RegionPlan } from "./plan.js"
 
 /** Whether a prefix is the same bytes wherever it is written, so that it can be written after its content and moved. */
 export const isMovable = (prefix: Node): boolean =>
   prefix.phase === 0 && !prefix.mayDefer && (prefix.traits & CUSTOM) === 0
-
-/** Moves the prefix in `bytes[end..stop]` in front of the content at `start`, where `reserved` bytes were left for it. */
-export const movePrefix = (bytes: Uint8Array, start: number, end: number, stop: number, reserved: number): void => {
-  const extra = stop - end - reserved
-  // The first bytes go where room was left. The others would be overwritten when the content moves.
-  for (let k = 0; k < reserved; k++) bytes[start - reserved + k] = bytes[end + k]
-  if (extra === 0) return
-  const rest = extra === 1 ? undefined : bytes.slice(end + reserved, stop)
-  const last = bytes[stop - 1]
-  bytes.copyWithin(start + extra, start, end)
-  if (rest === undefined) bytes[start] = last
-  else bytes.set(rest, start)
-}
 
 /** The size of a region that its content need not fill: as given, or the least that a derived field can state. */
 const fitTo = (ref: RefNode): Region["fit"] => {
@@ -41,20 +28,11 @@ const fitTo = (ref: RefNode): Region["fit"] => {
   return (length) => (late.isPending ? solve(length).size : now(length))
 }
 
-export const regionWriter = (plan: RegionPlan, engine: Engine): Write => {
-  const { inner, size, adjust, mustFill } = plan
-  const write = engine.writer(inner)
-  const writeSize = determinantWriter(size, engine)
-  const prefix = determinantExtent(size)
-  const length = knownLength(plan)
-  const fitOf = (w: Writer): Region["fit"] => {
-    if (mustFill) return undefined
-    if (size.kind !== "Stored") return size.kind === "Ref" ? fitTo(size.ref) : () => size.value
-    return size.node.lossy ? (least) => storable(w, writeSize, least + adjust) - adjust : undefined
-  }
-
-  /** The region's size is known only when the one around it is laid out. `position` is that of the prefix. */
-  const wait = (w: Writer, region: Region, position: number): void => {
+/** The region's size is known only when the one around it is laid out. `position` is that of the prefix. */
+export const waiter =
+  ({ size, adjust }: RegionPlan, writeSize: Write) =>
+  (w: Writer, region: Region, position: number): void => {
+    const prefix = determinantExtent(size)
     const links = linksOf(w)
     const stored = (): number => Math.ceil(region.total / 8) + adjust
     if (size.kind === "Stored") links.link(w, size.node, writeSize, stored, position)
@@ -69,6 +47,19 @@ export const regionWriter = (plan: RegionPlan, engine: Engine): Write => {
     links.later(w, () => {
       if (!agrees(given(0), stored())) throw lengthMismatch(narrowed(given(0)), stored())
     })
+  }
+
+export const regionWriter = (plan: RegionPlan, engine: Engine): Write => {
+  const { inner, size, adjust, mustFill } = plan
+  const write = engine.writer(inner)
+  const writeSize = determinantWriter(size, engine)
+  const prefix = determinantExtent(size)
+  const length = knownLength(plan)
+  const wait = waiter(plan, writeSize)
+  const fitOf = (w: Writer): Region["fit"] => {
+    if (mustFill) return undefined
+    if (size.kind !== "Stored") return size.kind === "Ref" ? fitTo(size.ref) : () => size.value
+    return size.node.lossy ? (least) => storable(w, writeSize, least + adjust) - adjust : undefined
   }
 
   const inPlace: Write = (w, value) => {

@@ -6,9 +6,9 @@ import type { Deriving, Layout } from "../../internal/tree/Layout.js"
 import { CUSTOM, type Engine, LEAVES, PENDS } from "../../internal/tree/Node.js"
 import { NEEDED, UNSET } from "../../internal/tree/refs.js"
 import type { Field } from "../../internal/tree/shape.js"
-import { lateField, type OpenField } from "./late.js"
+import { lateField, type LateWrite } from "./late.js"
 
-const opener = (layout: Layout, field: Field, engine: Engine): OpenField => {
+const opener = (layout: Layout, field: Field, engine: Engine): LateWrite => {
   const { node, cells } = field
   const linked =
     !isFixed(node) ||
@@ -29,7 +29,7 @@ export const deriving: Deriving = {
   writer: (layout, field, engine) => {
     const sources = layout.scope?.measured.get(field)
     const write = storedWriter(field.node, engine)
-    let open: OpenField | undefined
+    let open: LateWrite | undefined
     return (w, value: Readonly<Record<string | number, unknown>>) => {
       let { key } = field
       try {

@@ -1,6 +1,12 @@
 import type { Key } from "../../internal/failure/Failure.js"
 import type { ReadEmitter, WriteEmitter } from "../../internal/tree/emitters.js"
-import { type Deriving, emitStructValue, type Layout, type Member } from "../../internal/tree/Layout.js"
+import {
+  type CellEmitter,
+  type Deriving,
+  emitStructValue,
+  type Layout,
+  type Member
+} from "../../internal/tree/Layout.js"
 import type { Node } from "../../internal/tree/Node.js"
 import type { Field } from "../../internal/tree/shape.js"
 import { mayBeAbsent, missingField, mustBePresent, rejectContainer } from "./fields.js"
@@ -20,7 +26,6 @@ export const emitStructRead = (g: ReadEmitter, { fields, tuple, caseName, scope,
   })
 
 export const emitStructWrite = (g: WriteEmitter, layout: Layout, value: string, self: Node): void => {
-  if (layout.scope?.foresees) return g.call(self, value)
   const { keys, visible } = layout.places()
   g.failIf(
     layout.tuple
@@ -39,13 +44,15 @@ export const emitStructWrite = (g: WriteEmitter, layout: Layout, value: string, 
     g.write(node, item)
     return item
   }
-  g.scope(() => {
-    const cells = layout.scope?.emitter(g, self)
+  const emitFields = (cells?: CellEmitter): void => {
     for (const [k, field] of layout.fields.entries()) {
+      if (cells?.open?.(field)) continue
       const derived = (field.derived as Deriving | undefined)?.emit(g, layout, field, value, self)
       const item = derived ?? g.field(keys[k] ?? field.key, () => emitField(field, keys[k]))
       cells?.fill(field, item)
     }
     cells?.end()
-  })
+  }
+  if (layout.scope === undefined) emitFields()
+  else layout.scope.emitWrite(g, layout, value, self, emitFields)
 }

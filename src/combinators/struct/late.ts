@@ -12,7 +12,7 @@ import type { Field } from "../../internal/tree/shape.js"
 // Derived fields that only the data after them can settle.
 
 /** Writes what stands in for a field, and returns what its cells hold. */
-export type OpenField = (w: Writer) => Late
+export type LateWrite = (w: Writer) => Late
 
 interface Plan {
   readonly field: Field
@@ -68,7 +68,7 @@ class LateField extends Late {
 }
 
 /** Without `linked`, the field is of fixed width and sure to have its value when its struct ends. */
-export const lateField = (field: Field, write: Write, linked: boolean): OpenField => {
+export const lateField = (field: Field, write: Write, linked: boolean): LateWrite => {
   if (field.cells.length === 0) {
     return () => {
       throw invalid("nothing uses this derived field, so the encoder cannot work it out. Use it as a size in extend")

@@ -1,14 +1,17 @@
 import type { Writer } from "../../internal/cursor/Writer.js"
+import { mayTake, type Shortcut } from "../../internal/layout/haste.js"
 import { holding } from "../../internal/layout/scope.js"
+import { emitBranches } from "../../internal/parts/control.js"
 import type { Emitter, WriteEmitter } from "../../internal/tree/emitters.js"
 import { isFixed } from "../../internal/tree/extent.js"
-import { isVisible, type Layout, type Members, type Scope } from "../../internal/tree/Layout.js"
+import { type CellEmitter, isVisible, type Layout, type Members, type Scope } from "../../internal/tree/Layout.js"
 import { CUSTOM, HOLDS, LEAVES, LINKS, type Node, PENDS, type Write } from "../../internal/tree/Node.js"
 import { emitReadBack, readBack, runOf } from "../../internal/tree/readBack.js"
 import { type Cell, isLate, Late, NEEDED, restoreCells, saveCells, UNSET, withCells } from "../../internal/tree/refs.js"
 import type { Field, StructShape } from "../../internal/tree/shape.js"
 import { fieldsBack } from "../../internal/tree/structBack.js"
 import { type Run, Trial } from "../../internal/tree/Trial.js"
+import { canOpen, emitOpen, type Opened } from "./emitOpen.js"
 import { measuring } from "./fields.js"
 
 /** Takes what a struct inside has left in a cell. */
@@ -45,6 +48,8 @@ class FieldScope implements Scope {
 
   /** Derived flags of `when`s that lie below other fields, or in another struct than the flag. All have a say in them. */
   private readonly flags: ReadonlyArray<Cell>
+
+  private readonly shortcut: Shortcut = { isOff: false }
 
   constructor({ fields, exports = [] }: StructShape) {
     const { late } = this
@@ -99,15 +104,10 @@ class FieldScope implements Scope {
     for (const cell of this.exports) cell.passed = cell.value
   }
 
-  get foresees(): boolean {
-    return this.flags.length > 0
-  }
-
   around(given: Write, layout: Layout): Write {
     const { flags } = this
-    const write: Write = this.foresees
-      ? (w, value) => withCells(flags, this.foresee(w, layout, value), () => given(w, value))
-      : given
+    const write: Write =
+      flags.length > 0 ? (w, value) => withCells(flags, this.foresee(w, layout, value), () => given(w, value)) : given
     if (this.open.length === 0) return write
     return (w, value) => (w.sink === undefined ? write(w, value) : holding(w, () => write(w, value)))
   }
@@ -126,7 +126,28 @@ class FieldScope implements Scope {
     }
   }
 
-  emitter(g: Emitter, self?: Node): ReturnType<Scope["emitter"]> {
+  emitWrite(g: WriteEmitter, layout: Layout, value: string, self: Node, fields: (cells: CellEmitter) => void): void {
+    const { late, shortcut } = this
+    if (this.flags.length > 0) return g.call(self, value)
+    if (late.length === 0 || this.open.length > late.length || !canOpen(self, layout, late))
+      return g.scope(() => fields(this.emitter(g, self)))
+    const cells = this.emitter(g, self, false)
+    const opened: Array<Opened> = []
+    const open = (field: Field): boolean => {
+      if (!late.includes(field)) return false
+      opened.unshift(emitOpen(g, field, shortcut))
+      g.bind(field.cells, opened[0].variable, opened[0])
+      return true
+    }
+    const end = (): void => (opened.forEach((field) => field.close()), cells.end())
+    emitBranches(g, [
+      [`if (${mayTake(g, shortcut)})`, () => g.scope(() => fields({ open, fill: cells.fill, end }))],
+      ["else", () => g.call(self, value)]
+    ])
+  }
+
+  /** `self` is given for writing. */
+  emitter(g: Emitter, self?: Node, closes = true): CellEmitter {
     const { open, exports } = this
     const writing = self !== undefined
     const variables = new Map<Cell, string>()
@@ -149,7 +170,7 @@ class FieldScope implements Scope {
         for (const cell of imports) bind([cell], g.value(g.apply(takePassed, g.constant(cell))), writing || cell.boxed)
       },
       end: () => {
-        if (writing && open.length > 0) g.callWith(self, closeFields, 0, list(open), list(exports))
+        if (writing && closes && open.length > 0) g.callWith(self, closeFields, 0, list(open), list(exports))
         for (const cell of exports) g.line(`${g.constant(cell)}.passed = ${variables.get(cell)}`)
       }
     }

@@ -127,8 +127,15 @@ const unionOf = (shape: UnionShape): Codec<never> => {
       return result
     },
     emitWrite: (g, value) => {
-      const write = (tag: string, node: Node): void => {
-        emitDeterminantWrite(g, determinant, tag, mismatch)
+      const write = (tag: string, node: Node, known?: unknown): void => {
+        const writeTag = (): void => emitDeterminantWrite(g, determinant, tag, mismatch)
+        const isSettled =
+          known !== undefined &&
+          determinant.kind === "Stored" &&
+          determinant.node.spec.isSettledBy?.(node, known, g.lsb)
+        // Without shortcuts it leaves its check all the same, so that checks have the same numbers on every engine.
+        if (isSettled) emitBranches(g, [[(g.handOver(), "if (!w.hasty)"), writeTag]])
+        else writeTag()
         g.write(node, node.isVoid ? "undefined" : value)
       }
       const name = g.value(`${value}?._tag`)
@@ -136,7 +143,7 @@ const unionOf = (shape: UnionShape): Codec<never> => {
         g,
         name,
         (entry) => entry.name,
-        (entry) => write(g.value(g.literal(entry.tag)), entry.node),
+        (entry) => write(g.value(g.literal(entry.tag)), entry.node, entry.tag),
         () => {
           if (fallback === undefined) return emitFailure(g, g.apply(unknownName, value))
           g.failIf(`${name} !== "Unknown"`, g.apply(unknownName, value))

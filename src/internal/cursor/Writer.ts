@@ -12,8 +12,16 @@ export interface Linking {
   closeInput(w: Writer, start: number, follows: Follows, walk: (w: Writer) => void): boolean
   /** Leaves padding whose size is worked out when the fields before it have theirs. */
   pad(w: Writer, boundary: number, fill: 0 | 1): void
-  /** Gives a failure that linking has met the path of its field. */
-  explain(thrown: unknown, w: Writer, start: number, write: (w: Writer) => void): unknown
+  /** Ends a region that has errands and no block. */
+  runErrands(w: Writer, follows: Follows): void
+  /** Writes the value again if a shortcut has failed. Any other failure is thrown, with the path of its field. */
+  recover(
+    thrown: unknown,
+    w: Writer,
+    start: number,
+    walk: (w: Writer) => void,
+    redo: (() => boolean) | undefined
+  ): boolean
   reset(): void
 }
 
@@ -65,6 +73,13 @@ export class Writer {
   slack = 0
   /** What the current region or target has left to the linker. */
   block: object | undefined = undefined
+  /** It is inside a region or a target of the input. */
+  inner = false
+  /** Shortcuts may be taken: see `layout/haste.ts`. */
+  hasty = false
+  /** The number of errands, of which those from `floor` on belong to the current region or target. */
+  errands = 0
+  floor = 0
   linker: Linking | undefined = undefined
   /** A buffer for the next detached region. */
   spare: Uint8Array | undefined = undefined

@@ -62,6 +62,9 @@ export class WriterMark {
   readonly slack: number
   readonly block: object | undefined
   readonly depth: number
+  readonly inner: boolean
+  readonly errands: number
+  readonly floor: number
 
   constructor(w: Writer) {
     this.lsb = w.lsb
@@ -72,6 +75,9 @@ export class WriterMark {
     this.slack = w.slack
     this.block = w.block
     this.depth = w.depth
+    this.inner = w.inner
+    this.errands = w.errands
+    this.floor = w.floor
   }
 
   restore(w: Writer): void {
@@ -83,6 +89,9 @@ export class WriterMark {
     w.slack = this.slack
     w.block = this.block
     w.depth = this.depth
+    w.inner = this.inner
+    w.errands = this.errands
+    w.floor = this.floor
   }
 }
 
@@ -93,7 +102,7 @@ export const writerLike = (w: Writer, position = w.position, capacity = 64): Wri
   twin.bit = (position - w.base) & 7
   twin.base = position - twin.bit
   twin.sealed = -1
-  twin.slack = 0
+  twin.slack = twin.errands = twin.floor = 0
   twin.block = undefined
   return twin
 }

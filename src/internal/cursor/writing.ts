@@ -63,3 +63,16 @@ export const drain = (w: Writer, take?: (chunk: Uint8Array) => void): void => {
   w.index -= count
   w.base += count * 8
 }
+
+/** Moves the prefix in `bytes[end..stop]` in front of the content at `start`, where `reserved` bytes were left for it. */
+export const movePrefix = (bytes: Uint8Array, start: number, end: number, stop: number, reserved: number): void => {
+  const extra = stop - end - reserved
+  // The first bytes go where room was left. The others would be overwritten when the content moves.
+  for (let k = 0; k < reserved; k++) bytes[start - reserved + k] = bytes[end + k]
+  if (extra === 0) return
+  const rest = extra === 1 ? undefined : bytes.slice(end + reserved, stop)
+  const last = bytes[stop - 1]
+  bytes.copyWithin(start + extra, start, end)
+  if (rest === undefined) bytes[start] = last
+  else bytes.set(rest, start)
+}

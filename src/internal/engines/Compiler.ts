@@ -1,7 +1,7 @@
 import { trace } from "../failure/Failure.js"
 import type { Step } from "../tree/emitters.js"
 import type { Engine, Node } from "../tree/Node.js"
-import type { Cell, Locals, RefNode, Scribe } from "../tree/refs.js"
+import type { Cell, Locals, OpenField, RefNode, Scribe } from "../tree/refs.js"
 
 /**
  * The characters of source in one function. Engines stop optimising very long functions, and keep all their locals on the
@@ -96,7 +96,7 @@ export abstract class Compiler implements Scribe {
     return `${this.constant(f)}(${args.join(", ")})`
   }
 
-  bind(cells: ReadonlyArray<Cell>, variable: string, late = false): void {
+  bind(cells: ReadonlyArray<Cell>, variable: string, late: boolean | OpenField = false): void {
     for (const cell of cells) (this.locals ??= cell.localsFor(this)).bind(cell, variable, late)
   }
 
@@ -154,7 +154,7 @@ export abstract class Compiler implements Scribe {
     return result
   }
 
-  attemptFor(node: Node, expression: string, restores: Array<string> = []): string {
+  attemptFor(node: Pick<Node, "opaque" | "free" | "kit">, expression: string, restores: Array<string> = []): string {
     return this.attempt(expression, [...restores, ...(this.locals?.publish(node) ?? [])].join("; "))
   }
 

@@ -1,6 +1,7 @@
 import { SLACK_BITS } from "../cursor/Writer.js"
 import { asSmall, type Step, type WriteEmitter } from "../tree/emitters.js"
 import type { Node } from "../tree/Node.js"
+import type { Cell, OpenField, RefNode } from "../tree/refs.js"
 import { Compiler, MAX_RUN_BITS } from "./Compiler.js"
 import { type Piece, storesAtOffset, storesAtPhase } from "./words.js"
 
@@ -9,6 +10,7 @@ export class WriteCompiler extends Compiler implements WriteEmitter {
   /** The code needs the `Writer`, `w`, and cannot run on a bare array. */
   usesCursor = false
   presized = false
+  block: object = this
   private pieces: Array<Piece> = []
   private runBits = 0
 
@@ -21,6 +23,10 @@ export class WriteCompiler extends Compiler implements WriteEmitter {
     if (emitWrite === undefined || settles) this.call(node, value)
     else if (this.fits(node)) emitWrite(this, value, node)
     else this.callSource(node, this.functionOf(node), node.phase, value)
+  }
+
+  openField(ref: RefNode): OpenField | undefined {
+    return this.locals?.openField(ref as Cell)
   }
 
   /** Runs `body` as a field or an item, which failures name. */

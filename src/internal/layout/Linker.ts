@@ -3,14 +3,18 @@ import { ADRIFT, type Follows, SLACK_BITS, SLACK_BYTES, type Writer } from "../c
 import { fillBits } from "../cursor/writing.js"
 import type { Failure } from "../failure/Failure.js"
 import type { Node, Write } from "../tree/Node.js"
-import { blame, explain } from "./blame.js"
-import { type Block, Label, Region } from "./Block.js"
+import { blame, explain, isBlamed } from "./blame.js"
+import { type Block, Label, Region, Target } from "./Block.js"
+import { Errands } from "./Errands.js"
 import { Guesses } from "./Guesses.js"
-import { Heap, KEEP_HEAP_BYTES } from "./Heap.js"
+import { handOver } from "./handOver.js"
+import { type Shortcut, SlowDown } from "./haste.js"
+import { Heap } from "./Heap.js"
 import { endInput, endRegion } from "./layOut.js"
 import { Link } from "./Link.js"
 import { forgetLinked } from "./linkedCells.js"
 import type { Links, Since } from "./linking.js"
+import { runErrands } from "./runErrands.js"
 import { InnerRegion, Padding } from "./stretchy.js"
 import type { OpenCheck, WaitingCheck } from "./waiting.js"
 
@@ -29,11 +33,7 @@ export class Linker implements Links {
   /** The checks of the last value that need what follows it. A caller that will not write that leaves them. */
   open: ReadonlyArray<OpenCheck> = []
   guesses: Guesses | undefined = undefined
-  /** The run of small targets that the next one may join. */
-  pool: object | undefined = undefined
-  /** The entries of all pools, and how many numbers of them are in use. */
-  entries: object | undefined = undefined
-  entryCount = 0
+  readonly errands: Errands = new Errands()
   /** What `share` knows of the targets so far. */
   shared: object | undefined = undefined
   /** In a walk that looks for the field behind a failure: that field's number, and what to throw there. */
@@ -74,6 +74,20 @@ export class Linker implements Links {
     block.addCheck({ serial, run })
   }
 
+  /** A target in the block's region, whose content will be written from the byte boundary at `start`. */
+  target(w: Writer, { host, home }: Block, kind: Target["kind"], start: number): Target {
+    const target = new Target(w.input, start)
+    target.kind = kind
+    target.host = host
+    target.home = home
+    target.serial = this.next()
+    target.order = this.order
+    target.start = target.end = target.at = start
+    target.lsb = w.lsb
+    host.targets.push(target)
+    return target
+  }
+
   escape(w: Writer): void {
     blockOf(w).host.escapes = true
   }
@@ -103,26 +117,46 @@ export class Linker implements Links {
   }
 
   closeRegion(w: Writer, start: number, fit: Region["fit"]): Region | undefined {
+    blockOf(w)
     return endRegion(this, w, start, fit)
   }
 
   closeInput(w: Writer, start: number, follows: Follows, walk: (w: Writer) => void): boolean {
+    blockOf(w)
     return endInput(this, w, start, follows, walk)
   }
 
-  explain(thrown: unknown, w: Writer, start: number, write: (w: Writer) => void): unknown {
-    if (this.trapped !== undefined) return thrown
-    return explain(thrown, w, start, write, (fresh, trap, trapped) =>
-      Object.assign(linkerOf(fresh), { trap, trapped, guesses: this.guesses?.again() })
-    )
+  runErrands(w: Writer, follows: Follows, fit?: Region["fit"]): void {
+    runErrands(w, this.errands, this.heap, follows, fit)
+  }
+
+  recover(
+    thrown: unknown,
+    w: Writer,
+    start: number,
+    walk: (w: Writer) => void,
+    redo: (() => boolean) | undefined
+  ): boolean {
+    // Shortcuts take no numbers, so a failure's field is found only without them.
+    if (redo === undefined || !(thrown instanceof SlowDown || isBlamed(thrown))) {
+      const trapAt = (fresh: Writer, trap: number, trapped: Failure): void =>
+        void Object.assign(linkerOf(fresh), { trap, trapped, guesses: this.guesses?.again() })
+      throw this.trapped === undefined ? explain(thrown, w, start, walk, trapAt) : thrown
+    }
+    this.reset()
+    w.truncate(start)
+    if (w.depth === 0) w.notes = undefined
+    const tookRest = redo()
+    if (thrown instanceof SlowDown) for (const shortcut of thrown.failed) shortcut.isOff = true
+    return tookRest
   }
 
   reset(): void {
     forgetLinked()
-    if (this.entryCount * 4 > KEEP_HEAP_BYTES || this.heap.bytes.length > KEEP_HEAP_BYTES) this.entries = undefined
+    this.errands.reset()
     this.heap.reset()
-    this.serial = this.order = this.entryCount = 0
-    this.pool = this.shared = this.guesses = undefined
+    this.serial = this.order = 0
+    this.shared = this.guesses = undefined
     if (this.checks.length > 0) this.checks = []
   }
 }
@@ -131,8 +165,14 @@ export const linkerOf = (w: Writer): Linker => (w.linker ??= new Linker()) as Li
 
 /** The block being written. A region gets one only when something in it needs one. */
 export const blockOf = (w: Writer): Block => {
-  if (w.block !== undefined) return w.block as Block
-  const region = new Region(w.input, w.anchor)
-  region.heapStart = linkerOf(w).heap.used
-  return (w.block = region)
+  if (w.block === undefined)
+    w.block = Object.assign(new Region(w.input, w.anchor), { heapStart: linkerOf(w).heap.used })
+  if (w.errands > w.floor) handOver(w, w.block as Block, w.linker as Linker)
+  return w.block as Block
+}
+
+/** What a shortcut throws. The writer needs a linker to hear it. */
+export const slowDown = (w: Writer, failed: Shortcut, thrown?: unknown): SlowDown => {
+  linkerOf(w)
+  return thrown instanceof SlowDown ? thrown : new SlowDown([failed])
 }

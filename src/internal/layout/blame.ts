@@ -24,6 +24,8 @@ export const blame = <E>(thrown: E, serial: number, other?: Blame["other"]): E =
   return thrown
 }
 
+export const isBlamed = (thrown: unknown): boolean => isFailure(thrown) && blames.has(thrown)
+
 /** `trapAt` makes the writer's linker throw the failure in place of that number. */
 export const explain = (
   thrown: unknown,

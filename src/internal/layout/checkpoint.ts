@@ -11,13 +11,12 @@ export const checkpoint = (w: Writer): (() => void) => {
   const { marks = [], sums = [], checks = [], host } = block ?? {}
   const counts = [marks.length, sums.length, checks.length, host?.targets.length ?? 0]
   const { waiting = 0, escapes = false } = host ?? {}
-  const order = (w.linker as Linker | undefined)?.order ?? 0
-  // A mark or a target that takes in later ones must not grow past the checkpoint.
-  if (block !== undefined) (w.linker as Linker).pool = undefined
+  const { order = 0, errands } = (w.linker ?? {}) as Partial<Linker>
+  const owner = errands?.owner ?? -1
   return () => {
     outer.restore(w)
     w.truncate(position)
-    if (w.linker !== undefined) Object.assign(w.linker, { order, pool: undefined })
+    if (w.linker !== undefined) Object.assign(w.linker as Linker, { order }).errands.owner = owner
     if (block === undefined) return
     ;[block.marks.length, block.sums.length, block.checks.length] = counts
     for (const dropped of host!.targets.splice(counts[3])) dropped.dropped = true

@@ -1,7 +1,5 @@
 import { Reader } from "../cursor/Reader.js"
-import { spanOf } from "../cursor/reading.js"
-import { Spent } from "../cursor/Spent.js"
-import type { Follows, Writer } from "../cursor/Writer.js"
+import type { Writer } from "../cursor/Writer.js"
 import { invalid, isFailure } from "../failure/Failure.js"
 import { show } from "../failure/show.js"
 import { mayHave } from "../tree/below.js"
@@ -12,33 +10,10 @@ import { type Block, type CheckAction, Label, type Region } from "./Block.js"
 import { frameOf, Place } from "./frames.js"
 import { withLinkedCells } from "./linkedCells.js"
 import { blockOf, linkerOf } from "./Linker.js"
+import { readerOf } from "./waiting.js"
 
 /** Reads the final bytes, and returns what is wrong with them. */
 export type Check = (r: Reader) => string | undefined
-
-/** A reader of a region that has been written out, as part of `whole`. */
-const readerOf = (w: Writer, region: Region, whole: Region, follows: Follows): Reader => {
-  const r = new Reader(w.bytes, w.limits)
-  r.lsb = region.lsb
-  r.base = w.base
-  r.end = w.index + Math.sign(w.bit)
-  r.open = follows !== "nothing"
-  r.anchor = region.input
-  r.spent = new Spent(region.input)
-  if (whole === region) return Object.assign(r, { anchor: region.anchorAt })
-  r.input = frameOf(r)
-  r.frame = undefined
-  r.anchor = region.at
-  r.open = false
-  r.seek(region.at)
-  const length = Math.ceil(region.total / 8)
-  if (r.bit === 0) return Object.assign(r, { end: r.index + length })
-  return Object.assign(r, {
-    bytes: (region.shifted ??= spanOf(r, r.index, r.bit, length)),
-    base: region.at,
-    end: length
-  })
-}
 
 /** The cells' values as a decoder would have them. */
 const asRead = (cells: ReadonlyArray<Cell>, saved: ReadonlyArray<unknown>, r: Reader, region: Block): Array<unknown> =>

@@ -25,16 +25,26 @@ const writeOut = (linker: Linker, w: Writer, region: Region): Array<WaitingCheck
 
 /** Returns the checks that need what follows. */
 const layOut = (linker: Linker, w: Writer, region: Region, follows: Follows): Array<OpenCheck> => {
-  const { slack } = w
+  const { slack, hasty } = w
+  w.hasty = false
   w.slack = 0
   w.sealed = -1
-  const checks = writeOut(linker, w, region).map((check) => ({ ...check, whole: region }))
-  // The codec of a link may itself look ahead.
-  const ofLinks = w.block === undefined ? [] : layOutInput(linker, w, region.start, follows)
-  linker.heap.used = region.heapStart
-  w.slack = slack & ADRIFT
-  checks.sort((a, b) => a.action.serial - b.action.serial)
-  return [...runChecks(w, checks, follows), ...ofLinks]
+  try {
+    const checks = writeOut(linker, w, region).map(({ action, region: inner }) => ({
+      action,
+      region: inner,
+      whole: region
+    }))
+    // The codec of a link may itself look ahead.
+    const ofLinks = w.block === undefined ? [] : layOutInput(linker, w, region.start, follows)
+    linker.heap.used = region.heapStart
+    w.slack = slack & ADRIFT
+    if (checks.length === 0) return ofLinks
+    checks.sort((a, b) => a.action.serial - b.action.serial)
+    return [...runChecks(w, checks, follows), ...ofLinks]
+  } finally {
+    w.hasty = hasty
+  }
 }
 
 export const endRegion = (linker: Linker, w: Writer, start: number, fit: Region["fit"]): Region | undefined => {
@@ -95,7 +105,7 @@ export const endInput = (
     linker.reset()
     linker.guesses = guesses
     w.truncate(start)
-    Object.assign(w, { block: undefined, sealed: -1, slack: 0, lsb: region.lsb })
+    Object.assign(w, { block: undefined, sealed: -1, slack: 0, lsb: region.lsb, errands: 0, floor: 0, hasty: false })
     walk(w)
     if (w.sealed >= 0 && w.position > w.sealed) throw dataAfterRest()
     if (w.block === undefined) return w.sealed >= 0

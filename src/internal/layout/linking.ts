@@ -1,6 +1,7 @@
-import type { Linking, Writer } from "../cursor/Writer.js"
+import type { Follows, Linking, Writer } from "../cursor/Writer.js"
 import type { Node, Write } from "../tree/Node.js"
 import type { Block, Region } from "./Block.js"
+import type { Errands } from "./Errands.js"
 import type { Link } from "./Link.js"
 import type { OpenCheck } from "./waiting.js"
 
@@ -16,6 +17,8 @@ export interface Links extends Linking {
   open: ReadonlyArray<OpenCheck>
   /** Ends the region that began at `start`. Returns its block if it has to wait for the region around it. */
   closeRegion(w: Writer, start: number, fit: Region["fit"]): Region | undefined
+  runErrands(w: Writer, follows: Follows, fit?: Region["fit"]): void
+  readonly errands: Errands
   /** Makes a region that waits a mark of the present block. Its stand-in runs from `position` to the writer's. */
   nest(w: Writer, region: Region, position: number): void
   /** Leaves a field to be written later. With no `position`, zeros stand in for it here. */
@@ -37,10 +40,17 @@ export const markCount = (w: Writer): number => (w.block as Block | undefined)?.
 
 /** Whether bits written since the linker had given out `serial` are still to be filled in. */
 export const hasMarksSince = (w: Writer, serial: number): boolean =>
-  ((w.block as Block | undefined)?.marks.at(-1)?.serial ?? 0) > serial
+  ((w.block as Block | undefined)?.marks.at(-1)?.serial ?? 0) > serial ||
+  (w.errands > w.floor && linksOf(w).errands.serial > serial)
 
 export const takeOpenChecks = (w: Writer): ReadonlyArray<OpenCheck> => {
   const { open = [] } = (w.linker ?? {}) as Partial<Links>
   if (open.length > 0) linksOf(w).open = []
   return open
+}
+
+/** Changes whenever something is left for later in the present block. */
+export const linkCount = (w: Writer): number => {
+  const block = w.block as Block | undefined
+  return w.errands + (block === undefined ? 0 : 1 + block.marks.length + block.checks.length + block.sums.length)
 }

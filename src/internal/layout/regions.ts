@@ -1,7 +1,7 @@
 import { ReaderMark, WriterMark } from "../cursor/marks.js"
 import type { Frame, Reader } from "../cursor/Reader.js"
 import { ADRIFT, type Writer } from "../cursor/Writer.js"
-import { fillBits, padToByte, putBytes } from "../cursor/writing.js"
+import { putBytes } from "../cursor/writing.js"
 import { locate } from "../failure/Failure.js"
 import { mayHave } from "../tree/below.js"
 import { CUSTOM, LAZY, LEAVES, type Node, type Read, type Write } from "../tree/Node.js"
@@ -9,7 +9,7 @@ import type { Region } from "./Block.js"
 import { inputOf } from "./frames.js"
 import { linksOf } from "./linking.js"
 import { abandon, creditSkipped } from "./reread.js"
-import { dataAfterRest, takesZeros, writeApart } from "./scope.js"
+import { dataAfterRest, fillRegion, writeApart } from "./scope.js"
 import { shiftedBytes } from "./shifted.js"
 
 // A region stands alone: it starts on a byte boundary of its own, and `align` and `pointer` count from its start.
@@ -91,11 +91,9 @@ export const closeRegion = (w: Writer, start: number, fit?: Region["fit"]): Regi
   if (w.sealed >= 0 && w.position > w.sealed) throw dataAfterRest()
   const linked = w.block !== undefined
   const waiting = linked ? linksOf(w).closeRegion(w, start, fit) : undefined
-  w.slack = 0
-  padToByte(w)
-  const gap = linked || fit === undefined ? 0 : start + fit((w.position - start) / 8) * 8 - w.position
-  if (gap > 0 && w.sealed >= 0) throw takesZeros()
-  if (gap > 0) fillBits(w, gap)
+  const hasErrands = !linked && w.errands > w.floor
+  if (hasErrands) linksOf(w).runErrands(w, "nothing", fit)
+  fillRegion(w, start, linked || hasErrands ? undefined : fit)
   return waiting
 }
 
@@ -106,6 +104,8 @@ export const writeRegion = (w: Writer, write: Write, value: unknown, fit?: Regio
   w.origin = w.anchor = position
   w.sealed = -1
   w.block = undefined
+  w.floor = w.errands
+  w.inner = true
   w.slack &&= ADRIFT
   try {
     write(w, value)

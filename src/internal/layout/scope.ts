@@ -1,5 +1,6 @@
 import { WriterMark } from "../cursor/marks.js"
 import { ADRIFT, type Follows, type Writer } from "../cursor/Writer.js"
+import { fillBits, padToByte } from "../cursor/writing.js"
 import { type Failure, invalid } from "../failure/Failure.js"
 import type { Write } from "../tree/Node.js"
 
@@ -9,34 +10,50 @@ export const dataAfterRest = (): Failure =>
   )
 
 /** Writes a whole value and links it, and tells whether it takes the rest of its region. */
-export const writeScope = (w: Writer, write: Write, value: unknown, follows: Follows): boolean => {
-  const { position, depth, linker } = w
+export const writeScope = (w: Writer, write: Write, value: unknown, follows: Follows, mayHurry = true): boolean => {
+  const { position, depth, linker, hasty } = w
   // Inside `make` this is part of a larger value, whose linker has work of its own.
   if (depth === 0) w.input = w.anchor
   else w.linker = undefined
   const outer = new WriterMark(w)
+  const hurries = (w.hasty = mayHurry && w.sink === undefined && !w.fixed && !w.overwriting)
   w.block = undefined
   w.sealed = -1
+  w.errands = w.floor = 0
   w.slack &&= ADRIFT
   try {
     write(w, value)
     if (w.sealed >= 0 && w.position > w.sealed) throw dataAfterRest()
-    return w.block === undefined ? w.sealed >= 0 : w.linker!.closeInput(w, position, follows, again(write, value))
+    if (w.block !== undefined) return w.linker!.closeInput(w, position, follows, again(write, value))
+    if (w.errands > 0) w.linker!.runErrands(w, follows)
+    return w.sealed >= 0
   } catch (thrown) {
+    if (w.linker === undefined) throw thrown
     outer.restore(w)
-    throw w.linker === undefined ? thrown : w.linker.explain(thrown, w, position, again(write, value))
+    return w.linker.recover(
+      thrown,
+      w,
+      position,
+      again(write, value),
+      hurries ? slowly(w, write, value, follows) : undefined
+    )
   } finally {
     outer.restore(w)
+    w.hasty = hasty
     w.linker?.reset()
     if (depth > 0) w.linker = linker
   }
 }
 
-// A closure in `writeScope` itself would be paid for on every call.
+// Closures in `writeScope` itself would be paid for on every call.
+
 const again =
   (write: Write, value: unknown) =>
   (w: Writer): void =>
     write(w, value)
+
+const slowly = (w: Writer, write: Write, value: unknown, follows: Follows) => (): boolean =>
+  writeScope(w, write, value, follows, false)
 
 /** Runs `body` while a sink is kept from taking what it writes. */
 export const holding = <A>(w: Writer, body: () => A): A => {
@@ -52,7 +69,8 @@ export const holding = <A>(w: Writer, body: () => A): A => {
 
 /** Writes a fixed-width field over the bits reserved for it. */
 export const patch = (w: Writer, position: number, write: Write, value: unknown, lsb = w.lsb): void => {
-  const { position: end, overwriting, lsb: order, slack } = w
+  const { position: end, overwriting, lsb: order, slack, hasty } = w
+  w.hasty = false
   w.seek(position)
   w.lsb = lsb
   w.slack = 0
@@ -63,6 +81,7 @@ export const patch = (w: Writer, position: number, write: Write, value: unknown,
     w.overwriting = overwriting
     w.lsb = order
     w.slack = slack
+    w.hasty = hasty
   }
 }
 
@@ -101,3 +120,12 @@ export const writeApart = (
 
 export const takesZeros = (): Failure =>
   invalid("a field takes the rest of its region, so it would take in the zeros that fill the region too")
+
+/** Pads a region that began at `start` to whole bytes, or to as many as `fit` asks for. */
+export const fillRegion = (w: Writer, start: number, fit: ((length: number) => number) | undefined): void => {
+  w.slack = 0
+  padToByte(w)
+  const gap = fit === undefined ? 0 : start + fit((w.position - start) / 8) * 8 - w.position
+  if (gap > 0 && w.sealed >= 0) throw takesZeros()
+  if (gap > 0) fillBits(w, gap)
+}

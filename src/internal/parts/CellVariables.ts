@@ -3,6 +3,7 @@ import {
   type Cell,
   type Computed,
   type Locals,
+  type OpenField,
   type RefNode,
   releaseCell,
   type Scribe,
@@ -17,6 +18,7 @@ interface Local {
   readonly depth: number
   /** The variable may hold a `Late`. */
   readonly late: boolean
+  readonly open: OpenField | undefined
 }
 
 /** Keeps the cells of one compiled function in its variables. */
@@ -31,8 +33,13 @@ export class CellVariables implements Locals {
 
   constructor(private readonly g: Scribe) {}
 
-  bind(cell: Cell, variable: string, late: boolean): void {
-    this.locals.set(cell, { variable, depth: this.g.path.length, late })
+  bind(cell: Cell, variable: string, late: boolean | OpenField): void {
+    const open = typeof late === "boolean" ? undefined : late
+    this.locals.set(cell, { variable, depth: this.g.path.length, late: late === true, open })
+  }
+
+  openField(cell: Cell): OpenField | undefined {
+    return this.locals.get(cell)?.open
   }
 
   isLate(cell: Cell): boolean | undefined {
@@ -55,7 +62,8 @@ export class CellVariables implements Locals {
     const { g, hoisted } = this
     if (ref.kind === "Computed") return this.computed(ref)
     const local = this.locals.get(ref)
-    if (local !== undefined) return local.late ? g.apply(valueOf, local.variable) : local.variable
+    if (local !== undefined)
+      return local.late ? g.apply(valueOf, local.variable) : (local.open?.value ?? local.variable)
     if (!hoisted.has(ref)) hoisted.set(ref, g.persistent(`${g.constant(ref)}.get()`))
     return hoisted.get(ref)!
   }
@@ -66,7 +74,10 @@ export class CellVariables implements Locals {
     const depth = Math.max(...ref.cells.map((cell) => this.locals.get(cell)?.depth ?? -1))
     if (depth < 0) return `${g.constant(ref)}.get()`
     // Inputs that are new in each round of the innermost loop need no comparison, unless they were used before.
-    const mayRepeat = memos.has(ref) || g.path.slice(depth).some((step) => typeof step === "object")
+    const mayRepeat =
+      memos.has(ref) ||
+      ref.cells.some((cell) => this.openField(cell)) ||
+      g.path.slice(depth).some((step) => typeof step === "object")
     if (!memos.has(ref)) memos.set(ref, [g.persistent("0"), ...ref.inputs.map(() => g.persistent(g.constant(UNSET)))])
     const [result, ...seen] = memos.get(ref)!
     const inputs = ref.inputs.map(() => g.persistent("0"))
@@ -78,15 +89,16 @@ export class CellVariables implements Locals {
     return `(${load}, ${mayRepeat ? `${same} ? ${result} : ${run}` : run})`
   }
 
-  publish(node: Node): Array<string> {
+  publish(node: Pick<Node, "opaque" | "free">): Array<string> {
     const { g } = this
-    return [...this.locals].flatMap(([cell, { variable }]) => {
+    return [...this.locals].flatMap(([cell, { variable, open }]) => {
       if (!node.opaque && !node.free.includes(cell)) return []
       const slot = `${g.constant(cell)}.value`
       const outer = g.value(slot)
-      g.line(`${slot} = ${variable}`)
+      const lent = open === undefined ? variable : g.value(open.lend)
+      g.line(`${slot} = ${lent}`)
       this.published.add(cell)
-      return `${slot} = ${outer}`
+      return open === undefined ? `${slot} = ${outer}` : [`${slot} = ${outer}`, open.reclaim(lent)]
     })
   }
 

@@ -146,12 +146,20 @@ export const emitNeedEnd = (g: ReadEmitter, self: Node): void => {
   g.line("}")
 }
 
-/** Runs `body`, which must end flushed, and then moves the reader back to where it was. */
-export const emitThereAndBack = <A>(g: ReadEmitter, body: () => A): A => {
+/** Runs `body`, which must end flushed, and then moves the cursor back to where it was. */
+export const emitThereAndBack = <A>(g: Emitter, body: () => A): A => {
   const { phase } = g
   const back = `i = ${g.value("i")}${phase === undefined ? `; b = ${g.value("b")}` : ""}`
   const result = body()
   g.line(back)
   g.phase = phase
   return result
+}
+
+/** Emits the content of a region or a target, in which the places of the block around it mean nothing. */
+export const inOwnBlock = (g: WriteEmitter, body: () => void): void => {
+  const { block } = g
+  g.block = {}
+  body()
+  g.block = block
 }

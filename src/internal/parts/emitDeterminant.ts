@@ -1,5 +1,6 @@
 import { lengthMismatch } from "../failure/Failure.js"
 import type { ReadEmitter, WriteEmitter } from "../tree/emitters.js"
+import type { RefNode } from "../tree/refs.js"
 import type { Determinant } from "../tree/shape.js"
 import { agrees, isAlwaysSize, type Mismatch, narrowed, toSize } from "./determinant.js"
 import { emitStored } from "./stored.js"
@@ -19,6 +20,13 @@ export const emitSizeRead = (g: ReadEmitter, determinant: Determinant): string =
       )
 }
 
+/** Emits `settle`. Only a derived field that this function has left open can need it. */
+export const emitSettle = (g: WriteEmitter, ref: RefNode, actual: string): void =>
+  ref.cells
+    .map((cell) => g.openField(cell))
+    .find(Boolean)
+    ?.settle(ref, actual)
+
 export const emitDeterminantWrite = (
   g: WriteEmitter,
   determinant: Determinant,
@@ -26,6 +34,7 @@ export const emitDeterminantWrite = (
   mismatch: Mismatch = lengthMismatch
 ): void => {
   if (determinant.kind === "Stored") return void emitStored(g, determinant.node, actual)
+  if (determinant.kind === "Ref") emitSettle(g, determinant.ref, actual)
   const stored = determinant.kind === "Constant" ? `${determinant.value}` : g.value(g.ref(determinant.ref))
   g.failIf(
     `${stored} !== ${actual} && !${g.apply(agrees, stored, actual)}`,

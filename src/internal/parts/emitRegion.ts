@@ -1,15 +1,18 @@
+import { ADRIFT, type Writer } from "../cursor/Writer.js"
 import { Failure, locate } from "../failure/Failure.js"
-import { mayLookOut, regionReader, rememberInput } from "../layout/regions.js"
+import { closeRegion, mayLookOut, regionReader, rememberInput } from "../layout/regions.js"
 import { creditSkipped } from "../layout/reread.js"
 import { dataAfterRest } from "../layout/scope.js"
 import { mayHave, mayUseRegion } from "../tree/below.js"
 import type { ReadEmitter, WriteEmitter } from "../tree/emitters.js"
 import { ALIGNS, type Node } from "../tree/Node.js"
 import {
+  emitBranches,
   emitIfAligned,
   emitNeedBytes,
   emitSetting,
   emitToByte,
+  inOwnBlock,
   positionOf,
   withBoundsChecks,
   writtenBits
@@ -56,19 +59,62 @@ export const emitRegionContentRead = (
     () => g.callWith(self, regionReader(inner, g.engine.reader(inner), mustFill), 0, length)
   )
 
-/** Writes content that leaves nothing to the linker, from a byte boundary to the next. */
-export const emitRegionContentWrite = (g: WriteEmitter, inner: Node, value: string): void => {
-  const members = Object.entries({
-    ...(inner.takesRest !== "never" && { sealed: "-1" }),
-    ...(mayHave(inner, ALIGNS) && { origin: writtenBits(g), slack: "0" })
-  })
-  const restores = members.map(([name, inside]) => {
+const emitWriterSetting = (
+  g: WriteEmitter,
+  members: { readonly [K in keyof Writer]?: string },
+  body: () => void
+): void => {
+  const restores = Object.entries(members).map(([name, inside]) => {
     const outside = g.value(`w.${name}`)
     g.line(`w.${name} = ${inside}`)
     return `w.${name} = ${outside}`
   })
-  withBoundsChecks(g, () => g.write(inner, value))
-  if (inner.takesRest !== "never") g.failIf(`w.sealed >= 0 && ${writtenBits(g)} > w.sealed`, g.apply(dataAfterRest))
-  emitToByte(g)
+  body()
   g.line(restores.join("; "))
+}
+
+/**
+ * Emits `writeRegion`, from a byte boundary to the next. Where the content may make the region wait, it returns the
+ * variable for its block. `adrift` says that the region may still move.
+ */
+export const emitRegionContentWrite = (
+  g: WriteEmitter,
+  self: Node,
+  inner: Node,
+  value: string,
+  adrift = false
+): string | undefined => {
+  const links = mayUseRegion(inner)
+  const start = links || mayHave(inner, ALIGNS) ? g.value(writtenBits(g)) : undefined
+  const mayEnd = inner.takesRest !== "never"
+  const members = {
+    ...((links || mayEnd) && { sealed: "-1" }),
+    ...(start !== undefined && { origin: start, slack: "0" }),
+    ...(links && {
+      anchor: start!,
+      block: "undefined",
+      floor: "w.errands",
+      inner: "true",
+      slack: adrift ? `${ADRIFT}` : `w.slack && ${ADRIFT}`
+    })
+  }
+  const errands = links ? g.value("w.errands") : undefined
+  const waiting = links ? g.variable() : undefined
+  const end = (): void => {
+    if (mayEnd) g.failIf(`w.sealed >= 0 && ${writtenBits(g)} > w.sealed`, g.apply(dataAfterRest))
+    emitToByte(g)
+  }
+  const close = (): void => {
+    g.line(`${waiting} = ${g.callWith(self, closeRegion, undefined, start!)}; w.errands = ${errands}`)
+    g.phase = 0
+  }
+  emitWriterSetting(g, members, () => {
+    inOwnBlock(g, () => withBoundsChecks(g, () => g.write(inner, value)))
+    if (!links) return end()
+    emitBranches(g, [
+      [`if (w.block === undefined && w.errands === ${errands})`, end],
+      ["else", close]
+    ])
+  })
+  return waiting
 }

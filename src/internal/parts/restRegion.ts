@@ -1,14 +1,15 @@
 import { lengthToFooter } from "../cursor/reading.js"
 import type { Writer } from "../cursor/Writer.js"
 import { mistake } from "../failure/mistakes.js"
+import type { Region } from "../layout/Block.js"
+import { linksOf } from "../layout/linking.js"
 import { putRegion, regionReader } from "../layout/regions.js"
 import { holding } from "../layout/scope.js"
-import { mayUseRegion } from "../tree/below.js"
 import { inSequence, isFixed, wholeBytes } from "../tree/extent.js"
 import { HOLDS, LINKS, Node, type NodeSpec, SKIPS } from "../tree/Node.js"
 import { valueOfChild } from "../tree/readBack.js"
 import type { Field } from "../tree/shape.js"
-import { emitIfAligned, emitNeedEnd, writtenBits } from "./control.js"
+import { emitBranches, emitIfAligned, emitNeedEnd, writtenBits } from "./control.js"
 import { emitRegionContentRead, emitRegionContentWrite } from "./emitRegion.js"
 
 const withFooter = (where: string, fields: ReadonlyArray<Field>): ReadonlyArray<Field> => {
@@ -32,6 +33,8 @@ export const takesTheRest: Pick<NodeSpec, "takesRest" | "kit"> = {
   takesRest: "always",
   kit: { withFooter }
 }
+
+const nest = (w: Writer, region: Region, start: number): void => linksOf(w).nest(w, region, start)
 
 /** A region of the whole bytes that are left, but for `footer` bits. */
 export const restRegion = (label: string, inner: Node, footer: number, mustFill: boolean): Node =>
@@ -65,9 +68,11 @@ export const restRegion = (label: string, inner: Node, footer: number, mustFill:
       return emitRegionContentRead(g, self, inner, length, mustFill)
     },
     emitWrite: (g, value, self) => {
-      if (mayUseRegion(inner)) return g.call(self, value)
       const aligned = (): void => {
-        emitRegionContentWrite(g, inner, value)
+        const start = g.value(writtenBits(g))
+        const waiting = emitRegionContentWrite(g, self, inner, value)
+        if (waiting !== undefined)
+          emitBranches(g, [[`if (${waiting} !== undefined)`, () => g.callWith(self, nest, 0, waiting, start)]])
         g.line(`if (w.sealed < 0) w.sealed = ${writtenBits(g)} + ${footer}`)
       }
       emitIfAligned(g, aligned, () => g.call(self, value))

@@ -37,12 +37,19 @@ export interface Scope {
   fill(field: Field, item: unknown, w?: Writer): void
   /** Follows the last field. */
   end(w?: Writer): void
-  /** Whether it must look through a value for its derived flags first, which compiled code does not do. */
-  readonly foresees: boolean
+  /** Emits the struct's write, which `fields` does field by field where compiled code can. */
+  emitWrite(g: WriteEmitter, layout: Layout, value: string, self: Node, fields: (cells: CellEmitter) => void): void
   /** Adds that look, and keeps a sink from taking derived fields that wait for their values. */
   around(write: Write, layout: Layout): Write
-  /** `fill` and `end`, as source. `self` is given for writing. */
-  emitter(g: Emitter, self?: Node): { fill(field: Field, item: string): void; end(): void }
+  emitter(g: Emitter): CellEmitter
+}
+
+/** `fill` and `end`, as source. */
+export interface CellEmitter {
+  /** Emits a derived field, if it is left open. */
+  open?(field: Field): boolean
+  fill(field: Field, item: string): void
+  end(): void
 }
 
 /** What the interpreter and the compiler both need to know about a struct. */

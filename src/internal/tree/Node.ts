@@ -130,6 +130,8 @@ export interface NodeSpec {
   readonly measure?: Measure | undefined
   /** What a value reads back as. Outside a trial it is asked only if a trait says that the value may change. */
   readonly readBack: ReadBack | BasicBack
+  /** For a node of no bits that looks ahead: whether the constant bits that `next` starts with give `value`. */
+  readonly isSettledBy?: ((next: Node, value: unknown, lsb: boolean) => boolean) | undefined
   readonly bulk?: Bulk | undefined
   readonly annotations?: Annotations | undefined
   readonly reader: (engine: Engine) => Read

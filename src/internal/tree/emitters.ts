@@ -1,7 +1,7 @@
 import type { Reader } from "../cursor/Reader.js"
 import type { Failure } from "../failure/Failure.js"
 import type { Engine, Node } from "./Node.js"
-import type { Cell, RefNode } from "./refs.js"
+import type { Cell, OpenField, RefNode } from "./refs.js"
 
 /**
  * The source of a cursor's member as a small integer, where it fits one. Once any codec has stored a float there, the
@@ -44,8 +44,8 @@ export interface Emitter {
   persistent(initial: string): string
   /** The source of a call to a helper or a callback. */
   apply(f: unknown, ...args: ReadonlyArray<string>): string
-  /** `late` says that the variable may hold a `Late`, which only a node's own writer can settle. */
-  bind(cells: ReadonlyArray<Cell>, variable: string, late?: boolean): void
+  /** `late` says that the variable may hold a `Late`, which only a node's own writer can settle, or is that of an open field. */
+  bind(cells: ReadonlyArray<Cell>, variable: string, late?: boolean | OpenField): void
   /** Runs `body` and then forgets the cells that it bound. */
   scope<A>(body: () => A): A
   /** The source of a Ref's value. */
@@ -60,7 +60,7 @@ export interface Emitter {
   /** Evaluates an expression that may throw a `Failure`. */
   attempt(expression: string, cleanUp?: string): string
   /** The same for an expression that runs `node` elsewhere, with the cells that it may read filled in. */
-  attemptFor(node: Node, expression: string): string
+  attemptFor(node: Pick<Node, "opaque" | "free" | "kit">, expression: string): string
   /** Calls `f(cursor, ...args)` on behalf of `node`. It moves on by `advance` bits modulo 8. */
   callWith(node: Node, f: unknown, advance: number | undefined, ...args: ReadonlyArray<string>): string
   /** The same for a function that is given as source. */
@@ -107,6 +107,10 @@ export interface ReadEmitter extends Emitter {
 export interface WriteEmitter extends Emitter {
   /** The output was allocated at its exact size, so no room has to be made. */
   readonly presized: boolean
+  /** Changes in each region and target. */
+  block: object
+  /** The derived field that the Ref is, if this function has left zeros for it. */
+  openField(ref: RefNode): OpenField | undefined
   /** Emits the write of the variable `value` as `node`. */
   write(node: Node, value: string): void
   /** Calls the node's own writer. */

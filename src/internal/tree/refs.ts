@@ -10,9 +10,28 @@ export type Scribe = Pick<Emitter, "apply" | "constant" | "line" | "persistent" 
   readonly path: ReadonlyArray<Step>
 }
 
+/** A derived field that compiled code has left zeros for. Its variable holds its value, once something has settled it. */
+export interface OpenField {
+  readonly node: Node
+  readonly lsb: boolean
+  /** The source of its index, where it is whole bytes in the block that is being written. */
+  readonly place: string | undefined
+  /** The source of a test that nothing has settled it or come between, and the statement that leaves it to an errand. */
+  readonly isFree: string
+  readonly take: string
+  /** The source of its value, for a field that needs that. */
+  readonly value: string
+  /** Emits `settle`, for a Ref that it is behind. */
+  settle(ref: RefNode, actual: string): void
+  /** The source of what its cell holds during a call, and of the statement that takes back what the call has made of that. */
+  readonly lend: string
+  reclaim(lent: string): string
+}
+
 /** The cells of one compiled function. */
 export interface Locals {
-  bind(cell: Cell, variable: string, late: boolean): void
+  bind(cell: Cell, variable: string, late: boolean | OpenField): void
+  openField(cell: Cell): OpenField | undefined
   /** Whether its variable may hold a `Late`, if this function fills it. */
   isLate(cell: Cell): boolean | undefined
   save(): unknown
@@ -20,7 +39,7 @@ export interface Locals {
   sourceOf(ref: RefNode): string
   has(cell: Cell): boolean
   /** Fills the cells that `node` may read when it is called, and returns the statements that undo that. */
-  publish(node: Node): Array<string>
+  publish(node: Pick<Node, "opaque" | "free">): Array<string>
   /** The source of the function `f`, with what must happen however it ends. */
   releasing(f: string): string
 }

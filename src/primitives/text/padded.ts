@@ -1,11 +1,12 @@
 import type { Codec } from "../../Codec.js"
-import { toSize } from "../../internal/parts/determinant.js"
-import { settle } from "../../internal/parts/solve.js"
-import { type Content, emitContentWrite, payload, writeContent } from "../../internal/parts/payload.js"
+import type { Writer } from "../../internal/cursor/Writer.js"
 import { invalid, lengthMismatch } from "../../internal/failure/Failure.js"
 import { mistake } from "../../internal/failure/mistakes.js"
 import { show } from "../../internal/failure/show.js"
-import type { Writer } from "../../internal/cursor/Writer.js"
+import { toSize } from "../../internal/parts/determinant.js"
+import { emitSettle } from "../../internal/parts/emitDeterminant.js"
+import { type Content, emitContentWrite, payload, writeContent } from "../../internal/parts/payload.js"
+import { settle } from "../../internal/parts/solve.js"
 import { define, nodeOf, type NodeSpec } from "../../internal/tree/Node.js"
 import type { Determinant } from "../../internal/tree/shape.js"
 import { bytesOf, isUnicode, textIn, type TextShape } from "./content.js"
@@ -77,6 +78,7 @@ const filling = (
     },
     emitWrite: (g, text, self) => {
       const length = g.attempt(g.apply(measure, text))
+      if (size.kind === "Ref") emitSettle(g, size.ref, length)
       const total = g.attempt(g.apply(checked, size.kind === "Ref" ? g.ref(size.ref) : `${size.value}`, length))
       emitContentWrite(g, self, field, g.value(`{ text: ${text}, length: ${length} }`), total)
     }
