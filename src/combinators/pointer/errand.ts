@@ -123,7 +123,8 @@ export const errandWriter = (
   return (w, slot, place, value) => {
     const start = w.index
     const at = openTarget(w, slot, place, start)
-    const outer = (enters ??= needsOwnPlace(plan)) ? enterTarget(w, at) : undefined
+    enters ??= needsOwnPlace(plan)
+    const outer = enters ? enterTarget(w, at) : undefined
     write(w, value)
     padToByte(w)
     if (outer !== undefined) leaveTarget(w, plan, at, outer)
