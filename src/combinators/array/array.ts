@@ -4,6 +4,7 @@ import { takesTheRest } from "../../internal/parts/restRegion.js"
 import { inSequence, repeated } from "../../internal/tree/extent.js"
 import { define } from "../../internal/tree/Node.js"
 import type { ArrayShape } from "../../internal/tree/shape.js"
+import { type Copier, copierOf } from "./copy.js"
 import { emitArrayRead } from "./emitRead.js"
 import { emitArrayWrite } from "./emitWrite.js"
 import { itemOf, lengthOf, requireBoundedItem } from "./items.js"
@@ -21,9 +22,9 @@ const shapeOf = (where: string, given: unknown, size: unknown): ArrayShape => {
   return { kind: "Array", item, count, index: cell, into: undefined }
 }
 
-const defineArray = <A>(label: string, shape: ArrayShape, measure: ArrayPlan["measure"]): Codec<A> => {
+const defineArray = <A>(label: string, shape: ArrayShape, measure: ArrayPlan["measure"], copier?: Copier): Codec<A> => {
   const { item, count, index } = shape
-  const plan: ArrayPlan = { ...shape, measure }
+  const plan: ArrayPlan = { ...shape, measure, copier }
   return define({
     ...withDeterminant(count, [item], measure),
     ...(count === undefined && takesTheRest),
@@ -77,5 +78,11 @@ export const typedArray = <T extends ArrayBufferView & ArrayLike<number | bigint
 ): Codec<T> => {
   const shape = shapeOf("typedArray", item, count)
   const typed = typedOf("typedArray", type, shape.item)
-  return defineArray(`typedArray(${typed.name})`, { ...shape, item: typed.item, into: typed.into }, typed.measure)
+  const copier = copierOf(typed.name, typed.item)
+  return defineArray(
+    `typedArray(${typed.name})`,
+    { ...shape, item: typed.item, into: typed.into },
+    typed.measure,
+    copier
+  )
 }

@@ -1,5 +1,6 @@
 import type { Reader } from "../../internal/cursor/Reader.js"
-import { emitLoop, forgetPhase, MAY_CONTINUE } from "../../internal/parts/control.js"
+import { emitBranches, emitLoop, forgetPhase, MAY_CONTINUE } from "../../internal/parts/control.js"
+import { sizeRange } from "../../internal/parts/determinant.js"
 import { emitSizeRead } from "../../internal/parts/emitDeterminant.js"
 import { itemReader } from "../../internal/parts/named.js"
 import { behindSuspend } from "../../internal/tree/below.js"
@@ -7,6 +8,7 @@ import type { Emitter, ReadEmitter } from "../../internal/tree/emitters.js"
 import { isFixed } from "../../internal/tree/extent.js"
 import type { Node } from "../../internal/tree/Node.js"
 import { withCells } from "../../internal/tree/refs.js"
+import type { Copier } from "./copy.js"
 import {
   canPresize,
   isOneTooMany,
@@ -17,7 +19,7 @@ import {
   TUPLE_COUNT
 } from "./items.js"
 import { readLastItems } from "./rest.js"
-import { allocateItems, type ArrayPlan, toTyped } from "./run.js"
+import { allocateItems, type ArrayPlan, restToCopy, toTyped } from "./run.js"
 
 /** The most nodes that unrolling may put in a row. */
 const UNROLLED_NODES = 64
@@ -119,9 +121,35 @@ const emitRest = (g: ReadEmitter, plan: ArrayPlan, self: Node): string => {
   return plan.into === undefined ? items : g.attempt(g.apply(toTyped, g.constant(plan), items))
 }
 
+/** The array's copier, if it may have enough items for that. */
+export const copierFor = ({ copier, count }: ArrayPlan): Copier | undefined =>
+  copier !== undefined && sizeRange(count)[1] >= copier.least ? copier : undefined
+
+const emitLoad = (g: ReadEmitter, copier: Copier, items: string, count: string): void =>
+  g.line(`${g.constant(copier)}.load(${items}, u, i, ${g.bit}, ${g.lsb}); i += ${count} * ${copier.size}`)
+
+const emitAllocate = (g: ReadEmitter, plan: ArrayPlan, count: string): string =>
+  g.attempt(g.apply(allocateItems, g.constant(plan), count))
+
+const emitRestByCopy = (g: ReadEmitter, plan: ArrayPlan, copier: Copier, self: Node): string => {
+  g.flush()
+  const count = g.value(`${MAY_CONTINUE} ? 0 : ${g.apply(restToCopy, g.constant(copier), g.remaining, g.maxItems)}`)
+  const items = g.variable()
+  const copy = (): void => {
+    g.line(`${items} = ${emitAllocate(g, plan, count)}`)
+    emitLoad(g, copier, items, count)
+  }
+  emitBranches(g, [
+    [`if (${count} > 0)`, copy],
+    ["else", () => g.line(`${items} = ${emitRest(g, plan, self)}`)]
+  ])
+  return items
+}
+
 export const emitArrayRead = (g: ReadEmitter, plan: ArrayPlan, self: Node): string => {
   const { item, into } = plan
-  if (plan.count === undefined) return emitRest(g, plan, self)
+  const copier = copierFor(plan)
+  if (plan.count === undefined) return copier ? emitRestByCopy(g, plan, copier, self) : emitRest(g, plan, self)
   const small = smallCount(plan)
   if (small !== undefined) {
     g.join(small * item.min)
@@ -142,8 +170,15 @@ export const emitArrayRead = (g: ReadEmitter, plan: ArrayPlan, self: Node): stri
   g.line("}")
   // Each array gets an allocation site of its own, from which the engine learns the kind of its items.
   const plain = `new Array(${canPresize(plan) ? count : `Math.min(${count}, ${TUPLE_COUNT})`})`
-  const items = into === undefined ? g.value(plain) : g.attempt(g.apply(allocateItems, g.constant(plan), count))
-  emitCounted(g, plan, items, g.variable("0"), count)
+  const items = into === undefined ? g.value(plain) : emitAllocate(g, plan, count)
+  const loop = (): void => emitCounted(g, plan, items, g.variable("0"), count)
+  if (copier === undefined) loop()
+  else {
+    emitBranches(g, [
+      [`if (${count} >= ${copier.least})`, () => emitLoad(g, copier, items, count)],
+      ["else", loop]
+    ])
+  }
   g.phase = after ?? g.phase
   return items
 }

@@ -1,4 +1,4 @@
-import { emitLoop, emitSeal } from "../../internal/parts/control.js"
+import { emitBranches, emitLoop, emitSeal } from "../../internal/parts/control.js"
 import { sizeRange } from "../../internal/parts/determinant.js"
 import { emitDeterminantWrite } from "../../internal/parts/emitDeterminant.js"
 import type { Writer } from "../../internal/cursor/Writer.js"
@@ -6,12 +6,21 @@ import { behindSuspend } from "../../internal/tree/below.js"
 import type { WriteEmitter } from "../../internal/tree/emitters.js"
 import { isFixed } from "../../internal/tree/extent.js"
 import type { Node } from "../../internal/tree/Node.js"
-import { smallCount, unrollFactor, withIndex } from "./emitRead.js"
+import type { Copier } from "./copy.js"
+import { copierFor, smallCount, unrollFactor, withIndex } from "./emitRead.js"
 import { sealItems } from "./rest.js"
 import type { ArrayPlan } from "./run.js"
 
 /** Room is made for this many bytes of fixed-width items at once. More would keep a sink waiting. */
 const BLOCK_BYTES = 4096
+
+/** Emits a copy of the items, and gives the source of how many it has written. */
+const emitCopy = (g: WriteEmitter, copier: Copier, items: string, count: string, self: Node): string => {
+  if (!g.presized || g.phase !== 0)
+    return g.callWith(self, (w: Writer, given: ArrayLike<unknown>) => copier.write(w, given), 0, items)
+  g.line(`${g.constant(copier)}.store(${items}, 0, ${count}, u, i, ${g.lsb}); i += ${count} * ${copier.size}`)
+  return count
+}
 
 export const emitArrayWrite = (g: WriteEmitter, plan: ArrayPlan, value: string, self: Node): void => {
   const { item } = plan
@@ -33,6 +42,11 @@ export const emitArrayWrite = (g: WriteEmitter, plan: ArrayPlan, value: string, 
   const known = plan.count?.kind === "Constant" ? plan.count.value % 8 : phase === 0 ? 0 : undefined
   const after = g.phaseAfter(known === undefined || phase === undefined ? undefined : (phase * known) % 8)
   const counter = g.variable("0")
+  const copier = copierFor(plan)
+  if (copier !== undefined) {
+    const copy = (): void => g.line(`${counter} = ${g.field(0, () => emitCopy(g, copier, value, count, self))}`)
+    emitBranches(g, [[`if (${count} >= ${copier.least})`, copy]])
+  }
   const step = (plus: number): void => g.field({ counter, plus }, () => one(`${counter} + ${plus}`))
   const factor = unrollFactor(item)
   const groupBits = item.min * factor

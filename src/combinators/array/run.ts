@@ -3,9 +3,10 @@ import type { Writer } from "../../internal/cursor/Writer.js"
 import { tooLarge, trace } from "../../internal/failure/Failure.js"
 import { determinantWriter, sizeReader } from "../../internal/parts/determinant.js"
 import { itemReader } from "../../internal/parts/named.js"
-import type { Engine, Read, Write } from "../../internal/tree/Node.js"
+import { domainOf, type Engine, type Read, type Write } from "../../internal/tree/Node.js"
 import { releaseCell } from "../../internal/tree/refs.js"
 import type { ArrayShape } from "../../internal/tree/shape.js"
+import type { Copier } from "./copy.js"
 import { canPresize, isOneTooMany, type Items, rejectCount, tooManyEmptyItems, tooManyItems } from "./items.js"
 import { emptyItem, hasWholeByte, readLastItems, sealItems } from "./rest.js"
 
@@ -13,6 +14,7 @@ import { emptyItem, hasWholeByte, readLastItems, sealItems } from "./rest.js"
 export interface ArrayPlan extends ArrayShape {
   /** Checks that a value is the right kind of array, and gives its length. */
   readonly measure: (value: unknown) => number
+  readonly copier: Copier | undefined
 }
 
 interface Progress {
@@ -43,16 +45,34 @@ const store = (items: Items, index: number, value: unknown): void => {
   else items[index] = value
 }
 
+/** How many items a copy can take from the `remaining` bits of a region, if it leaves less than a byte. Otherwise 0. */
+export const restToCopy = ({ size, least }: Copier, remaining: number, most: number): number => {
+  const count = Math.floor(remaining / 8) / size
+  return Number.isInteger(count) && count >= least && count <= most ? count : 0
+}
+
+/**
+ * Whether the engine must see each item. That of a source need not. The inspector gives items readers of their own, or notes
+ * what each claims where the count is no plain number.
+ */
+const watchesItems = ({ item, count }: ArrayPlan, engine: Engine, read: Read): boolean =>
+  engine.observes === true &&
+  (engine.reader(item) !== read || (count?.kind === "Stored" && domainOf(count.node) === undefined))
+
 export const arrayReader = (plan: ArrayPlan, engine: Engine): Read => {
   const { item, index, into } = plan
   const read = engine.reader(item, "item")
   const { trailOf } = item.kit
   const readCount = plan.count && sizeReader(plan.count, engine, "count")
   const bulk = engine.observes || readCount === undefined ? undefined : item.spec.bulk
+  const copier = plan.copier && !watchesItems(plan, engine, read) ? plan.copier : undefined
   const mayBeEmpty = item.min === 0
 
   const begin = (r: Reader): Progress => {
-    if (readCount === undefined) return { items: [], next: 0, count: Infinity }
+    if (readCount === undefined) {
+      const count = copier === undefined || r.open ? 0 : restToCopy(copier, r.remaining, r.limits.maxArrayLength)
+      return { items: count > 0 ? allocateItems(plan, count) : [], next: 0, count: count || Infinity }
+    }
     const count = readCount(r)
     const failure = rejectCount(r, plan, count)
     if (failure !== undefined) throw failure
@@ -70,6 +90,9 @@ export const arrayReader = (plan: ArrayPlan, engine: Engine): Read => {
     const trail = trailOf?.(r)
     const step = trail === undefined ? 0 : trail.steps++
     try {
+      if (copier !== undefined && count >= copier.least && count !== Infinity) {
+        for (start = r.position; next < count; start = r.position) next = copier.read(r, items, next)
+      }
       for (; next < count; next++) {
         if (trail !== undefined) trail.keys[step] = next
         if (bulk !== undefined && (next = bulk.read(r, items, next, count)) === count) break
@@ -109,7 +132,7 @@ export const arrayReader = (plan: ArrayPlan, engine: Engine): Read => {
 }
 
 export const arrayWriter = (plan: ArrayPlan, engine: Engine): Write => {
-  const { item, index, measure } = plan
+  const { item, index, measure, copier } = plan
   const write = engine.writer(item)
   const writeCount = plan.count && determinantWriter(plan.count, engine)
   const { bulk } = item.spec
@@ -121,6 +144,7 @@ export const arrayWriter = (plan: ArrayPlan, engine: Engine): Write => {
     const outer = index?.value
     let next = 0
     try {
+      if (copier !== undefined) next = copier.write(w, items)
       for (; next < count; next++) {
         if (bulk !== undefined && (next = bulk.write(w, items, next, count)) === count) break
         if (index !== undefined) index.value = next

@@ -1,5 +1,6 @@
 import { reverseBits } from "../../internal/cursor/bits.js"
 import { mistake, requireInteger } from "../../internal/failure/mistakes.js"
+import { updateByZlib, ZLIB_FROM } from "./zlib.js"
 
 /**
  * The parameters of a CRC, as catalogues list them. `init` and `xorOut` are 0 by default, `reflectIn` is false, and
@@ -59,13 +60,16 @@ const narrowCrc = ({
     const value = reflectIn ? register >>> 0 : swap32(register) >>> (32 - width)
     return ((reflectIn === reflectOut ? value : reverseBits(value, width)) ^ xorOut) >>> 0
   }
-  const over = (bytes: Uint8Array, from: number, to: number): number =>
-    finish(update((tables ??= buildTables()), start, bytes, from, to))
+  const isZlibs = width === 32 && polynomial === 0x04c11db7 && reflectIn
+  const registerAfter = (bytes: Uint8Array, from: number, to: number): number =>
+    (isZlibs && to - from >= ZLIB_FROM ? updateByZlib(start, bytes, from, to) : undefined) ??
+    update((tables ??= buildTables()), start, bytes, from, to)
+  const over = (bytes: Uint8Array, from: number, to: number): number => finish(registerAfter(bytes, from, to))
   const sum = (bytes: Uint8Array, _?: unknown, bits?: unknown): number => {
     const left = oddBits(bits)
     if (left === 0) return over(bytes, 0, bytes.length)
     const last = bytes[bytes.length - 1]
-    const register = update((tables ??= buildTables()), start, bytes, 0, bytes.length - 1)
+    const register = registerAfter(bytes, 0, bytes.length - 1)
     return finish(
       reflectIn ? shift(register ^ last, left) : swap32(shift(swap32(register) ^ (last << (32 - left)), left))
     )
@@ -170,6 +174,18 @@ export const crc32: (bytes: Uint8Array) => number = /* @__PURE__ */ crc({
   xorOut: 0xffffffff
 })
 
+const adlerOver = (bytes: Uint8Array, from: number, to: number): number => {
+  let a = 1
+  let b = 0
+  // 3,800 bytes keep both sums within a signed 32-bit integer.
+  for (let start = from; start < to; start += 3800) {
+    for (let k = start, end = Math.min(start + 3800, to); k < end; k++) b += a += bytes[k]
+    a %= 65521
+    b %= 65521
+  }
+  return b * 65536 + a
+}
+
 /**
  * The Adler-32 checksum of zlib.
  *
@@ -180,14 +196,7 @@ export const crc32: (bytes: Uint8Array) => number = /* @__PURE__ */ crc({
  * Codec.adler32(new TextEncoder().encode("Wikipedia")) // => 0x11e60398
  * ```
  */
-export const adler32 = (bytes: Uint8Array): number => {
-  let a = 1
-  let b = 0
-  // 3,800 bytes keep both sums within a signed 32-bit integer.
-  for (let start = 0; start < bytes.length; start += 3800) {
-    for (let k = start, end = Math.min(start + 3800, bytes.length); k < end; k++) b += a += bytes[k]
-    a %= 65521
-    b %= 65521
-  }
-  return b * 65536 + a
-}
+export const adler32: (bytes: Uint8Array) => number = /* @__PURE__ */ Object.assign(
+  (bytes: Uint8Array) => adlerOver(bytes, 0, bytes.length),
+  { "~over": adlerOver }
+)

@@ -1,7 +1,38 @@
-import { gapAfter } from "./bits.js"
+import { gapAfter, leadingMask } from "./bits.js"
 import { SLACK_BITS, SLACK_BYTES, type Writer } from "./Writer.js"
 
 // Writes of more than one integer. They are no methods, so that a program which does not use them does not bundle them.
+
+/** From this many bytes on, words repay the two views that they need. */
+const WORDS_FROM = 128
+
+/** Writes the first `length` bytes of `source` off a byte boundary, into room that is there. */
+const putShifted = (w: Writer, source: Uint8Array, length: number): void => {
+  const { bytes, index, bit, lsb } = w
+  let carry = bytes[index] & leadingMask(bit, lsb)
+  let k = 0
+  if (length >= WORDS_FROM) {
+    const from = new DataView(source.buffer, source.byteOffset, length)
+    const to = new DataView(bytes.buffer, bytes.byteOffset + index, length)
+    for (; lsb && k + 4 <= length; k += 4) {
+      const word = from.getInt32(k, true)
+      to.setInt32(k, carry | (word << bit), true)
+      carry = word >>> (32 - bit)
+    }
+    for (; k + 4 <= length; k += 4) {
+      const word = from.getInt32(k)
+      to.setInt32(k, (carry << 24) | (word >>> bit))
+      carry = word << (8 - bit)
+    }
+  }
+  for (; k < length; k++) {
+    const byte = source[k]
+    bytes[index + k] = carry | (lsb ? byte << bit : byte >> bit)
+    carry = lsb ? byte >> (8 - bit) : byte << (8 - bit)
+  }
+  bytes[index + length] = carry
+  w.index += length
+}
 
 /** Writes whole bytes at any bit offset. */
 export const putBytes = (w: Writer, source: Uint8Array): void => {
@@ -13,8 +44,10 @@ export const putBytes = (w: Writer, source: Uint8Array): void => {
   if (w.bit === 0) {
     if (source.length > 0) w.bytes.set(source, w.index)
     w.index += source.length
-  } else {
-    for (let k = 0; k < source.length; k++) w.bits(source[k], 8)
+  } else if (source.length > 0) {
+    putShifted(w, source, source.length - 1)
+    // `bits` keeps what follows in the last byte, where the writer has moved back.
+    w.bits(source[source.length - 1], 8)
   }
 }
 
