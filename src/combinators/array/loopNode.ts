@@ -1,10 +1,10 @@
 import type { Reader } from "../../internal/cursor/Reader.js"
 import { restLength } from "../../internal/cursor/reading.js"
-import { SLACK_BITS } from "../../internal/cursor/Writer.js"
+import { SLACK_BITS, type Writer } from "../../internal/cursor/Writer.js"
 import { seal } from "../../internal/cursor/writing.js"
 import { type Failure, invalid, trace } from "../../internal/failure/Failure.js"
 import { linksOf, markCount } from "../../internal/layout/linking.js"
-import { emitLoop } from "../../internal/parts/control.js"
+import { emitLoop, emitNeedEnd, emitSeal, forgetPhase, writtenBits } from "../../internal/parts/control.js"
 import { itemReader } from "../../internal/parts/named.js"
 import { takesTheRest } from "../../internal/parts/restRegion.js"
 import type { ReadEmitter, WriteEmitter } from "../../internal/tree/emitters.js"
@@ -64,6 +64,17 @@ const loopReader = (shape: LoopPlan, engine: Engine): Read => {
   }
 }
 
+/** Fails if the last of `count` items, which began at `start` and after so many `marks`, lies in what may be padding. */
+const checkLast = (w: Writer, count: number, start: number, marks: number): void => {
+  if (count === 0 || (w.position - start >= 8 && (w.slack & SLACK_BITS) === 0)) return
+  const check = (bit: number, size: number): void => {
+    if (size + (-bit & 7) < 8) throw trace(takenForPadding(), [count - 1])
+  }
+  // An offset in the item may yet grow, and one before it may move it.
+  if (markCount(w) > marks || w.slack & SLACK_BITS) linksOf(w).later(w, check, [start, marks])
+  else check(w.bit, w.position - start)
+}
+
 const loopWriter = ({ item, measure, state: cell, initial, next, done }: LoopPlan, engine: Engine): Write => {
   const write = engine.writer(item)
   return (w, value) => {
@@ -92,13 +103,7 @@ const loopWriter = ({ item, measure, state: cell, initial, next, done }: LoopPla
       return
     }
     seal(w)
-    if (count === 0 || (w.position - start >= 8 && (w.slack & SLACK_BITS) === 0)) return
-    const check = (bit: number, size: number): void => {
-      if (size + (-bit & 7) < 8) throw trace(takenForPadding(), [count - 1])
-    }
-    // An offset in the item may yet grow, and one before it may move it.
-    if (markCount(w) > marks || w.slack & SLACK_BITS) linksOf(w).later(w, check, [start, marks])
-    else check(w.bit, w.position - start)
+    if (item.min < 8) checkLast(w, count, start, marks)
   }
 }
 
@@ -135,15 +140,21 @@ const typedStore = (into: TypedArrayClass): Record<"take" | "grow" | "finish", u
   }
 }
 
-const emitLoopRead = (g: ReadEmitter, { item, into, state: cell, initial, next, done }: LoopPlan): string => {
+const emitLoopRead = (
+  g: ReadEmitter,
+  { item, into, state: cell, initial, next, done }: LoopPlan,
+  self: Node
+): string => {
   g.flush()
+  if (item.phase !== 0) forgetPhase(g)
   const store = into && typedStore(into)
   const items = g.variable(store === undefined ? "[]" : g.apply(store.take))
   const most = g.value(g.maxItems)
   const state = g.variable(g.ref(initial))
   const counter = g.variable("0")
+  const hasByte = g.phase === 0 ? "i < end" : `${g.remaining} >= 8`
   g.scope(() => {
-    emitLoop(g, `for (; !${g.apply(done, state)}; ${counter}++)`, item.phase, () =>
+    emitLoop(g, `for (; ${done === undefined ? hasByte : `!${g.apply(done, state)}`}; ${counter}++)`, item.phase, () =>
       g.field({ counter, plus: 0 }, () => {
         g.bind([cell], state)
         g.failIf(`${counter} >= ${most}`, g.apply(tooManyItems, g.cursor))
@@ -155,29 +166,35 @@ const emitLoopRead = (g: ReadEmitter, { item, into, state: cell, initial, next, 
       })
     )
   })
+  if (done === undefined) g.field({ counter, plus: 0 }, () => emitNeedEnd(g, self))
   return store === undefined ? items : g.value(g.apply(store.finish, items, counter))
 }
 
 const emitLoopWrite = (
   g: WriteEmitter,
   { item, measure, state: cell, initial, next, done }: LoopPlan,
-  items: string
+  items: string,
+  self: Node
 ): void => {
   const count = g.attempt(g.apply(measure, items))
   const state = g.variable(g.ref(initial))
   const counter = g.variable("0")
+  const last = done === undefined && item.min < 8 ? [g.variable("0"), g.variable("0")] : undefined
   g.scope(() => {
     emitLoop(g, `for (; ${counter} < ${count}; ${counter}++)`, item.phase, () =>
       g.field({ counter, plus: 0 }, () => {
         g.bind([cell], state)
-        g.failIf(g.apply(done, state), g.apply(afterTheEnd))
+        if (done !== undefined) g.failIf(g.apply(done, state), g.apply(afterTheEnd))
+        if (last !== undefined) g.line(`${last[0]} = ${writtenBits(g)}; ${last[1]} = ${g.apply(markCount, "w")}`)
         const value = g.value(`${items}[${counter}]`)
         g.write(item, value)
         g.line(`${state} = ${g.apply(next, state, emitReadBack(g, item, value))}`)
       })
     )
   })
-  g.failIf(`!${g.apply(done, state)}`, g.apply(neverEnds))
+  if (done !== undefined) return g.failIf(`!${g.apply(done, state)}`, g.apply(neverEnds))
+  emitSeal(g)
+  if (last !== undefined) g.callWith(self, checkLast, 0, count, ...last)
 }
 
 /** A larger loop gets a function of its own, where it has the registers and the inlining budget to itself. */
@@ -195,13 +212,10 @@ export const loopNode = (label: string, shape: LoopPlan, leastItems: number): No
     readBack: loopBack(shape),
     reader: (engine) => loopReader(shape, engine),
     writer: (engine) => loopWriter(shape, engine),
-    ...(shape.done === undefined
-      ? takesTheRest
-      : {
-          emitRead: (g, self) =>
-            g.depth > 0 && self.weight > INLINED_NODES
-              ? g.callSource(self, g.functionOf(self), self.phase)
-              : emitLoopRead(g, shape),
-          emitWrite: (g, value) => emitLoopWrite(g, shape, value)
-        })
+    ...(shape.done === undefined && takesTheRest),
+    emitRead: (g, self) =>
+      g.depth > 0 && self.weight > INLINED_NODES
+        ? g.callSource(self, g.functionOf(self), self.phase)
+        : emitLoopRead(g, shape, self),
+    emitWrite: (g, value, self) => emitLoopWrite(g, shape, value, self)
   })
