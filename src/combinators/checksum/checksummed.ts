@@ -4,15 +4,14 @@ import { scanning } from "../../internal/layout/reread.js"
 import { CellRef, ComputedRef } from "../../internal/parts/refClasses.js"
 import { inSequence, isFixed, wholeBytes } from "../../internal/tree/extent.js"
 import { inScope } from "../../internal/tree/inScope.js"
-import { asCodec, HOLDS, LAZY, Node, nodeOf, type NodeSpec, PENDS, SKIPS } from "../../internal/tree/Node.js"
+import { asCodec, HOLDS, LAZY, Node, nodeOf, PENDS, SKIPS } from "../../internal/tree/Node.js"
 import { valueOfChild } from "../../internal/tree/readBack.js"
 import { type Cell, isRef, type RefNode } from "../../internal/tree/refs.js"
 import type { Around, Holds } from "../struct/types.js"
 import { sumElsewhere } from "./elsewhere.js"
-import { emitTrailingRead, emitTrailingWrite } from "./emit.js"
 import { pathTo, placeholder, sumInside } from "./inside.js"
-import { type Algorithm, type Plan, takesValue } from "./sum.js"
-import { trailingReader, trailingWriter } from "./trailing.js"
+import { type Algorithm, type Behaviour, type Plan, takesValue } from "./sum.js"
+import { emitTrailingRead, emitTrailingWrite, trailingReader, trailingWriter } from "./trailing.js"
 
 /** Where the sum is: in a field that the Ref stands for, in the slot that the cell finds, or else after the data. */
 interface Where {
@@ -20,18 +19,15 @@ interface Where {
   readonly cell?: Cell
 }
 
-const behaviourOf = (
-  plan: Plan,
-  { ref, cell }: Where
-): Pick<NodeSpec, "reader" | "writer" | "emitRead" | "emitWrite"> => {
+const behaviourOf = (plan: Plan, { ref, cell }: Where): Behaviour => {
   const sum = plan.sum!
   if (ref !== undefined) return sumElsewhere(plan, ref)
   if (cell !== undefined) return sumInside(plan, sum, cell)
   return {
     reader: (engine) => trailingReader(plan, sum, engine),
     writer: (engine) => trailingWriter(plan, sum, engine),
-    emitRead: plan.pad ? (g, self) => emitTrailingRead(g, plan, sum, self) : undefined,
-    emitWrite: plan.pad ? (g, value, self) => emitTrailingWrite(g, plan, sum, value, self) : undefined
+    emitRead: (g, self) => emitTrailingRead(g, plan, sum, self),
+    emitWrite: (g, value, self) => emitTrailingWrite(g, plan, sum, value, self)
   }
 }
 

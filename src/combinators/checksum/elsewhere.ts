@@ -1,18 +1,19 @@
 import { agrees, disagrees, headed, narrowed } from "../../internal/parts/determinant.js"
+import { emitSettle } from "../../internal/parts/emitDeterminant.js"
 import { settle } from "../../internal/parts/solve.js"
 import type { Writer } from "../../internal/cursor/Writer.js"
 import { trace } from "../../internal/failure/Failure.js"
 import { whenLinked } from "../../internal/layout/linkedCells.js"
 import { linkerOf } from "../../internal/layout/Linker.js"
 import { holding } from "../../internal/layout/scope.js"
-import type { NodeSpec } from "../../internal/tree/Node.js"
 import { isLate, pendingIn, type RefNode } from "../../internal/tree/refs.js"
-import { type Plan, type Sum, sumRead, verify } from "./sum.js"
+import { emitPadding, emitScanning, emitSum, emitSummedRead, emitSummedWrite, emitVerify } from "./emit.js"
+import { type Behaviour, type Plan, type Sum, sumRead, verify } from "./sum.js"
 import { Summed } from "./Summed.js"
 
 // A checksum that an earlier field holds.
 
-export const sumElsewhere = (plan: Plan, ref: RefNode): Pick<NodeSpec, "reader" | "writer"> => {
+export const sumElsewhere = (plan: Plan, ref: RefNode): Behaviour => {
   const check = (stored: unknown, computed: Sum): void => {
     if (!agrees(stored, computed)) throw disagrees({ kind: "Ref", ref })(stored, computed)
   }
@@ -63,6 +64,25 @@ export const sumElsewhere = (plan: Plan, ref: RefNode): Pick<NodeSpec, "reader" 
           settle(ref, narrowed(computed))
           check(ref.get(), computed)
         })
-    }
+    },
+    emitRead: (g, self) =>
+      emitSummedRead(g, self, (start) => {
+        const value = emitScanning(g, plan, () => g.read(plan.inner))
+        emitPadding(g, plan)
+        const computed = emitSum(g, plan, start, value)
+        emitVerify(g, g.value(g.ref(ref)), computed, (failure) =>
+          g.apply(trace, failure, g.constant(plan.path), `${g.cursor}.base + ${start} * 8`)
+        )
+        return value
+      }),
+    emitWrite: (g, value, self) =>
+      emitSummedWrite(g, plan, value, self, (start) => {
+        g.write(plan.inner, value)
+        emitPadding(g, plan)
+        const computed = emitSum(g, plan, start, value)
+        emitSettle(g, ref, g.value(g.apply(narrowed, computed)))
+        const stored = g.value(g.ref(ref))
+        g.attempt(`${stored} === ${computed} || ${g.apply(check, stored, computed)}`)
+      })
   }
 }

@@ -1,8 +1,9 @@
+import { leadingMask } from "../../internal/cursor/bits.js"
 import { Reader } from "../../internal/cursor/Reader.js"
 import { skipBits, spanOf } from "../../internal/cursor/reading.js"
 import { Failure } from "../../internal/failure/Failure.js"
 import { agrees } from "../../internal/parts/determinant.js"
-import { domainOf, type Node } from "../../internal/tree/Node.js"
+import { domainOf, type Node, type NodeSpec } from "../../internal/tree/Node.js"
 import { readBack } from "../../internal/tree/readBack.js"
 import type { RefNode } from "../../internal/tree/refs.js"
 import type { Run } from "../../internal/tree/Trial.js"
@@ -15,6 +16,9 @@ export interface Algorithm {
   readonly "~over"?: (bytes: Uint8Array, start: number, end: number) => Sum
 }
 
+/** How the node runs, which depends on where its sum is. */
+export type Behaviour = Pick<NodeSpec, "reader" | "writer" | "emitRead" | "emitWrite">
+
 export interface Plan {
   readonly inner: Node
   /** The codec of the sum, unless a Ref holds it. */
@@ -25,7 +29,7 @@ export interface Plan {
 }
 
 /** Lets a number stand for a bigint, and the reverse, so that any algorithm goes with any codec. */
-export const inTypeOf = (sum: Node | undefined, computed: Sum): Sum => {
+const inTypeOf = (sum: Node | undefined, computed: Sum): Sum => {
   const kind = sum && domainOf(sum)?.kind
   return kind === "BigInt" ? BigInt(computed) : kind === "Integer" ? Number(computed) : computed
 }
@@ -53,14 +57,19 @@ export interface Hole {
   readonly lsb: boolean
 }
 
+export const clearBits = (bytes: Uint8Array, offset: number, width: number, lsb: boolean): void => {
+  let index = Math.floor(offset / 8)
+  for (let bit = offset % 8, left = bit + width; left > 0; left -= 8, bit = 0) {
+    bytes[index++] &= leadingMask(bit, lsb) | ~leadingMask(Math.min(left, 8), lsb)
+  }
+}
+
 /** A copy in which the sum's own bits are zeros. */
 const withHole = (r: Reader, start: number, end: number, hole: Hole, width: number): Reader => {
   const bytes = new Uint8Array(bytesBetween(r, start, end))
   const left = (end - start) % 8
   if (left !== 0 && !r.lsb) bytes[bytes.length - 1] <<= 8 - left
-  for (let k = hole.position - start; k < hole.position - start + width; k++) {
-    bytes[Math.floor(k / 8)] &= ~(hole.lsb ? 1 << (k % 8) : 128 >> (k % 8))
-  }
+  clearBits(bytes, hole.position - start, width, hole.lsb)
   return Object.assign(new Reader(bytes, r.limits), { base: start, lsb: r.lsb })
 }
 

@@ -1,5 +1,6 @@
+import { emitNeedBytes, emitSetting, writtenBits } from "../../internal/parts/control.js"
 import { headed } from "../../internal/parts/determinant.js"
-import { storedWriter } from "../../internal/parts/stored.js"
+import { emitStored, storedWriter } from "../../internal/parts/stored.js"
 import type { Reader } from "../../internal/cursor/Reader.js"
 import { restLength } from "../../internal/cursor/reading.js"
 import type { Writer } from "../../internal/cursor/Writer.js"
@@ -7,16 +8,18 @@ import { trace } from "../../internal/failure/Failure.js"
 import { linkerOf } from "../../internal/layout/Linker.js"
 import { putRegion, regionReader } from "../../internal/layout/regions.js"
 import { holding } from "../../internal/layout/scope.js"
+import type { ReadEmitter, WriteEmitter } from "../../internal/tree/emitters.js"
 import { isFixed } from "../../internal/tree/extent.js"
 import type { Engine, Node, Read, Write } from "../../internal/tree/Node.js"
 import { UNSET } from "../../internal/tree/refs.js"
+import { asField, emitPadding, emitScanning, emitSum, emitSummedRead, emitSummedWrite, emitVerify } from "./emit.js"
 import { type Plan, type Sum, sumRead, verify } from "./sum.js"
 import { asSum, Summed } from "./Summed.js"
 
 // A checksum that follows its data.
 
 /** The number of bytes that data which takes the rest of the region must leave for the sum. */
-export const reservedFor = (inner: Node, sum: Node): number =>
+const reservedFor = (inner: Node, sum: Node): number =>
   inner.takesRest !== "never" && isFixed(sum) && sum.phase === 0 ? sum.min / 8 : 0
 
 export const trailingReader = (plan: Plan, sum: Node, engine: Engine): Read => {
@@ -78,3 +81,39 @@ export const trailingWriter = (plan: Plan, sum: Node, engine: Engine): Write => 
       if (endsRegion && sealed < 0) w.sealed = w.position
     })
 }
+
+export const emitTrailingRead = (g: ReadEmitter, plan: Plan, sum: Node, self: Node): string =>
+  emitSummedRead(g, self, (start) => {
+    const { inner } = plan
+    const kept = reservedFor(inner, sum)
+    if (kept > 0) emitNeedBytes(g, `${kept}`)
+    const members = { end: `end - ${kept}`, reserved: `r.reserved + ${kept}` }
+    const value = emitScanning(g, plan, () =>
+      kept === 0 ? g.read(inner) : emitSetting(g, members, () => g.read(inner))
+    )
+    emitPadding(g, plan)
+    const computed = emitSum(g, plan, start, value)
+    const check = (): void => {
+      const stored = g.read(sum)
+      g.flush()
+      emitVerify(g, stored, computed)
+    }
+    g.part(() => asField(g, plan.path, check))
+    return value
+  })
+
+export const emitTrailingWrite = (g: WriteEmitter, plan: Plan, sum: Node, value: string, self: Node): void =>
+  emitSummedWrite(g, plan, value, self, (start) => {
+    const { inner } = plan
+    const mayEnd = reservedFor(inner, sum) > 0
+    const wasOpen = mayEnd ? g.value("w.sealed < 0") : "false"
+    g.write(inner, value)
+    g.flush()
+    const endsRegion = mayEnd ? g.value(`${wasOpen} && w.sealed === ${writtenBits(g)}`) : "false"
+    emitPadding(g, plan)
+    const computed = emitSum(g, plan, start, value)
+    asField(g, plan.path, () => void emitStored(g, sum, computed))
+    if (!mayEnd) return
+    g.flush()
+    g.line(`if (${endsRegion}) w.sealed = ${writtenBits(g)}`)
+  })
