@@ -8,56 +8,57 @@ import * as SchemaIssue from "effect/SchemaIssue"
 import type { Codec } from "../Codec.js"
 import { isBytes } from "../internal/cursor/bits.js"
 import type { DecodeError, EncodeError } from "../internal/failure/errors.js"
-import { invalid, trace } from "../internal/failure/Failure.js"
+import { invalid, type Key, trace } from "../internal/failure/Failure.js"
 import { showPath } from "../internal/failure/show.js"
 import { mappedNode } from "../internal/parts/mapped.js"
 import { mayHave } from "../internal/tree/below.js"
-import { distance } from "../internal/tree/compare.js"
-import { asCodec, MAPS, type Node, nodeOf } from "../internal/tree/Node.js"
-import { readBack } from "../internal/tree/readBack.js"
-import { isMisfit, Trial } from "../internal/tree/Trial.js"
+import { asCodec, MAPS, nodeOf } from "../internal/tree/Node.js"
 import { decodeEffect, type DecodeOptions, encodeEffect } from "../run.js"
+import { foreignPart } from "./foreign.js"
+
+const at = (path: ReadonlyArray<Key>, issue: SchemaIssue.Issue): SchemaIssue.Issue =>
+  path.length === 0 ? issue : new SchemaIssue.Pointer(path, issue)
 
 const toIssue = ({ path, message }: DecodeError | EncodeError): SchemaIssue.Issue => {
   // The issue prints its own path.
   const issue = new SchemaIssue.InvalidValue({ message: message.slice(showPath(path).length).replace(/^:? /, "") })
-  return path.length === 0 ? issue : new SchemaIssue.Pointer(path, issue)
+  return at(path, issue)
 }
 
 /** `Schema.Uint8Array`, but also for bytes from another realm, where `instanceof` fails. */
 const Bytes: Schema.Codec<Uint8Array> = /* @__PURE__ */ (() =>
   Schema.declare(isBytes, Schema.Uint8Array.ast.annotations))()
 
-/** Whether a transform would take the value for another. It expects its own type, which in a union it may not get. */
-const isMistaken = (node: Node, value: unknown): boolean => {
-  try {
-    const seen = readBack(node, value, new Trial({ notes: undefined }, [], false))
-    // Encoding says what is wrong with a misfit.
-    return !isMisfit(seen) && distance(value, seen, "shared") === Infinity
-  } catch (thrown) {
-    return thrown instanceof TypeError
-  }
-}
-
 /** The values that `encode` takes. To find that out costs an encode, so it is done only where no codec runs anyway. */
 const valuesOf = <A>(
-  isForeign: (value: unknown) => boolean,
+  findForeign: (value: unknown) => ReadonlyArray<Key> | undefined,
   encode: (value: A) => Effect.Effect<unknown, SchemaIssue.Issue>
 ): Schema.Codec<A> => {
-  const check: SchemaAST.Declaration["run"] = () => (value, ast, options) => {
-    const decoded = ast.encoding?.some((link) => link.to === Bytes.ast)
-    if (decoded) return Effect.succeed(value)
-    // A callback of the codec expects its own type, and may throw for any other.
-    const refuse = (): Effect.Effect<never, SchemaIssue.Issue> =>
-      Effect.fail(new SchemaIssue.InvalidType(ast, value, options))
-    if (isForeign(value)) return refuse()
-    return Effect.as(Effect.catchDefect(encode(value as A), refuse), value)
-  }
-  const beforeEncoding: SchemaAST.Declaration["run"] = () => (value, ast, options) =>
-    isForeign(value) ? Effect.fail(new SchemaIssue.InvalidType(ast, value, options)) : Effect.succeed(value)
+  const checking =
+    (encodesNext: boolean): SchemaAST.Declaration["run"] =>
+    () =>
+    (value, ast, options) => {
+      const decoded = !encodesNext && ast.encoding?.some((link) => link.to === Bytes.ast)
+      const path = decoded ? undefined : findForeign(value)
+      if (path === undefined && (decoded || encodesNext)) return Effect.succeed(value)
+      const refuse = (): Effect.Effect<never, SchemaIssue.Issue> =>
+        Effect.fail(at(path ?? [], new SchemaIssue.InvalidType(ast, value, options)))
+      // The encoder's own issue says more. A callback of the codec expects its own type, and may throw for any other.
+      const encoded = Effect.catchDefect(encode(value as A), refuse)
+      return path === undefined ? Effect.as(encoded, value) : Effect.flatMap(encoded, refuse)
+    }
   const annotations = { expected: "a value that the codec encodes" }
   return Schema.make(
-    new SchemaAST.Declaration([], check, annotations, undefined, undefined, undefined, undefined, beforeEncoding)
+    new SchemaAST.Declaration(
+      [],
+      checking(false),
+      annotations,
+      undefined,
+      undefined,
+      undefined,
+      undefined,
+      checking(true)
+    )
   )
 }
 
@@ -85,10 +86,10 @@ export const toSchema = <A>(codec: Codec<A>, options?: DecodeOptions): Schema.Co
   // What it has decoded is of its type, so the callbacks need not run again to tell.
   const own = new WeakSet<object>()
   const adopt = (value: A): A => (Object(value) === value && mayHave(node, MAPS) && own.add(value as object), value)
-  const isForeign = (value: unknown): boolean =>
-    mayHave(node, MAPS) && !own.has(value as object) && isMistaken(node, value)
+  const findForeign = (value: unknown): ReadonlyArray<Key> | undefined =>
+    mayHave(node, MAPS) && !own.has(value as object) ? foreignPart(node, value) : undefined
   return Bytes.pipe(
-    Schema.decodeTo(valuesOf(isForeign, encode), {
+    Schema.decodeTo(valuesOf(findForeign, encode), {
       decode: SchemaGetter.transformEffect((bytes: Uint8Array) =>
         Effect.mapBoth(decode(bytes), { onFailure: toIssue, onSuccess: adopt })
       ),

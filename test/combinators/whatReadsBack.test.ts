@@ -213,8 +213,8 @@ describe("all the whens on a derived flag have a say in it", () => {
 
 describe("a union of schemas", () => {
   const Switch = toSchema(transform(bool, { decode: (on) => (on ? "on" : "off"), encode: (word) => word === "on" }))
-  const Either = Schema.Union([Switch, Schema.Null, Schema.Undefined, Schema.Literal("auto")])
-  it.each([null, undefined, "auto"])("does not hand %s to a transform that takes it for another value", (value) => {
+  const Either = Schema.Union([Switch, Schema.Null, Schema.Undefined, Schema.Number])
+  it.each([null, undefined, 7])("does not hand %s to a transform that takes it for another value", (value) => {
     expect(Schema.encodeSync(Either)(value)).toBe(value)
     expect(Schema.is(Switch)(value)).toBe(false)
   })

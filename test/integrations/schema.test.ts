@@ -70,3 +70,44 @@ it("withSchema decodes into a class, and its issues keep the path", () => {
   })
   expect(encodeError(codec, { point: 1 })).toMatchObject({ tag: "InvalidValue", path: ["point"] })
 })
+
+const u8 = Codec.uint(8)
+const same = (value) => value
+const Lower = Codec.transform(Codec.cstring(), { decode: same, encode: (text) => text.trim().toLowerCase() })
+const Seconds = Codec.transform(u8, {
+  decode: (s) => new Date(s * 1000),
+  encode: (d) => Math.floor(d.getTime() / 1000)
+})
+const Switch = Codec.transform(Codec.bool, { decode: (on) => (on ? "on" : "off"), encode: (word) => word === "on" })
+
+it.each([
+  ["text", Lower, " AB", "61 62 00"],
+  ["a date", Seconds, new Date(2500), "02"],
+  ["a bigint", Codec.transform(u8, { decode: (n) => BigInt(n * 2), encode: (n) => Number(n / 2n) }), 5n, "02"],
+  ["a list", Codec.transform(Codec.array(u8), { decode: same, encode: (all) => [...new Set(all)] }), [1, 1], "01"],
+  ["a field", Codec.struct({ name: Lower, n: Codec.withDefault(u8, 3) }), { name: "A", extra: 1 }, "61 00 03"]
+])("toSchema takes %s that a transform normalises", (_, codec, value, bytes) => {
+  expect(Schema.encodeSync(toSchema(codec))(value)).toEqual(hex(bytes))
+  expect(Schema.is(toSchema(codec))(value)).toBe(true)
+  expect(Schema.encodeSync(Schema.NullOr(toSchema(codec)))(null)).toBe(null)
+})
+
+it("toSchema keeps the path where a transform is given no value, or one of another type", () => {
+  const encode = Schema.encodeResult(toSchema(Codec.struct({ n: u8, at: Seconds, modes: Codec.array(Switch, 2) })))
+  const at = new Date(0)
+  expect(issuesOf(encode({ n: 1, modes: ["on", "on"] }))).toMatchObject([
+    { path: ["at"], message: "the field is missing" }
+  ])
+  expect(issuesOf(encode({ n: 1, at, modes: ["on", null] }))).toMatchObject([{ path: ["modes", 1] }])
+})
+
+it("a union of schemas tells transforms apart by their _tag", () => {
+  const tagged = (_tag, mark) =>
+    toSchema(
+      Codec.transform(Codec.sequence([Codec.magic([mark]), u8]), {
+        decode: ([n]) => ({ _tag, n }),
+        encode: ({ n }) => [n]
+      })
+    )
+  expect(Schema.encodeSync(Schema.Union([tagged("A", 1), tagged("B", 2)]))({ _tag: "B", n: 7 })).toEqual(hex("02 07"))
+})

@@ -44,3 +44,13 @@ it("is not misled by a header that changes during a run, and keeps the identity 
   const file = items.pipe(encodeWithHeader(Keys, header, shifted), decodeWithHeader(Keys, shifted))
   expect(collect(file)).toEqual([1, 2, 3])
 })
+
+it("makes the items' codec from a header with its defaults, and without its extra keys", () => {
+  const seen = []
+  const Usual = Codec.struct({ row: Codec.withDefault(u8, 3) })
+  const file = Stream.make("ab").pipe(
+    encodeWithHeader(Usual, { extra: 1 }, (header) => (seen.push(header), row(header)))
+  )
+  expect(Buffer.concat(collect(file)).toString()).toBe("\x03ab ")
+  expect(seen).toStrictEqual([{ row: 3 }])
+})
