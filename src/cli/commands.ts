@@ -1,4 +1,4 @@
-import { basename, resolve } from "node:path"
+import { basename } from "node:path"
 import { inspect, toHtml, toText } from "../inspect/index.js"
 import { inspectSource } from "../inspect/large/inspectSource.js"
 import { MAX_PAGE_FIELDS } from "../inspect/page/rows.js"
@@ -9,7 +9,7 @@ import { directiveChecks } from "../vlcdef/directives.js"
 import { type Definition, generate, parse, VlcdefError } from "../vlcdef/index.js"
 import { decoded } from "./decoded.js"
 import { fromJson } from "./fromJson.js"
-import { isStandardOutput, readInput, writeOutput } from "./io.js"
+import { isSameFile, isStandardOutput, readInput, writeOutput } from "./io.js"
 import { withInput } from "./largeFile.js"
 import { loadCodec } from "./loadCodec.js"
 import { toJson } from "./toJson.js"
@@ -132,7 +132,7 @@ export const commands: Readonly<Record<string, Command>> = {
     run: async ([input, positional], flags) => {
       if (positional !== undefined && flags["output"] !== undefined) throw new UsageError("give OUT.ts or -o, not both")
       const output = positional ?? flags["output"]
-      if (!isStandardOutput(output) && resolve(output) === resolve(input))
+      if (!isStandardOutput(output) && input !== "-" && (await isSameFile(input, output)))
         throw new UsageError("the output would replace the table")
       const definition = parseTable(await readInput(input), input)
       const source = generate({

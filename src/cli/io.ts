@@ -28,6 +28,12 @@ export const readInput = (path: string): Promise<Uint8Array> =>
 export const isStandardOutput = (path: string | undefined): path is "-" | undefined =>
   path === undefined || path === "-"
 
+/** Whether two paths lead to one regular file, also through links. */
+export const isSameFile = async (first: string, second: string): Promise<boolean> => {
+  const [a, b] = await Promise.all([first, second].map((path) => stat(path, { bigint: true }).catch(() => undefined)))
+  return a?.isFile() === true && a.dev === b?.dev && a.ino === b.ino
+}
+
 const writeDescriptor = async (fd: number, content: Content): Promise<void> => {
   const stream: Writable =
     fd === 1 ? process.stdout : fd === 2 ? process.stderr : createWriteStream("", { fd, autoClose: false })

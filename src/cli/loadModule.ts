@@ -4,7 +4,7 @@ import { resolve } from "node:path"
 import { pathToFileURL } from "node:url"
 import { importKsy } from "./ksyFiles.js"
 
-type Exports = Record<string, unknown>
+export type Exports = Record<string, unknown>
 
 const resolveFrom = (from: string, name: string): string | undefined => {
   try {

@@ -1,4 +1,5 @@
 import * as Option from "effect/Option"
+import * as Redacted from "effect/Redacted"
 import { types } from "node:util"
 import type { Lazy } from "../combinators/lazy/lazy.js"
 import { UnreadBytes } from "../inspect/large/UnreadBytes.js"
@@ -77,6 +78,8 @@ const objectJson = (value: object, openLazy: Decoded["open"]): Json => {
   if (value instanceof Set) return marked("set", [...value])
   if (value instanceof URL) return marked("url", value.href)
   if (value instanceof RegExp) return marked("regexp", [value.source, value.flags])
+  // Its `toJSON` gives a placeholder, and its content is not for printing.
+  if (Redacted.isRedacted(value)) throw new Error("JSON cannot hold a Redacted value")
   const lazy = isLazy(value)
   if (!lazy && !hidesData(value)) return fieldsJson(value)
   if (types.isBoxedPrimitive(value)) return jsonOf(value.valueOf(), openLazy)

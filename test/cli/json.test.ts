@@ -1,4 +1,5 @@
 import { expect, it } from "@effect/vitest"
+import * as Redacted from "effect/Redacted"
 import { fromJson } from "../../src/cli/fromJson.js"
 import { toJson } from "../../src/cli/toJson.js"
 
@@ -51,7 +52,10 @@ it.each([
 
 class Hidden {
   shown = 1
-  #hidden = 2
+  #hidden
+  constructor(hidden = 2) {
+    this.#hidden = hidden
+  }
   sum() {
     return this.shown + this.#hidden
   }
@@ -70,13 +74,31 @@ class Point {
     return this.#double()
   }
 }
+const kept = new WeakMap()
 class Getter {
   get x() {
-    return 1
+    return kept.get(this)
   }
 }
 class Marker {
-  is() {}
+  get isEmpty() {
+    return true
+  }
+}
+class Caching {
+  #square
+  constructor(x) {
+    this.x = x
+  }
+  get square() {
+    return (this.#square ??= this.x ** 2)
+  }
+}
+class Status extends Error {
+  constructor(code) {
+    super(`status ${code}`)
+    this.code = code
+  }
 }
 const shared = [1]
 
@@ -84,6 +106,8 @@ it.each([
   ["boxed values", [Object(1), Object("ab"), Object(false), Object(2n)], [1, "ab", false, { $bigint: "2" }]],
   ["private fields through toJSON", new Telling(), { $bigint: "3" }],
   ["the public fields of an instance", [new Point(), new Marker()], [{ x: 1 }, {}]],
+  ["the same beside a private cache", new Caching(3), { x: 3 }],
+  ["the fields of an error class", new Status(4), { code: 4 }],
   ["one array twice", [shared, shared], [[1], [1]]]
 ])("writes %s", (_, value, json) => expect(JSON.parse(text(value))).toEqual(json))
 
@@ -91,6 +115,8 @@ it.each([
   ["Hidden", new Hidden()],
   ["Getter", new Getter()],
   ["RangeError", Object.assign(new RangeError("lost"), { code: 1 })],
+  ["Redacted", Redacted.make("secret")],
+  ["Redacted", Redacted.make("secret", { label: "key" })],
   ["WeakMap", new WeakMap()],
   ["URLSearchParams", new URLSearchParams("a=1")],
   ["Headers", new Headers({ a: "1" })],

@@ -92,3 +92,11 @@ describe.skipIf(process.platform === "win32")("-o", () => {
     )
   )
 })
+
+it.skipIf(process.platform === "win32").each(["ln -s t.vlcdef link", "ln t.vlcdef link"])(
+  "vlcgen does not replace its table after %s",
+  (link) => {
+    const output = shell(`${link}; ${bin("vlcgen")} t.vlcdef link; cat t.vlcdef`)
+    expect(output).toMatch(/^0 0\n1 1.*would replace the table/)
+  }
+)
