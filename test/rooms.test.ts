@@ -22,6 +22,11 @@ const isAllowed = (file, target) => {
   return target.startsWith("effect/") || file.startsWith("cli/") || (target === "yaml" && file.startsWith("ksy/"))
 }
 
+it("the inspector does not know of Kaitai Struct", () =>
+  expect(
+    files.filter((file) => file.startsWith("inspect/") && importsOf(file).some((target) => target.includes("/ksy/")))
+  ).toEqual([]))
+
 it("every file is in a room", () => expect(files.filter((file) => roomOf(file) < 0)).toEqual([]))
 
 it("imports, of types too, point one way, and only the command line uses Node", () =>

@@ -17,16 +17,16 @@ const preview = (value: unknown, hasChildren: boolean, depth = 0): string => {
   if (isBytes(value)) return bytesText(value, value.length)
   if (value instanceof UnreadBytes) return bytesText(value.piece(0, PREVIEW_BYTES), value.length)
   if (typeof value !== "object" || value === null) return printable(show(value))
-  if (value instanceof ArrayBuffer) return preview(new Uint8Array(value), false)
   if (value instanceof DataView) return preview(new Uint8Array(value.buffer, value.byteOffset, value.byteLength), false)
-  if (value instanceof URL || value instanceof RegExp) return preview(String(value), false)
-  if (value instanceof Map || value instanceof Set) return plural(value.size, "item")
   if (Array.isArray(value) || ArrayBuffer.isView(value)) return plural((value as Array<unknown>).length, "item")
   if (value instanceof Date) return Number.isNaN(value.getTime()) ? "an invalid date" : value.toISOString()
   const { _tag, value: inner } = value as { readonly _tag?: unknown; readonly value?: unknown }
   // The bound is for a value that contains itself.
   if (_tag === "Some" && depth < 8) return `Some ${preview(inner, hasChildren, depth + 1)}`.trim()
   if (typeof _tag === "string") return printable(_tag.slice(0, 60))
+  if (value instanceof ArrayBuffer) return preview(new Uint8Array(value), false)
+  if (value instanceof URL || value instanceof RegExp) return preview(String(value), false)
+  if (value instanceof Map || value instanceof Set) return plural(value.size, "item")
   return hasChildren ? "" : "an object"
 }
 

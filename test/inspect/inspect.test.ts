@@ -87,3 +87,8 @@ it("describe prints a Markdown table", () =>
     "| body(M).items[] |  | 4 | uint(4) |  |",
     "| body(M).text |  | 8 to 2048 | string(utf-8) | bytes: uint(8) in front |"
   ]))
+
+it("a region that starts inside a byte and fails has its whole size", () => {
+  const codec = struct({ flag: uint(4), body: Codec.sized(3, struct({ mark: Codec.magic([7]) })) })
+  expect(rows(inspect(codec)(hex("00 00 00 00")).root)[1]).toEqual(["body", "body", 4, 24, undefined])
+})

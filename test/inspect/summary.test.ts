@@ -12,6 +12,7 @@ it.each([
   ['"https://example.com/"', new URL("https://example.com")],
   ['"/a+/i"', /a+/i],
   ["1 item", new Map([[1, 2]])],
+  ["Case", Object.assign(new Map([[1, 2]]), { _tag: "Case" })],
   ["2 items", new Set([1, 2])],
   ["Some Some", endless]
 ])("the inspector shows %s", (text, value) => {

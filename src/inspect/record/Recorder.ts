@@ -10,6 +10,7 @@ import type { Access } from "./Access.js"
 import { Budget } from "./Budget.js"
 import { Claims, isSolid } from "./Claims.js"
 import { readAgain } from "./detour.js"
+import { contentOf, takingWhole } from "./failedRegion.js"
 import { Lazies, type LookFailed } from "./Lazies.js"
 import { clearFailed } from "./marks.js"
 import { Recorded, type Site } from "./Recorded.js"
@@ -124,7 +125,9 @@ export class Recorder {
         this.unreadable(failure, isFirst)
       )
     if (isTrailer(node)) return searchReader(node, engine, () => this.markTries(true))
-    const read = this.sums.watch(node, this.access.reader(node, engine))
+    const content = contentOf(node)
+    const readOn = (parts: Engine): Read => this.access.reader(node, parts)
+    const read = this.sums.watch(node, content === undefined ? readOn(engine) : takingWhole(content, engine, readOn))
     if (shape.kind === "Array") return this.repeated(read, shape.index)
     if (shape.kind === "Loop") return this.repeated(read, shape.state)
     return shape.kind === "Terminated" ? this.repeated(read, undefined) : read
