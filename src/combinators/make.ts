@@ -1,7 +1,6 @@
 import { BitReader } from "../BitReader.js"
 import { BitWriter } from "../BitWriter.js"
 import type { Codec } from "../Codec.js"
-import { nested } from "../internal/parts/nested.js"
 import type { Reader } from "../internal/cursor/Reader.js"
 import type { Writer } from "../internal/cursor/Writer.js"
 import type { DecodeError, EncodeError } from "../internal/failure/errors.js"
@@ -11,8 +10,11 @@ import { Label } from "../internal/layout/Block.js"
 import { blockOf, linkerOf } from "../internal/layout/Linker.js"
 import { markCount } from "../internal/layout/linking.js"
 import { holding } from "../internal/layout/scope.js"
+import { emitBranches } from "../internal/parts/control.js"
+import { fromDeeper, nested, tooDeep } from "../internal/parts/nested.js"
+import { asSmall, type Emitter } from "../internal/tree/emitters.js"
 import { between } from "../internal/tree/extent.js"
-import { CUSTOM, leaf } from "../internal/tree/Node.js"
+import { CUSTOM, leaf, type Node } from "../internal/tree/Node.js"
 
 /** An error of the cursor's, or one that the user made, becomes this field's failure. Anything else is a defect. */
 const adopt = (thrown: unknown, tag: "DecodeError" | "EncodeError"): unknown => {
@@ -31,6 +33,51 @@ const driftOf = (w: Writer): (() => number) => {
   const marks = markCount(w)
   let drift: number | undefined
   return () => (drift ??= linkerOf(w).ask(new Label(blockOf(w), position, marks)) - position)
+}
+
+// The public cursors' constructors make a state of their own. These take that of the run.
+
+type Face<Public, Args extends Array<unknown>> = new (...args: Args) => Public
+
+const FieldReader = /* @__PURE__ */ Object.assign(
+  function (this: BitReader, r: Reader): void {
+    this.state = r
+    this.length = 0
+  },
+  /* @__PURE__ */ (() => ({ prototype: BitReader.prototype }))()
+) as unknown as Face<BitReader, [r: Reader]>
+
+const FieldWriter = /* @__PURE__ */ Object.assign(
+  function (this: BitWriter, w: Writer, drift?: () => number): void {
+    this.state = w
+    this.drift = drift
+  },
+  /* @__PURE__ */ (() => ({ prototype: BitWriter.prototype }))()
+) as unknown as Face<BitWriter, [w: Writer, drift?: (() => number) | undefined]>
+
+/** Emits `nested` and `adopt` around a call of the user's function. */
+const emitNested = (g: Emitter, cursor: "r" | "w", call: string): string => {
+  const result = g.variable()
+  const tag = g.literal(cursor === "r" ? "DecodeError" : "EncodeError")
+  const failure = g.apply(adopt, g.apply(fromDeeper, "e", `${cursor}.depth`), tag)
+  g.line(g.handOver())
+  g.failIf(`${cursor}.depth >= ${cursor}.limits.maxDepth`, g.apply(tooDeep, cursor))
+  g.line(`${cursor}.depth++`)
+  g.line(`try { ${result} = ${call} } catch (e) { ${g.fail(failure)} } finally { ${cursor}.depth-- }`)
+  return result
+}
+
+/** Takes the cursor back from the user's function, which has to have moved it by `min` to `max` bits. */
+const emitTakeBack = (g: Emitter, cursor: "r" | "w", { min, max, phase }: Node, checkSize: unknown): void => {
+  const size = g.value(`(${cursor}.index - i) * 8 + ${cursor}.bit - ${g.bit}`)
+  g.line(`if (${size} < ${min} || ${size} > ${max}) ${g.apply(checkSize, size)}`)
+  g.phase = g.phaseAfter(phase)
+  g.line(`i = ${asSmall(`${cursor}.index`)}${g.phase === undefined ? `; b = ${cursor}.bit` : ""}`)
+}
+
+const endWrite = (w: Writer): void => {
+  if (w.position < w.length) throw mistake("make", "write must leave the writer at the end of what it wrote")
+  w.overwriting = false
 }
 
 /**
@@ -73,18 +120,15 @@ export const make = <A>(options: {
   }
   const readField = (r: Reader): A => {
     const start = r.position
-    const value = read(Object.assign(Object.create(BitReader.prototype) as BitReader, { state: r }))
+    const value = read(new FieldReader(r))
     checkSize(r.position - start)
     return value
   }
   const writeField = (w: Writer, value: unknown): void => {
     const { position, overwriting } = w
     const drift = w.slack === 0 ? undefined : driftOf(w)
-    write(Object.assign(Object.create(BitWriter.prototype) as BitWriter, { state: w, drift }), value as A)
-    if (!overwriting) {
-      if (w.position < w.length) throw mistake("make", "write must leave the writer at the end of what it wrote")
-      w.overwriting = false
-    }
+    write(new FieldWriter(w, drift), value as A)
+    if (!overwriting) endWrite(w)
     checkSize(w.position - position)
   }
   return leaf({
@@ -105,6 +149,25 @@ export const make = <A>(options: {
       } catch (thrown) {
         throw adopt(thrown, "EncodeError")
       }
+    },
+    emitRead: (g, self) => {
+      g.flush()
+      const reader = `${g.persistent("undefined")} ??= new ${g.apply(FieldReader, "r")}`
+      const value = emitNested(g, "r", g.apply(read, reader))
+      emitTakeBack(g, "r", self, checkSize)
+      return value
+    },
+    emitWrite: (g, value, self) => {
+      const direct = (): void => {
+        const writer = `${g.persistent("undefined")} ??= new ${g.apply(FieldWriter, "w")}`
+        emitNested(g, "w", g.apply(write, writer, value))
+        g.line(`if (w.high > 0 || w.overwriting) ${g.apply(endWrite, "w")}; u = w.bytes`)
+        emitTakeBack(g, "w", self, checkSize)
+      }
+      emitBranches(g, [
+        ["if (w.sink === undefined && w.slack === 0)", direct],
+        ["else", () => g.call(self, value)]
+      ])
     }
   })
 }
