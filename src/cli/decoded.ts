@@ -1,5 +1,5 @@
 import type { Codec } from "../Codec.js"
-import { finish, isDeferred } from "../combinators/lazy/Deferred.js"
+import { isDeferred } from "../combinators/lazy/Deferred.js"
 import type { Lazy } from "../combinators/lazy/lazy.js"
 import { InPieces, WholeFileReader } from "../inspect/large/InPieces.js"
 import { rootOf } from "../internal/engines/runners.js"
@@ -31,7 +31,7 @@ const opener =
     if (!isDeferred(lazy)) return lazy.get()
     const { inner, engine, snapshot } = lazy["~effect-bitcodec/Lazy"]
     if (snapshot === undefined) return lazy.get()
-    return orDecodeError(() => finish(snapshot.reading((chosen ?? engine).reader(inner))))
+    return orDecodeError(() => snapshot.readNow((chosen ?? engine).reader(inner)))
   }
 
 /** From a source, long `bytes` fields come as `UnreadBytes`. */

@@ -1,7 +1,9 @@
 import type { DecodeError } from "../../internal/failure/errors.js"
 import { isFailure, toDecodeError } from "../../internal/failure/Failure.js"
 import type { Engine, Node } from "../../internal/tree/Node.js"
-import type { Reading, Snapshot } from "./Snapshot.js"
+import type { Snapshot } from "./Snapshot.js"
+
+const readContent = (snapshot: Snapshot): unknown => snapshot.readNow(snapshot.site.content.read)
 
 /** The value of a `lazy`. Its members but `get` are for the library's other parts, also in another copy of it. */
 export class Deferred {
@@ -29,16 +31,15 @@ export class Deferred {
   }
 
   get(): unknown {
-    if (this.#snapshot === undefined) return this.#value
-    return this["~keep"](() => finish(this.#snapshot!.reading(this.#engine.reader(this.#inner))))
+    return this.#snapshot === undefined ? this.#value : this["~keep"](readContent)
   }
 
   /** Keeps the value that `attempt` gives, or the failure that it throws, unless that asks for more input. */
-  "~keep"(attempt: () => unknown): unknown {
+  "~keep"(attempt: (snapshot: Snapshot) => unknown): unknown {
     if (this.#error !== undefined) throw this.#error
     if (this.#snapshot === undefined) return this.#value
     try {
-      this.#value = attempt()
+      this.#value = attempt(this.#snapshot)
     } catch (thrown) {
       throw isFailure(thrown) && thrown.missing === 0 ? (this.#error = toDecodeError(thrown)) : thrown
     }
@@ -50,17 +51,9 @@ export class Deferred {
 export const isDeferred = (value: unknown): value is Deferred =>
   typeof value === "object" && value !== null && "~effect-bitcodec/Lazy" in value
 
-/** Runs a reading that must not wait. A source that would make it wait says so in an error of its own. */
-export const finish = ({ r, attempt }: Reading): unknown => {
-  try {
-    return attempt()
-  } catch (thrown) {
-    if (!isFailure(thrown) || thrown.missing === 0) throw thrown
-    // Without a source, nothing more can come.
-    throw (r as { readonly notLoaded?: () => Error }).notLoaded?.() ?? Object.assign(thrown, { missing: 0 })
-  }
+/** A lazy value that comes from no input, worked out once. The mark lets a comparison look inside. */
+export const lazyOf = (work: () => unknown): object => {
+  let known: { readonly value: unknown } | undefined
+  const get = (): unknown => (known ??= { value: work() }).value
+  return Object.defineProperty({ get }, "~effect-bitcodec/Lazy", { value: {} })
 }
-
-/** A lazy value that comes from no input. The mark lets a comparison look inside. */
-export const lazyOf = (get: () => unknown): object =>
-  Object.defineProperty({ get }, "~effect-bitcodec/Lazy", { value: {} })

@@ -1,32 +1,15 @@
 import { copyShifted } from "../../internal/cursor/bits.js"
-import { ReaderMark } from "../../internal/cursor/marks.js"
-import { Reader } from "../../internal/cursor/Reader.js"
+import type { Reader } from "../../internal/cursor/Reader.js"
 import { requireIntact } from "../../internal/cursor/reading.js"
 import { Spent } from "../../internal/cursor/Spent.js"
-import { type Path, traceBack, Trail, trailOf } from "../../internal/cursor/Trail.js"
+import { traceBack, Trail } from "../../internal/cursor/Trail.js"
+import type { Writer } from "../../internal/cursor/Writer.js"
+import { isFailure, type Key } from "../../internal/failure/Failure.js"
 import { frameOf } from "../../internal/layout/frames.js"
 import { chargeReread } from "../../internal/layout/reread.js"
 import type { Read } from "../../internal/tree/Node.js"
-import { type Cell, saveCells, withCells } from "../../internal/tree/refs.js"
-
-/** What the lazy values of one run share. Their budgets are one, so that many reads of one target add up. */
-class Run {
-  readonly spent: Spent
-  readonly spawn: () => Reader
-  /** For each codec, what its last read had computed from its cells. */
-  readonly computed = new Map<unknown, ReadonlyArray<() => void>>()
-
-  constructor(r: Reader & { readonly spawn?: () => Reader }) {
-    const { limits } = r
-    this.spent = new Spent(r.spent?.first)
-    this.spawn = r.spawn ?? plainReaders(limits, r.copies)
-  }
-}
-
-const plainReaders = (limits: Reader["limits"], copies: boolean) => (): Reader =>
-  Object.assign(new Reader(NOTHING, limits), { copies })
-
-const NOTHING = /* @__PURE__ */ new Uint8Array(0)
+import { saveCells, withCells } from "../../internal/tree/refs.js"
+import { type Content, type Site, siteOf } from "./Site.js"
 
 /** A read that may have to be tried again, when its source has fetched more. */
 export interface Reading {
@@ -34,82 +17,128 @@ export interface Reading {
   readonly attempt: () => unknown
 }
 
+const NO_VALUES: ReadonlyArray<unknown> = []
+
+/** Up to this many bytes, a loop copies faster than a view is made. */
+const FEW_BYTES = 64
+
 /** Where a reader was, and all else that a codec needs in order to be read from there later. */
 export class Snapshot {
+  site: Site
   readonly position: number
-  readonly mark: ReaderMark
+  /** The number of bits that were passed over. */
+  bits = 0
   readonly values: ReadonlyArray<unknown>
-  private readonly run: Run
-  private readonly depth: number
-  private readonly path: Path
-  /** Those of its bytes and of the input's, which may be taken away before it is read. */
-  private length: number
-  private readonly inputLength: number
+  private readonly key: Key | undefined
   /** What its last reading took of each budget. To read or copy one value again is not to meet its bytes again. */
   private spent: Spent | undefined = undefined
 
-  constructor(
-    r: Reader,
-    readonly cells: ReadonlyArray<Cell>,
-    private readonly looksOut: boolean
-  ) {
-    const trail = trailOf(r)
-    if (looksOut) frameOf(r)
+  constructor(r: Reader, content: Content) {
+    if (content.looksOut) frameOf(r)
+    const site = (this.site = siteOf(r, content))
     this.position = r.position
-    this.mark = new ReaderMark(r)
-    this.values = saveCells(cells)
-    this.run = (trail.lazies ??= new Run(r)) as Run
-    this.depth = r.depth
-    this.path = trail.path
-    this.length = r.bytes.length
-    this.inputLength = r.input?.bytes.length ?? 0
+    this.values = content.cells.length === 0 ? NO_VALUES : saveCells(content.cells)
+    this.key = site.varying < 0 ? undefined : r.trail!.keys[site.varying]
   }
 
   /** Lets go of the input, and keeps a copy of the bytes up to `r`'s position. */
   keepCopy(r: Reader): void {
     const first = Math.floor((this.position - r.base) / 8)
-    const end = (this.length = r.index + Math.sign(r.bit) - first)
-    const [bytes, base] = [copyShifted(r.bytes, first, 0, end, false), r.base + first * 8]
-    Object.assign(this.mark, { bytes, base, end, reserved: 0, frame: undefined, input: undefined })
+    const bytes = copyShifted(r.bytes, first, 0, r.index + Math.sign(r.bit) - first, false)
+    this.site = this.site.onCopy(bytes, r.base + first * 8)
+  }
+
+  /** Writes the bits that were passed over, if they are whole bytes in memory that cost no budget and `w` has room. */
+  copyTo(w: Writer): boolean {
+    const { mark, length } = this.site
+    const offset = this.position - mark.base
+    const count = this.bits / 8
+    const { bytes } = mark
+    if (((offset | this.bits | w.bit) & 7) !== 0 || mark.target >= 0 || length === 0 || bytes.length < length)
+      return false
+    const { bytes: output, index } = w
+    if (index + count > output.length || w.sink !== undefined || w.fixed) return false
+    const start = offset / 8
+    if (count > FEW_BYTES) output.set(bytes.subarray(start, start + count), index)
+    else for (let k = 0; k < count; k++) output[index + k] = bytes[start + k]
+    w.index += count
+    return true
   }
 
   /** Its attempts throw a `Failure` with the full path. */
   reading(read: Read): Reading {
-    const { run, mark, position, cells, path } = this
-    const r = run.spawn()
+    const spent = new Spent()
+    const r = this.open(spent)
+    return { r, attempt: () => this.attempt(r, read, spent) }
+  }
+
+  /** A reading that must not wait. A source that would make it wait says so in an error of its own. */
+  readNow(read: Read): unknown {
+    const spent = new Spent()
+    const r = this.open(spent)
+    try {
+      return this.attempt(r, read, spent)
+    } catch (thrown) {
+      if (!isFailure(thrown) || thrown.missing === 0) throw thrown
+      // Without a source, nothing more can come.
+      throw (r as { readonly notLoaded?: () => Error }).notLoaded?.() ?? Object.assign(thrown, { missing: 0 })
+    }
+  }
+
+  private open(spent: Spent): Reader {
+    const { site } = this
+    const { run, mark } = site
+    const r = run.spawn(mark.bytes)
     if (this.spent !== undefined) run.spent.add(this.spent, -1)
-    const spent = (this.spent = new Spent())
+    this.spent = spent
     mark.restore(r)
     r.open = false
-    if (mark.target >= 0) r.target = position
-    if (!this.looksOut) r.frame = r.input = undefined
-    r.depth = this.depth
-    r.trail = new Trail(path, run)
+    if (mark.target >= 0) r.target = this.position
+    r.depth = site.depth
     r.spent = run.spent
-    const body = (): unknown => {
-      requireIntact(mark.bytes, this.length)
-      if (r.input !== undefined) requireIntact(r.input.bytes, this.inputLength)
-      for (const restore of run.computed.get(cells) ?? []) restore()
-      const value = read(r)
-      if (mark.target >= 0) chargeReread(r, position, r.position, true)
-      if (cells.length > 0)
-        run.computed.set(
-          cells,
-          cells.flatMap((cell) => cell.keepers ?? []).map((one) => one.save())
-        )
+    if (site.content.looksOut) {
+      r.trail = new Trail(site.pathWith(this.key), run)
+    } else {
+      r.trail = run.pathless ??= new Trail(undefined, run)
+      r.frame = r.input = undefined
+    }
+    return r
+  }
+
+  private attempt(r: Reader, read: Read, spent: Spent): unknown {
+    const { site, position } = this
+    spent.add(site.run.spent, -1)
+    r.seek(position)
+    try {
+      return this.values.length === 0 ? this.readOn(r, read) : this.readWithCells(r, read)
+    } catch (thrown) {
+      throw traceBack(thrown, site.pathWith(this.key), position)
+    } finally {
+      spent.add(site.run.spent, 1)
+    }
+  }
+
+  private readOn(r: Reader, read: Read): unknown {
+    const { mark, length, inputLength } = this.site
+    requireIntact(mark.bytes, length)
+    if (r.input !== undefined) requireIntact(r.input.bytes, inputLength)
+    const value = read(r)
+    if (mark.target >= 0) chargeReread(r, this.position, r.position, true)
+    return value
+  }
+
+  private readWithCells(r: Reader, read: Read): unknown {
+    const { run, content } = this.site
+    const { cells } = content
+    const computed = (run.computed ??= new Map())
+    return withCells(cells, this.values, () => {
+      for (const restore of computed.get(cells) ?? []) restore()
+      const value = this.readOn(r, read)
+      computed.set(
+        cells,
+        cells.flatMap((cell) => cell.keepers ?? []).map((one) => one.save())
+      )
       return value
-    }
-    const attempt = (): unknown => {
-      spent.add(run.spent, -1)
-      r.seek(position)
-      try {
-        return withCells(cells, this.values, body)
-      } catch (thrown) {
-        throw traceBack(thrown, path, position)
-      } finally {
-        spent.add(run.spent, 1)
-      }
-    }
-    return { r, attempt }
+    })
   }
 }

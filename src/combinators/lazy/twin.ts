@@ -3,7 +3,7 @@ import { cellsRead } from "../../internal/tree/cellsRead.js"
 import { isFixed } from "../../internal/tree/extent.js"
 import { CUSTOM, LEAVES, type Node, nodeOf } from "../../internal/tree/Node.js"
 import type { Cell } from "../../internal/tree/refs.js"
-import { isMapping } from "../../internal/tree/shape.js"
+import { type Determinant, isMapping } from "../../internal/tree/shape.js"
 import { bytes } from "../../primitives/bytes.js"
 
 /** A codec with the same sizes and offsets around it, whose value is the bytes of the content. */
@@ -11,6 +11,8 @@ export interface Twin {
   readonly node: Node
   /** The cells that the content reads. Its bytes mean the same only while they hold the same. */
   readonly cells: ReadonlyArray<Cell>
+  /** What it reads it writes as the same bits. */
+  readonly isVerbatim: boolean
 }
 
 /** Whether its bytes mean the same wherever their region lies. */
@@ -18,18 +20,22 @@ const canMove = (content: Node): boolean => !mayHave(content, LEAVES | CUSTOM)
 
 const raw = (size?: number): Node => nodeOf(bytes(size), "lazy")
 
+const isPlain = (size: Determinant): boolean =>
+  size.kind === "Constant" || (size.kind === "Stored" && size.node.spec.plain !== undefined)
+
 export const twinOf = (node: Node): Twin | undefined => {
   const { shape, spec } = node
-  if (isFixed(node) && node.min % 8 === 0 && !node.mayDefer && canMove(node)) {
-    return { node: raw(node.min / 8), cells: cellsRead(node) }
+  if (isFixed(node) && node.min % 8 === 0 && node.takesRest === "never" && !node.mayDefer && canMove(node)) {
+    return { node: raw(node.min / 8), cells: cellsRead(node), isVerbatim: true }
   }
   if (!("inner" in shape) || spec.binds?.length) return undefined
   if (isMapping(shape) || shape.kind === "Lazy") return twinOf(shape.inner)
   if (spec.rewrap === undefined) return undefined
   if (shape.kind === "Region" || shape.kind === "Enclosed") {
-    return canMove(shape.inner) ? { node: spec.rewrap(raw()), cells: cellsRead(shape.inner) } : undefined
+    const isVerbatim = shape.kind === "Region" && isPlain(shape.size)
+    return canMove(shape.inner) ? { node: spec.rewrap(raw()), cells: cellsRead(shape.inner), isVerbatim } : undefined
   }
   if (shape.kind === "Checksummed" && shape.usesValue) return undefined
   const inner = twinOf(shape.inner)
-  return inner && { node: spec.rewrap(inner.node), cells: inner.cells }
+  return inner && { node: spec.rewrap(inner.node), cells: inner.cells, isVerbatim: false }
 }
