@@ -1,10 +1,10 @@
 import type { Codec, Ref } from "../Codec.js"
+import { alikeIn } from "../internal/engines/alike.js"
 import { expected, type Failure } from "../internal/failure/Failure.js"
 import { show } from "../internal/failure/show.js"
 import { emitBranches } from "../internal/parts/control.js"
 import { emitSettle } from "../internal/parts/emitDeterminant.js"
 import { openCell, settle } from "../internal/parts/solve.js"
-import { sameValue } from "../internal/tree/compare.js"
 import type { Emitter } from "../internal/tree/emitters.js"
 import { eitherOf, exactly } from "../internal/tree/extent.js"
 import { define, nodeOf, refOf } from "../internal/tree/Node.js"
@@ -64,10 +64,11 @@ export const when: {
   const emitUsual = (g: Emitter): string => (fallback === undefined ? g.literal(otherwise) : g.value(g.ref(fallback)))
   const lost = (value: unknown, wanted: unknown): Failure =>
     expected(`${show(wanted)}, because the field is absent where ${condition.name} is false`, value)
-  const differs = (value: unknown): boolean => !sameValue(value, usual())
+  const same = alikeIn(inner)
+  const differs = (value: unknown): boolean => !same(value, usual())
   // Only objects and NaN can be the same value without being identical.
   const emitDiffers = (g: Emitter, value: string, wanted = emitUsual(g)): string =>
-    `(${value} !== ${wanted} && ((typeof ${value} !== "object" && ${value} === ${value}) || !${g.apply(sameValue, value, wanted)}))`
+    `(${value} !== ${wanted} && ((typeof ${value} !== "object" && ${value} === ${value}) || !${g.apply(same, value, wanted)}))`
   const isDerived = condition.kind === "Cell" && condition.derived
   if (isDerived) Object.assign(condition, { idle: false, isCondition: true })
   return define({

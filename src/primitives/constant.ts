@@ -1,5 +1,6 @@
 import type { Codec, Ref } from "../Codec.js"
 import { putBytes } from "../internal/cursor/writing.js"
+import { alikeIn, needsNoRefs } from "../internal/engines/alike.js"
 import { requireEncodable } from "../internal/engines/known.js"
 import { expected, type Failure, invalid } from "../internal/failure/Failure.js"
 import { mistake } from "../internal/failure/mistakes.js"
@@ -19,13 +20,15 @@ import {
   leaf,
   LEAVES,
   MAPS,
+  type Node,
   nodeOf,
   PENDS,
   refOf,
   RESHAPES
 } from "../internal/tree/Node.js"
-import { readBack } from "../internal/tree/readBack.js"
+import { readBack, tryAlone } from "../internal/tree/readBack.js"
 import { isRef, pendingIn } from "../internal/tree/refs.js"
+import { isMisfit } from "../internal/tree/Trial.js"
 
 /** Compiled code spells out this many bytes of a signature. */
 const IN_LINE = 32
@@ -89,6 +92,18 @@ export const magic = (bytesOrText: Uint8Array | ReadonlyArray<number> | string):
   })
 }
 
+/** What a constant writes, and what it must read. */
+interface Values {
+  readonly written: unknown
+  readonly wanted: unknown
+}
+
+const roundedLate = (inner: Node, given: unknown): Values => {
+  const seen = needsNoRefs(inner) ? tryAlone(inner, given) : given
+  const value = isMisfit(seen) || sameValue(seen, given) ? given : seen
+  return { written: value, wanted: value }
+}
+
 /**
  * A field that always holds `value`, which may be a Ref to something worked out from earlier fields. Any other value is an
  * `InvalidValue`. It is void, so it vanishes from a struct or a sequence.
@@ -110,6 +125,11 @@ export const constant = <A>(codec: Codec<A>, value: NoInfer<A> | Ref<NoInfer<A>>
   // A codec that rounds could never read back the value as given, so what it does read back is what must be there.
   const stored = ref === undefined && inner.free.length === 0 && !inner.opaque ? readBack(inner, value) : value
   const exact = inner.mayChange && (ref !== undefined || inner.free.length > 0 || inner.opaque)
+  const same = alikeIn(inner)
+  // Behind `suspend` that is known only once the codec runs.
+  let resolved: Values | undefined
+  const values = (): Values =>
+    (resolved ??= inner.opaque ? roundedLate(inner, value) : { written: value, wanted: stored })
   const wrong = (found: unknown, wanted: unknown): Failure => expected(show(wanted), found)
   return define({
     ...around(inner),
@@ -124,13 +144,13 @@ export const constant = <A>(codec: Codec<A>, value: NoInfer<A> | Ref<NoInfer<A>>
       const read = engine.reader(inner)
       return (r) => {
         const found = read(r)
-        const wanted = ref === undefined ? stored : ref.get()
-        if (!sameValue(found, wanted)) throw wrong(found, wanted)
+        const wanted = ref === undefined ? values().wanted : ref.get()
+        if (!same(found, wanted)) throw wrong(found, wanted)
       }
     },
     writer: (engine) => {
       const write = exact ? storedWriter(inner, engine) : engine.writer(inner)
-      if (ref === undefined) return (w) => write(w, value)
+      if (ref === undefined) return (w) => write(w, values().written)
       return (w) => {
         if (pendingIn(ref).length === 0) return write(w, ref.get())
         // The field that is pending has brought the linker in.
@@ -146,12 +166,12 @@ export const constant = <A>(codec: Codec<A>, value: NoInfer<A> | Ref<NoInfer<A>>
     emitRead: (g) => {
       const found = g.read(inner)
       g.flush()
-      const wanted = g.value(ref === undefined ? g.literal(stored) : g.ref(ref))
-      g.failIf(`${found} !== ${wanted} && !${g.apply(sameValue, found, wanted)}`, g.apply(wrong, found, wanted))
+      const wanted = g.value(ref === undefined ? g.literal(values().wanted) : g.ref(ref))
+      g.failIf(`${found} !== ${wanted} && !${g.apply(same, found, wanted)}`, g.apply(wrong, found, wanted))
       return "undefined"
     },
     emitWrite: (g) => {
-      const wanted = g.value(ref === undefined ? g.literal(value) : g.ref(ref))
+      const wanted = g.value(ref === undefined ? g.literal(values().written) : g.ref(ref))
       if (exact) emitStored(g, inner, wanted)
       else g.write(inner, wanted)
     }

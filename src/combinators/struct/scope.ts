@@ -13,6 +13,7 @@ import { fieldsBack } from "../../internal/tree/structBack.js"
 import { type Run, Trial } from "../../internal/tree/Trial.js"
 import { canOpen, emitOpen, type Opened } from "./emitOpen.js"
 import { measuring } from "./fields.js"
+import { flagFinder } from "./flags.js"
 
 /** Takes what a struct inside has left in a cell. */
 const takePassed = (cell: Cell): unknown => {
@@ -46,8 +47,9 @@ class FieldScope implements Scope {
   /** The cells that may hold such a field, also from a struct inside. */
   private readonly open: ReadonlyArray<Cell>
 
-  /** Derived flags of `when`s that lie below other fields, or in another struct than the flag. All have a say in them. */
-  private readonly flags: ReadonlyArray<Cell>
+  /** Set where the struct may have `flags`. */
+  private readonly findFlags: (() => ReadonlyArray<Cell>) | undefined
+  private found: ReadonlyArray<Cell> | undefined = undefined
 
   private readonly shortcut: Shortcut = { isOff: false }
 
@@ -67,11 +69,15 @@ class FieldScope implements Scope {
     this.traits = open.length === 0 ? 0 : HOLDS | (links ? LINKS : 0) | (leaves ? LEAVES : 0)
     this.exports = exports
     this.open = open
-    const isBelow = (cell: Cell): boolean =>
-      fields.some(({ node }) => (node.spec.children ?? []).some((child) => child.free.includes(cell)))
-    this.flags = this.cells.filter(
-      (cell) => cell.isCondition && !exports.includes(cell) && (imports.includes(cell) || isBelow(cell))
+    this.findFlags = flagFinder(
+      fields,
+      this.cells.filter((cell) => cell.derived && !exports.includes(cell)),
+      imports
     )
+  }
+
+  private get flags(): ReadonlyArray<Cell> {
+    return (this.found ??= this.findFlags?.() ?? [])
   }
 
   save(): ReadonlyArray<unknown> {
@@ -105,9 +111,11 @@ class FieldScope implements Scope {
   }
 
   around(given: Write, layout: Layout): Write {
-    const { flags } = this
-    const write: Write =
-      flags.length > 0 ? (w, value) => withCells(flags, this.foresee(w, layout, value), () => given(w, value)) : given
+    const foreseeing: Write = (w, value) =>
+      this.flags.length > 0
+        ? withCells(this.flags, this.foresee(w, layout, value), () => given(w, value))
+        : given(w, value)
+    const write = this.findFlags === undefined ? given : foreseeing
     if (this.open.length === 0) return write
     return (w, value) => (w.sink === undefined ? write(w, value) : holding(w, () => write(w, value)))
   }

@@ -6,6 +6,7 @@ import type { Node } from "../tree/Node.js"
 import { readBack } from "../tree/readBack.js"
 import { type Cell, saveCells } from "../tree/refs.js"
 import type { Run } from "../tree/Trial.js"
+import { type Outline, outlineOf, sameItems } from "./outline.js"
 
 // Each level of a recursion may ask what the levels below it read back as, and a transform may be as slow as a
 // compressor. So a run recalls both.
@@ -13,7 +14,11 @@ import type { Run } from "../tree/Trial.js"
 interface Entry {
   readonly seen: unknown
   readonly cells: ReadonlyArray<unknown>
+  readonly outline: Outline
 }
+
+/** How much of a value is looked at, to tell that it has not changed. */
+const MEMBERS = 4096
 
 const newTable = <A>(): Map<unknown, A> => new Map()
 
@@ -39,9 +44,10 @@ export const recalled = (node: Node, value: unknown, run: Run, work: () => unkno
   const table = noteOf(run, node.spec, newTable<Entry>)
   const cells = saveCells(cellsAround(node))
   const entry = table.get(value)
-  if (entry?.cells.every((held, k) => Object.is(held, cells[k]))) return entry.seen
+  const outline = outlineOf([value], MEMBERS)
+  if (entry !== undefined && sameItems(entry.cells, cells) && sameItems(entry.outline, outline)) return entry.seen
   const seen = work()
-  table.set(value, { seen, cells })
+  table.set(value, { seen, cells, outline })
   return seen
 }
 
@@ -58,6 +64,31 @@ export const readBackLevel = (node: Node, value: unknown, run: Run): unknown => 
 /** Below this many bits, mapping a value again costs less than recalling it. */
 export const LARGE = 4096
 
+interface Mapped {
+  readonly stored: unknown
+  readonly members: number
+  readonly outline: Outline
+}
+
+/** What one transform has stored in one run, as long as neither side has changed since. */
+class Stored {
+  private readonly table = new Map<unknown, Mapped>()
+
+  set(value: unknown, stored: unknown, bits: number): void {
+    const members = MEMBERS + Math.ceil(bits / 8)
+    this.table.set(value, { stored, members, outline: outlineOf([value, stored], members) })
+  }
+
+  has(value: unknown): boolean {
+    const known = this.table.get(value)
+    return known !== undefined && sameItems(known.outline, outlineOf([value, known.stored], known.members))
+  }
+
+  get(value: unknown): unknown {
+    return this.table.get(value)?.stored
+  }
+}
+
 /** What one transform has made of the values that are worth recalling. */
 export class Mappings {
   constructor(private readonly recurses: boolean) {}
@@ -66,10 +97,10 @@ export class Mappings {
   note(w: Writer, value: unknown, stored: unknown, bits: number): void {
     const isLarge = bits >= LARGE && typeof value === "object"
     if (isLarge || (this.recurses && w.notes?.has(IN_RECURSION) && canBeKey(value)))
-      noteOf(w, this, newTable).set(value, stored)
+      noteOf(w, this, () => new Stored()).set(value, stored, bits)
   }
 
-  in(run: Run): ReadonlyMap<unknown, unknown> | undefined {
-    return run.notes?.get(this) as Map<unknown, unknown> | undefined
+  in(run: Run): Stored | undefined {
+    return run.notes?.get(this) as Stored | undefined
   }
 }

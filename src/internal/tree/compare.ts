@@ -38,13 +38,30 @@ const ofItems = (a: ArrayLike<unknown>, b: ArrayLike<unknown>, keys: Keys, bound
   return sum
 }
 
+/** What an instance gives through its getters, `valueOf` and `toJSON`. An object from there may lead on without end. */
+const shownBy = (value: object): Array<unknown> => {
+  const shown: Array<unknown> = []
+  for (let from = classOf(value); from !== Object.prototype; from = classOf(from as object)) {
+    for (const [key, member] of Object.entries(Object.getOwnPropertyDescriptors(from))) {
+      try {
+        const one: unknown = (key === "valueOf" || key === "toJSON" ? member.value : member.get)?.call(value)
+        shown.push(Object(one) !== one || ArrayBuffer.isView(one) ? one : undefined)
+      } catch {
+        shown.push(undefined)
+      }
+    }
+  }
+  return shown
+}
+
 const ofMembers = (a: Members, b: Members, keys: Keys, bound: number): number => {
   if (a["_tag"] !== b["_tag"]) return Infinity
   const [own, other] = [Object.keys(a), Object.keys(b)]
   let sum = classOf(a) === classOf(b) ? 0 : OTHER_CLASS
   if (own.length === 0 && classOf(a) !== Object.prototype && a["_tag"] === undefined) {
-    // What a URL or an instance with private fields holds shows only in its text.
+    // What a URL or an instance with private fields holds shows only in its text and its getters.
     if (typeof a.toString === "function" && typeof b.toString === "function" && `${a}` !== `${b}`) return Infinity
+    if (sum === 0 && ofItems(shownBy(a), shownBy(b), keys, ROUNDED) > 0) return Infinity
     sum += UNSEEN
   }
   const compared = keys === "shared" && own.some((key) => key in b) ? own.filter((key) => key in b) : own
