@@ -3,6 +3,7 @@ import * as Codec from "effect-bitcodec"
 import {
   badBytes,
   badValues,
+  decodeError,
   encodeError,
   engines,
   expectWire,
@@ -112,6 +113,46 @@ describe("terminated by bits", () => {
       expect(toHex(write(items))).toBe(toHex([...items, 13, 10]))
       expect(thrownBy(() => write([1, 2, 3, 4, 5, 13, 10, ...items])).path).toEqual([5])
     }
+  })
+})
+
+describe("upTo", () => {
+  const text = (lookahead, marker) => Codec.upTo({ lookahead, isMarker: (next) => next === marker }, Codec.string())
+  const Word = sequence([text(1, 0), magic([0])])
+  const Doubled = sequence([text(2, 0x3d3d), magic("==")])
+  const Wide = sequence([text(4, 0xfffefdfc), magic([255, 254, 253, 252])])
+  wires([
+    [array(Word, 3), [["ab"], [""], ["c"]], "61 62 00 00 63 00"],
+    [Doubled, ["=a"], "3d 61 3d 3d"],
+    [Doubled, [""], "3d 3d"],
+    [Wide, ["a"], "61 ff fe fd fc"],
+    [sequence([text(2, 0x61), magic([0, 0x61])]), ["ab"], "61 62 00 61"],
+    [sequence([lengthPrefixed(Codec.varint, text(2, 0x3d3d)), u8]), ["a=", 0x3d], "02 61 3d 3d"],
+    [sequence([u4, Word]), [1, ["a"]], "16 10 00"],
+    [lsbFirst(sequence([u4, Word])), [1, ["a"]], "11 06 00"],
+    [sequence([Codec.pointer(u8, Word), Word]), [["a"], ["b"]], "03 62 00 61 00"],
+    [sequence([Codec.pointer(Codec.varint, u8), Word]), [7, ["b"]], "03 62 00 07"]
+  ])
+  badValues([
+    [array(Word, 2), [["a"], ["b\0c"]], "InvalidValue", [1, 0]],
+    [Doubled, ["a="], "InvalidValue", [0]],
+    [Doubled, ["==a"], "InvalidValue", [0]],
+    [sequence([text(1, 0), u8]), ["a", 1], "InvalidValue", [0]]
+  ])
+  badBytes([
+    [
+      sequence([u8, Codec.upTo({ lookahead: 1, isMarker: (next) => next === 0 }, u8)]),
+      "09 01 02 00",
+      "TrailingData",
+      [1],
+      16
+    ]
+  ])
+
+  it("counts the search of an alternative that fails against the limit", () => {
+    const Tried = Codec.oneOf([Codec.upTo({ lookahead: 1, isMarker: (next) => next === 0 }, u8), u16])
+    const bytes = new Uint8Array(20_000).fill(1)
+    expect(decodeError(array(Tried, 10_000), bytes, { limits: { maxRereadBytes: 1000 } }).tag).toBe("LimitExceeded")
   })
 })
 

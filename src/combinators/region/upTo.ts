@@ -3,15 +3,51 @@ import type { Reader } from "../../internal/cursor/Reader.js"
 import { needEnd } from "../../internal/cursor/reading.js"
 import { requireFunctions, requireInteger } from "../../internal/failure/mistakes.js"
 import { plural } from "../../internal/failure/show.js"
+import { addLook } from "../../internal/layout/addLook.js"
 import { Label } from "../../internal/layout/Block.js"
 import { checkLater } from "../../internal/layout/checks.js"
-import { blockOf } from "../../internal/layout/Linker.js"
+import type { Look } from "../../internal/layout/Errands.js"
+import { mayTake, type Shortcut } from "../../internal/layout/haste.js"
+import { blockOf, slowDown } from "../../internal/layout/Linker.js"
 import { putRegion, regionReader } from "../../internal/layout/regions.js"
-import { abandon, scanning } from "../../internal/layout/reread.js"
+import { abandon, rereadSoFar, scanning, withoutCredit } from "../../internal/layout/reread.js"
+import { emitBranches, emitIfAligned, emitNeedEnd } from "../../internal/parts/control.js"
 import { headed } from "../../internal/parts/determinant.js"
+import { emitRegionContentRead, emitRegionContentWrite } from "../../internal/parts/emitRegion.js"
+import { mayHave, mayUseRegion } from "../../internal/tree/below.js"
+import type { Emitter, ReadEmitter } from "../../internal/tree/emitters.js"
 import { wholeBytes } from "../../internal/tree/extent.js"
-import { ALIGNS, define, nodeOf } from "../../internal/tree/Node.js"
+import { ALIGNS, define, LAZY, type Node, nodeOf, SKIPS } from "../../internal/tree/Node.js"
 import { valueOfChild } from "../../internal/tree/readBack.js"
+
+interface Marker {
+  readonly lookahead: number
+  readonly isMarker: (next: number) => boolean
+}
+
+/** Emits a search of `u[from..to]`. The variable holds the index of the first marker's last byte, or else `to`. */
+const emitSearch = (g: Emitter, { lookahead, isMarker }: Marker, from: string, to: string): string => {
+  const [at, next] = [g.variable(from), g.variable("0")]
+  const drop = 32 - lookahead * 8
+  g.line(`for (; ${at} < ${to}; ${at}++) {`)
+  g.line(`${next} = ((${next} << 8 | u[${at}]) << ${drop}) >>> ${drop}`)
+  g.line(`if (${at} - ${from} >= ${lookahead - 1} && ${g.apply(isMarker, next)}) break }`)
+  return at
+}
+
+const emitAlignedRead = (g: ReadEmitter, marker: Marker, inner: Node, self: Node): string => {
+  const found = emitSearch(g, marker, "i", "end")
+  emitBranches(g, [[`if (${found} >= end)`, () => emitNeedEnd(g, self)]])
+  const length = g.value(`(${found} < end ? ${found} - ${marker.lookahead - 1} : end) - i`)
+  const charged = mayHave(inner, SKIPS | LAZY) ? g.value(g.apply(rereadSoFar, g.cursor)) : undefined
+  const [start, value] = [g.value("i"), g.variable()]
+  g.line("try {")
+  g.line(`${value} = ${emitRegionContentRead(g, self, inner, length, true)}`)
+  const bounds = [start, `(${start} + ${length})`].map((index) => `r.base + ${index} * 8`)
+  g.line(`} catch (e) { ${g.apply(abandon, "r", "e", ...bounds)}; throw e }`)
+  if (charged !== undefined) g.line(g.apply(withoutCredit, "r", charged))
+  return value
+}
 
 /**
  * A region that ends just before a marker, or with its own region if there is none. At each byte, `isMarker` gets the
@@ -54,6 +90,9 @@ export const upTo = <A>(
     }
     return seen
   }
+  const shortcut: Shortcut = { isOff: false }
+  const gives: Look["gives"] = (r, length) => lengthBefore(r, length as number) === length
+  const looks = [false, true].map((lsb): Look => ({ shortcut, lsb, gives, id: 0 }))
   return define({
     ...valueOfChild(inner),
     label: "upTo",
@@ -84,7 +123,13 @@ export const upTo = <A>(
     },
     writer: (engine) => {
       const write = engine.writer(inner)
+      let isSimple: boolean | undefined
       return (w, value) => {
+        if (w.hasty && !shortcut.isOff && (isSimple ??= !mayUseRegion(inner))) {
+          const { index, bit } = w
+          putRegion(w, write, value)
+          return addLook(w, looks[Number(w.lsb)], index, bit, w.index - index)
+        }
         const start = new Label(blockOf(w), w.position)
         putRegion(w, write, value)
         const end = new Label(start.block, w.position)
@@ -96,6 +141,31 @@ export const upTo = <A>(
         }
         checkLater(w, check, undefined, start)
       }
+    },
+    emitRead: (g, self) =>
+      emitIfAligned(
+        g,
+        () => emitAlignedRead(g, { lookahead, isMarker }, inner, self),
+        () => g.call(self)
+      ),
+    emitWrite: (g, value, self) => {
+      const call = (): void => g.call(self, value)
+      if (mayUseRegion(inner)) return call()
+      // Only a marker that reaches past the content has to wait for what follows.
+      const hastily = (): void => {
+        const start = g.value("i")
+        emitRegionContentWrite(g, self, inner, value)
+        const found = emitSearch(g, { lookahead, isMarker }, start, "i")
+        g.line(`if (${found} < i) throw ${g.apply(slowDown, "w", g.constant(shortcut))}`)
+        const tail = g.value(`Math.min(i - ${start}, ${lookahead - 1})`)
+        g.line(g.apply(addLook, "w", g.constant(looks[Number(g.lsb)]), `i - ${tail}`, "0", tail))
+      }
+      const aligned = (): void =>
+        emitBranches(g, [
+          [`if (${mayTake(g, shortcut)})`, hastily],
+          ["else", call]
+        ])
+      emitIfAligned(g, aligned, call)
     }
   })
 }
