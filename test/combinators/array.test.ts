@@ -14,6 +14,16 @@ import {
 const { array, arrayUntil, terminated, typedArray, uint, struct, sequence } = Codec
 const u8 = uint(8)
 
+describe("array of a bigint count", () => {
+  wires([[array(u8, Codec.bigUint(64)), [7], "00 00 00 00 00 00 00 01 07"]])
+  badBytes([
+    [array(u8, Codec.bigUint(64)), "00 00 00 01 00 00 00 01 07", "UnexpectedEnd"],
+    [array(u8, Codec.bigUint(32)), "80 00 00 00 07", "UnexpectedEnd"],
+    [array(u8, Codec.bigUint(72)), "01 00 00 00 00 00 00 00 01 07", "Overflow"],
+    [array(u8, Codec.bigInt(8)), "ff", "InvalidValue"]
+  ])
+})
+
 describe("array", () => {
   wires([
     [array(uint(4)), [10, 11], "ab"],

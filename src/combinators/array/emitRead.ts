@@ -1,13 +1,15 @@
+import { HIGH, limb, limbWords, LOW } from "../../internal/cursor/bigints.js"
 import type { Reader } from "../../internal/cursor/Reader.js"
 import { emitBranches, emitLoop, forgetPhase, MAY_CONTINUE } from "../../internal/parts/control.js"
-import { sizeRange } from "../../internal/parts/determinant.js"
+import { sizeRange, toSize } from "../../internal/parts/determinant.js"
 import { emitSizeRead } from "../../internal/parts/emitDeterminant.js"
 import { itemReader } from "../../internal/parts/named.js"
 import { behindSuspend } from "../../internal/tree/below.js"
 import type { Emitter, ReadEmitter } from "../../internal/tree/emitters.js"
 import { isFixed } from "../../internal/tree/extent.js"
-import type { Node } from "../../internal/tree/Node.js"
+import { domainOf, type Node } from "../../internal/tree/Node.js"
 import { withCells } from "../../internal/tree/refs.js"
+import type { Determinant } from "../../internal/tree/shape.js"
 import type { Copier } from "./copy.js"
 import {
   canPresize,
@@ -146,6 +148,17 @@ const emitRestByCopy = (g: ReadEmitter, plan: ArrayPlan, copier: Copier, self: N
   return items
 }
 
+/** `emitSizeRead`. A bigint of up to 64 bits goes through `limb`, because comparing it with numbers calls the runtime. */
+const emitCountRead = (g: ReadEmitter, count: Determinant): string => {
+  if (count.kind !== "Stored" || domainOf(count.node)?.kind !== "BigInt" || count.node.max > 64)
+    return emitSizeRead(g, count)
+  const size = g.read(count.node)
+  g.flush()
+  g.line(`${g.constant(limb)}[0] = ${size}`)
+  const [high, low] = [HIGH, LOW].map((place) => `${g.constant(limbWords)}[${place}]`)
+  return g.attempt(`${high} === 0 && ${low} >= 0 ? ${low} : ${g.apply(toSize, size)}`)
+}
+
 export const emitArrayRead = (g: ReadEmitter, plan: ArrayPlan, self: Node): string => {
   const { item, into } = plan
   const copier = copierFor(plan)
@@ -159,7 +172,7 @@ export const emitArrayRead = (g: ReadEmitter, plan: ArrayPlan, self: Node): stri
     return g.value(`[${values.join(", ")}]`)
   }
 
-  const count = emitSizeRead(g, plan.count)
+  const count = emitCountRead(g, plan.count)
   const after = g.phaseAfter(
     plan.count.kind === "Constant" && item.phase !== undefined ? (item.phase * (plan.count.value % 8)) % 8 : undefined
   )
