@@ -1,5 +1,16 @@
 import { defineConfig } from "tsup"
 
+/**
+ * Members that a bundler cannot shorten, so the build does. None may be named in generated source, or be used by a node,
+ * which may come from another copy of the library.
+ */
+export const shortened: ReadonlyArray<string> = `
+  advanceRun boundsCheck fieldStart isOnBoundary localCount ownFunction preamble usesCursor constants lines names nodes
+  exit leave here outside positionOf members loads statements usedBytes pieces runBits
+  bitsToKeep wideBits fromRaw toRaw rejectRaw rejectValue inline`
+  .trim()
+  .split(/\s+/)
+
 export default defineConfig({
   entry: [
     "src/index.ts",
@@ -13,6 +24,7 @@ export default defineConfig({
   splitting: true,
   // tsup's declaration step fails with TypeScript 7, so tsc emits them.
   dts: false,
+  esbuildOptions: (options) => void (options.mangleProps = new RegExp(`^(${shortened.join("|")})$`)),
   clean: true,
   silent: true
 })

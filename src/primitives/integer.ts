@@ -3,7 +3,8 @@ import { endianOf, fixed, type FixedSpec, labelWithEndian, notIntegerIn } from "
 import { bitWidth, MAX_SAFE, powersOfTwo } from "../internal/cursor/bits.js"
 import { expected, type Failure, integerFailure } from "../internal/failure/Failure.js"
 import { mistake, requireInteger, requireOneOf } from "../internal/failure/mistakes.js"
-import { isRef, type RefNode } from "../internal/tree/refs.js"
+import type { RefExtras } from "../internal/tree/Node.js"
+import { isRef } from "../internal/tree/refs.js"
 import type { Domain } from "../internal/tree/shape.js"
 
 /**
@@ -63,7 +64,7 @@ export const uint: {
   (width: number, options?: EndianOptions): Codec<number>
   (width: number | Ref<number>): Codec<number>
 } = (given: unknown, options?: EndianOptions): Codec<number> => {
-  if (isRef(given)) return withoutEndian("uint", given, options).asWidth("uint", false, uint)
+  if (isRef(given)) return (given as unknown as RefExtras).asWidth("uint", false, uint, options?.endian)
   const width = checkWidth("uint", "bigUint", given)
   const endian = endianOf("uint", width, options)
   return integer(0, powersOfTwo[width] - 1, width, {
@@ -71,11 +72,6 @@ export const uint: {
     width,
     endian
   })
-}
-
-const withoutEndian = (where: string, ref: RefNode, options: EndianOptions | undefined): RefNode => {
-  if (options?.endian === undefined) return ref
-  throw mistake(where, "endian needs a constant width. Use dynamic to choose the codec from the Ref")
 }
 
 /**
@@ -92,7 +88,7 @@ export const int: {
   (width: number, options?: EndianOptions): Codec<number>
   (width: number | Ref<number>): Codec<number>
 } = (given: unknown, options?: EndianOptions): Codec<number> => {
-  if (isRef(given)) return withoutEndian("int", given, options).asWidth("int", true, int)
+  if (isRef(given)) return (given as unknown as RefExtras).asWidth("int", true, int, options?.endian)
   const width = checkWidth("int", "bigInt", given)
   const endian = endianOf("int", width, options)
   const span = powersOfTwo[width]

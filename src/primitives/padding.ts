@@ -19,7 +19,7 @@ interface FillOptions {
 const fillOf = (where: string, options: FillOptions | undefined): 0 | 1 =>
   requireOneOf(where, "fill", options?.fill, [0, 1]) ?? 0
 
-const MAX_BOUNDARY = 2 ** 32
+const MAX_BOUNDARY = 0x100000000
 
 const gapTo = (r: Reader, boundary: number): number => gapAfter(r.position - r.origin, boundary)
 

@@ -49,7 +49,7 @@ const explainShortRun = (
     const keys = path.map((step) => (typeof step === "object" ? counters[step.counter] + step.plus : step))
     return trace(failure, keys, start === undefined ? outerStart : runStart + start)
   }
-  throw new Error("effect-bitcodec: a run was too long for its input, but none of its fields was")
+  throw new Error("effect-bitcodec: no field of the run is short")
 }
 
 export class ReadCompiler extends Compiler implements ReadEmitter {

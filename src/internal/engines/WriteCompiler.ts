@@ -1,6 +1,6 @@
 import { SLACK_BITS } from "../cursor/Writer.js"
 import { asSmall, type Step, type WriteEmitter } from "../tree/emitters.js"
-import type { Node } from "../tree/Node.js"
+import type { Node, RefExtras } from "../tree/Node.js"
 import type { Cell, OpenField, RefNode } from "../tree/refs.js"
 import { Compiler, MAX_RUN_BITS } from "./Compiler.js"
 import { type Piece, storesAtOffset, storesAtPhase } from "./words.js"
@@ -17,9 +17,7 @@ export class WriteCompiler extends Compiler implements WriteEmitter {
   write(node: Node, value: string): void {
     const { emitWrite, uses } = node.spec
     // A derived field may still be waiting for its value, which only the node's own writer can give.
-    const settles = uses?.some((ref) =>
-      ref.cells.some((cell) => this.locals?.isLate(cell) ?? (cell.derived || cell.boxed))
-    )
+    const settles = uses?.some((ref) => (ref as unknown as RefExtras).mayWait(this.locals))
     if (emitWrite === undefined || settles) this.call(node, value)
     else if (this.fits(node)) emitWrite(this, value, node)
     else this.callSource(node, this.functionOf(node), node.phase, value)

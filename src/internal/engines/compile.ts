@@ -68,16 +68,13 @@ export const onDemand = <F extends (x: never, y: never) => unknown>(make: () => 
 
 type Variants<F> = (node: Node, engine: Engine, lsb: boolean, aligned: boolean) => F
 
-/** Compiles each variant of a node once, whoever asks for it. */
+/** Compiles each variant of a node once, whoever asks for it. A node keeps both directions in one list, from `first` on. */
 const ownFunction =
-  <F extends Read | Write>(compile: Variants<F>): Variants<OnDemand<F>> =>
-  (node, engine, lsb, aligned) => {
-    const byEngine = node.once(compile, () => new Map<Engine, Array<OnDemand<F>>>())
-    if (!byEngine.has(engine)) byEngine.set(engine, [])
-    return (byEngine.get(engine)![Number(lsb) * 2 + Number(aligned)] ??= onDemand(() =>
+  <F extends Read | Write>(compile: Variants<F>, first: number): Variants<OnDemand<F>> =>
+  (node, engine, lsb, aligned) =>
+    (node.once(engine, (): Array<OnDemand<F>> => [])[first + (lsb ? 2 : 0) + (aligned ? 1 : 0)] ??= onDemand(() =>
       compile(node, engine, lsb, aligned)
     ))
-  }
 
 /** The engine for the parts of a node that could not be compiled. They may be prebuilt although it is not. */
 const partsOn = (engine: Engine): Engine => (canCompile() ? engine : interpreter)
@@ -115,5 +112,5 @@ const compileWrite = (node: Node, engine: Engine, lsb: boolean, aligned: boolean
   return link<Write>(g, `(w, value) {\n${guard}${start}\n${body}\n}`) ?? node.spec.writer(partsOn(engine))
 }
 
-export const ownReader: Variants<OnDemand<Read>> = /* @__PURE__ */ ownFunction(compileRead)
-export const ownWriter: Variants<OnDemand<Write>> = /* @__PURE__ */ ownFunction(compileWrite)
+export const ownReader: Variants<OnDemand<Read>> = /* @__PURE__ */ ownFunction(compileRead, 0)
+export const ownWriter: Variants<OnDemand<Write>> = /* @__PURE__ */ ownFunction(compileWrite, 4)

@@ -4,8 +4,7 @@ import { expected, isFailure } from "../failure/Failure.js"
 import { type Limits, resolveLimits } from "../failure/limits.js"
 import { requireOneOf } from "../failure/mistakes.js"
 import { readWhole } from "../layout/regions.js"
-import { type Node, nodeOf } from "../tree/Node.js"
-import { outOfScope } from "../tree/refs.js"
+import { type Node, nodeOf, type RefExtras } from "../tree/Node.js"
 import { canCompile } from "./compile.js"
 import { compileDecoder, compileSwitch, type Outcome, type Runner, type Tiers } from "./entry.js"
 import { CALL_WORK, engineFor, hasEarnedCompiling } from "./tiering.js"
@@ -19,7 +18,7 @@ export interface RunOptions {
 /** The node of a codec that is complete enough to run. */
 export const rootOf = (codec: unknown, where: string): Node => {
   const node = nodeOf(codec, where)
-  if (node.free.length > 0) throw outOfScope(node.free[0])
+  if (node.free.length > 0) throw (node.free[0] as unknown as RefExtras).outOfScope()
   return node
 }
 

@@ -25,8 +25,9 @@ const variantOf = (cursor: { readonly lsb: boolean; readonly bit: number }): num
   (cursor.lsb ? 2 : 0) + (cursor.bit === 0 ? 1 : 0)
 
 const tieredReader = (node: Node, engine: Engine, threshold: number): Read => {
-  if (node.spec.emitRead === undefined) return node.spec.reader(engine)
-  const compiled: Array<Read | undefined> = [undefined, undefined, undefined, undefined]
+  // A binding runs the code of the node that it shares.
+  if (node.spec.emitRead === undefined || "shared" in node) return node.spec.reader(engine)
+  const compiled: Array<Read | undefined> = new Array(4)
   let interpreted: Read | undefined
   let work = 0
   return (r) => {
@@ -43,8 +44,8 @@ const tieredReader = (node: Node, engine: Engine, threshold: number): Read => {
 }
 
 const tieredWriter = (node: Node, engine: Engine, threshold: number): Write => {
-  if (node.spec.emitWrite === undefined) return node.spec.writer(engine)
-  const compiled: Array<Write | undefined> = [undefined, undefined, undefined, undefined]
+  if (node.spec.emitWrite === undefined || "shared" in node) return node.spec.writer(engine)
+  const compiled: Array<Write | undefined> = new Array(4)
   let interpreted: Write | undefined
   let work = 0
   const holds = node.opaque || (node.traits & HOLDS) !== 0

@@ -1,10 +1,12 @@
 import type { Codec } from "../../Codec.js"
 import { mistake } from "../failure/mistakes.js"
+import type { NodeSpec, RefExtras } from "../tree/Node.js"
 import {
   type Cell,
   type Computed,
   type Keeper,
   type Locals,
+  outOfScope,
   type RefNode,
   RefTypeId,
   type Scribe,
@@ -14,19 +16,39 @@ import {
 import { CellVariables } from "./CellVariables.js"
 import { ofVariableWidth } from "./variableWidth.js"
 
-abstract class BaseRef {
+abstract class BaseRef implements RefExtras {
   // A computed key would keep the class in every bundle.
   readonly "~effect-bitcodec/Ref" = RefTypeId
   abstract readonly name: string
   abstract readonly cells: ReadonlyArray<Cell>
   abstract get(): unknown
 
-  asWidth(name: string, signed: boolean, make: (width: number) => Codec<number>): Codec<number> {
+  get "~hint"(): string {
+    return ". A Ref is not a codec: use dynamic to choose a codec from it"
+  }
+
+  asWidth(name: string, signed: boolean, make: (width: number) => Codec<number>, endian?: unknown): Codec<number> {
+    if (endian !== undefined)
+      throw mistake(name, "endian needs a constant width. Use dynamic to choose the codec from the Ref")
     return ofVariableWidth(name, this as unknown as RefNode, signed, make)
   }
 
   localsFor(g: Scribe): Locals {
     return new CellVariables(g)
+  }
+
+  outOfScope(): Error {
+    return outOfScope(this.cells[0])
+  }
+
+  mayWait(locals: Locals | undefined): boolean {
+    return this.cells.some((cell) => locals?.isLate(cell) ?? (cell.derived || cell.boxed))
+  }
+
+  freeIn({ uses = [], children = [], binds = [] }: NodeSpec): ReadonlyArray<Cell> {
+    const free = new Set([...uses.flatMap((ref) => ref.cells), ...children.flatMap((child) => child.free)])
+    for (const cell of binds) free.delete(cell)
+    return [...free]
   }
 
   [Symbol.toPrimitive](): never {

@@ -8,7 +8,7 @@ import { show } from "../failure/show.js"
 import type { ReadEmitter, WriteEmitter } from "./emitters.js"
 import type { Kit } from "./Kit.js"
 import type { Layout } from "./Layout.js"
-import { type Cell, isRef, type RefNode } from "./refs.js"
+import { type Cell, isRef, type Locals, type RefNode } from "./refs.js"
 import type { Domain, Shape } from "./shape.js"
 import type { Run } from "./Trial.js"
 
@@ -118,6 +118,8 @@ export interface NodeSpec {
   readonly defers?: boolean
   /** Added to those of its children. */
   readonly traits?: number | undefined
+  /** Set where its compiled code does not hold that of all its children. */
+  readonly weight?: number | undefined
   /** Traits of its children that end with it. */
   readonly absorbs?: number
   /** For a void field with a Ref of its own: the same, but it passes `cell` a value. `enclosed` says that the Ref outlives its region. */
@@ -143,6 +145,18 @@ export interface NodeSpec {
   readonly emitReadBack?: ((g: WriteEmitter, value: string) => string | undefined) | undefined
 }
 
+/** What every Ref brings with it, so that a program without Refs does not bundle this. */
+export interface RefExtras {
+  /** Ends the message for a Ref that is given in place of a codec. */
+  readonly "~hint": string
+  asWidth(name: string, signed: boolean, make: (width: number) => Codec<number>, endian: unknown): Codec<number>
+  outOfScope(): Error
+  /** Whether a derived field behind it may still be waiting for its value, in a function with these locals. */
+  mayWait(locals: Locals | undefined): boolean
+  /** `Node.free`, for a node that has this Ref in or below it. */
+  freeIn(spec: NodeSpec): ReadonlyArray<Cell>
+}
+
 const noKit: Kit = {}
 const none: ReadonlyArray<never> = []
 
@@ -160,15 +174,21 @@ export class Node {
   readonly opaque: boolean
   readonly defers: boolean
   readonly traits: number
+  /** Whether it may leave something to the linker, so that a sink must wait for all of its region. */
+  readonly mayDefer: boolean
+  /** Whether a value may read back as one that is not equal. */
+  readonly lossy: boolean
+  /** Whether a value may read back as anything but itself. */
+  readonly mayChange: boolean
   /** Cells used below that an outer node must fill. */
   readonly free: ReadonlyArray<Cell>
-  /** The number of nodes in the tree, as a guide to the size of its compiled code. */
+  /** The number of nodes that its compiled code holds, as a guide to the size of that. */
   readonly weight: number
   /** Functions built from this node, by who built them. */
   built: Map<unknown, unknown> | undefined = undefined
 
   constructor(readonly spec: NodeSpec) {
-    const { children = none, uses = none, binds = none, extent } = spec
+    const { children = none, extent } = spec
     this.label = spec.label
     this.shape = spec.shape
     this.min = extent.min
@@ -178,18 +198,17 @@ export class Node {
     this.opaque = spec.opaque ?? children.some((child) => child.opaque)
     this.defers = spec.defers ?? children.some((child) => child.defers)
     this.traits = (children.reduce((all, child) => all | child.traits, 0) & ~(spec.absorbs ?? 0)) | (spec.traits ?? 0)
+    this.mayDefer = this.defers || this.opaque || (this.traits & (LINKS | LEAVES)) !== 0
+    this.lossy = this.opaque || (this.traits & ALTERS) !== 0
+    this.mayChange = this.opaque || (this.traits & (ALTERS | RESHAPES)) !== 0
     this.takesRest = spec.takesRest ?? (children.some((child) => child.takesRest !== "never") ? "sometimes" : "never")
     this.kit = children.reduce(
       (all, { kit }) => (all === noKit ? kit : kit === noKit ? all : { ...all, ...kit }),
       spec.kit ?? noKit
     )
-    this.weight = children.reduce((sum, child) => sum + child.weight, 1)
-    this.free = none
-    if (uses.length > 0 || children.some((child) => child.free.length > 0)) {
-      const free = new Set([...uses.flatMap((ref) => ref.cells), ...children.flatMap((child) => child.free)])
-      for (const cell of binds) free.delete(cell)
-      this.free = [...free]
-    }
+    this.weight = spec.weight ?? children.reduce((sum, child) => sum + child.weight, 1)
+    const ref = spec.uses?.[0] ?? children.find((child) => child.free.length > 0)?.free[0]
+    this.free = (ref as RefExtras | undefined)?.freeIn(spec) ?? none
   }
 
   pipe(): unknown {
@@ -198,21 +217,6 @@ export class Node {
 
   toString(): string {
     return this.label
-  }
-
-  /** Whether it may leave something to the linker, so that a sink must wait for all of its region. */
-  get mayDefer(): boolean {
-    return this.defers || this.opaque || (this.traits & (LINKS | LEAVES)) !== 0
-  }
-
-  /** Whether a value may read back as one that is not equal. */
-  get lossy(): boolean {
-    return this.opaque || (this.traits & ALTERS) !== 0
-  }
-
-  /** Whether a value may read back as anything but itself. */
-  get mayChange(): boolean {
-    return this.opaque || (this.traits & (ALTERS | RESHAPES)) !== 0
   }
 
   /** Builds something from this node once for each `key`. */
@@ -229,12 +233,10 @@ export const define = <A>(spec: NodeSpec): Codec<A> => asCodec(new Node(spec))
 
 export const nodeOf = (codec: unknown, where: string): Node => {
   if (isCodec(codec)) return codec as unknown as Node
-  let hint = ""
+  let hint = (codec as RefExtras | undefined)?.["~hint"] ?? ""
   if (typeof codec === "function") hint = ". Call it, as in uint(8) or bytes()"
-  else if (isRef(codec)) hint = ". A Ref is not a codec: use dynamic to choose a codec from it"
-  else if (typeof codec === "object" && codec !== null && "~effect-bitcodec/Derived" in codec) {
+  else if ("~effect-bitcodec/Derived" in Object(codec))
     hint = ". derived(…) must be a field of a struct, with nothing around it"
-  }
   throw mistake(where, `expected a codec, got ${show(codec)}${hint}`)
 }
 
