@@ -15,7 +15,14 @@ import { OUT_OF_RANGE } from "../internal/tree/Trial.js"
 interface Mappings {
   readonly decode: (value: unknown) => unknown
   readonly encode: (value: unknown) => unknown
+  readonly is?: Is
 }
+
+/**
+ * For `oneOf`: whether a value is one of the transform's own, which `decode` gives back from what `encode` makes of it. It
+ * may be asked about a value of any type.
+ */
+type Is = ((value: unknown) => boolean) | undefined
 
 /** Whether a transform of a void codec is void too. */
 const givesNothing = ({ shape }: Node): boolean => {
@@ -28,15 +35,16 @@ const givesNothing = ({ shape }: Node): boolean => {
 
 const mapping =
   (where: string, fallible: boolean) =>
-  (self: unknown, { decode, encode }: Mappings): Codec<unknown> => {
+  (self: unknown, { decode, encode, is }: Mappings): Codec<unknown> => {
     const inner = nodeOf(self, where)
-    requireFunctions(where, { decode, encode })
-    const node = mappedNode(inner.label, inner, decode, encode, fallible)
+    requireFunctions(where, { decode, encode, ...(is !== undefined && { is }) })
+    const node = mappedNode(inner.label, inner, decode, encode, fallible, is)
     return asCodec(inner.isVoid && givesNothing(node) ? new Node({ ...node.spec, isVoid: true }) : node)
   }
 
 /**
- * Changes a codec's value with two pure functions, each of which undoes the other.
+ * Changes a codec's value with two pure functions, each of which undoes the other. In a `oneOf`, a third function, `is`, can
+ * say which values are the transform's own. That spares the encoder a run of both on each value.
  *
  * @example
  * ```ts
@@ -52,16 +60,18 @@ export const transform: {
   <A, B>(mappings: {
     readonly decode: (value: A) => B
     readonly encode: (value: B) => NoInfer<A>
+    readonly is?: Is
   }): (self: Codec<A>) => Codec<B>
   <A, B>(
     self: Codec<A>,
-    mappings: { readonly decode: (value: A) => B; readonly encode: (value: B) => NoInfer<A> }
+    mappings: { readonly decode: (value: A) => B; readonly encode: (value: B) => NoInfer<A>; readonly is?: Is }
   ): Codec<B>
 } = /* @__PURE__ */ dual(2, /* @__PURE__ */ mapping("transform", false))
 
 interface FallibleMappings<A, B> {
   readonly decode: (value: A) => Result.Result<B, unknown>
   readonly encode: (value: B) => Result.Result<NoInfer<A>, unknown>
+  readonly is?: Is
 }
 
 /**
@@ -104,7 +114,7 @@ const refined = (self: unknown, predicate: (value: unknown) => boolean, message:
     ...around(inner),
     label: inner.label,
     kit: callbackKit,
-    shape: { kind: "Check", inner, check },
+    shape: { kind: "Check", inner, check, allows: predicate },
     readBack: (value, run) =>
       decodeBack(inner, value, run, (seen) => (run.trial && !predicate(seen) ? OUT_OF_RANGE : seen)),
     emitReadBack: (g, value) => emitReadBack(g, inner, value),

@@ -1,6 +1,8 @@
 import { Reader } from "../../internal/cursor/Reader.js"
+import { exclude, type Signature, signatureOf, type Stretch, stretchesOf } from "../../internal/engines/prefix.js"
 import { invalid, isFailure } from "../../internal/failure/Failure.js"
 import { defaultLimits } from "../../internal/failure/limits.js"
+import type { Emitter } from "../../internal/tree/emitters.js"
 import { CUSTOM, type Engine, type Node, type Read } from "../../internal/tree/Node.js"
 import type { ByKind } from "../../internal/tree/shape.js"
 
@@ -79,17 +81,30 @@ const mayStartWith = (probe: Read, byte: number, lsb: boolean): boolean => {
 }
 
 /** The eight bits from `bit` of `bytes[index]` on, as they would stand in a byte of their own. */
-export const byteAt = (bytes: Uint8Array, index: number, bit: number, lsb: boolean): number => {
+const byteAt = (bytes: Uint8Array, index: number, bit: number, lsb: boolean): number => {
   if (bit === 0) return bytes[index]
   const [first, second] = [bytes[index], bytes[index + 1]]
   return (lsb ? (first | (second << 8)) >> bit : ((first << 8) | second) >> (8 - bit)) & 255
 }
+
+export interface Signed {
+  readonly signature: Signature
+  readonly stretches: ReadonlyArray<Stretch>
+  rivals?: ReadonlyArray<number>
+}
+
+/** The source of the index into `only` and `first`. */
+export const keyAt = (g: Emitter, index: string, bit: string): string =>
+  `${bit === "0" ? `u[${index}]` : g.apply(byteAt, "u", index, bit, `${g.lsb}`)}${g.lsb ? " + 256" : ""}`
 
 /** Which alternatives can start with which byte. Each answer is worked out when it is first needed. */
 export class FirstByte {
   readonly all: ReadonlyArray<number>
   /** For compiled code, at `byte + 256 * lsb`: the one candidate, or -1 if there are more, or none, or it is not known. */
   readonly only = new Int32Array(512).fill(-1)
+  /** The same for the first candidate whose constant bits agree. */
+  readonly first = new Int32Array(512).fill(-1)
+  private readonly signed: Array<ReadonlyArray<Signed>> = []
   private readonly known = Array.from<ReadonlyArray<number> | undefined>({ length: 512 })
   private probes: ReadonlyArray<Read> | undefined = undefined
 
@@ -110,10 +125,50 @@ export class FirstByte {
     return this.candidates(byte, r.lsb)
   }
 
+  signatures(lsb: boolean): ReadonlyArray<Signed> {
+    return (this.signed[Number(lsb)] ??= this.alternatives.map((node) => {
+      const signature = signatureOf(node, lsb)
+      return { signature, stretches: stretchesOf(signature, lsb) }
+    }))
+  }
+
+  /** The alternatives before `k` that its constant bits do not rule out. */
+  rivalsOf(k: number, lsb: boolean): ReadonlyArray<number> {
+    const all = this.signatures(lsb)
+    return (all[k].rivals ??= this.all.filter((one) => one < k && !exclude(all[one].signature, all[k].signature)))
+  }
+
+  /** Whether the bits that are there differ from the constant ones of alternative `k`. */
+  rulesOut(r: Reader, k: number): boolean {
+    const { signature, stretches } = this.signatures(r.lsb)[k]
+    if (signature === "" || signature.length > r.remaining) return false
+    const { position } = r
+    let differs = false
+    for (let n = 0; n < stretches.length && !differs; n++) {
+      r.seek(position + stretches[n].offset)
+      differs = r.bits(stretches[n].width) !== stretches[n].value
+    }
+    r.seek(position)
+    return differs
+  }
+
+  /** The one of `among` that is not ruled out, or -1. */
+  sole(r: Reader, among: ReadonlyArray<number>): number {
+    let found = -1
+    for (const k of among) {
+      if (this.rulesOut(r, k)) continue
+      if (found >= 0) return -1
+      found = k
+    }
+    return found
+  }
+
   private learn(key: number, byte: number, lsb: boolean): ReadonlyArray<number> {
     const probes = (this.probes ??= this.alternatives.map(probeOf))
     const found = this.all.filter((k) => mayStartWith(probes[k], byte, lsb))
     if (found.length === 1) this.only[key] = found[0]
+    const bits = Array.from({ length: 8 }, (_, k) => (byte >> (lsb ? k : 7 - k)) & 1).join("")
+    this.first[key] = found.find((k) => !exclude(bits, this.signatures(lsb)[k].signature)) ?? -1
     return (this.known[key] = found)
   }
 }

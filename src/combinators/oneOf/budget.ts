@@ -2,7 +2,7 @@ import { noteOf } from "../../internal/cursor/notes.js"
 import type { Reader } from "../../internal/cursor/Reader.js"
 import type { Writer } from "../../internal/cursor/Writer.js"
 import { overLimit, type ResolvedLimits } from "../../internal/failure/limits.js"
-import type { Node } from "../../internal/tree/Node.js"
+import { CUSTOM, LAZY, type Node } from "../../internal/tree/Node.js"
 
 // The work that a run throws away may be a multiple of the work that it keeps. So valid input of any size passes, while
 // alternatives that multiply, or that each scan the whole input, soon run out. All amounts are in bytes.
@@ -28,6 +28,21 @@ export const rateOf = (alternatives: ReadonlyArray<Node>): Rate => ({
   ),
   perByte: alternatives.length
 })
+
+/** Whether reading it leaves no trace: it does not point, defer, count against a limit or hand the cursor out. */
+export const isPlain = (node: Node): boolean =>
+  node.once(isPlain, () => {
+    const { shape, spec } = node
+    if (node.mayDefer || node.traits & (LAZY | CUSTOM) || ["Enclosed", "OneOf"].includes(shape.kind)) return false
+    return !("item" in shape && shape.item.min === 0) && (spec.children ?? []).every(isPlain)
+  })
+
+const hasItems = (node: Node): boolean =>
+  node.once(hasItems, () => "item" in node.shape || (node.spec.children ?? []).some(hasItems))
+
+/** Whether a try at reading it costs too little to be charged, and can fail for no limit. */
+export const isSmall = (node: Node): boolean =>
+  node.max <= 8 * ATTEMPT && node.weight <= MAX_WEIGHT && isPlain(node) && !hasItems(node)
 
 export class Budget {
   /** Earned by the choices that still stand. An alternative that fails loses what was earned inside it. */

@@ -1,6 +1,7 @@
 import { distance, OTHER_CLASS, ROUNDED } from "../../internal/tree/compare.js"
 import { domainOf, type Node } from "../../internal/tree/Node.js"
 import { tryReadBack } from "../../internal/tree/readBack.js"
+import { type Cell, restoreCells, saveCells } from "../../internal/tree/refs.js"
 import { isMisfit, type Misfit, MISFITS, type Run, Trial, WRONG_INSIDE, WRONG_KIND } from "../../internal/tree/Trial.js"
 
 // How well a value suits an alternative, found without writing it. An encoder alone would not tell: a struct ignores
@@ -45,12 +46,19 @@ export const nearestBack = (alternatives: ReadonlyArray<Node>, value: unknown, r
   if (run.trial!.askers.includes(alternatives)) return value
   const trial = Trial.by(alternatives, run, true)
   let [nearest, least]: [unknown, number] = [WRONG_KIND, Infinity]
+  // An alternative may ask for derived flags, and only the one that is chosen has a say in them.
+  const flags = trial.flags as ReadonlyArray<Cell>
+  const before = saveCells(flags)
+  let asked = before
   for (const alternative of alternatives) {
     const seen = tryReadBack(alternative, value, trial)
     const loss = lossOf(alternative, value, seen)
-    if (loss === 0) return seen
-    if (loss < least) [nearest, least] = [seen, loss]
+    const after = saveCells(flags)
+    if (loss === 0 && after.every((held, k) => held === before[k])) return seen
+    restoreCells(flags, before)
+    if (loss < least) [nearest, least, asked] = [seen, loss, after]
     else if (least === Infinity && seen !== WRONG_KIND) nearest = WRONG_INSIDE
   }
+  restoreCells(flags, asked)
   return nearest
 }

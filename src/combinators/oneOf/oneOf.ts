@@ -6,8 +6,12 @@ import { eitherOf } from "../../internal/tree/extent.js"
 import { cellsFor } from "../../internal/tree/inScope.js"
 import { define, HOLDS, LINKS, nodeOf } from "../../internal/tree/Node.js"
 import { rateOf } from "./budget.js"
+import { emitOneOfRead } from "./emitRead.js"
+import { emitOneOfWrite } from "./emitWrite.js"
 import { firstByteOf } from "./FirstByte.js"
-import { emitOneOfRead, oneOfReader } from "./read.js"
+import { adjusts } from "./judge.js"
+import { oneOfReader } from "./read.js"
+import type { Choice } from "./rivals.js"
 import { oneOfReadBack, oneOfWriter } from "./write.js"
 
 /**
@@ -34,7 +38,13 @@ export const oneOf = <const Codecs extends ReadonlyArray<Codec<unknown>>>(
     throw mistake("oneOf", `expected an array of one or more codecs, got ${show(codecs)}`)
   const alternatives = Array.from(codecs, (codec, k) => nodeOf(codec, `oneOf's alternative ${k}`))
   const cells = [...new Set(alternatives.flatMap(cellsFor))]
-  const choice = { alternatives, cells, firstByte: firstByteOf(alternatives), rate: rateOf(alternatives) }
+  const choice: Choice = {
+    alternatives,
+    cells,
+    firstByte: firstByteOf(alternatives),
+    rate: rateOf(alternatives),
+    shortcuts: alternatives.map(() => ({ isOff: false }))
+  }
   return define({
     ...(alternatives.every((node) => node.takesRest === "always") && { takesRest: "always" }),
     label: "oneOf",
@@ -47,6 +57,8 @@ export const oneOf = <const Codecs extends ReadonlyArray<Codec<unknown>>>(
     readBack: oneOfReadBack(choice),
     reader: (engine) => oneOfReader(alternatives, engine),
     writer: (engine) => oneOfWriter(choice, engine),
-    emitRead: (g, self) => emitOneOfRead(g, self, alternatives)
+    emitRead: (g, self) => emitOneOfRead(g, self, alternatives),
+    emitWrite: (g, value, self) => emitOneOfWrite(g, choice, value, self),
+    emitReadBack: (_, value) => (alternatives.some((node) => node.opaque || adjusts(node)) ? undefined : value)
   })
 }

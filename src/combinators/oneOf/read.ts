@@ -2,12 +2,10 @@ import type { Reader } from "../../internal/cursor/Reader.js"
 import { interpreter } from "../../internal/engines/interpreter.js"
 import { type Failure, invalid, isFailure } from "../../internal/failure/Failure.js"
 import { Bookmark } from "../../internal/layout/Bookmark.js"
-import { emitBranches } from "../../internal/parts/control.js"
 import { unfold } from "../../internal/tree/below.js"
-import type { ReadEmitter } from "../../internal/tree/emitters.js"
 import { type Engine, LEAVES, type Node, type Read } from "../../internal/tree/Node.js"
-import { budgetOf, creditOf, rateOf } from "./budget.js"
-import { byteAt, firstByteOf } from "./FirstByte.js"
+import { budgetOf, creditOf, isSmall, rateOf } from "./budget.js"
+import { firstByteOf } from "./FirstByte.js"
 
 /** Whether a failure says that the data is not this alternative. One that waits for input, or is over a limit, does not. */
 export const isMismatch = (thrown: unknown): thrown is Failure =>
@@ -33,6 +31,7 @@ interface Search {
   readonly credit: number
   readonly counted: number
   readonly failures: Array<Failure | undefined>
+  isCharged: boolean
 }
 
 const NONE_FITS = "no alternative fits. The first: "
@@ -58,34 +57,76 @@ const searcher = (alternatives: ReadonlyArray<Node>, engine: Engine, decided?: (
     mayPoint(alternatives[k]) ? (engine.interpreted ?? interpreter).reader(alternatives[k]) : reads[k]
   const firstByte = firstByteOf(alternatives)
   const rate = rateOf(alternatives)
+  const small = alternatives.map(isSmall)
+
+  /** All have failed. Those that their constant bits ruled out are run now, for what they have to say. */
+  const explain = (r: Reader, among: ReadonlyArray<number>, start: number, failures: Search["failures"]): unknown => {
+    const { position, lsb } = r
+    for (const k of among.filter((one) => failures[one] === undefined)) {
+      try {
+        r.seek(start)
+        reads[k](r)
+      } catch (thrown) {
+        if (!isMismatch(thrown)) throw thrown
+        failures[k] = thrown
+        r.lsb = lsb
+      }
+    }
+    r.seek(position)
+    const best = furthest(failures, among, start)
+    decided?.(best)
+    return failures[best]
+  }
+
   const search = (r: Reader, among: ReadonlyArray<number>, resumed: Search | undefined): unknown => {
     const start = r.position
-    const state = resumed ?? { start: new Bookmark().set(r), credit: creditOf(r), counted: counted(r), failures: [] }
+    const state = resumed ?? {
+      start: new Bookmark().set(r),
+      credit: creditOf(r),
+      counted: counted(r),
+      failures: [],
+      isCharged: false
+    }
     const { failures } = state
     for (const k of among) {
-      if (failures[k] !== undefined) continue
+      if (failures[k] !== undefined || (resumed === undefined && firstByte.rulesOut(r, k))) continue
       try {
         const value = (isPaged(r) ? reads[k] : (tries[k] ??= tryOf(k)))(r)
-        if (failures.length > 0) budgetOf(r).win(rate, state.credit, workSince(r, start, state.counted))
+        if (state.isCharged) budgetOf(r).win(rate, state.credit, workSince(r, start, state.counted))
         decided?.(k)
         return value
       } catch (thrown) {
         r.resume?.save(thrown, alternatives, start, start, state)
         if (!isMismatch(thrown)) throw thrown
         failures[k] = thrown
-        budgetOf(r).lose(rate, state.credit, workSince(r, start, state.counted))
+        state.isCharged ||= !small[k]
+        if (!small[k]) budgetOf(r).lose(rate, state.credit, workSince(r, start, state.counted))
         state.start.goBack(r)
       }
     }
-    const best = furthest(failures, among, start)
-    decided?.(best)
-    throw failures[best]
+    throw explain(r, among, start, failures)
   }
+
+  /** Nothing is tried after it, so there is no way back to keep. */
+  const readSole = (r: Reader, among: ReadonlyArray<number>, k: number): unknown => {
+    const { position, lsb } = r
+    try {
+      const value = reads[k](r)
+      decided?.(k)
+      return value
+    } catch (thrown) {
+      if (!isMismatch(thrown)) throw thrown
+      r.lsb = lsb
+      throw explain(r, among, position, Object.assign([], { [k]: thrown }))
+    }
+  }
+
   return (r) => {
     const resumed = r.resume?.take<Search>(alternatives, r)
     const among = firstByte.ahead(r)
     if (among.length === 1 && decided === undefined) return reads[among[0]](r)
-    return search(r, among.length === 0 ? firstByte.all : among, resumed)
+    const sole = resumed === undefined ? firstByte.sole(r, among) : -1
+    return sole >= 0 ? readSole(r, among, sole) : search(r, among.length === 0 ? firstByte.all : among, resumed)
   }
 }
 
@@ -116,21 +157,3 @@ const observedReader = (alternatives: ReadonlyArray<Node>, engine: Engine): Read
 
 export const oneOfReader = (alternatives: ReadonlyArray<Node>, engine: Engine): Read =>
   engine.observes ? observedReader(alternatives, engine) : searcher(alternatives, engine)
-
-/** Where the next byte leaves one alternative, it is read in line. */
-export const emitOneOfRead = (g: ReadEmitter, self: Node, alternatives: ReadonlyArray<Node>): string => {
-  g.flush()
-  const result = g.variable()
-  const byte = g.phase === 0 ? "u[i]" : g.apply(byteAt, "u", "i", g.bit, `${g.lsb}`)
-  const only = `${g.constant(firstByteOf(alternatives).only)}[${byte} + ${g.lsb ? 256 : 0}]`
-  const assign = (value: string): void => g.line(`${result} = ${value}`)
-  // Under recursion, a function that held them all would fill the stack long before `maxDepth`.
-  const read = (node: Node): string => (self.opaque ? g.callSource(node, g.functionOf(node), node.phase) : g.read(node))
-  g.line(`switch (${g.remaining} < 8 ? -1 : ${only}) {`)
-  emitBranches(g, [
-    ...alternatives.map((node, k) => [`case ${k}:`, () => assign(read(node)), "break"] as const),
-    ["default:", () => assign(g.call(self))]
-  ])
-  g.line("}")
-  return result
-}

@@ -4,6 +4,7 @@ import { interpreter } from "../../internal/engines/interpreter.js"
 import { isFailure } from "../../internal/failure/Failure.js"
 import { Label } from "../../internal/layout/Block.js"
 import { checkLater } from "../../internal/layout/checks.js"
+import type { Shortcut } from "../../internal/layout/haste.js"
 import { blockOf } from "../../internal/layout/Linker.js"
 import { hasMarksSince } from "../../internal/layout/linking.js"
 import { mayUseRegion } from "../../internal/tree/below.js"
@@ -21,6 +22,8 @@ export interface Choice {
   readonly rate: Rate
   /** The cells that the alternatives may read. */
   readonly cells: ReadonlyArray<Cell>
+  /** For each alternative, the bet of compiled code that it can write what it has passed its trial for. */
+  readonly shortcuts: ReadonlyArray<Shortcut>
 }
 
 /** Where an alternative starts, and how far the linker had got by then. */
@@ -45,19 +48,25 @@ const readerAt = (w: Writer, position: number): Reader => {
   return r
 }
 
-/** The alternatives before `k` that can start with the bits that were written. */
-const rivalsOf = (w: Writer, { firstByte }: Choice, k: number, start: number): ReadonlyArray<number> => {
+/** Those of `rivals` that can start with the bits that were written. */
+const startingSo = (
+  w: Writer,
+  { firstByte }: Choice,
+  rivals: ReadonlyArray<number>,
+  start: number
+): ReadonlyArray<number> => {
   const known = Math.min(w.position - start, 8)
   const r = readerAt(w, start)
   r.end += Math.sign(w.bit)
   const bits = r.bits(known)
-  if (known === 8) return firstByte.candidates(bits, w.lsb).filter((rival) => rival < k)
-  const rivals = new Set<number>()
+  const found = new Set<number>()
   for (let rest = 0; rest < 256 >> known; rest++) {
     const byte = w.lsb ? bits | (rest << known) : (bits << (8 - known)) | rest
-    for (const rival of firstByte.candidates(byte, w.lsb)) if (rival < k) rivals.add(rival)
+    for (const rival of firstByte.candidates(byte, w.lsb)) found.add(rival)
   }
-  return [...rivals]
+  r.end = w.index
+  r.seek(start)
+  return rivals.filter((rival) => found.has(rival) && !firstByte.rulesOut(r, rival))
 }
 
 /** Whether the rival decodes what is there, or `undefined` if that depends on what follows. */
@@ -98,9 +107,10 @@ const checkWhenFinal = (w: Writer, choice: Choice, k: number, rival: number, sta
  * bytes, when it is too late to choose again.
  */
 export const findRival = (w: Writer, choice: Choice, k: number, start: Start): number | undefined => {
-  if (k === 0) return undefined
+  const earlier = choice.firstByte.rivalsOf(k, w.lsb)
+  if (earlier.length === 0) return undefined
   const isFinal = !hasMarksSince(w, start.serial) && (w.slack & SLACK_BITS) === 0
-  const rivals = isFinal ? rivalsOf(w, choice, k, start.position) : choice.firstByte.all.slice(0, k)
+  const rivals = isFinal ? startingSo(w, choice, earlier, start.position) : earlier
   if (rivals.length === 0) return undefined
   const canRead = isFinal && w.slack === 0 && !choice.cells.some(({ value }) => isLate(value) && value.isPending)
   const undecided: Array<number> = []

@@ -10,7 +10,7 @@ import { holding } from "../../internal/layout/scope.js"
 import type { Engine, ReadBack, Write } from "../../internal/tree/Node.js"
 import { readBack, tryReadBack } from "../../internal/tree/readBack.js"
 import { type Cell, isLate, UNSET } from "../../internal/tree/refs.js"
-import { Trial, WRONG_KIND } from "../../internal/tree/Trial.js"
+import { type Run, Trial, WRONG_KIND } from "../../internal/tree/Trial.js"
 import { budgetOf, creditOf } from "./budget.js"
 import { adjusts, gradeOf, lossOf, nearestBack } from "./judge.js"
 import { type Choice, findRival, takenBy } from "./rivals.js"
@@ -98,9 +98,9 @@ const chooser = (choice: Choice, engine: Engine): Choose => {
 }
 
 /** Makes the choice in a buffer of its own. */
-const chooseApart = (choice: Choice, choose: Choose, value: unknown, like?: Writer): number => {
-  const w = like === undefined ? new Writer(new Uint8Array(64), defaultLimits) : writerLike(like)
-  w.notes = like?.notes
+const chooseApart = (choice: Choice, choose: Choose, value: unknown, run: Run): number => {
+  const w = run instanceof Writer ? writerLike(run) : new Writer(new Uint8Array(64), defaultLimits)
+  w.notes = run.notes
   const reopen = keepOpen(choice.cells)
   try {
     return choose(w, value)
@@ -125,10 +125,16 @@ export const oneOfWriter = (choice: Choice, engine: Engine): Write => {
 export const oneOfReadBack = (choice: Choice): ReadBack => {
   const { alternatives } = choice
   let choose: Choose | undefined
+  let mayAdjust: boolean | undefined
   return (value, run) => {
     if (run.trial !== undefined) return nearestBack(alternatives, value, run)
     // What is written reads back as it is, unless an alternative says otherwise.
-    if (!alternatives.some(adjusts)) return value
-    return readBack(alternatives[chooseApart(choice, (choose ??= chooser(choice, interpreter)), value)], value, run)
+    if (!(mayAdjust ??= alternatives.some(adjusts))) return value
+    // Writing tells which of several is used, but would write each level of a recursion once for each level above it.
+    const trial = Trial.by(alternatives, run, true)
+    const takers = alternatives.filter((node) => lossOf(node, value, tryReadBack(node, value, trial)) < Infinity)
+    if (takers.length === 1) return readBack(takers[0], value, run)
+    const k = chooseApart(choice, (choose ??= chooser(choice, interpreter)), value, run)
+    return readBack(alternatives[k], value, run)
   }
 }

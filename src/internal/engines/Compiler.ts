@@ -30,6 +30,7 @@ export abstract class Compiler implements Scribe {
   private nodes = 0
   unreachable = false
   inBounds = false
+  escape: ((thrown: string) => string) | undefined = undefined
 
   constructor(
     readonly engine: Engine,
@@ -140,7 +141,9 @@ export abstract class Compiler implements Scribe {
   }
 
   fail(thrown: string): string {
-    return this.leave(this.apply(trace, thrown, `[${this.steps().join(", ")}]`, this.fieldStart()))
+    return (
+      this.escape?.(thrown) ?? this.leave(this.apply(trace, thrown, `[${this.steps().join(", ")}]`, this.fieldStart()))
+    )
   }
 
   failIf(condition: string, failure: string): void {

@@ -170,7 +170,7 @@ export class ReadCompiler extends Compiler implements ReadEmitter {
       this.positionOf(outer),
       `{ ${counters.join(", ")} }`
     )
-    return `if (i + ${bytes} > end) { ${this.handOver()}; ${this.leave(failure)} }`
+    return `if (i + ${bytes} > end) ${this.escape?.("") ?? `{ ${this.handOver()}; ${this.leave(failure)} }`}`
   }
 
   private here(): Start {

@@ -37,14 +37,14 @@ export const emitFailure = (g: Emitter, failure: string): void => {
   g.unreachable = true
 }
 
-/** Blocks of which exactly one runs. Each is its opening source, its body, and any source that ends it. */
-export const emitBranches = (
-  g: Emitter,
-  arms: ReadonlyArray<readonly [head: string, body: () => void, tail?: string]>
-): void => {
+/** A block's opening source, its body, and any source that ends it. */
+export type Arm = readonly [head: string, body: () => void, tail?: string]
+
+/** Blocks of which exactly one runs to its end. */
+export const emitBranches = (g: Emitter, arms: Iterable<Arm>): void => {
   g.flush()
   const before = g.phase
-  const ends = arms.flatMap(([head, body, tail]) => {
+  const ends = Array.from(arms, ([head, body, tail]) => {
     g.phase = before
     g.line(`${head} {`)
     body()
@@ -53,7 +53,7 @@ export const emitBranches = (
     g.unreachable = false
     g.line(tail === undefined ? "}" : `${tail} }`)
     return end
-  })
+  }).flat()
   g.phase = ends[0].phase
   if (ends.every((end) => end.phase === g.phase)) return
   for (const end of ends) if (end.phase !== undefined) end.slot(`b = ${end.phase}`)

@@ -1,8 +1,10 @@
 import type * as Result from "effect/Result"
 import { rejection } from "../failure/Failure.js"
+import { surelySame } from "../tree/compare.js"
 import { ALTERS, around, MAPS, Node, type ReadBack } from "../tree/Node.js"
 import { decodeBack, emitReadBack, readBack, runOf } from "../tree/readBack.js"
-import { forMadeValue, type Run } from "../tree/Trial.js"
+import type { WayBack } from "../tree/shape.js"
+import { forMadeValue, type Run, WRONG_KIND } from "../tree/Trial.js"
 import { writtenBits } from "./control.js"
 import { LARGE, Mappings, recalled } from "./recall.js"
 import { callbackKit } from "./voids.js"
@@ -16,13 +18,25 @@ const unwrap = (output: unknown): unknown => {
 }
 
 /** Maps a node's value both ways. With `fallible`, both functions return a `Result`. */
-export const mappedNode = (label: string, inner: Node, decode: Mapping, encode: Mapping, fallible: boolean): Node => {
+export const mappedNode = (
+  label: string,
+  inner: Node,
+  decode: Mapping,
+  encode: Mapping,
+  fallible: boolean,
+  is?: WayBack["is"]
+): Node => {
   const decoded: Mapping = fallible ? (value) => unwrap(decode(value)) : decode
   const encoded: Mapping = fallible ? (value) => unwrap(encode(value)) : encode
   // What `encode` gave may read back as something that `decode` does not take.
   const mayReject = fallible && !inner.opaque && inner.mayChange
   const mappings = inner.max >= LARGE && inner.min < inner.max ? new Mappings(inner.opaque) : undefined
   const back: ReadBack = (value, run) => {
+    if (is !== undefined && run.trial !== undefined) {
+      if (!is(value)) return WRONG_KIND
+      const stored = encoded(value)
+      return decodeBack(inner, stored, forMadeValue(run), (seen) => (surelySame(stored, seen) ? value : decoded(seen)))
+    }
     const known = mappings?.in(run)
     if (!known?.has(value)) return decodeBack(inner, encoded(value), forMadeValue(run), decoded)
     return recalled(node, value, run, () => decodeBack(inner, known.get(value), forMadeValue(run), decoded))
@@ -35,7 +49,7 @@ export const mappedNode = (label: string, inner: Node, decode: Mapping, encode: 
     ...around(inner),
     isVoid: false,
     label,
-    shape: { kind: "Transform", inner, decode: decoded },
+    shape: { kind: "Transform", inner, decode: decoded, way: { encode: encoded, is } },
     kit: callbackKit,
     traits: ALTERS | MAPS,
     readBack: back,

@@ -30,15 +30,23 @@ const asBigint = (node: Node, value: number): boolean | undefined => {
   return typeof seen === "bigint" || typeof tryAlone(node, BigInt(value)) === "bigint" || undefined
 }
 
+/** Each alternative of a choice may have a type of its own. */
+const mayHoldBigints = (node: Node): boolean =>
+  node.once(
+    mayHoldBigints,
+    () => domainOf(node)?.kind === "BigInt" || asBigint(node, 1) || (node.spec.children ?? []).some(mayHoldBigints)
+  )
+
+const hasOneType = (node: Node): boolean =>
+  !node.opaque && node.free.length === 0 && ((node.traits & LINKS) === 0 || !mayHoldBigints(node))
+
 const takesBigint = (node: Node, value: number): boolean => {
   const domain = domainOf(node)
   if (domain !== undefined) return domain.kind === "BigInt"
-  const varies = node.opaque || node.free.length > 0
   const known = node.once(takesBigint, () => ({ answer: undefined as boolean | undefined }))
   if (known.answer !== undefined) return known.answer
   const answer = (node.traits & CUSTOM && decodesBigints(node)) || asBigint(node, value)
-  // Each alternative of a choice may have a type of its own.
-  if (!varies && (node.traits & LINKS) === 0) known.answer = answer
+  if (hasOneType(node)) known.answer = answer
   return answer ?? asBigint(node, 1) ?? asBigint(node, 0) ?? false
 }
 
@@ -65,9 +73,14 @@ export const storedWriter = (node: Node, engine: Engine): Write => {
   }
 }
 
+/** Whether numbers are known to need no conversion, at the price of a trial. */
+const takesNumbers = (node: Node): boolean =>
+  needsNoConversion(node) ||
+  (hasOneType(node) && (node.traits & CUSTOM) === 0 && (asBigint(node, 1) ?? asBigint(node, 0)) === false)
+
 /** Returns the variable that holds the value as it is stored. */
 export const emitStored = (g: WriteEmitter, node: Node, given: string): string => {
-  const value = needsNoConversion(node) ? given : g.attemptFor(node, g.apply(asStored, g.constant(node), given))
+  const value = takesNumbers(node) ? given : g.attemptFor(node, g.apply(asStored, g.constant(node), given))
   g.write(node, value)
   if (node.mayChange) {
     const seen = emitReadBack(g, node, value)

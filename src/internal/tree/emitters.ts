@@ -89,6 +89,8 @@ export interface ReadEmitter extends Emitter {
   part<A>(body: () => A): A
   /** Members of the `Reader` that a failure may leave changed. */
   readonly changed: Set<string>
+  /** While it is set, it gives the statement that stands in for each failure. One that was caught is `e`. */
+  escape: ((thrown: string) => string) | undefined
   /** Emits the read of `node` and returns the variable that holds its value. */
   read(node: Node): string
   /** Calls the node's own reader. */

@@ -82,6 +82,14 @@ export interface UnionShape {
 
 type Decode = (value: unknown) => unknown
 
+/** The other direction of a user's transform. */
+export interface WayBack {
+  /** It throws a `Failure`. */
+  readonly encode: Decode
+  /** Whether `decode` gives the value back from what `encode` makes of it. */
+  readonly is: ((value: unknown) => boolean) | undefined
+}
+
 export interface IntegerRange {
   readonly min: number
   readonly max: number
@@ -91,12 +99,18 @@ export interface IntegerRange {
 export type MappingShape = { readonly inner: Node } &
   /** `range` is set where the values are all the integers in it. */
   (
-    | { readonly kind: "Transform"; readonly decode: Decode; readonly range?: IntegerRange | undefined }
+    | {
+        readonly kind: "Transform"
+        readonly decode: Decode
+        readonly range?: IntegerRange | undefined
+        readonly way?: WayBack | undefined
+      }
     | { readonly kind: "Scaled"; readonly decode: Decode }
     | { readonly kind: "Sentinel"; readonly decode: Decode }
     /** It gives a union's case its `_tag`. */
     | { readonly kind: "Tagged"; readonly decode: Decode }
-    | { readonly kind: "Check"; readonly check: Decode }
+    /** `allows` is the test itself, where it needs nothing but the value. */
+    | { readonly kind: "Check"; readonly check: Decode; readonly allows?: (value: unknown) => boolean }
     | { readonly kind: "Default"; readonly value: unknown }
     /** `cells` hold the value of `ref` while `inner` runs. */
     | { readonly kind: "Context"; readonly ref: RefNode; readonly cells: ReadonlyArray<Cell> }
