@@ -17,7 +17,8 @@ export class Extension {
  * An integer beyond 53 bits is a bigint, a timestamp is a `Date`, and a map with a key that is no string is a `Map`. Any
  * other bigint or `Map` would come back as a number or an object, so it is refused.
  */
-export type Value = Scalar | Array<Value> | { [key: string]: Value } | Map<Value, Value>
+export type Value = Scalar | Array<Value> | Dictionary
+type Dictionary = { [key: string]: Value } | Map<Value, Value>
 type Scalar = null | boolean | number | bigint | string | Uint8Array | Date | Extension
 
 /** `codec`, after a marker of `bits` bits. */
@@ -88,10 +89,36 @@ const timestamp = (head: Array<number>, fraction: number, whole: Codec.Codec<num
 
 const Item = Codec.suspend(() => MessagePack)
 
-const Entries = transform(array(sequence([Item, Item]), MapLength), {
-  decode: (entries): { [key: string]: Value } | Map<Value, Value> =>
-    entries.every(([key]) => typeof key === "string") ? Object.fromEntries(entries) : new Map(entries),
-  encode: (map) => (map instanceof Map ? [...map] : Object.entries(map))
+const isRecord = (value: unknown): boolean =>
+  typeof value === "object" && value !== null && (Object.getPrototypeOf(value) ?? Object.prototype) === Object.prototype
+
+const hasTextKeys = (map: Map<unknown, unknown>): boolean => [...map.keys()].every((key) => typeof key === "string")
+
+const viaMap = (items: Array<Value>): Dictionary => {
+  const map = new Map(Array.from({ length: items.length / 2 }, (_, k) => [items[2 * k], items[2 * k + 1]]))
+  return hasTextKeys(map) ? Object.fromEntries(map) : map
+}
+
+/** Keys and values in turn. */
+const Entries = transform(array(Item, transform(MapLength, { decode: (n) => n * 2, encode: (n) => n / 2 })), {
+  decode: (items): Dictionary => {
+    const record: { [key: string]: Value } = {}
+    for (let k = 0; k < items.length; k += 2) {
+      const key = items[k]
+      // Assigning to `__proto__` would set the prototype.
+      if (typeof key !== "string" || key === "__proto__") return viaMap(items)
+      record[key] = items[k + 1]
+    }
+    return record
+  },
+  encode: (map) => {
+    if (map instanceof Map) return [...map].flat()
+    const items: Array<Value> = []
+    for (const key of Object.keys(map)) items.push(key, map[key])
+    return items
+  },
+  // Without this, `oneOf` would find out by decoding each map again.
+  is: (value) => (value instanceof Map ? !hasTextKeys(value) : isRecord(value))
 })
 
 export const MessagePack: Codec.Codec<Value> = oneOf([

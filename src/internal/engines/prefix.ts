@@ -42,7 +42,8 @@ export const signatureOf = (root: Node, lsb: boolean): Signature => {
     const { shape } = node
     if (isMapping(shape)) return add(shape.inner)
     if (shape.kind === "Struct") return shape.fields.every((field) => bits.length < MAX_BITS && add(field.node))
-    if (!isFixed(node)) return false
+    // What looks, points or chooses may meet a limit or wait for input before any later constant is reached.
+    if (!isFixed(node) || node.mayDefer) return false
     bits += isConstant(node) ? constantBits(node, lsb) : "?".repeat(Math.min(node.min, MAX_BITS))
     return true
   }

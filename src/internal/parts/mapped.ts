@@ -2,7 +2,7 @@ import type * as Result from "effect/Result"
 import { rejection } from "../failure/Failure.js"
 import { surelySame } from "../tree/compare.js"
 import { ALTERS, around, MAPS, Node, type ReadBack } from "../tree/Node.js"
-import { decodeBack, emitReadBack, readBack, runOf } from "../tree/readBack.js"
+import { decodeBack, emitIsItself, emitReadBack, readBack, runOf } from "../tree/readBack.js"
 import type { WayBack } from "../tree/shape.js"
 import { forMadeValue, type Run, WRONG_KIND } from "../tree/Trial.js"
 import { writtenBits } from "./control.js"
@@ -80,7 +80,10 @@ export const mappedNode = (
       const start = mappings && position()
       g.write(inner, stored)
       if (mappings) g.line(`${g.constant(mappings)}.note(w, ${value}, ${stored}, ${position()} - ${start})`)
-      if (mayReject) g.attemptFor(inner, g.apply(requireDecodable, stored, runOf(g)))
+      if (!mayReject) return
+      g.line(`if (!(${emitIsItself(g, inner, stored)})) {`)
+      g.attemptFor(inner, g.apply(requireDecodable, stored, runOf(g)))
+      g.line("}")
     },
     emitReadBack: (g, value) =>
       fallible || mappings

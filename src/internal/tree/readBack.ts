@@ -1,7 +1,7 @@
 import type { WriteEmitter } from "./emitters.js"
 import type { Node, NodeSpec, ReadBack } from "./Node.js"
 import { isLate, type RefNode, UNSET } from "./refs.js"
-import { emitStructBack, structBack } from "./structBack.js"
+import { emitIsSame, emitStructBack, needsCells, structBack } from "./structBack.js"
 import { isMisfit, misfitOf, type Run, Trial, WRONG_INSIDE, WRONG_KIND } from "./Trial.js"
 
 // Whatever steers the layout while encoding, or chooses between codecs, must see the value that the decoder will see.
@@ -67,6 +67,15 @@ export const emitReadBack = (g: WriteEmitter, node: Node, value: string): string
   if (!node.mayChange) return value
   const inLine = g.hasRoomFor(node.weight) ? emitInLine(g, node, value) : undefined
   return inLine ?? g.attemptFor(node, g.apply(readBack, g.constant(node), value, runOf(g)))
+}
+
+/** The source of a test that shows that `readBack` gives the value itself. It makes no copy of a struct to compare. */
+export const emitIsItself = (g: WriteEmitter, node: Node, value: string): string => {
+  const back = node.spec.readBack
+  if (!node.mayChange && !node.isVoid) return "true"
+  if (typeof back === "function" || !("layout" in back) || needsCells(back.layout) || !g.hasRoomFor(node.weight))
+    return `${emitReadBack(g, node, value)} === ${value}`
+  return emitIsSame(g, back.layout, value, (field, item) => emitIsItself(g, field, item))
 }
 
 /** For a node whose writer checks the value against the bytes: it reads back as it is, unless `back` finds a misfit. */

@@ -72,19 +72,41 @@ export const structBack = (layout: Layout, given: unknown, run: Run, fieldBack: 
   }
 }
 
+/** A field that reads back by the cells of those before it needs them filled. */
+export const needsCells = ({ fields, scope }: Layout): boolean =>
+  scope !== undefined && fields.some(({ node }) => node.mayChange && (node.opaque || node.free.length > 0))
+
 export const emitStructBack = (
   g: WriteEmitter,
   layout: Layout,
   value: string,
   emitField: (g: WriteEmitter, node: Node, value: string) => string
 ): string | undefined => {
-  const { fields, tuple, caseName, scope } = layout
+  const { fields, tuple, caseName } = layout
   const { keys } = layout.places()
-  // A field that reads back by the cells of those before it needs them filled.
-  if (scope !== undefined && fields.some(({ node }) => node.mayChange && (node.opaque || node.free.length > 0)))
-    return undefined
+  if (needsCells(layout)) return undefined
   const members = keys.flatMap((key, k): Array<Member> =>
     key === undefined ? [] : [[key, emitField(g, fields[k].node, g.value(`${value}[${g.literal(key)}]`))]]
   )
   return emitStructValue(g, tuple, caseName, members)
+}
+
+/** The source of a test that `fieldsBack` gives the value itself. `isItself` gives that of a field. */
+export const emitIsSame = (
+  g: WriteEmitter,
+  { fields, tuple, caseName, places }: Layout,
+  value: string,
+  isItself: (node: Node, item: string) => string
+): string => {
+  const { keys, visible } = places()
+  const ofFields = keys.flatMap((key, k) => {
+    if (key === undefined) return []
+    const item = g.value(`${value}[${g.literal(key)}]`)
+    return `${tuple || `${item} !== undefined`} && ${isItself(fields[k].node, item)}`
+  })
+  if (tuple) return ["true", ...ofFields].join(" && ")
+  const [count, key] = [g.variable("0"), g.name("v")]
+  g.line(`for (const ${key} in ${value}) ${count}++`)
+  const hasKeys = `${count} === ${visible.length + Number(caseName !== undefined)}`
+  return [`Object.getPrototypeOf(${value}) === Object.prototype`, hasKeys, ...ofFields].join(" && ")
 }
