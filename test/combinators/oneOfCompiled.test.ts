@@ -109,6 +109,20 @@ describe("a transform that says what it takes", () => {
   mistakes([[() => transform(u8, { decode: Number, encode: Number, is: true }), "is"]])
 })
 
+it.each([0, 1, 30, 31, 32, 255, 256, 4096, 4097])(
+  "text of %i characters, behind a length that a choice widens",
+  (count) => {
+    const marked = (marker, bits, codec) =>
+      transform(sequence([constant(uint(bits), marker), codec]), { decode: ([n]) => n, encode: (n) => [n] })
+    const Length = oneOf([marked(5, 3, uint(5)), marked(0xd9, 8, u8), marked(0xda, 8, u16)])
+    const head = (n) => (n < 32 ? [0xa0 + n] : n < 256 ? [0xd9, n] : [0xda, n >> 8, n & 255])
+    for (const text of ["a".repeat(count), "é".repeat(count)]) {
+      const content = new TextEncoder().encode(text)
+      expectWire(string(Length), text, Uint8Array.from([...head(content.length), ...content]))
+    }
+  }
+)
+
 it("a choice too wide for one function is compiled in parts", () => {
   let runs = 0
   const fields = (k) => Object.fromEntries(Array.from({ length: 10 }, (_, n) => [`f${k}_${n}`, u8]))

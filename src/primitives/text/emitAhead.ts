@@ -3,7 +3,7 @@ import type { Ahead } from "../../internal/parts/payload.js"
 import { encodeAlone } from "../../internal/engines/known.js"
 import type { WriteEmitter } from "../../internal/tree/emitters.js"
 import { isFixed } from "../../internal/tree/extent.js"
-import type { Node } from "../../internal/tree/Node.js"
+import { ALIGNS, CUSTOM, type Node } from "../../internal/tree/Node.js"
 import type { Determinant } from "../../internal/tree/shape.js"
 import { integerRange } from "../integerRange.js"
 import type { TextFormat } from "./TextFormat.js"
@@ -14,28 +14,57 @@ import type { TextFormat } from "./TextFormat.js"
 /** Longer text is measured first, so that a sink can take it in pieces. */
 const LONGEST = 4096
 
-/** The least length that `prefix` needs more than its fewest bytes for. */
-const widensAt = (prefix: Node, least: number, most: number): number => {
-  let [low, high] = [least, most + 1]
+/** The most bytes of text that are saved from the write of its size. */
+const MOST_KEPT = 8
+
+const bytesFor = (prefix: Node, length: number): number => {
+  try {
+    return encodeAlone(prefix, length).position / 8
+  } catch {
+    return Infinity
+  }
+}
+
+/** The source of the bytes that `prefix` takes for the length of `value`, from `least` on. */
+const widthOf = (prefix: Node, value: string, least: number): string | undefined => {
+  const bytes = bytesFor(prefix, least)
+  if (bytes === Infinity) return undefined
+  let [low, high] = [least + 1, LONGEST + 1]
   while (low < high) {
     const middle = (low + high) >> 1
-    if (encodeAlone(prefix, middle).position > prefix.min) high = middle
+    if (bytesFor(prefix, middle) > bytes) high = middle
     else low = middle + 1
   }
-  return low
+  const wider = low > LONGEST ? undefined : widthOf(prefix, value, low)
+  return wider === undefined ? `${bytes}` : `(${value}.length < ${low} ? ${bytes} : ${wider})`
 }
+
+/** Whether it writes its bits one after the other, and looks at nothing else. */
+const isStraight = ({ shape, spec, traits, free }: Node): boolean =>
+  ["Leaf", "Struct", "Transform", "Constant", "Check", "OneOf"].includes(shape.kind) &&
+  (traits & (CUSTOM | ALIGNS)) === 0 &&
+  free.length === 0 &&
+  (spec.children ?? []).every(isStraight)
+
+/**
+ * How far the write of a size may reach past its end. A varint of two bytes is stored as a word of four, and a choice may
+ * try a wider alternative first.
+ */
+const overrunOf = (prefix: Node): number =>
+  isFixed(prefix) ? 0 : integerRange(prefix) === undefined ? (prefix.max - prefix.min) / 8 + 2 : 2
 
 /** The source of the likely number of bytes from `i` to the text, where it starts on a byte boundary. */
 const gapOf = (g: WriteEmitter, value: string, size: Determinant | undefined): string | undefined => {
   const prefix = determinantExtent(size)
   if (g.phaseAfter(prefix.phase) !== 0) return undefined
-  const least = (g.phase! + prefix.min) / 8
-  if (size?.kind !== "Stored") return `${least}`
-  const range = integerRange(size.node)
-  if (range === undefined) return undefined
-  if (isFixed(prefix)) return `${least}`
-  if (g.phase !== 0 || prefix.max > 128 || size.node.takesRest !== "never") return undefined
-  return `(${value}.length < ${widensAt(size.node, Math.max(range.min, 0), Math.min(range.max, LONGEST))} ? ${least} : ${least + 1})`
+  const least = `${(g.phase! + prefix.min) / 8}`
+  if (size?.kind !== "Stored") return least
+  const { node } = size
+  const range = integerRange(node)
+  if (range === undefined && !(node.weight < 100 && isStraight(node))) return undefined
+  if (isFixed(prefix)) return least
+  if (g.phase !== 0 || prefix.max > 128 || node.takesRest !== "never" || overrunOf(node) > MOST_KEPT) return undefined
+  return widthOf(node, value, Math.max(range?.min ?? 0, 0))
 }
 
 export const emitAhead = (
@@ -48,13 +77,13 @@ export const emitAhead = (
   if (gap === undefined) return undefined
   const prefix = determinantExtent(size)
   // With this much room the length cannot make the buffer grow, which would leave the text behind.
-  const slack = Math.ceil(prefix.max / 8) + (isFixed(prefix) ? 0 : 4) + Number(g.phase !== 0)
+  const slack = Math.ceil(prefix.max / 8) + (isFixed(prefix) ? 0 : MOST_KEPT) + Number(g.phase !== 0)
   const fits = `${value}.length <= ${LONGEST} && i + ${value}.length * 3 + ${slack} <= u.length`
   const start = g.value(`typeof ${value} === "string" && ${fits} ? i + ${gap} : -1`)
   const length = g.value(`${start} < 0 ? -1 : ${g.apply(put, value, "u", start)}`)
   const inPlace = `${length} >= 0 && i === ${start}`
-  if (isFixed(prefix)) return { length, inPlace, repair: "" }
-  // A varint of two bytes is stored as a word of four.
-  const kept = g.value(`${length} < 0 ? 0 : u[${start}] | u[${start} + 1] << 8`)
-  return { length, inPlace, repair: `u[i] = ${kept}; u[i + 1] = ${kept} >> 8` }
+  const kept = Array.from({ length: size?.kind === "Stored" ? overrunOf(size.node) : 0 }, (_, k) =>
+    g.value(`${length} < 0 ? 0 : u[${start} + ${k}]`)
+  )
+  return { length, inPlace, repair: kept.map((byte, k) => `u[i + ${k}] = ${byte}`).join("; ") }
 }
