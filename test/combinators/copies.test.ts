@@ -176,3 +176,8 @@ describe("the CRC of a large block", () => {
     expect(spy).toHaveBeenCalledTimes(calls)
   })
 })
+
+it("a title does not decide how items are copied", () => {
+  const item = Codec.annotate(Codec.uint(16, { endian: "little" }), { title: "uint(16)" })
+  expectWire(Codec.typedArray(Uint16Array, item), new Uint16Array(100).fill(0x0102), "0201".repeat(100))
+})

@@ -161,6 +161,22 @@ export const choices: ReadonlyArray<Case> = [
       way(ByWidth(), ofAnyWidth, { afterDecode: ({ value }: { value: number }) => value, beforeEncode: widthOf })
     )
   ),
+  cost("oneOf of null and a float that rounds", "the float alone", "plain", () => {
+    const Real = () => marked(0, C.float(32))
+    const value = (k: number): number => Math.fround(k / 7)
+    const rounded = { beforeEncode: (x: number) => x + x / 2 ** 40 }
+    return pair(way(C.oneOf([Null(), Real()]), value, rounded), way(Real(), value, rounded))
+  }),
+  cost("oneOf of null and a pointer", "the pointer alone", "plain", () => {
+    const Far = () => C.pointer(C.int(32), C.cstring())
+    return alike(C.oneOf([Null(), Far()]), Far(), word)
+  }),
+  cost("oneOf with a transform that has is", "the transform alone", "callback", () => {
+    const is = (value: unknown): boolean => value instanceof Set
+    const Members = () =>
+      C.transform(C.array(u8, u8), { decode: (items) => new Set(items), encode: (set) => [...set], is })
+    return alike(C.oneOf([Null(), Members()]), Members(), (k) => new Set(listOf(4, k, (n) => below(256, n))))
+  }),
   cost("dynamic between two codecs", "union", "callback", () => {
     const bodies = [Point(), C.string(u8)]
     return pair(

@@ -134,7 +134,8 @@ export const copierOf = (name: string, item: Node): Copier | undefined => {
   const width = Number(bits)
   const orders = [undefined, "big", "little"] as const
   const found = orders.findIndex((endian) => item.label === labelWithEndian(primitives[family], width, endian))
-  return found < 0 || domainOf(item) === undefined
+  // A title replaces the label, and could say anything.
+  return found < 0 || domainOf(item) === undefined || item.spec.annotations?.title !== undefined
     ? undefined
     : new Copier(width / 8, orders[found], family === "Float")
 }
