@@ -1,7 +1,7 @@
 // Objects that are the same and hold other data, or look the same and are not.
 import { describe, expect, it } from "@effect/vitest"
 import * as Codec from "effect-bitcodec"
-import { decodeError, encodeError, engines, expectWire, hex } from "../support/check.js"
+import { decodeError, encodeError, engines, expectWire } from "../support/check.js"
 
 const { array, bytes, compute, constant, derived, extend, padding, struct, suspend, transform, uint, when } = Codec
 const [u8, u16] = [uint(8), uint(16)]

@@ -1,9 +1,10 @@
 // Version 0.2.0 and today's library on the same codecs, values and bytes. Every byte and every part of an error counts.
 import * as Effect from "effect/Effect"
+import * as Option from "effect/Option"
 import { mutate, randomFrom } from "../random.js"
 import { demand, limits, outcomeOf, runnersOf, split, succeeded } from "../trees/outcomes.js"
 import { expectedOf, samplesOf } from "../trees/readsBack.js"
-import { evaluate, forced, same } from "../trees/values.js"
+import { alike, evaluate, forced, same } from "../trees/values.js"
 
 const uses = (made, ...kinds) => kinds.some((kind) => made.used.has(kind))
 
@@ -27,8 +28,20 @@ const corrections = {
   "oneOf refused a void codec behind suspend or transform": (made, { now }) =>
     uses(made, "voidItems", "voidOption", "voidField") && made.source.includes("C.oneOf") && succeeded(now),
   "only the first of two fields could set their flag": (made, { before }) =>
-    uses(made, "flagOfTwo") && before.error?.message.includes("because the field is absent")
+    uses(made, "flagOfTwo") && before.error?.message.includes("because the field is absent"),
+  "of a peek and a check in the bytes that it sees, which both fail, the other was reported": (made, { before, now }) =>
+    uses(made, "peek") &&
+    /the data (that follows|at offset)/.test(before.error?.message) &&
+    /the data that follows/.test(now.error?.message) &&
+    !same(before.error.path, now.error.path)
 }
+
+const withoutCounts = ({ value }) => value.replace(/( =)?( Some)*( an object| \d+ items?)?$/gm, "")
+
+const countsItems = (made, ...texts) =>
+  made.source.includes("new Map") &&
+  texts.every(({ value }) => typeof value === "string") &&
+  same(...texts.map(withoutCounts))
 
 /** The runners of `runnersOf`, and those that only 0.2.0 and later have. */
 const allRunnersOf = (library, codec, compile) => {
@@ -83,6 +96,14 @@ const compare = (libraries, codecs, made, samples, random, tally) => {
         const [then, kept] = [before, now].map(({ value: bytes }, k) => runs[k].decode(bytes))
         if (!same(then, kept)) return "oneOf took an alternative that drops a key behind a transform"
       }
+      const isRefused = now.error?.message.includes("no alternative reads")
+      if (isRefused && Option.isOption(value) && made.source.startsWith("C.oneOf([C.struct("))
+        return "oneOf took an Option for a struct"
+      if (inDefinition() && now.error?.message.includes("which means None")) return inDefinition()
+      if (isRefused && uses(made, "oneOfByKey") && made.source.includes("C.transform")) {
+        const then = runs[0].decode(before.value)
+        if (succeeded(then) && !alike(then.value, value)) return "oneOf dropped a key behind a transform"
+      }
       // Bytes that read back may change only if that was luck, or if the value has become the usual one of a `when`.
       const steers = made.source.includes("small") || uses(made, "flagForSpecial")
       return steers && (isUntidy || inDefinition()) && "a key steered the layout, though the bytes read back"
@@ -98,6 +119,7 @@ const compare = (libraries, codecs, made, samples, random, tally) => {
     for (const damaged of [bytes, mutate(random, bytes), mutate(random, bytes)]) {
       both("decode", damaged, inDefinition)
       both(random.pick(["reencode", "inspect", "decodeSource"]), damaged, (before, now) => {
+        if (countsItems(made, before, now)) return "the inspector did not count the items of a Map"
         const read = runs[0].decode(damaged)
         const wasRight =
           succeeded(before) && (typeof before.value === "string" || same(runs[0].decode(before.value), read))
@@ -121,6 +143,8 @@ export const compareTree = (libraries, made, random, tally) => {
   // The values in a definition are encoded when it is made.
   if (!same(before, now) && made.traits.has("untidyDefinition") && made.source.includes("small"))
     return tally(`corrected: ${Object.keys(corrections)[1]}`)
+  if (succeeded(now) && uses(made, "voidField") && before.thrown?.includes("the field is missing"))
+    return tally("corrected: the key of a void codec behind a transform was required")
   demand(same(before, now), "a definition is refused as it was", { before: before.thrown, now: now.thrown })
   tally("definitions refused")
 }
