@@ -31,7 +31,7 @@ const corrections = {
     uses(made, "flagOfTwo") && before.error?.message.includes("because the field is absent"),
   "of a peek and a check in the bytes that it sees, which both fail, the other was reported": (made, { before, now }) =>
     uses(made, "peek") &&
-    /the data (that follows|at offset)/.test(before.error?.message) &&
+    /the data (that follows|at offset)|holds a marker/.test(before.error?.message) &&
     /the data that follows/.test(now.error?.message) &&
     !same(before.error.path, now.error.path)
 }
