@@ -18,6 +18,7 @@ import { emitDeterminantRead, emitDeterminantWrite } from "../internal/parts/emi
 import { isSome, notAnOption, optionBack } from "../internal/parts/option.js"
 import { eitherOf, exactly, inSequence } from "../internal/tree/extent.js"
 import { define, leaf, nodeOf, RESHAPES, type Write } from "../internal/tree/Node.js"
+import { emitReadBack } from "../internal/tree/readBack.js"
 import type { Cell } from "../internal/tree/refs.js"
 
 /** The flag of data that is present if a whole byte is left. Nothing can follow where it is false. */
@@ -104,6 +105,16 @@ export const optional = <A>(codec: Codec<A>, flag?: Codec<boolean> | Ref<boolean
         [`if (${present})`, () => g.write(inner, g.value(`${value}.value`))],
         ["else", () => {}]
       ])
+    },
+    emitReadBack: (g, value) => {
+      const result = g.variable(g.constant(Option.none()))
+      const present = (): void =>
+        g.line(`${result} = ${g.apply(Option.some, emitReadBack(g, inner, g.value(`${value}.value`)))}`)
+      emitBranches(g, [
+        [`if (${value}._tag === "Some")`, present],
+        ["else", () => {}]
+      ])
+      return result
     }
   })
 }

@@ -1,8 +1,9 @@
 import type { Codec } from "../Codec.js"
 import type { Encodable } from "../Encodable.js"
 import { requireEncodable } from "../internal/engines/known.js"
+import type { Emitter } from "../internal/tree/emitters.js"
 import { ALTERS, around, define, nodeOf } from "../internal/tree/Node.js"
-import { readBack } from "../internal/tree/readBack.js"
+import { emitReadBack, readBack } from "../internal/tree/readBack.js"
 import { forMadeValue } from "../internal/tree/Trial.js"
 
 /**
@@ -24,6 +25,8 @@ export const withDefault = <A>(
   const inner = nodeOf(codec, "withDefault")
   requireEncodable("withDefault", "the default", inner, value)
   const filled = (given: unknown): unknown => (given === undefined ? value : given)
+  const emitFilled = (g: Emitter, given: string): string =>
+    g.value(`${given} === undefined ? ${g.literal(value)} : ${given}`)
   return define<A>({
     ...around(inner),
     label: inner.label,
@@ -37,6 +40,7 @@ export const withDefault = <A>(
       return (w, given) => write(w, filled(given))
     },
     emitRead: (g) => g.read(inner),
-    emitWrite: (g, given) => g.write(inner, g.value(`${given} === undefined ? ${g.literal(value)} : ${given}`))
+    emitWrite: (g, given) => g.write(inner, emitFilled(g, given)),
+    emitReadBack: (g, given) => emitReadBack(g, inner, emitFilled(g, given))
   }) as never
 }

@@ -120,7 +120,8 @@ export const withTag = (name: string, node: Node): Node => {
       const value = g.read(node)
       return node.isVoid ? g.value(`{ _tag: ${g.literal(name)} }`) : emitTagged(g, node, g.constant(keys), value)
     },
-    emitWrite: (g, value) => g.write(node, node.isVoid ? "undefined" : value)
+    emitWrite: (g, value) => g.write(node, node.isVoid ? "undefined" : value),
+    emitReadBack: (g) => (node.isVoid ? g.value(`{ _tag: ${g.literal(name)} }`) : undefined)
   })
 }
 

@@ -15,17 +15,22 @@ import {
   narrowed,
   withDeterminant
 } from "../../internal/parts/determinant.js"
-import { emitDeterminantRead, emitDeterminantWrite } from "../../internal/parts/emitDeterminant.js"
-import type { Emitter, ReadEmitter } from "../../internal/tree/emitters.js"
+import { emitDeterminantWrite } from "../../internal/parts/emitDeterminant.js"
+import type { ReadEmitter, WriteEmitter } from "../../internal/tree/emitters.js"
 import { eitherOf, inSequence } from "../../internal/tree/extent.js"
 import { define, type Node, RESHAPES } from "../../internal/tree/Node.js"
-import { decodeBack, readBack } from "../../internal/tree/readBack.js"
+import { decodeBack, emitReadBack, readBack, runOf } from "../../internal/tree/readBack.js"
 import type { Case, UnionShape } from "../../internal/tree/shape.js"
 import type { IsVoid, Plain } from "../struct/types.js"
-import { asInside, forMadeValue, isMisfit, WRONG_KIND } from "../../internal/tree/Trial.js"
+import { asInside, forMadeValue, isMisfit, type Run, WRONG_KIND } from "../../internal/tree/Trial.js"
+import { areTooWide, emitCaseCall, emitFound, emitSwitch } from "./dispatch.js"
 import { coreOf, emitTagged, requireRecord, tagged, withTag } from "./tagging.js"
+import { bytesOfTag, emitTagRead } from "./textTags.js"
 
 type Tagged = { readonly _tag?: unknown; readonly tag?: unknown } | null | undefined
+
+/** What a tag and the call of a case take, counted in nodes. */
+const DISPATCH_WEIGHT = 8
 
 const unknownTag = (tag: unknown): Failure => new Failure({ _tag: "UnknownTag", tag })
 
@@ -44,9 +49,9 @@ const unionOf = (shape: UnionShape): Codec<never> => {
       : expected("an object", value)
   const fallbackTag = (value: Tagged): unknown => {
     // A whole number is stored as a bigint where the tag's codec takes those.
-    const known = byTag.get(value!.tag) ?? byTag.get(twinTag(value!.tag))
-    if (known === undefined) return value!.tag
-    throw invalid(`the tag ${show(value!.tag)} belongs to ${cases[known].name}, so it cannot be written as Unknown`)
+    const k = byTag.get(value!.tag) ?? byTag.get(twinTag(value!.tag))
+    if (k === undefined) return value!.tag
+    throw invalid(`the tag ${show(value!.tag)} belongs to ${cases[k].name}, so it cannot be written as Unknown`)
   }
   const caseOf = (value: Tagged): number => {
     const k = byName.get(value?._tag)
@@ -60,21 +65,19 @@ const unionOf = (shape: UnionShape): Codec<never> => {
     isRecord ? { _tag: "Unknown", tag, ...(value as object) } : tagged(fallback!, { _tag: "Unknown", tag }, value)
   const emitUnknown = (g: ReadEmitter, tag: string, value: string): string =>
     isRecord ? g.apply(asUnknown, tag, value) : emitTagged(g, fallback!, `{ _tag: "Unknown", tag: ${tag} }`, value)
-  const arms = (
-    g: Emitter,
-    on: string,
-    keyOf: (entry: Case) => unknown,
-    body: (entry: Case) => void,
-    otherwise: () => void
-  ): void => {
-    g.flush()
-    g.line(`switch (${on}) {`)
-    emitBranches(g, [
-      ...cases.map((entry) => [`case ${g.literal(keyOf(entry))}:`, () => body(entry), "break"] as const),
-      ["default:", otherwise]
-    ])
-    g.line("}")
+  const [tags, names] = [cases.map(({ tag }) => tag), cases.map(({ name }) => name)]
+  const known = nodes.slice(0, cases.length)
+  const isWide = areTooWide(known)
+  const emitTagWrite = (g: WriteEmitter, tag: string, among: ReadonlyArray<Case>): void => {
+    const writeTag = (): void => emitDeterminantWrite(g, determinant, tag, mismatch)
+    const isSettled = ({ node, tag: value }: Case): boolean | undefined =>
+      determinant.kind === "Stored" && determinant.node.spec.isSettledBy?.(node, value, g.lsb)
+    // Without shortcuts it leaves its check all the same, so that checks have the same numbers on every engine.
+    if (among.length > 0 && among.every(isSettled)) emitBranches(g, [[(g.handOver(), "if (!w.hasty)"), writeTag]])
+    else writeTag()
   }
+  const unknownBack = (value: unknown, run: Run = { notes: undefined }): unknown =>
+    decodeBack(fallback!, value, forMadeValue(run), (rest) => asUnknown((value as Tagged)!.tag, rest))
   return define({
     ...withDeterminant(determinant, nodes, tagOf),
     ...(nodes.every((node) => node.takesRest === "always") && { takesRest: "always" }),
@@ -82,13 +85,11 @@ const unionOf = (shape: UnionShape): Codec<never> => {
     shape,
     extent: inSequence([determinantExtent(determinant), eitherOf(nodes)]),
     traits: RESHAPES,
+    weight: isWide ? DISPATCH_WEIGHT + (fallback?.weight ?? 0) : undefined,
     readBack: (value, run) => {
       const k = byName.get((value as Tagged)?._tag)
       if (k === undefined) return WRONG_KIND
-      const seen =
-        k < cases.length
-          ? readBack(nodes[k], value, run)
-          : decodeBack(fallback!, value, forMadeValue(run), (rest) => asUnknown((value as Tagged)!.tag, rest))
+      const seen = k < cases.length ? readBack(nodes[k], value, run) : unknownBack(value, run)
       return isMisfit(seen) ? asInside(seen) : seen
     },
     reader: (engine) => {
@@ -110,46 +111,51 @@ const unionOf = (shape: UnionShape): Codec<never> => {
         writes[k](w, k === cases.length && fallback!.isVoid ? undefined : value)
       }
     },
-    emitRead: (g) => {
-      const tag = emitDeterminantRead(g, determinant)
+    emitRead: (g, self) => {
+      const tag = emitTagRead(g, determinant, tags)
       const result = g.variable()
       const assign = (value: string): void => g.line(`${result} = ${value}`)
-      arms(
-        g,
-        tag,
-        (entry) => entry.tag,
-        (entry) => assign(g.read(entry.node)),
-        () =>
-          fallback === undefined
-            ? emitFailure(g, g.apply(unknownTag, tag))
-            : assign(emitUnknown(g, tag, g.read(fallback)))
-      )
+      const otherwise = (): void =>
+        fallback === undefined
+          ? emitFailure(g, g.apply(unknownTag, tag))
+          : assign(emitUnknown(g, tag, g.read(fallback)))
+      if (isWide) emitFound(g, tags, tag, (index) => assign(emitCaseCall(g, self, known, index)), otherwise)
+      else emitSwitch(g, tags, tag, (k) => assign(g.read(known[k])), otherwise)
       return result
     },
-    emitWrite: (g, value) => {
-      const write = (tag: string, node: Node, known?: unknown): void => {
-        const writeTag = (): void => emitDeterminantWrite(g, determinant, tag, mismatch)
-        const isSettled =
-          known !== undefined &&
-          determinant.kind === "Stored" &&
-          determinant.node.spec.isSettledBy?.(node, known, g.lsb)
-        // Without shortcuts it leaves its check all the same, so that checks have the same numbers on every engine.
-        if (isSettled) emitBranches(g, [[(g.handOver(), "if (!w.hasty)"), writeTag]])
-        else writeTag()
-        g.write(node, node.isVoid ? "undefined" : value)
-      }
+    emitWrite: (g, value, self) => {
       const name = g.value(`${value}?._tag`)
-      arms(
+      const inLine = (k: number): void => {
+        const bytes = bytesOfTag(determinant, tags[k])
+        if (bytes === undefined) emitTagWrite(g, g.value(g.literal(tags[k])), [cases[k]])
+        else for (const byte of bytes) g.bits(`${byte}`, 8)
+        g.write(known[k], value)
+      }
+      const called = (index: string): void => {
+        emitTagWrite(g, g.value(`${g.constant(tags)}[${index}]`), cases)
+        emitCaseCall(g, self, known, index, value)
+      }
+      const otherwise = (): void => {
+        if (fallback === undefined) return emitFailure(g, g.apply(unknownName, value))
+        g.failIf(`${name} !== "Unknown"`, g.apply(unknownName, value))
+        emitTagWrite(g, g.attempt(g.apply(fallbackTag, value)), [])
+        g.write(fallback, fallback.isVoid ? "undefined" : value)
+      }
+      if (isWide) emitFound(g, names, name, called, otherwise)
+      else emitSwitch(g, names, name, inLine, otherwise)
+    },
+    emitReadBack: (g, value) => {
+      if (isWide) return undefined
+      const result = g.variable()
+      const assign = (seen: string): void => g.line(`${result} = ${seen}`)
+      emitSwitch(
         g,
-        name,
-        (entry) => entry.name,
-        (entry) => write(g.value(g.literal(entry.tag)), entry.node, entry.tag),
-        () => {
-          if (fallback === undefined) return emitFailure(g, g.apply(unknownName, value))
-          g.failIf(`${name} !== "Unknown"`, g.apply(unknownName, value))
-          write(g.attempt(g.apply(fallbackTag, value)), fallback)
-        }
+        names,
+        g.value(`${value}._tag`),
+        (k) => assign(emitReadBack(g, known[k], value)),
+        () => fallback && assign(g.attemptFor(fallback, g.apply(unknownBack, value, runOf(g))))
       )
+      return result
     }
   })
 }
