@@ -5,21 +5,23 @@ import type { Writer } from "../internal/cursor/Writer.js"
 import { interpreter } from "../internal/engines/interpreter.js"
 import { requireFunctions } from "../internal/failure/mistakes.js"
 import { emitBranches, emitIfAligned, emitSetting } from "../internal/parts/control.js"
-import { memoisedOn } from "../internal/parts/memo.js"
+import { memoisedOn, remember } from "../internal/parts/memo.js"
 import { emitTrail } from "../internal/parts/named.js"
 import { COMPILED_DEPTH, DEEP, guardStack, nested } from "../internal/parts/nested.js"
 import { readBackLevel } from "../internal/parts/recall.js"
 import { callbackKit, turnsOutVoid } from "../internal/parts/voids.js"
-import { behindSuspend } from "../internal/tree/below.js"
+import { behindSuspend, unfold } from "../internal/tree/below.js"
 import { seeing } from "../internal/tree/cellsRead.js"
-import { asSmall, type Emitter } from "../internal/tree/emitters.js"
+import { asSmall, type Emitter, type ReadEmitter } from "../internal/tree/emitters.js"
 import { between } from "../internal/tree/extent.js"
 import { cellsInScope, inScope } from "../internal/tree/inScope.js"
 import type { Kit } from "../internal/tree/Kit.js"
 import {
+  CUSTOM,
   define,
   type Engine,
-  type Node,
+  LAZY,
+  Node,
   nodeOf,
   type NodeSpec,
   type Read,
@@ -39,7 +41,10 @@ const unknownLayout: Pick<NodeSpec, "extent" | "opaque" | "takesRest"> = {
 const isTooDeepToCompile = ({ depth }: Reader | Writer, engine: Engine): boolean =>
   depth >= COMPILED_DEPTH && engine.compiles === true
 
-/** Calls the compiled code of what `self` stands for, at a depth where neither the limit nor the stack needs a look. */
+/** The source of a test that one more level needs no look at the limit or the stack. */
+const isShallow = (cursor: string): string => `${cursor}.depth < ${DEEP} && ${cursor}.depth < ${cursor}.limits.maxDepth`
+
+/** Calls the compiled code of what `self` stands for. */
 const emitSuspend = (
   g: Emitter,
   cursor: string,
@@ -52,10 +57,7 @@ const emitSuspend = (
   const aligned = (): string => {
     const result = g.variable()
     emitBranches(g, [
-      [
-        `if (${cursor}.depth < ${DEEP} && ${cursor}.depth < ${cursor}.limits.maxDepth)`,
-        () => g.line(`${result} = ${direct(node)}`)
-      ],
+      [`if (${isShallow(cursor)})`, () => g.line(`${result} = ${direct(node)}`)],
       ["else", () => g.line(`${result} = ${general()}`)]
     ])
     g.phase = node.phase
@@ -130,6 +132,37 @@ export const suspend = <A>(get: () => Codec<A>): Codec<A> => {
   })
 }
 
+const engineAt = (cursor: Reader | Writer, engine: Engine): Engine =>
+  isTooDeepToCompile(cursor, engine) ? interpreter : engine
+
+type Side = "reader" | "writer"
+
+/** A `Read` or a `Write`. */
+type Level = (cursor: Reader | Writer, value: unknown) => unknown
+
+/** A codec that `dynamic` has chosen, as one place in compiled code keeps it. */
+interface Choice {
+  readonly node: Node
+  readonly run: Level
+  /** It needs neither a cell nor its path. */
+  readonly isClosed: boolean
+}
+
+const choiceOf = (node: Node, run: Level): Choice => ({
+  node,
+  run,
+  isClosed: unfold(node)?.every(({ free, traits }) => free.length === 0 && (traits & (LAZY | CUSTOM)) === 0) ?? false
+})
+
+/** Runs `body` one level deeper. */
+const emitDeeper = (g: Emitter, side: Side, body: () => string): string => {
+  if (side === "reader") return emitSetting(g as ReadEmitter, { depth: "r.depth + 1" }, body)
+  g.line("w.depth++")
+  const result = body()
+  g.line("w.depth--")
+  return result
+}
+
 /**
  * A layout chosen at run time from the value of a Ref. The codec is made once for each value; for an object, once in
  * each run. The value is untrusted data, so `choose` must return a codec for any value: `refine` the field first.
@@ -154,6 +187,31 @@ export const dynamic = <S, C extends Codec<unknown>>(from: Ref<S>, choose: (valu
       "dynamic"
     )
   )
+  /** Each place looks the Ref's value up among those that it has met. Only its table changes, and never its source. */
+  const emitChosen = (g: Emitter, self: Node, side: Side, cursor: string, value: string): string => {
+    g.flush()
+    const { engine } = g
+    const met = new Map<unknown, Choice>()
+    const general = (c: Reader | Writer, given: unknown, key: unknown, known: Choice | undefined): unknown => {
+      if (known !== undefined && c.depth < COMPILED_DEPTH) return nested(c, known.node.free, known.run, given)
+      const node = current(c, key)
+      remember(met, key, () => choiceOf(node, engine[side](node) as Level))
+      return nested(c, node.free, engineAt(c, engine)[side](node) as Level, given)
+    }
+    const key = g.attempt(g.ref(ref))
+    const choice = g.value(`${g.constant(met)}.get(${key})`)
+    const result = g.variable()
+    const closed = new Node({ ...self.spec, opaque: false, uses: [], kit: undefined })
+    const direct = (): string => g.callSource(closed, `${choice}.run`, undefined, value)
+    emitBranches(g, [
+      [
+        `if (${choice} !== undefined && ${choice}.isClosed && ${isShallow(cursor)})`,
+        () => g.line(`${result} = ${emitDeeper(g, side, direct)}`)
+      ],
+      ["else", () => g.line(`${result} = ${g.callWith(self, general, undefined, value, key, choice)}`)]
+    ])
+    return result
+  }
   return define({
     ...unknownLayout,
     label: `dynamic(${ref.name})`,
@@ -163,11 +221,13 @@ export const dynamic = <S, C extends Codec<unknown>>(from: Ref<S>, choose: (valu
     readBack: (value, run) => (isKnown(ref) ? readBackLevel(current(run), value, run) : value),
     reader: (engine) => (r) => {
       const node = current(r)
-      return nested(r, node.free, (isTooDeepToCompile(r, engine) ? interpreter : engine).reader(node))
+      return nested(r, node.free, engineAt(r, engine).reader(node))
     },
     writer: (engine) => (w, value) => {
       const node = current(w)
-      nested(w, node.free, (isTooDeepToCompile(w, engine) ? interpreter : engine).writer(node), value)
-    }
+      nested(w, node.free, engineAt(w, engine).writer(node), value)
+    },
+    emitRead: (g, self) => emitChosen(g, self, "reader", g.cursor, "undefined"),
+    emitWrite: (g, value, self) => void emitChosen(g, self, "writer", "w", value)
   })
 }

@@ -35,6 +35,9 @@ const specWith = (inner: Node, cells: ReadonlyArray<Cell>, ref: RefNode): NodeSp
   }
 }
 
+/** Up to this size a binding is part of the code around it. A larger one is worth a call, and is then compiled only once. */
+const INLINED_NODES = 32
+
 /** Binds values. All of them run through one node, which takes the value of the binding that is running. */
 const valueBinder = (inner: Node, cells: ReadonlyArray<Cell>): ((context: unknown) => Node) => {
   let running: unknown
@@ -56,8 +59,7 @@ const valueBinder = (inner: Node, cells: ReadonlyArray<Cell>): ((context: unknow
         ...specWith(inner, cells, new ComputedRef([], () => this.context)),
         reader: (engine) => this.bind(engine.reader(shared)),
         writer: (engine) => this.bind(engine.writer(shared)),
-        emitRead: undefined,
-        emitWrite: undefined
+        ...(inner.weight > INLINED_NODES && { emitRead: undefined, emitWrite: undefined })
       }))
     }
 

@@ -6,7 +6,9 @@ import type { Writer } from "../internal/cursor/Writer.js"
 import { fillBits, pad } from "../internal/cursor/writing.js"
 import { expected } from "../internal/failure/Failure.js"
 import { requireInteger, requireOneOf } from "../internal/failure/mistakes.js"
-import { emitToByte } from "../internal/parts/control.js"
+import { emitBranches, emitToByte } from "../internal/parts/control.js"
+import { notIntegerIn } from "../internal/parts/fixed.js"
+import type { Emitter } from "../internal/tree/emitters.js"
 import { between, exactly } from "../internal/tree/extent.js"
 import { ALIGNS, asItIs, define, leaf, nodeOf, SKIPS } from "../internal/tree/Node.js"
 import { isRef, type RefNode } from "../internal/tree/refs.js"
@@ -23,6 +25,19 @@ const MAX_BOUNDARY = 0x100000000
 
 const gapTo = (r: Reader, boundary: number): number => gapAfter(r.position - r.origin, boundary)
 
+/** Up to this many bits, a loop fills a gap faster than a call does. */
+const SHORT_GAP = 511
+
+/** Emits `fillBits`, where there is room up to the byte after the gap. */
+const emitFill = (g: Emitter, bits: string, fill: 0 | 1): void => {
+  const written = (): string => (g.lsb ? `((1 << ${g.bit}) - 1)` : `(0xff00 >> ${g.bit})`)
+  const k = g.name("n")
+  g.line(`u[i] = u[i] & ${written()} | ${fill * 255} & ~${written()}`)
+  g.line(`for (let ${k} = (${g.bit} + ${bits}) >> 3; ${k} > 0; ${k}--) u[i + ${k}] = ${fill * 255}`)
+  g.advanceBy(bits)
+  if (fill === 1) g.line(`u[i] &= ${written()}`)
+}
+
 /** `padding` or `align` by a Ref. A number of bits that is out of range is bad data, not a mistake. */
 const byRef = (name: "padding" | "align", ref: RefNode, fill: 0 | 1): Codec<void> => {
   const aligns = name === "align"
@@ -34,6 +49,15 @@ const byRef = (name: "padding" | "align", ref: RefNode, fill: 0 | 1): Codec<void
   }
   const read = (r: Reader, bits: unknown): void => skipBits(r, aligns ? gapTo(r, checked(bits)) : checked(bits))
   const write = (w: Writer, bits: unknown): void => (aligns ? pad : fillBits)(w, checked(bits), fill)
+  const emit = (g: Emitter, bits: string, test: string, inLine: () => void, general: unknown): void => {
+    // It is handed the number, on behalf of a node that reads no Ref, so that no cell has to be filled and released.
+    const call = (): unknown => g.callWith(nodeOf(padding(0), name), general, undefined, bits)
+    if (aligns) return void call()
+    emitBranches(g, [
+      [`if (${test})`, inLine],
+      ["else", call]
+    ])
+  }
   return define({
     label: `${name}(${ref.name})`,
     shape: {
@@ -48,8 +72,19 @@ const byRef = (name: "padding" | "align", ref: RefNode, fill: 0 | 1): Codec<void
     readBack: asItIs,
     reader: () => (r) => read(r, ref.get()),
     writer: () => (w) => write(w, ref.get()),
-    emitRead: (g, self) => g.callWith(self, read, undefined, g.ref(ref)),
-    emitWrite: (g, _, self) => void g.callWith(self, write, undefined, g.ref(ref))
+    emitRead: (g) => {
+      g.flush()
+      const bits = g.value(g.ref(ref))
+      const test = `!(${notIntegerIn(bits, 0, 2 ** 29 - 1)}) && ${bits} <= ${g.remaining}`
+      emit(g, bits, test, () => g.advanceBy(bits), read)
+      return "undefined"
+    },
+    emitWrite: (g) => {
+      g.flush()
+      const bits = g.value(g.ref(ref))
+      const test = `!(${notIntegerIn(bits, 0, SHORT_GAP)}) && i + ((${g.bit} + ${bits}) >> 3) < u.length`
+      emit(g, bits, test, () => emitFill(g, bits, fill), write)
+    }
   })
 }
 
