@@ -10,13 +10,16 @@ import { Node } from "../../internal/tree/Node.js"
 export const FEW_CASES = 32
 
 /** Cases with more nodes between them would make a function too long to be optimised. */
-const INLINED_NODES = 256
+const INLINED_NODES = 270
+
+/** What a case's label and the write of its tag take, counted in nodes. */
+const CASE_WEIGHT = 2
 
 /** Whole numbers below this are looked up in an array. */
 const SMALL_KEYS = 4096
 
 export const areTooWide = (cases: ReadonlyArray<Node>): boolean =>
-  cases.length > 1 && cases.reduce((sum, { weight }) => sum + weight, 0) > INLINED_NODES
+  cases.length > 1 && cases.reduce((sum, { weight }) => sum + weight + CASE_WEIGHT, 0) > INLINED_NODES
 
 const isSmall = (key: unknown): key is number =>
   Number.isInteger(key) && (key as number) >= 0 && (key as number) < SMALL_KEYS

@@ -18,7 +18,7 @@ import {
 import { emitDeterminantWrite } from "../../internal/parts/emitDeterminant.js"
 import type { ReadEmitter, WriteEmitter } from "../../internal/tree/emitters.js"
 import { eitherOf, inSequence } from "../../internal/tree/extent.js"
-import { define, type Node, RESHAPES } from "../../internal/tree/Node.js"
+import { define, RESHAPES } from "../../internal/tree/Node.js"
 import { decodeBack, emitReadBack, readBack, runOf } from "../../internal/tree/readBack.js"
 import type { Case, UnionShape } from "../../internal/tree/shape.js"
 import type { IsVoid, Plain } from "../struct/types.js"

@@ -30,7 +30,7 @@ const emitRead = (g: ReadEmitter, self: Node, width: string, signed: boolean): s
   }
   // It is handed the width, on behalf of a node that reads no Ref, so that no cell has to be filled and released.
   const read = (r: Reader, given: unknown): unknown => engine.reader(choose(given))(r)
-  const fits = `${bit} + ${width} <= 32 && i < end && i + ((${bit} + ${width} + 7) >> 3) <= end`
+  const fits = `${bit} + ${width} <= 32 && (i + 4 <= end || (i < end && ${width} <= ${g.remaining}))`
   emitBranches(g, [
     [`if (!(${notIntegerIn(width, 0, 63)}) && ${fits})`, fromWord],
     ["else", () => g.line(`${result} = ${g.callWith(choose(0), read, undefined, width)}`)]
