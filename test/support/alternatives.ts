@@ -90,35 +90,16 @@ export const alternativesOf = (C) => {
 }
 
 export const values = [
-  ...[0, -0, 1, 7, 63, 64, 127, 128, 255, 256, 70_000, -1, -200, 0.5, 0.1, 1e10, 1e300, NaN, 1n, 70_000n],
-  ...[null, undefined, true, "", "a", "abc", "abcd", "é", "a ", "a\0", "\ud800", "x".repeat(200)],
-  ...[
-    Uint8Array.of(1),
-    new Uint8Array(4),
-    Buffer.of(1, 2),
-    [],
-    [1],
-    [0.1],
-    [1, 2],
-    [1, 0],
-    [1, 2, 3, 4],
-    [[1], 2],
-    ["a"]
-  ],
-  ...[{}, { x: 1 }, { x: 300 }, { x: 0.1 }, { x: 0.5 }, { x: 1, y: 2 }, { x: 1, y: "a" }, { x: 1, y: undefined }],
-  ...[
+  [0, -0, 1, 7, 63, 64, 127, 128, 255, 256, 70_000, -1, -200, 0.5, 0.1, 1e10, 1e300, NaN, 1n, 70_000n],
+  [null, undefined, true, "", "a", "abc", "abcd", "é", "a ", "a\0", "\ud800", "x".repeat(200)],
+  [Uint8Array.of(1), new Uint8Array(4), Buffer.of(1, 2), [], [1], [0.1], [1, 2], [1, 0], [1, 2, 3, 4], [[1], 2], ["a"]],
+  [{}, { x: 1 }, { x: 300 }, { x: 0.1 }, { x: 0.5 }, { x: 1, y: 2 }, { x: 1, y: "a" }, { x: 1, y: undefined }],
+  [
     { x: 1, y: 2, z: 3 },
     { x: 1, y: 300 },
     new Point(1, 2),
     new Point(1, 0.5),
     Object.assign(Object.create(null), { x: 1 })
   ],
-  ...[
-    Option.some(1),
-    Option.none(),
-    { _tag: "Some", value: 1 },
-    { _tag: "A", x: 1 },
-    { _tag: "B" },
-    { _tag: "B", x: 1 }
-  ]
-]
+  [Option.some(1), Option.none(), { _tag: "Some", value: 1 }, { _tag: "A", x: 1 }, { _tag: "B" }, { _tag: "B", x: 1 }]
+].flat()

@@ -53,7 +53,7 @@ export const signatureOf = (root: Node, lsb: boolean): Signature => {
 
 /** Whether no data can start with both. */
 export const exclude = (a: Signature, b: Signature): boolean =>
-  [...a.slice(0, b.length)].some((bit, k) => bit !== b[k] && bit !== "?" && b[k] !== "?")
+  [...a].some((bit, k) => k < b.length && bit !== b[k] && bit !== "?" && b[k] !== "?")
 
 /** Up to 32 constant bits, and what `Reader.bits` gives for them. */
 export interface Stretch {
