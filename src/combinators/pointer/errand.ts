@@ -67,7 +67,7 @@ const shares = (w: Writer, plan: PointerPlan, at: number, end: number): boolean 
     if (earlier < w.floor * STRIDE || !standsIn(linker, earlier, at, w.bytes, end - start)) continue
     w.index = start
     w.bit = 0
-    if (!affordsReread(w, shared, end - start, plan.growth!)) return (shared.errands.set(key, at), false)
+    if (!affordsReread(w, shared, end - start, plan.inner)) return (shared.errands.set(key, at), false)
     numbers[at + STORED] = earlier / STRIDE
     numbers[at + LENGTH] = SHARED
     return true

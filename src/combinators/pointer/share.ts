@@ -2,7 +2,7 @@ import type { Writer } from "../../internal/cursor/Writer.js"
 import type { Target } from "../../internal/layout/Block.js"
 import { SlowDown } from "../../internal/layout/haste.js"
 import { linkerOf } from "../../internal/layout/Linker.js"
-import { growthOf, NESTED_BYTES } from "../../internal/layout/reread.js"
+import { NESTED_BYTES } from "../../internal/layout/reread.js"
 import { sameValue } from "../../internal/tree/compare.js"
 import type { Node } from "../../internal/tree/Node.js"
 import { affordsReread, hashOf, type Rereads, sharedOf } from "./Shared.js"
@@ -53,8 +53,8 @@ export interface Before extends Rereads {
 }
 
 export const beforeTarget = (w: Writer, { host }: Target): Before => {
-  const { reread, growth } = sharedOf(w)
-  return { heapStart: linkerOf(w).heap.used, targets: host.targets.length, reread, growth }
+  const { reread, growth, deferred } = sharedOf(w)
+  return { heapStart: linkerOf(w).heap.used, targets: host.targets.length, reread, growth, deferred }
 }
 
 /** Lets an equal target stand in for this one. */
@@ -77,7 +77,7 @@ export const share = (w: Writer, candidate: Candidate, before: Before): void => 
   const found = alike.slice(-MOST_COMPARED).findLast((one) => canStandIn(heap, one, candidate))
   if (found === undefined) return void all.set(hash, (alike.push(candidate), alike))
   const bytes = used - heapStart + NESTED_BYTES * (targets.length - count)
-  if (!affordsReread(w, before, bytes, growthOf(candidate.node))) return
+  if (!affordsReread(w, before, bytes, candidate.node)) return
   target.same = found.target
   if (target.offsetFor !== undefined) (found.target.sharers ??= []).push(target)
   target.marks = []

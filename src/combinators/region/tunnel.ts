@@ -7,6 +7,7 @@ import { padToByte, putBytes, seal } from "../../internal/cursor/writing.js"
 import { rejection } from "../../internal/failure/Failure.js"
 import { mistake, requireFunctions } from "../../internal/failure/mistakes.js"
 import { show } from "../../internal/failure/show.js"
+import { creditExpansion, rereadSoFar } from "../../internal/layout/reread.js"
 import { writeScope } from "../../internal/layout/scope.js"
 import { expand, readTransformed } from "../../internal/layout/transformed.js"
 import { takesTheRest } from "../../internal/parts/restRegion.js"
@@ -14,6 +15,7 @@ import { wholeBytes } from "../../internal/tree/extent.js"
 import { ALIGNS, CUSTOM, define, HOLDS, LEAVES, LINKS, nodeOf, SPILLS, type Write } from "../../internal/tree/Node.js"
 import { valueOfChild } from "../../internal/tree/readBack.js"
 import { isLate, isRef } from "../../internal/tree/refs.js"
+import { mayShare, sharingBudget } from "../pointer/Shared.js"
 
 type Output = Uint8Array | Result.Result<Uint8Array, unknown>
 
@@ -24,14 +26,16 @@ interface Transform {
 
 const checked = (transform: Transform): Transform => {
   const { decode, encode } = transform ?? {}
-  requireFunctions("tunnel", { decode, encode })
+  if (typeof decode !== "function" || typeof encode !== "function") requireFunctions("tunnel", { decode, encode })
   return { decode, encode }
 }
 
 /** The content is an input of its own, so nothing in it waits for what lies around the tunnel. */
 const writeContent = (outer: Writer, write: Write, value: unknown): Uint8Array => {
   const w = new Writer(new Uint8Array(64), outer.limits)
-  Object.assign(w, { lsb: outer.lsb, depth: outer.depth, notes: outer.notes })
+  w.lsb = outer.lsb
+  w.depth = outer.depth
+  w.notes = outer.notes
   w.base = w.origin = w.anchor = w.input = outer.position
   writeScope(w, write, value, "nothing")
   padToByte(w)
@@ -82,15 +86,21 @@ export const tunnel = <A>(codec: Codec<A>, transform: Transform | Ref<Transform>
         const { decode } = current()
         const stored = takeBytes(r, restLength(r))
         const bytes = expand(r, stored, "tunnels", (maxLength) => bytesOf(decode(stored, { maxLength })))
-        return readTransformed(r, read, bytes, position, true)
+        const before = rereadSoFar(r)
+        const value = readTransformed(r, read, bytes, position, true)
+        creditExpansion(r, before, bytes.length - stored.length)
+        return value
       }
     },
     writer: (engine) => {
       const write = engine.writer(inner)
+      let shares: boolean | undefined
+      const sharing = (w: Writer, value: unknown): Uint8Array =>
+        sharingBudget(w, write, (counted) => writeContent(w, counted, value))
       return (w, value) => {
         // The content is finished before the linker runs, so it must have its values now.
         for (const { value: held } of inner.free) if (isLate(held) && held.formula !== undefined) held.get()
-        const content = writeContent(w, write, value)
+        const content = (shares ??= mayShare(inner)) ? sharing(w, value) : writeContent(w, write, value)
         const { encode } = current()
         putBytes(w, bytesOf(encode(content)))
         seal(w)

@@ -65,6 +65,12 @@ export const creditSkipped = (r: Reader, bytes: number): void => {
 
 export const rereadSoFar = (r: Reader): number => r.spent?.rereadBytes ?? 0
 
+/** The run has come across `bytes` that take no place in the input. One pass over them since `before` is free. */
+export const creditExpansion = (r: Reader, before: number, bytes: number): void => {
+  const credit = Math.min(rereadSoFar(r) - before, bytes)
+  if (credit > 0) spentOf(r).rereadBytes -= credit
+}
+
 /** For a codec that goes over all the bytes of what it holds, so that nothing in them counts as passed over. */
 export const withoutCredit = (r: Reader, before: number): void => {
   if (rereadSoFar(r) < before) spentOf(r).rereadBytes = before
