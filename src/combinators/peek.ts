@@ -1,33 +1,22 @@
 import type { Codec } from "../Codec.js"
 import { Reader } from "../internal/cursor/Reader.js"
-import type { Writer } from "../internal/cursor/Writer.js"
 import { interpreter } from "../internal/engines/interpreter.js"
 import { prefixOf } from "../internal/engines/prefix.js"
 import { defaultLimits } from "../internal/failure/limits.js"
+import { addLook } from "../internal/layout/addLook.js"
 import { type Check, checkLater, readsAs } from "../internal/layout/checks.js"
-import { LENGTH, type Look, LOOK, MAX_INDEX, STORED, STRIDE } from "../internal/layout/Errands.js"
+import type { Look } from "../internal/layout/Errands.js"
 import { leavingNoTrace } from "../internal/layout/frames.js"
 import { mayTake, type Shortcut } from "../internal/layout/haste.js"
-import { linkerOf, slowDown } from "../internal/layout/Linker.js"
 import { chargeReread } from "../internal/layout/reread.js"
+import { standsAlone } from "../internal/layout/standsAlone.js"
 import { emitBranches, emitThereAndBack, withBoundsChecks } from "../internal/parts/control.js"
 import { sameValue } from "../internal/tree/compare.js"
 import { exactly } from "../internal/tree/extent.js"
 import { cellsFor } from "../internal/tree/inScope.js"
-import {
-  ALIGNS,
-  ALTERS,
-  asItIs,
-  CUSTOM,
-  define,
-  type Engine,
-  LAZY,
-  MAPS,
-  nodeOf,
-  type Read,
-  RESHAPES
-} from "../internal/tree/Node.js"
+import { ALTERS, asItIs, define, type Engine, MAPS, nodeOf, type Read, RESHAPES } from "../internal/tree/Node.js"
 import { checkedAgainstBytes, valueOfChild } from "../internal/tree/readBack.js"
+import { emitWatchedLook, watching } from "./struct/watchLooks.js"
 
 /** A look of up to this many bits costs no more than the field that follows it, and counts against no limit. */
 const FREE_BITS = 1024
@@ -47,18 +36,6 @@ const seeingReserved =
       r.reserved = reserved
     }
   }
-
-const addLook = (w: Writer, look: Look, index: number, bit: number, value: unknown): void => {
-  if (index > MAX_INDEX) throw slowDown(w, look.shortcut)
-  const { errands } = linkerOf(w)
-  const at = errands.add(w, look, index)
-  errands.numbers[at + STORED] = bit
-  errands.numbers[at + LENGTH] = LOOK
-  errands.hasLooks = true
-  const { values } = errands
-  while (values.length < at / STRIDE) values.push(undefined)
-  values[at / STRIDE] = value
-}
 
 /**
  * Looks ahead: decodes `codec` and goes back to where it started. `map` can reduce what it saw, to a flag for example.
@@ -85,11 +62,7 @@ export const peek: {
   const map = given ?? ((value: unknown): unknown => value)
   const isVoid = inner.isVoid && given === undefined
   const cells = cellsFor(inner)
-  const isSimple =
-    inner.max <= FREE_BITS &&
-    inner.free.length === 0 &&
-    !inner.mayDefer &&
-    (inner.traits & (ALIGNS | CUSTOM | LAZY)) === 0
+  const isSimple = inner.max <= FREE_BITS && standsAlone(inner)
   const shortcut: Shortcut = { isOff: false }
   const lookFor = (engine: Engine, lsb: boolean): Look => {
     const read = engine.reader(inner)
@@ -106,6 +79,7 @@ export const peek: {
     children: [inner],
     takesRest: "never",
     defers: true,
+    kit: watching,
     isVoid,
     absorbs: ALTERS | RESHAPES | MAPS,
     readBack: given === undefined ? checkedAgainstBytes(valueOfChild(inner).readBack) : asItIs,
@@ -150,7 +124,10 @@ export const peek: {
     },
     emitWrite: (g, value, self) => {
       if (!isSimple) return g.call(self, value)
-      const add = (): void => g.line(g.apply(addLook, "w", g.constant(lookFor(g.engine, g.lsb)), "i", g.bit, value))
+      const look = lookFor(g.engine, g.lsb)
+      const add = (): void => {
+        if (!emitWatchedLook(g, self, look, value)) g.line(g.apply(addLook, "w", g.constant(look), "i", g.bit, value))
+      }
       emitBranches(g, [
         [`if (${mayTake(g, shortcut)})`, add],
         ["else", () => g.call(self, value)]

@@ -1,8 +1,10 @@
 import { WriterMark } from "../../internal/cursor/marks.js"
-import { ADRIFT, type Writer } from "../../internal/cursor/Writer.js"
+import { ADRIFT, SLACK_BITS, SLACK_BYTES, type Writer } from "../../internal/cursor/Writer.js"
 import { padToByte } from "../../internal/cursor/writing.js"
 import {
+  type Errands,
   FINAL,
+  FROM,
   LENGTH,
   MAX_INDEX,
   ORDER,
@@ -11,33 +13,84 @@ import {
   type Slot,
   STORED,
   STRIDE,
+  WIDTH,
   WRITTEN
 } from "../../internal/layout/Errands.js"
-import { SlowDown } from "../../internal/layout/haste.js"
+import { type Shortcut, SlowDown } from "../../internal/layout/haste.js"
 import { type Linker, linkerOf } from "../../internal/layout/Linker.js"
 import { emitToByte, inOwnBlock, withBoundsChecks } from "../../internal/parts/control.js"
 import { mayHave, mayUseRegion } from "../../internal/tree/below.js"
 import type { WriteEmitter } from "../../internal/tree/emitters.js"
-import { ALIGNS, type Write } from "../../internal/tree/Node.js"
-import type { PointerPlan } from "./plan.js"
+import { ALIGNS, type Node, type Write } from "../../internal/tree/Node.js"
 import { affordsReread, hashOf, sharedOf } from "./Shared.js"
 
-// A pointer as an errand: its target is written where the writer is, and then moved to the linker's heap.
+// A target as an errand: it is written where the writer is, and then moved to the linker's heap.
+
+/** Whether the writer can take the shortcut here. */
+export const hurries = (w: Writer, shortcut: Shortcut): boolean =>
+  w.hasty && !shortcut.isOff && w.bit === 0 && (w.slack & SLACK_BITS) === 0
 
 /** Whether the target needs to be told where it starts, or may have errands of its own. */
-export const needsOwnPlace = ({ inner, order }: PointerPlan): boolean =>
-  order !== undefined || inner.takesRest !== "never" || mayUseRegion(inner) || mayHave(inner, ALIGNS)
+const needsOwnPlace = (inner: Node): boolean =>
+  inner.takesRest !== "never" || mayUseRegion(inner) || mayHave(inner, ALIGNS)
 
-/** Adds the errand for an offset at `place` and a target from `start` on. Returns the index of its numbers. */
-export const openTarget = (w: Writer, slot: Slot, place: number, start: number): number => {
-  const linker = linkerOf(w)
+/** Whether the slot asks for more than the next free place. */
+const isSpecial = ({ placing, isRelative, align, write }: Slot): boolean =>
+  placing !== "floating" || isRelative || align > 1 || write !== undefined
+
+/** `from` is the landmark of a relative offset. */
+const noteSpecial = (w: Writer, errands: Errands, slot: Slot, at: number, from: number): void => {
+  errands.numbers[at + FROM] = from
+  if (slot.placing !== "floating" || slot.isRelative) errands.isMixed = true
+  if (slot.align > 1) errands.hasGaps = true
+  if (slot.write === undefined) return
+  errands.stretches = true
+  errands.numbers[at + WIDTH] = slot.bytes
+  w.slack |= SLACK_BYTES
+}
+
+/** Adds the errand for an offset at `place`, or a given one. Returns the index of its numbers. */
+const addTarget = (w: Writer, linker: Linker, slot: Slot, place: number): number => {
   const { errands } = linker
   const at = errands.add(w, slot, place)
-  errands.serial = ++linker.serial
-  errands.numbers[at + WRITTEN] = start
+  // Only a stored offset is still to be filled in.
+  if (slot.placing === "floating") errands.serial = ++linker.serial
   if ((errands.numbers[at + ORDER] = slot.order ?? linker.order) !== 0) errands.hasOrders = true
   return at
 }
+
+const store = (
+  { errands, heap }: Linker,
+  slot: Slot,
+  at: number,
+  bytes: Uint8Array,
+  start: number,
+  end: number
+): void => {
+  if (end > MAX_INDEX || heap.used > MAX_INDEX) throw new SlowDown([slot.shortcut])
+  errands.numbers[at + STORED] = heap.store(bytes, start, end)
+  errands.numbers[at + LENGTH] = end - start
+}
+
+/** Adds a target from `start` on, which is yet to be written. */
+const openTarget = (w: Writer, slot: Slot, place: number, start: number, from: number): number => {
+  const linker = linkerOf(w)
+  const at = addTarget(w, linker, slot, place)
+  linker.errands.numbers[at + WRITTEN] = start
+  if (isSpecial(slot)) noteSpecial(w, linker.errands, slot, at, from)
+  return at
+}
+
+/** `openTarget` and `closeTarget` in one, after a target that needs nothing of either. */
+const putTarget = (w: Writer, slot: Slot, place: number, start: number, end: number): void => {
+  const linker = linkerOf(w)
+  w.high = 0
+  store(linker, slot, addTarget(w, linker, slot, place), w.bytes, start, end)
+}
+
+/** Adds a target whose bytes are there already. */
+export const addBytes = (w: Writer, slot: Slot, place: number, bytes: Uint8Array): void =>
+  store(linkerOf(w), slot, openTarget(w, slot, place, 0, -1), bytes, 0, bytes.length)
 
 const standsIn = (
   { errands, heap }: Linker,
@@ -54,20 +107,20 @@ const standsIn = (
   return share && align % (errands.kindOf(at / STRIDE) as Slot).align === 0
 }
 
-const shares = (w: Writer, plan: PointerPlan, at: number, end: number): boolean => {
+const shares = (w: Writer, slot: Slot, inner: Node, at: number, end: number): boolean => {
   const linker = linkerOf(w)
   const { numbers } = linker.errands
   const start = numbers[at + WRITTEN]
   const shared = sharedOf(w)
   // Only the general way chooses between targets that have the same bytes, and differ otherwise.
-  if (shared.candidates.size > 0) throw new SlowDown([plan.shortcut])
+  if (shared.candidates.size > 0) throw new SlowDown([slot.shortcut])
   for (let key = hashOf(w.bytes, start, end); ; key++) {
     const earlier = shared.errands.get(key) ?? at
     if (earlier >= at) return (shared.errands.set(key, at), false)
     if (earlier < w.floor * STRIDE || !standsIn(linker, earlier, at, w.bytes, end - start)) continue
     w.index = start
     w.bit = 0
-    if (!affordsReread(w, shared, end - start, plan.inner)) return (shared.errands.set(key, at), false)
+    if (!affordsReread(w, shared, end - start, inner)) return (shared.errands.set(key, at), false)
     numbers[at + STORED] = earlier / STRIDE
     numbers[at + LENGTH] = SHARED
     return true
@@ -75,19 +128,15 @@ const shares = (w: Writer, plan: PointerPlan, at: number, end: number): boolean 
 }
 
 /** Takes the target's bytes, which end at `end`, out of the output. */
-export const closeTarget = (w: Writer, plan: PointerPlan, at: number, end: number): void => {
-  const { errands, heap } = w.linker as Linker
-  const { numbers } = errands
-  const start = numbers[at + WRITTEN]
-  if (end > MAX_INDEX || heap.used > MAX_INDEX) throw new SlowDown([plan.shortcut])
+const closeTarget = (w: Writer, slot: Slot, inner: Node, at: number, end: number): void => {
+  const linker = w.linker as Linker
   w.high = 0
-  if (plan.share && shares(w, plan, at, end)) return
-  numbers[at + STORED] = heap.store(w.bytes, start, end)
-  numbers[at + LENGTH] = end - start
+  if (slot.share && shares(w, slot, inner, at, end)) return
+  store(linker, slot, at, w.bytes, linker.errands.numbers[at + WRITTEN], end)
 }
 
 /** Follows `openTarget`, where the target `needsOwnPlace`. Returns what `leaveTarget` needs. */
-export const enterTarget = (w: Writer, at: number): WriterMark => {
+const enterTarget = (w: Writer, at: number): WriterMark => {
   const outer = new WriterMark(w)
   const linker = w.linker as Linker
   const { errands } = linker
@@ -101,47 +150,50 @@ export const enterTarget = (w: Writer, at: number): WriterMark => {
   return outer
 }
 
-export const leaveTarget = (w: Writer, plan: PointerPlan, at: number, outer: WriterMark): void => {
+const leaveTarget = (w: Writer, slot: Slot, at: number, outer: WriterMark): void => {
   const linker = w.linker as Linker
   const { errands: count } = w
-  if (w.sealed >= 0) throw new SlowDown([plan.shortcut])
+  if (w.sealed >= 0) throw new SlowDown([slot.shortcut])
   outer.restore(w)
   w.errands = count
   linker.order = linker.errands.numbers[at + FINAL]
   linker.errands.owner = linker.errands.numbers[at + OWNER]
 }
 
-/** Whether the offsets of an errand count from where the pointer's do. */
-export const isAtHome = (w: Writer, { from }: PointerPlan): boolean => from === "region" || !w.inner
+export type WriteErrand = (w: Writer, slot: Slot, place: number, value: unknown, from?: number) => void
 
-/** Writes the target of an offset at the index `place`. The writer must be on a byte boundary. */
-export const errandWriter = (
-  plan: PointerPlan,
-  write: Write
-): ((w: Writer, slot: Slot, place: number, value: unknown) => void) => {
+/** Writes a target as an errand with that `place`. The writer must be on a byte boundary. */
+export const errandWriter = (inner: Node, write: Write): WriteErrand => {
   let enters: boolean | undefined
-  return (w, slot, place, value) => {
+  return (w, slot, place, value, from = -1) => {
     const start = w.index
-    const at = openTarget(w, slot, place, start)
-    enters ??= needsOwnPlace(plan)
+    const at = openTarget(w, slot, place, start, from)
+    enters ??= needsOwnPlace(inner)
     const outer = enters ? enterTarget(w, at) : undefined
     write(w, value)
     padToByte(w)
-    if (outer !== undefined) leaveTarget(w, plan, at, outer)
-    closeTarget(w, plan, at, w.index)
+    if (outer !== undefined) leaveTarget(w, slot, at, outer)
+    closeTarget(w, slot, inner, at, w.index)
     w.index = start
   }
 }
 
-/** Emits the same. */
-export const emitErrand = (g: WriteEmitter, plan: PointerPlan, slot: Slot, place: string, value: string): void => {
+/** Emits the same, for an offset that is not relative. */
+export const emitErrand = (g: WriteEmitter, inner: Node, slot: Slot, place: string, value: string): void => {
   g.flush()
   const start = g.value("i")
-  const at = g.value(g.apply(openTarget, "w", g.constant(slot), place, start))
-  const outer = needsOwnPlace(plan) ? g.value(g.apply(enterTarget, "w", at)) : undefined
-  inOwnBlock(g, () => withBoundsChecks(g, () => g.write(plan.inner, value)))
+  const enters = needsOwnPlace(inner)
+  const kind = g.constant(slot)
+  const opens = enters || slot.share || isSpecial(slot)
+  const at = opens ? g.value(g.apply(openTarget, "w", kind, place, start, "-1")) : undefined
+  const outer = enters ? g.value(g.apply(enterTarget, "w", at!)) : undefined
+  inOwnBlock(g, () => withBoundsChecks(g, () => g.write(inner, value)))
   emitToByte(g)
-  if (outer !== undefined) g.line(g.apply(leaveTarget, "w", g.constant(plan), at, outer))
-  g.attempt(g.apply(closeTarget, "w", g.constant(plan), at, "i"))
+  if (outer !== undefined) g.line(g.apply(leaveTarget, "w", kind, at!, outer))
+  g.attempt(
+    at === undefined
+      ? g.apply(putTarget, "w", kind, place, start, "i")
+      : g.apply(closeTarget, "w", kind, g.constant(inner), at, "i")
+  )
   g.line(`i = ${start}`)
 }

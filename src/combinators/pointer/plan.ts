@@ -25,6 +25,11 @@ export interface PointerPlan extends Terms {
   readonly cells: ReadonlyArray<Cell>
 }
 
+export interface PositionCell extends Cell {
+  /** An offset counts from it. */
+  isOrigin?: boolean
+}
+
 /** The `position` that `from` is, or is computed from. The target lies in its region. */
 export const positionBehind = (from: PointerPlan["from"]): Cell | undefined =>
   typeof from === "string" ? undefined : from.cells.find((cell) => cell.boxed)

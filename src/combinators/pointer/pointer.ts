@@ -23,9 +23,11 @@ import {
 import { checkedAgainstBytes, readBack } from "../../internal/tree/readBack.js"
 import { isRef } from "../../internal/tree/refs.js"
 import type { Around, Holds } from "../struct/types.js"
-import type { PointerPlan } from "./plan.js"
+import { emitPointerWrite } from "./hasty.js"
+import { type PointerPlan, positionBehind, type PositionCell } from "./plan.js"
 import { emitPointerRead, pointerReader } from "./read.js"
-import { emitPointerWrite, pointerWriter } from "./write.js"
+import { seeingThrough } from "./seeThrough.js"
+import { pointerWriter } from "./write.js"
 
 const pointerNode = (plan: PointerPlan): Node => {
   const { inner, offset, from, none } = plan
@@ -42,6 +44,7 @@ const pointerNode = (plan: PointerPlan): Node => {
     extent: { min: own.min, max: Infinity, phase: own.phase },
     takesRest: "never",
     defers: true,
+    kit: from === "input" ? seeingThrough : undefined,
     traits:
       HOLDS |
       (from === "region" ? 0 : LEAVES | SPILLS) |
@@ -89,6 +92,8 @@ const planOf = (given: unknown, codec: unknown, options: PointerOptions & { read
   if (view && offset.kind === "Stored") {
     throw mistake("pointer", "a view needs an offset that is given. Store it in a field, and pass that field's Ref")
   }
+  const position = positionBehind(from as PointerPlan["from"])
+  if (position !== undefined) (position as PositionCell).isOrigin = true
   const share = requireOneOf("pointer", "share", options.share, [true, false]) ?? false
   return {
     inner,

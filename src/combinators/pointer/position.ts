@@ -1,22 +1,37 @@
 import type { Codec } from "../../Codec.js"
 import type { Reader } from "../../internal/cursor/Reader.js"
-import type { Writer } from "../../internal/cursor/Writer.js"
+import { SLACK_BITS, type Writer } from "../../internal/cursor/Writer.js"
 import { isFailure } from "../../internal/failure/Failure.js"
 import { Label, offsetIn } from "../../internal/layout/Block.js"
 import { checkpoint } from "../../internal/layout/checkpoint.js"
+import { LANDMARK, type Landmark, LENGTH, MAX_INDEX } from "../../internal/layout/Errands.js"
 import { claimAll, frameOf, inputOf, Place } from "../../internal/layout/frames.js"
+import { type Shortcut, SlowDown } from "../../internal/layout/haste.js"
+import { HastyPlace } from "../../internal/layout/HastyPlace.js"
 import { blockOf, linkerOf } from "../../internal/layout/Linker.js"
+import { emitBranches } from "../../internal/parts/control.js"
+import type { WriteEmitter } from "../../internal/tree/emitters.js"
 import { exactly } from "../../internal/tree/extent.js"
-import { asCodec, asItIs, LEAVES, Node } from "../../internal/tree/Node.js"
-import { type Cell, Late } from "../../internal/tree/refs.js"
+import { asCodec, asItIs, LEAVES, Node, type NodeSpec } from "../../internal/tree/Node.js"
+import { type Cell, Late, UNSET } from "../../internal/tree/refs.js"
+import { emitFieldWrite, type FieldSpec } from "../struct/hooks.js"
+import type { PositionCell } from "./plan.js"
 
 // Where the Ref outlives the position's region, later pointers may send targets there. So that region is laid out last,
 // and when it is read, none of its bytes count as left over.
 
-const placeRead = (r: Reader, enclosed: boolean): Place => {
+/** A cell that the position fills. */
+interface Output {
+  readonly cell: PositionCell
+  readonly enclosed: boolean
+  readonly landmark: Landmark
+  readonly giveUp: () => never
+}
+
+const readPlace = (r: Reader, { cell, enclosed }: Output): void => {
   const frame = frameOf(r)
   if (enclosed) claimAll(frame)
-  return new Place(offsetIn(inputOf(r).anchor, r.anchor, r.position), frame)
+  cell.passed = new Place(offsetIn(inputOf(r).anchor, r.anchor, r.position), frame)
 }
 
 class FixedPlace extends Late {}
@@ -36,13 +51,53 @@ const placeWritten = (w: Writer, enclosed: boolean): Late => {
   return late
 }
 
-const mayMove = (held: unknown): boolean => held instanceof Late && !(held instanceof FixedPlace)
+/** A hasty writer knows a position only where nothing before it can move. Offsets that count from it need no more. */
+const placeInHaste = (w: Writer, { cell, landmark, giveUp }: Output): Late => {
+  const linker = linkerOf(w)
+  const place = new HastyPlace(giveUp)
+  if (w.slack === 0) place.value = offsetIn(w.input, w.anchor, w.position)
+  if (!cell.isOrigin) return place
+  if (w.index > MAX_INDEX) giveUp()
+  place.linker = linker
+  place.errand = w.errands
+  const at = linker.errands.add(w, landmark, w.index)
+  linker.errands.numbers[at + LENGTH] = LANDMARK
+  return place
+}
+
+const writePlace = (w: Writer, output: Output): void => {
+  const { cell, enclosed, landmark } = output
+  const hurries = w.hasty && !enclosed && !landmark.shortcut.isOff && (w.slack & SLACK_BITS) === 0
+  cell.passed = hurries ? placeInHaste(w, output) : placeWritten(w, enclosed)
+}
+
+const mayMove = (held: unknown): boolean =>
+  held instanceof Late && !(held instanceof FixedPlace || held instanceof HastyPlace)
+
+/** The offset in the cell, if it is final. */
+const fixedIn = ({ value }: Cell): unknown =>
+  (value instanceof HastyPlace || value instanceof FixedPlace) && value.value !== UNSET ? value.value : undefined
+
+const hasPointer = ({ shape, spec }: Node): boolean =>
+  shape.kind === "Pointer" || (spec.children ?? []).some(hasPointer)
+
+/** Where a final position is only a number to the field, compiled code keeps it as one. */
+const emitGuarded = (g: WriteEmitter, cell: Cell, node: Node, value: string, self: Node): void => {
+  if (node.opaque || hasPointer(node)) return g.call(self, value)
+  g.flush()
+  const offset = g.attemptFor({ opaque: false, free: [cell], kit: {} }, g.apply(fixedIn, g.constant(cell)))
+  emitBranches(g, [
+    [`if (${offset} !== undefined)`, () => g.scope(() => (g.bind([cell], offset), emitFieldWrite(g, node, value)))],
+    ["else", () => g.call(self, value)]
+  ])
+}
 
 /** A field that reads a position which may still move gets a guess, and must not fail for good because of that. */
 const excusing = (cell: Cell, node: Node): Node =>
   new Node({
     ...node.spec,
     emitWrite: undefined,
+    emitField: (g, value, self) => emitGuarded(g, cell, node, value, self),
     writer: (engine) => {
       const write = engine.writer(node)
       return (w, value) => {
@@ -57,9 +112,17 @@ const excusing = (cell: Cell, node: Node): Node =>
         }
       }
     }
-  })
+  } satisfies FieldSpec as NodeSpec)
 
-const positionNode = (outputs: ReadonlyArray<readonly [Cell, enclosed: boolean]>): Node =>
+const outputTo = (cell: Cell, enclosed: boolean): Output => {
+  const shortcut: Shortcut = { isOff: false }
+  const giveUp = (): never => {
+    throw new SlowDown([shortcut])
+  }
+  return { cell, enclosed, landmark: { shortcut, id: 0 }, giveUp }
+}
+
+const positionNode = (outputs: ReadonlyArray<Output>): Node =>
   new Node({
     label: "position",
     shape: { kind: "Leaf", domain: undefined },
@@ -69,13 +132,21 @@ const positionNode = (outputs: ReadonlyArray<readonly [Cell, enclosed: boolean]>
     traits: outputs.length === 0 ? 0 : LEAVES,
     expose: (cell, enclosed) => {
       cell.guard = (user) => excusing(cell, user)
-      return positionNode([...outputs, [cell, enclosed]])
+      return positionNode([...outputs, outputTo(cell, enclosed)])
     },
     reader: () => (r) => {
-      for (const [cell, enclosed] of outputs) cell.passed = placeRead(r, enclosed)
+      for (const output of outputs) readPlace(r, output)
     },
     writer: () => (w) => {
-      for (const [cell, enclosed] of outputs) cell.passed = placeWritten(w, enclosed)
+      for (const output of outputs) writePlace(w, output)
+    },
+    emitRead: (g) => {
+      if (outputs.length > 0) g.flush()
+      for (const output of outputs) g.line(`${g.handOver()}; ${g.apply(readPlace, "r", g.constant(output))}`)
+      return "undefined"
+    },
+    emitWrite: (g, _, self) => {
+      for (const output of outputs) g.callWith(self, writePlace, 0, g.constant(output))
     }
   })
 

@@ -19,6 +19,7 @@ import { emitDeterminantRead } from "../../internal/parts/emitDeterminant.js"
 import { mayHave, mayUseRegion } from "../../internal/tree/below.js"
 import { asSmall, type ReadEmitter } from "../../internal/tree/emitters.js"
 import { ALIGNS, type Engine, type Node, type Read, SKIPS } from "../../internal/tree/Node.js"
+import type { Cell } from "../../internal/tree/refs.js"
 import { type PointerPlan, positionBehind, type Terms } from "./plan.js"
 
 /** Counts a target from `start` to `end`, whose pointer ends at `from`, and notes that it owns those bits. */
@@ -141,41 +142,97 @@ const innerReader = ({ inner }: PointerPlan, engine: Engine): Read => engine.rea
 export const pointerReader = (plan: PointerPlan, engine: Engine): Read =>
   headed(determinantReader(plan.offset, engine, "offset"), targetReader(plan, innerReader(plan, engine)))
 
-const finishInLine = (r: Reader, from: number, start: number, end: number, growth: number | undefined): void => {
+export const finishInLine = (
+  r: Reader,
+  from: number,
+  start: number,
+  end: number,
+  growth: number | undefined,
+  owns: boolean
+): void => {
   const before = rereadSoFar(r)
-  finishTarget(r, from, start, end, false, true)
+  finishTarget(r, from, start, end, r.target >= 0, owns)
   if (growth !== undefined) excuseShared(r, before, growth)
   checkRereads(r)
 }
 
+/** As in `readTarget`, the target that a pointer is in counts up to that pointer, if only for the check. */
+const checkAhead = (r: Reader, position: number): void => {
+  const before = rereadSoFar(r)
+  chargeReread(r, r.target, position, false)
+  spentOf(r).rereadBytes = before
+}
+
+/** The index that the offset counts from, if that is in the present region, and otherwise -1. */
+const originIndex = (r: Reader, place: unknown): number => {
+  const input = inputOf(r)
+  const frame = place === undefined ? input : (place as Place).frame
+  if (frame === undefined || frame !== r.frame) return -1
+  return (
+    (positionIn(input.anchor, frame.anchor, place === undefined ? 0 : ((place as Place).value as number)) - r.base) / 8
+  )
+}
+
+const heldBy = (cell: Cell): unknown => cell.value
+
 /** A target with no pointers of its own is read in line, by moving the index there and back. */
+export const readsInLine = (inner: Node): boolean => !mayUseRegion(inner) && !mayHave(inner, ALIGNS | SKIPS)
+
+/** `finish` gets the sources of the value, and of the position that the reader has come from. */
+export const emitTargetInLine = (
+  g: ReadEmitter,
+  inner: Node,
+  index: string,
+  finish: (value: string, from: string) => void
+): void =>
+  emitThereAndBack(g, () => {
+    const from = g.value(positionOf(g))
+    g.line(`i = ${index}`)
+    g.phase = 0
+    g.part(() => {
+      g.line(`if (r.target >= 0) {`)
+      g.attempt(g.apply(checkAhead, "r", from))
+      g.line("}")
+      finish(
+        withBoundsChecks(g, () => g.read(inner)),
+        from
+      )
+    })
+  })
+
+const emitOrigin = (g: ReadEmitter, from: PointerPlan["from"]): string => {
+  if (from === "region") return `(${g.cursor}.anchor - r.base) / 8`
+  if (from === "input") return g.apply(originIndex, g.cursor, "undefined")
+  const place = g.attemptFor({ opaque: false, free: from.cells, kit: {} }, g.apply(heldBy, g.constant(from)))
+  return g.apply(originIndex, g.cursor, place)
+}
+
 export const emitPointerRead = (g: ReadEmitter, plan: PointerPlan, self: Node): string => {
   const { inner, offset, from, none, view } = plan
   const stored = emitDeterminantRead(g, offset)
   g.flush()
   const call = (): string => g.callWith(self, targetReader(plan, innerReader(plan, g.engine)), 0, stored)
-  if (from !== "region" || view || mayUseRegion(inner) || mayHave(inner, ALIGNS | SKIPS)) return call()
+  if ((typeof from !== "string" && from !== positionBehind(from)) || !readsInLine(inner)) return call()
   const result = g.variable()
-  const index = g.value(
-    `${asSmall(`(${g.cursor}.anchor - r.base) / 8`)} + ${isAlwaysSize(offset) ? stored : `Number(${stored})`}`
-  )
+  const number = isAlwaysSize(offset)
+    ? stored
+    : g.value(`typeof ${stored} === "number" ? ${stored} : typeof ${stored} === "bigint" ? Number(${stored}) : -1`)
+  const origin = g.value(asSmall(emitOrigin(g, from)))
+  const index = g.value(`${origin} + ${number}`)
   const tests = [
-    ...(isAlwaysSize(offset) ? [] : [`Number.isInteger(${stored}) && ${stored} >= 0`]),
-    ...(none === undefined ? [] : [`${stored} !== ${g.literal(narrowed(none))}`]),
-    `${index} >= 0 && ${index} <= end && r.target < 0 && r.reserved === 0`
+    ...(from === "region" ? [] : [`${origin} >= 0`]),
+    ...(isAlwaysSize(offset) ? [] : [`Number.isInteger(${number}) && ${number} >= 0`]),
+    ...(none === undefined ? [] : [`${number} !== ${g.literal(narrowed(none))}`]),
+    `${index} >= 0 && ${index} <= end && r.reserved === 0`
   ]
-  const inLine = (): void => {
-    const here = g.value(positionOf(g))
-    g.line(`i = ${index}`)
-    g.phase = 0
-    g.part(() => {
-      const value = withBoundsChecks(g, () => g.read(inner))
-      g.attempt(g.apply(finishInLine, "r", here, `r.base + ${index} * 8`, positionOf(g), g.literal(plan.growth)))
+  const inLine = (): void =>
+    emitTargetInLine(g, inner, index, (value, here) => {
+      const span = [here, `r.base + ${index} * 8`, positionOf(g)]
+      g.attempt(g.apply(finishInLine, "r", ...span, g.literal(plan.growth), `${!view}`))
       g.line(`${result} = ${none === undefined ? value : g.apply(Option.some, value)}`)
     })
-  }
   emitBranches(g, [
-    [`if (${tests.join(" && ")})`, () => emitThereAndBack(g, inLine)],
+    [`if (${tests.join(" && ")})`, inLine],
     ["else", () => g.line(`${result} = ${call()}`)]
   ])
   return result

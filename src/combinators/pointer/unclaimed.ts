@@ -5,12 +5,15 @@ import { needEnd, spanOf } from "../../internal/cursor/reading.js"
 import type { Writer } from "../../internal/cursor/Writer.js"
 import { checkInteger, expected, invalid, trace } from "../../internal/failure/Failure.js"
 import { Label } from "../../internal/layout/Block.js"
+import { makeSlot, MAX_INDEX, type Slot } from "../../internal/layout/Errands.js"
 import { claimAll, frameOf } from "../../internal/layout/frames.js"
-import { blockOf, linkerOf } from "../../internal/layout/Linker.js"
+import type { Shortcut } from "../../internal/layout/haste.js"
+import { blockOf, linkerOf, slowDown } from "../../internal/layout/Linker.js"
 import { namedReader } from "../../internal/parts/named.js"
 import { define, nodeOf, type Read, RESHAPES } from "../../internal/tree/Node.js"
 import { readBack } from "../../internal/tree/readBack.js"
 import { asInside, isMisfit, WRONG_KIND } from "../../internal/tree/Trial.js"
+import { addBytes, hurries } from "./errand.js"
 import { addTarget } from "./target.js"
 
 type Unclaimed = {
@@ -21,20 +24,28 @@ type Unclaimed = {
 
 const indexOf = (r: Reader, position: number): number => Math.ceil((position - r.base) / 8)
 
+const byStart = (claims: ReadonlyArray<number>): ReadonlyArray<number> => {
+  for (let k = 2; k < claims.length; k += 2) {
+    if (claims[k] >= claims[k - 2]) continue
+    const starts = Array.from({ length: claims.length / 2 }, (_, j) => 2 * j).sort((a, b) => claims[a] - claims[b])
+    return starts.flatMap((j) => [claims[j], claims[j + 1]])
+  }
+  return claims
+}
+
 /** The start and the end of each run of bytes, from the reader's position on, that is in none of `claims`. */
-const gapsBetween = (r: Reader, claims: ReadonlyArray<number>): Array<readonly [number, number]> => {
-  const spans = Array.from({ length: claims.length / 2 }, (_, k) => [
-    indexOf(r, claims[2 * k]),
-    indexOf(r, claims[2 * k + 1])
-  ])
-    .filter(([start, end]) => end > start)
-    .sort((a, b) => a[0] - b[0])
-  const gaps: Array<readonly [number, number]> = []
+const gapsBetween = (r: Reader, claims: ReadonlyArray<number>): Array<number> => {
+  const spans = byStart(claims)
+  const gaps: Array<number> = []
   let next = indexOf(r, r.position)
-  for (const [start, end] of [...spans, [r.end + r.reserved, 0]]) {
-    if (start > next) gaps.push([next, start])
+  for (let k = 0; k < spans.length; k += 2) {
+    const start = indexOf(r, spans[k])
+    const end = indexOf(r, spans[k + 1])
+    if (end <= start) continue
+    if (start > next) gaps.push(next, start)
     next = Math.max(next, end)
   }
+  if (r.end + r.reserved > next) gaps.push(next, r.end + r.reserved)
   return gaps
 }
 
@@ -42,8 +53,8 @@ const gapsBetween = (r: Reader, claims: ReadonlyArray<number>): Array<readonly [
 interface Progress {
   readonly claims: Array<number>
   readonly unclaimed: Array<Unclaimed>
-  value?: unknown
-  gaps?: ReturnType<typeof gapsBetween>
+  value: unknown
+  gaps: Array<number> | undefined
 }
 
 const readKeeping = (r: Reader, read: Read): unknown => {
@@ -51,7 +62,7 @@ const readKeeping = (r: Reader, read: Read): unknown => {
   const frame = frameOf(r)
   const { position } = r
   const outer = frame.claims
-  const progress = r.resume?.take<Progress>(read, r) ?? { claims: [], unclaimed: [] }
+  const progress = r.resume?.take<Progress>(read, r) ?? { claims: [], unclaimed: [], value: undefined, gaps: undefined }
   const { claims, unclaimed } = progress
   frame.claims = claims
   try {
@@ -63,8 +74,9 @@ const readKeeping = (r: Reader, read: Read): unknown => {
       }
       progress.gaps = gapsBetween(r, claims)
     }
-    while (unclaimed.length < progress.gaps.length) {
-      const [start, end] = progress.gaps[unclaimed.length]
+    for (let k = 2 * unclaimed.length; k < progress.gaps.length; k += 2) {
+      const start = progress.gaps[k]
+      const end = progress.gaps[k + 1]
       unclaimed.push({ offset: start - indexOf(r, r.anchor), bytes: spanOf(r, start, 0, end - start) })
     }
     claimAll(frame)
@@ -78,10 +90,11 @@ const readKeeping = (r: Reader, read: Read): unknown => {
   }
 }
 
-const keep = (w: Writer, item: unknown): void => {
+const keep = (w: Writer, item: unknown, slot: Slot | undefined): void => {
   const { offset, bytes } = (item ?? {}) as Partial<Unclaimed>
   if (!isBytes(bytes)) throw trace(expected("a Uint8Array", bytes), ["bytes"])
   const at = checkInteger(offset, 0, MAX_SAFE)
+  if (slot !== undefined && at < MAX_INDEX) return addBytes(w, slot, at, bytes)
   const target = addTarget(w, "kept", 0)
   target.offsetFor = () => at
   target.end = bytes.length * 8
@@ -105,6 +118,12 @@ const requireWholeRegion = (w: Writer): (() => void) => {
   }
 }
 
+const NO_BYTES = /* @__PURE__ */ new Uint8Array(0)
+
+/** Whether nothing has been written in the present region, and that is no target. */
+const isAtStart = (w: Writer): boolean =>
+  w.position === w.anchor && w.block === undefined && w.errands === w.floor && linkerOf(w).errands.owner < w.floor
+
 /**
  * Keeps the bytes of the region that neither `codec` nor its pointers claim, such as free space, so that they are written
  * back at their offsets. Targets that the encoder places keep clear of them. It must be the whole of its region.
@@ -121,6 +140,8 @@ const requireWholeRegion = (w: Writer): (() => void) => {
  */
 export const keepUnclaimed = <A>(codec: Codec<A>): Codec<{ value: A; unclaimed: Array<Unclaimed> }> => {
   const inner = nodeOf(codec, "keepUnclaimed")
+  const shortcut: Shortcut = { isOff: false }
+  const [kept, whole] = [makeSlot(shortcut, "kept"), makeSlot(shortcut, "whole")]
   return define({
     label: "keepUnclaimed",
     shape: { kind: "Unclaimed", inner },
@@ -147,17 +168,22 @@ export const keepUnclaimed = <A>(codec: Codec<A>): Codec<{ value: A; unclaimed: 
       return (w, given) => {
         if (typeof given !== "object" || given === null) throw expected("an object", given)
         const { value, unclaimed } = given as { value?: unknown; unclaimed?: unknown }
-        const end = requireWholeRegion(w)
-        let path: Array<string | number> = ["value"]
+        const end = hurries(w, shortcut) && isAtStart(w) ? undefined : requireWholeRegion(w)
         try {
           write(w, value)
-          path = ["unclaimed"]
-          if (!Array.isArray(unclaimed)) throw expected("an array", unclaimed)
-          unclaimed.forEach((item, k) => ((path[1] = k), keep(w, item)))
         } catch (thrown) {
-          throw trace(thrown, path)
+          throw trace(thrown, ["value"])
         }
-        end()
+        if (!Array.isArray(unclaimed)) throw trace(expected("an array", unclaimed), ["unclaimed"])
+        if (end === undefined && (w.bit !== 0 || w.block !== undefined)) throw slowDown(w, shortcut)
+        let k = 0
+        try {
+          for (; k < unclaimed.length; k++) if (k in unclaimed) keep(w, unclaimed[k], end ? undefined : kept)
+        } catch (thrown) {
+          throw trace(thrown, ["unclaimed", k])
+        }
+        if (end === undefined) addBytes(w, whole, w.index, NO_BYTES)
+        else end()
       }
     }
   })

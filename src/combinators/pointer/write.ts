@@ -1,38 +1,32 @@
 import type * as Option from "effect/Option"
-import { SLACK_BITS, type Writer } from "../../internal/cursor/Writer.js"
-import { fillBits } from "../../internal/cursor/writing.js"
+import type { Writer } from "../../internal/cursor/Writer.js"
 import { interpreter } from "../../internal/engines/interpreter.js"
 import { type Failure, invalid } from "../../internal/failure/Failure.js"
 import { show } from "../../internal/failure/show.js"
 import { type Block, Target } from "../../internal/layout/Block.js"
 import { addCheck, type Check, checkAction, readsAs } from "../../internal/layout/checks.js"
-import type { Slot } from "../../internal/layout/Errands.js"
-import { mayTake } from "../../internal/layout/haste.js"
+import { blockBehind } from "../../internal/layout/HastyPlace.js"
 import { withPresentCells } from "../../internal/layout/Link.js"
 import { whenLinked } from "../../internal/layout/linkedCells.js"
 import { linkerOf } from "../../internal/layout/Linker.js"
-import { emitBranches, emitIfAligned } from "../../internal/parts/control.js"
 import { agrees, determinantWriter, disagrees } from "../../internal/parts/determinant.js"
-import { emitDeterminantWrite } from "../../internal/parts/emitDeterminant.js"
 import { isSome } from "../../internal/parts/option.js"
 import { openCell, solverFor } from "../../internal/parts/solve.js"
 import { storable } from "../../internal/parts/storable.js"
 import { sameValue } from "../../internal/tree/compare.js"
-import type { WriteEmitter } from "../../internal/tree/emitters.js"
-import type { Engine, Node, Write } from "../../internal/tree/Node.js"
+import type { Engine, Write } from "../../internal/tree/Node.js"
 import { isLate, type Late, pendingIn, type RefNode, saveCells } from "../../internal/tree/refs.js"
-import { emitErrand, errandWriter, isAtHome } from "./errand.js"
+import { hastyWriter } from "./hasty.js"
 import { type PointerPlan, positionBehind } from "./plan.js"
 import { toBase, toOffset } from "./read.js"
 import { beforeTarget, passesFieldsOut, share } from "./share.js"
-import { slotOf } from "./slots.js"
 import { addTarget, nextByte, writeTarget } from "./target.js"
 
 /** Says which region the target goes to, and what its offset counts from. Returns the block of that place. */
 const setOrigin = (w: Writer, target: Target, { from }: PointerPlan): unknown => {
   if (from === "region") return undefined
   const place = positionBehind(from)?.value as Late | undefined
-  target.home = (place?.block as Block | undefined)?.home
+  target.home = ((isLate(place) ? blockBehind(place) : undefined) as Block | undefined)?.home
   if (from === "input") return undefined
   if (from.kind === "Cell" && isLate(place)) {
     target.from = place.formula as () => number
@@ -153,45 +147,8 @@ export const pointerWriter = (plan: PointerPlan, engine: Engine): Write => {
   const write = engine.writer(inner)
   const writeOffset = determinantWriter(offset, engine, disagrees(offset))
   const general = generalWriter(plan, write, writeOffset)
-  const asErrand = errandWriter(plan, write)
-  const slots: Array<Slot | false | undefined> = []
-  const some: Write = (w, value) => {
-    const hurries = w.hasty && !plan.shortcut.isOff && w.bit === 0 && (w.slack & SLACK_BITS) === 0 && isAtHome(w, plan)
-    const slot =
-      hurries && offset.kind === "Stored" && (slots[Number(w.lsb)] ??= slotOf(plan, offset.node, w.lsb) ?? false)
-    if (!slot) return general(w, value)
-    const place = w.index
-    fillBits(w, offset.node.min)
-    asErrand(w, slot, place, value)
-  }
+  const hastily = hastyWriter(plan, write, engine)
+  const some: Write = (w, value) => void (hastily(w, value) || general(w, value))
   if (none === undefined) return some
   return (w, value) => (isSome(value) ? some(w, (value as Option.Some<unknown>).value) : writeOffset(w, none))
-}
-
-export const emitPointerWrite = (g: WriteEmitter, plan: PointerPlan, value: string, self: Node): void => {
-  const { offset, none, from } = plan
-  const field = offset.kind === "Ref" ? g.openField(offset.ref) : undefined
-  const stored = offset.kind === "Stored" ? offset.node : field?.place === undefined ? undefined : field.node
-  const slot = stored && slotOf(plan, stored, field?.lsb ?? g.lsb)
-  if (slot === undefined) return g.call(self, value)
-  const tests = [
-    mayTake(g, plan.shortcut),
-    ...(from === "region" ? [] : ["!w.inner"]),
-    ...(none === undefined ? [] : [`${value}?._tag === "Some"`]),
-    ...(field === undefined ? [] : [field.isFree])
-  ]
-  const some = (): void => {
-    const place = field?.place ?? g.value("i")
-    if (field === undefined) for (let left = stored!.min; left > 0; left -= 32) g.bits("0", Math.min(left, 32))
-    else g.line(field.take)
-    emitErrand(g, plan, slot, place, none === undefined ? value : g.value(`${value}.value`))
-  }
-  const absent = (): void => emitDeterminantWrite(g, offset, g.value(g.literal(none)), disagrees(offset))
-  const aligned = (): void =>
-    emitBranches(g, [
-      [`if (${tests.join(" && ")})`, some],
-      ...(none === undefined ? [] : [[`else if (${value}?._tag === "None")`, absent] as const]),
-      ["else", () => g.call(self, value)]
-    ])
-  emitIfAligned(g, aligned, () => g.call(self, value))
 }

@@ -1,3 +1,5 @@
+import type { WriteEmitter } from "../../internal/tree/emitters.js"
+import type { Kit } from "../../internal/tree/Kit.js"
 import type { Node } from "../../internal/tree/Node.js"
 import type { Determinant } from "../../internal/tree/shape.js"
 
@@ -7,6 +9,11 @@ export interface RegionPlan {
   /** The stored size is the number of bytes plus this. */
   readonly adjust: number
   readonly mustFill: boolean
+}
+
+export interface RegionKit extends Kit {
+  /** With a pointer from the input: emits the region's write from a byte boundary if it can, and tells whether it has. */
+  readonly emitSeeThrough?: (g: WriteEmitter, plan: RegionPlan, value: string, self: Node) => boolean
 }
 
 /** The number of bytes of content that is always the same size, and can be given its prefix first. */

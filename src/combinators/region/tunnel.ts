@@ -100,7 +100,8 @@ export const tunnel = <A>(codec: Codec<A>, transform: Transform | Ref<Transform>
       return (w, value) => {
         // The content is finished before the linker runs, so it must have its values now.
         for (const { value: held } of inner.free) if (isLate(held) && held.formula !== undefined) held.get()
-        const content = (shares ??= mayShare(inner)) ? sharing(w, value) : writeContent(w, write, value)
+        shares ??= mayShare(inner)
+        const content = shares ? sharing(w, value) : writeContent(w, write, value)
         const { encode } = current()
         putBytes(w, bytesOf(encode(content)))
         seal(w)

@@ -8,7 +8,7 @@ import { unusedRef } from "../../internal/tree/refs.js"
 import type { Field } from "../../internal/tree/shape.js"
 import { deriving } from "./deriving.js"
 import { FieldRefs, fill } from "./fieldRefs.js"
-import { scopeOf } from "./scope.js"
+import { flatteningScopeOf } from "./flatten.js"
 import type { Derived, Fields, Struct } from "./struct.js"
 import { type DerivedField, DerivedTypeId, fieldsOf, structNode } from "./structNode.js"
 import type { Refs } from "./types.js"
@@ -45,7 +45,8 @@ const extendStruct = (self: unknown, more: (refs: object) => unknown): Codec<unk
     const cells = field.derived ? [] : guards.filter((cell) => field.node.opaque || field.node.free.includes(cell))
     return { ...field, node: cells.reduce((node, cell) => cell.guard!(node), field.node) }
   }
-  return asCodec(structNode("extend", { ...shape, scopeOf, fields: [...earlier, ...added.map(guarded)] }))
+  const fields = [...earlier, ...added.map(guarded)]
+  return asCodec(structNode("extend", { ...shape, scopeOf: flatteningScopeOf, fields }))
 }
 
 /**

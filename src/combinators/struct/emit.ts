@@ -10,6 +10,7 @@ import {
 import type { Node } from "../../internal/tree/Node.js"
 import type { Field } from "../../internal/tree/shape.js"
 import { mayBeAbsent, missingField, mustBePresent, rejectContainer } from "./fields.js"
+import { emitFieldWrite, type StructKit } from "./hooks.js"
 
 export const emitStructRead = (g: ReadEmitter, { fields, tuple, caseName, scope, places }: Layout): string =>
   g.scope(() => {
@@ -41,16 +42,19 @@ export const emitStructWrite = (g: WriteEmitter, layout: Layout, value: string, 
       g.failIf(`!${g.attemptFor(node, g.apply(mayBeAbsent, g.constant(node)))}`, g.apply(missingField))
       g.line("}")
     }
-    g.write(node, item)
+    emitFieldWrite(g, node, item)
     return item
   }
   const emitFields = (cells?: CellEmitter): void => {
+    const reach = (self.kit as StructKit).watch?.(g, layout.fields)
     for (const [k, field] of layout.fields.entries()) {
+      reach?.(k)
       if (cells?.open?.(field)) continue
       const derived = (field.derived as Deriving | undefined)?.emit(g, layout, field, value, self)
       const item = derived ?? g.field(keys[k] ?? field.key, () => emitField(field, keys[k]))
       cells?.fill(field, item)
     }
+    reach?.(layout.fields.length)
     cells?.end()
   }
   if (layout.scope === undefined) emitFields()

@@ -12,8 +12,14 @@ const gives = (measure: Measure | undefined, ahead: ReadonlyArray<Field>): boole
       cell.derived || cell.boxed || ahead.some(({ cells, imports }) => cells.includes(cell) || imports?.includes(cell))
   )
 
+export interface FlatField extends Field {
+  /** It comes from a struct in which no field gave it beforehand. */
+  readonly isLate?: boolean
+}
+
 /** The fields whose values give a derived field before anything is written. */
-export const measuring = (fields: ReadonlyArray<Field>, field: Field): ReadonlyArray<Field> => {
+export const measuring = (fields: ReadonlyArray<Field>, field: FlatField): ReadonlyArray<Field> => {
+  if (field.isLate) return []
   const ahead = fields.slice(fields.indexOf(field))
   const users = fields.filter((user) => isVisible(user) && gives(user.node.spec.measure, ahead))
   // A `when` that holds its default may be there or not, so it has a say only with the others of its kind.

@@ -4,8 +4,14 @@ import type { Block } from "./Block.js"
 /** The largest heap that is kept between calls. */
 export const KEEP_HEAP_BYTES = 1_048_576
 
-/** A copy of this many bytes takes four moves, and no loop whose end the processor must guess. */
-const SHORT = 16
+/** Up to this many bytes are copied in chunks, which take four moves each and may run past the end. */
+const SHORT = 96
+const CHUNK = 16
+
+export const copyBytes = (source: Uint8Array, from: number, to: number, target: Uint8Array, start: number): void => {
+  if (to - from > 48) target.set(source.subarray(from, to), start)
+  else for (let k = from, at = start; k < to; k++) target[at++] = source[k]
+}
 
 const viewOver = (bytes: Uint8Array): DataView => new DataView(bytes.buffer, bytes.byteOffset, bytes.length)
 
@@ -19,31 +25,37 @@ export class Heap {
   private from!: DataView
   private to!: DataView
 
-  /** Copies `source[from..to]`, and returns where they start here. */
-  store(source: Uint8Array, from: number, to: number): number {
+  /** Makes room for `length` bytes, and returns where they start. */
+  take(length: number): number {
     const start = this.used
-    this.used += to - from
-    if (this.used > this.bytes.length) {
-      const grown = allocate(Math.max(this.used, Math.min(this.bytes.length * 2, this.used + 2 ** 30)))
-      grown.set(this.bytes)
-      this.bytes = grown
-    }
-    const { bytes } = this
-    if (to - from > 48) bytes.set(source.subarray(from, to), start)
-    else if (to - from <= SHORT && from + SHORT <= source.length && start + SHORT <= bytes.length)
-      this.storeShort(source, from, start)
-    else for (let k = from, at = start; k < to; k++) bytes[at++] = source[k]
+    if ((this.used += length) > this.bytes.length) this.grow()
     return start
   }
 
-  private storeShort(source: Uint8Array, start: number, at: number): void {
+  private grow(): void {
+    const grown = allocate(Math.max(this.used, Math.min(this.bytes.length * 2, this.used + 2 ** 30)))
+    grown.set(this.bytes)
+    this.bytes = grown
+  }
+
+  /** Copies `source[start..end]`, and returns where they start here. */
+  store(source: Uint8Array, start: number, end: number): number {
+    const stored = this.take(end - start)
+    const { bytes } = this
+    if (end - start > SHORT || end + CHUNK > source.length || this.used + CHUNK > bytes.length || source === bytes) {
+      copyBytes(source, start, end, bytes, stored)
+      return stored
+    }
     if (source !== this.source) this.from = viewOver((this.source = source))
-    if (this.bytes !== this.viewed) this.to = viewOver((this.viewed = this.bytes))
+    if (bytes !== this.viewed) this.to = viewOver((this.viewed = bytes))
     const { from, to } = this
-    to.setInt32(at, from.getInt32(start, true), true)
-    to.setInt32(at + 4, from.getInt32(start + 4, true), true)
-    to.setInt32(at + 8, from.getInt32(start + 8, true), true)
-    to.setInt32(at + 12, from.getInt32(start + 12, true), true)
+    for (let k = start, at = stored; k < end; k += CHUNK, at += CHUNK) {
+      to.setInt32(at, from.getInt32(k, true), true)
+      to.setInt32(at + 4, from.getInt32(k + 4, true), true)
+      to.setInt32(at + 8, from.getInt32(k + 8, true), true)
+      to.setInt32(at + 12, from.getInt32(k + 12, true), true)
+    }
+    return stored
   }
 
   /** Stores a block that ends at the writer's position. */

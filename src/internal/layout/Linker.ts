@@ -1,7 +1,7 @@
 import { gapAfter } from "../cursor/bits.js"
 import { ADRIFT, type Follows, SLACK_BITS, SLACK_BYTES, type Writer } from "../cursor/Writer.js"
 import { fillBits } from "../cursor/writing.js"
-import type { Failure } from "../failure/Failure.js"
+import { type Failure, isFailure } from "../failure/Failure.js"
 import type { Node, Write } from "../tree/Node.js"
 import { blame, explain, isBlamed } from "./blame.js"
 import { type Block, Label, Region, Target } from "./Block.js"
@@ -138,7 +138,9 @@ export class Linker implements Links {
     redo: (() => boolean) | undefined
   ): boolean {
     // Shortcuts take no numbers, so a failure's field is found only without them.
-    if (redo === undefined || !(thrown instanceof SlowDown || isBlamed(thrown))) {
+    // A guess excuses a failure only in a field whose positions are the general way's.
+    const isOpen = thrown instanceof SlowDown || isBlamed(thrown) || (isFailure(thrown) && this.guesses !== undefined)
+    if (redo === undefined || !isOpen) {
       const trapAt = (fresh: Writer, trap: number, trapped: Failure): void =>
         void Object.assign(linkerOf(fresh), { trap, trapped, guesses: this.guesses?.again() })
       throw this.trapped === undefined ? explain(thrown, w, start, walk, trapAt) : thrown

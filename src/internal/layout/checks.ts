@@ -8,6 +8,7 @@ import { type Cell, isLate, saveCells } from "../tree/refs.js"
 import { blame } from "./blame.js"
 import { type Block, type CheckAction, Label, type Region } from "./Block.js"
 import { frameOf, Place } from "./frames.js"
+import { blockBehind } from "./HastyPlace.js"
 import { withLinkedCells } from "./linkedCells.js"
 import { blockOf, linkerOf } from "./Linker.js"
 import { readerOf } from "./waiting.js"
@@ -20,7 +21,7 @@ const asRead = (cells: ReadonlyArray<Cell>, saved: ReadonlyArray<unknown>, r: Re
   saved.map((value, k) => {
     if (!isLate(value) || value.formula === undefined) return value
     if (!cells[k].boxed) return value.final()
-    const inside = (value.block as Block | undefined)?.home === region
+    const inside = (blockBehind(value) as Block | undefined)?.home === region
     return new Place(value.final() as number, inside ? frameOf(r) : (r.input ?? frameOf(r)))
   })
 

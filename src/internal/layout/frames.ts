@@ -56,13 +56,15 @@ export const leavingNoTrace = <A>(r: Reader, read: () => A): A => {
   return value
 }
 
+const neverAsked = (): undefined => undefined
+
 /** What the Ref of a `position` holds while decoding: its offset, and the region that it lies in. */
 export class Place extends Late {
   constructor(
     offset: number,
     readonly frame: Frame
   ) {
-    super(() => offset)
+    super(neverAsked)
     this.value = offset
   }
 }

@@ -53,16 +53,24 @@ export interface Receiver {
   next(): number
 }
 
+/** Whether the errand is a look that moves with its block, or a target that goes to the next free place. */
+const isPlain = (errands: Errands, errand: number): boolean => {
+  const length = errands.numbers[errand * STRIDE + LENGTH]
+  const kind = errands.kindOf(errand)
+  if (!("placing" in kind)) return length === LOOK && !(kind as Look).isView
+  const { placing, align, share, order, isRelative, write } = kind
+  return placing === "floating" && align === 1 && !share && order === undefined && !isRelative && write === undefined
+}
+
 const requireFlat = (w: Writer, errands: Errands): void => {
   const failed = new Set<Shortcut>()
   for (let owner = errands.owner; owner >= w.floor; owner = errands.numbers[owner * STRIDE + OWNER]) {
     failed.add(errands.kindOf(owner).shortcut)
   }
   for (let errand = w.floor; errand < w.errands; errand++) {
-    const kind = errands.kindOf(errand)
     const owner = errands.numbers[errand * STRIDE + OWNER]
     if (owner >= w.floor) failed.add(errands.kindOf(owner).shortcut)
-    if ("align" in kind && (kind.align > 1 || kind.share || kind.order !== undefined)) failed.add(kind.shortcut)
+    if (!isPlain(errands, errand)) failed.add(errands.kindOf(errand).shortcut)
   }
   if (failed.size > 0) throw new SlowDown([...failed])
 }

@@ -1,133 +1,125 @@
-import { gapAfter } from "../cursor/bits.js"
-import { Reader } from "../cursor/Reader.js"
 import type { Follows, Writer } from "../cursor/Writer.js"
-import { fillBits, padToByte } from "../cursor/writing.js"
+import { padToByte } from "../cursor/writing.js"
 import type { Region } from "./Block.js"
 import {
   type Errands,
   FINAL,
+  finalPlace,
+  finalTarget,
+  FROM,
   KIND,
   LENGTH,
   LOOK,
   type Look,
   MAX_INDEX,
-  ORDER,
   OWNER,
   PLACE,
   requireLook,
+  SHARED,
   type Slot,
   STORED,
   storeOffset,
-  STRIDE,
-  WRITTEN
+  STRIDE
 } from "./Errands.js"
 import { SlowDown } from "./haste.js"
-import type { Heap } from "./Heap.js"
+import { copyBytes, type Heap } from "./Heap.js"
+import { anchorIndex, placeFloating, placeMixed } from "./placeErrands.js"
 import { fillRegion } from "./scope.js"
+import { storeStretched, stretch } from "./stretchErrands.js"
 
 // The end of a region that has nothing but errands: its targets follow its data, and then every place is final.
 
-const copyOut = (w: Writer, heap: Uint8Array, from: number, to: number): void => {
-  w.room((to - from) * 8)
-  const { bytes, index } = w
-  if (to - from > 48) bytes.set(heap.subarray(from, to), index)
-  else for (let k = from, at = index; k < to; k++) bytes[at++] = heap[k]
-  w.index = index + to - from
-}
-
-/** Appends the targets of one order, or all. Those that follow each other in the heap take one copy. */
-const appendTargets = (
-  w: Writer,
-  errands: Errands,
-  heap: Uint8Array,
-  anchor: number,
-  order: number | undefined
-): void => {
-  const { numbers, kinds } = errands
+/** Copies the targets to their places and stores their offsets. Those that follow each other in the heap take one copy. */
+const writeTargets = (w: Writer, { numbers, kinds }: Errands, heap: Heap): void => {
+  const { bytes, floor } = w
+  const anchor = anchorIndex(w)
+  let { used } = heap
   let from = 0
   let to = 0
-  for (let at = w.floor * STRIDE, end = w.errands * STRIDE; at < end; at += STRIDE) {
+  let shift = 0
+  for (let at = floor * STRIDE, last = w.errands * STRIDE; at < last; at += STRIDE) {
     const length = numbers[at + LENGTH]
-    if (length < 0 || (order !== undefined && numbers[at + ORDER] !== order)) continue
-    const { align } = kinds[numbers[at + KIND]] as Slot
-    const gap = align === 1 ? 0 : gapAfter(w.index + to - from - anchor, align)
-    if (gap > 0 || numbers[at + STORED] !== to) {
-      copyOut(w, heap, from, to)
-      if (gap > 0) fillBits(w, gap * 8)
-      from = to = numbers[at + STORED]
-    }
-    numbers[at + FINAL] = w.index + to - from
-    to += length
-  }
-  copyOut(w, heap, from, to)
-}
-
-const ordersOf = (w: Writer, { numbers }: Errands): Array<number> => {
-  const orders: Array<number> = []
-  for (let at = w.floor * STRIDE; at < w.errands * STRIDE; at += STRIDE) {
-    if (numbers[at + LENGTH] >= 0 && !orders.includes(numbers[at + ORDER])) orders.push(numbers[at + ORDER])
-  }
-  return orders.length > 1 ? orders.sort((a, b) => a - b) : orders
-}
-
-const finalPlace = (numbers: Int32Array, at: number, floor: number): number => {
-  const owner = numbers[at + OWNER]
-  const place = numbers[at + PLACE]
-  return owner < floor ? place : place + numbers[owner * STRIDE + FINAL] - numbers[owner * STRIDE + WRITTEN]
-}
-
-const placeTargets = (w: Writer, errands: Errands, heap: Heap): void => {
-  const { numbers, kinds } = errands
-  const { floor } = w
-  const anchor = (w.anchor - w.base) / 8
-  const { sealed, position } = w
-  padToByte(w)
-  if (errands.hasOrders) for (const order of ordersOf(w, errands)) appendTargets(w, errands, heap.bytes, anchor, order)
-  else appendTargets(w, errands, heap.bytes, anchor, undefined)
-  // Which field takes the rest, and which target it would take in, is for the general way to say.
-  if ((sealed >= 0 && w.position > position) || w.index > MAX_INDEX) throw slowDownAll(w, errands)
-  const { bytes } = w
-  let used = heap.used
-  for (let at = floor * STRIDE, end = w.errands * STRIDE; at < end; at += STRIDE) {
-    const length = numbers[at + LENGTH]
-    if (length === LOOK) continue
+    if (length < SHARED) continue
     const stored = numbers[at + STORED]
-    if (length >= 0 && stored < used) used = stored
-    const final = numbers[(length < 0 ? stored * STRIDE : at) + FINAL]
-    storeOffset(bytes, finalPlace(numbers, at, floor), kinds[numbers[at + KIND]] as Slot, final - anchor)
+    const final = finalTarget(numbers, at)
+    // An offset in a target is stored once that is in its place.
+    if (numbers[at + OWNER] >= floor || (length >= 0 && (stored !== to || final !== stored + shift))) {
+      copyBytes(heap.bytes, from, to, bytes, from + shift)
+      from = to = stored
+      shift = final - stored
+    }
+    if (length >= 0) {
+      to += length
+      if (stored < used) used = stored
+    }
+    const slot = kinds[numbers[at + KIND]] as Slot
+    if (slot.placing !== "floating") continue
+    const offset = final - (slot.isRelative ? finalPlace(numbers, numbers[at + FROM] * STRIDE, floor) : anchor)
+    if (slot.write === undefined) storeOffset(bytes, finalPlace(numbers, at, floor), slot, offset)
+    else storeStretched(bytes, finalPlace(numbers, at, floor), slot, offset)
   }
+  copyBytes(heap.bytes, from, to, bytes, from + shift)
   heap.used = used
+}
+
+/** Whether a decoder will take all the bytes up to the region's end. */
+const checkMixed = (w: Writer, { numbers, kinds }: Errands): boolean => {
+  let takesRest = false
+  for (let at = w.floor * STRIDE; at < w.errands * STRIDE; at += STRIDE) {
+    if (numbers[at + LENGTH] < 0) continue
+    const { placing, accepts, shortcut } = kinds[numbers[at + KIND]] as Slot
+    const start = numbers[at + FINAL]
+    if (accepts?.(w.bytes, start, start + numbers[at + LENGTH]) === false) throw new SlowDown([shortcut])
+    takesRest ||= placing === "trailer" || placing === "whole"
+  }
+  return takesRest
+}
+
+/** Returns what `checkMixed` does. */
+const appendTargets = (w: Writer, errands: Errands, heap: Heap, fit: Region["fit"]): boolean => {
+  const { isMixed, stretches } = errands
+  if (isMixed && stretches) throw errands.slowDown(w)
+  padToByte(w)
+  if (stretches) stretch(w, errands, heap)
+  const start = w.index
+  const end = isMixed ? placeMixed(w, errands, fit) : placeFloating(w, errands, start)
+  // Which field takes the rest, and which target it would take in, is for the general way to say.
+  if ((w.sealed >= 0 && end > start) || end > MAX_INDEX) throw errands.slowDown(w)
+  w.room((end - start) * 8)
+  const { bytes } = w
+  if (errands.hasGaps || isMixed) {
+    if (end - start > 32) bytes.fill(0, start, end)
+    else for (let k = start; k < end; k++) bytes[k] = 0
+  }
+  writeTargets(w, errands, heap)
+  w.index = end
+  return isMixed && checkMixed(w, errands)
 }
 
 const takeLooks = (w: Writer, errands: Errands, follows: Follows): void => {
   const { numbers, kinds, values } = errands
-  const r = (errands.reader ??= new Reader(w.bytes, w.limits))
-  r.bytes = w.bytes
-  r.limits = w.limits
-  r.base = w.base
-  r.end = follows === "bit" ? w.index : w.index + Math.sign(w.bit)
-  r.open = follows !== "nothing"
+  const r = errands.readerOf(w, follows === "bit" ? w.index : w.index + Math.sign(w.bit), follows !== "nothing")
   for (let errand = w.floor; errand < w.errands; errand++) {
     const at = errand * STRIDE
     if (numbers[at + LENGTH] !== LOOK) continue
-    r.index = finalPlace(numbers, at, w.floor)
+    const look = kinds[numbers[at + KIND]] as Look
+    r.index = look.isView ? anchorIndex(w) + numbers[at + PLACE] : finalPlace(numbers, at, w.floor)
+    if (look.isView && (r.index < 0 || r.index > r.end)) throw new SlowDown([look.shortcut])
     r.bit = numbers[at + STORED]
     r.spent = undefined
-    requireLook(r, kinds[numbers[at + KIND]] as Look, values[errand])
+    requireLook(r, look, values[errand])
   }
 }
 
-const slowDownAll = (w: Writer, errands: Errands): SlowDown =>
-  new SlowDown(Array.from({ length: w.errands - w.floor }, (_, k) => errands.kindOf(w.floor + k).shortcut))
-
 const hasTargets = (w: Writer, { numbers }: Errands): boolean => {
-  for (let at = w.floor * STRIDE; at < w.errands * STRIDE; at += STRIDE) if (numbers[at + LENGTH] !== LOOK) return true
+  for (let at = w.floor * STRIDE; at < w.errands * STRIDE; at += STRIDE) if (numbers[at + LENGTH] >= 0) return true
   return false
 }
 
 export const runErrands = (w: Writer, errands: Errands, heap: Heap, follows: Follows, fit?: Region["fit"]): void => {
-  if (hasTargets(w, errands)) placeTargets(w, errands, heap)
+  const takesRest = hasTargets(w, errands) && appendTargets(w, errands, heap, fit)
   if (fit !== undefined) fillRegion(w, w.anchor, fit)
   if (errands.hasLooks) takeLooks(w, errands, follows)
+  if (takesRest) w.sealed = w.position
   w.errands = w.floor
 }
