@@ -178,14 +178,21 @@ export const errandWriter = (inner: Node, write: Write): WriteErrand => {
   }
 }
 
-/** Emits the same, for an offset that is not relative. */
-export const emitErrand = (g: WriteEmitter, inner: Node, slot: Slot, place: string, value: string): void => {
+/** Emits the same. */
+export const emitErrand = (
+  g: WriteEmitter,
+  inner: Node,
+  slot: Slot,
+  place: string,
+  value: string,
+  from = "-1"
+): void => {
   g.flush()
   const start = g.value("i")
   const enters = needsOwnPlace(inner)
   const kind = g.constant(slot)
   const opens = enters || slot.share || isSpecial(slot)
-  const at = opens ? g.value(g.apply(openTarget, "w", kind, place, start, "-1")) : undefined
+  const at = opens ? g.value(g.apply(openTarget, "w", kind, place, start, from)) : undefined
   const outer = enters ? g.value(g.apply(enterTarget, "w", at!)) : undefined
   inOwnBlock(g, () => withBoundsChecks(g, () => g.write(inner, value)))
   emitToByte(g)

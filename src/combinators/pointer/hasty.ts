@@ -13,7 +13,7 @@ import type { WriteEmitter } from "../../internal/tree/emitters.js"
 import type { Engine, Node, Write } from "../../internal/tree/Node.js"
 import { type Cell, isLate } from "../../internal/tree/refs.js"
 import { emitErrand, errandWriter, hurries } from "./errand.js"
-import type { PointerPlan } from "./plan.js"
+import { emitWithCells, type PointerPlan } from "./plan.js"
 import { givenSlot, slotOf } from "./slots.js"
 
 // Which errand a hasty writer makes of a pointer.
@@ -64,14 +64,14 @@ export const hastyWriter = (plan: PointerPlan, write: Write, engine: Engine): Tr
 }
 
 /** A test of whether an errand will do, and what emits it. */
-type Shortened = readonly [tests: ReadonlyArray<string>, emit: (value: string) => void]
+type Shortened = readonly [tests: ReadonlyArray<string>, emit: (value: string, from?: string) => void]
 
 const storedErrand = (g: WriteEmitter, plan: PointerPlan, node: Node): Shortened | undefined => {
   const slot = slotOf(plan, node, g.lsb)
-  const emit = (value: string): void => {
+  const emit = (value: string, from?: string): void => {
     const place = g.value("i")
     for (let left = node.min; left > 0; left -= 32) g.bits("0", Math.min(left, 32))
-    emitErrand(g, plan.inner, slot!, place, value)
+    emitErrand(g, plan.inner, slot!, place, value, from)
   }
   return slot && [[], emit]
 }
@@ -85,16 +85,16 @@ const givenErrand = (g: WriteEmitter, plan: PointerPlan, source: () => string): 
     `typeof (${given} = ${source()}) === "number" && (${given} & ${MAX_INDEX - 1}) === ${given}`,
     ...(plan.none === undefined ? [] : [`${given} !== ${g.literal(plan.none)}`])
   ]
-  const emit = (value: string): void =>
+  const emit = (value: string, from?: string): void =>
     slot === undefined
       ? g.line(g.apply(addLook, "w", g.constant(look), given, "0", value))
-      : emitErrand(g, plan.inner, slot, given, value)
+      : emitErrand(g, plan.inner, slot, given, value, from)
   return [tests, emit]
 }
 
 const errandFor = (g: WriteEmitter, plan: PointerPlan): Shortened | undefined => {
   const { offset, from } = plan
-  if (typeof from !== "string") return undefined
+  if (typeof from !== "string" && offset.kind === "Ref") return undefined
   if (offset.kind === "Stored") return storedErrand(g, plan, offset.node)
   if (offset.kind === "Constant") return givenErrand(g, plan, () => `${offset.value}`)
   if (!offset.ref.cells.some((cell) => g.openField(cell))) return givenErrand(g, plan, () => g.ref(offset.ref))
@@ -108,13 +108,14 @@ export const emitPointerWrite = (g: WriteEmitter, plan: PointerPlan, value: stri
   const { offset, none, from } = plan
   const errand = errandFor(g, plan)
   if (errand === undefined) return g.call(self, value)
+  const origin = typeof from === "string" ? undefined : emitWithCells(g, from, g.apply(originOf, "w", g.constant(plan)))
   const tests = [
     mayTake(g, plan.shortcut),
-    ...(from === "region" ? [] : ["!w.inner"]),
+    ...(from === "region" ? [] : [origin === undefined ? "!w.inner" : `${origin} >= 0`]),
     ...(none === undefined ? [] : [`${value}?._tag === "Some"`]),
     ...errand[0]
   ]
-  const some = (): void => errand[1](none === undefined ? value : g.value(`${value}.value`))
+  const some = (): void => errand[1](none === undefined ? value : g.value(`${value}.value`), origin)
   const absent = (): void => emitDeterminantWrite(g, offset, g.value(g.literal(none)), disagrees(offset))
   const aligned = (): void =>
     emitBranches(g, [

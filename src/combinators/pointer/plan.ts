@@ -1,4 +1,5 @@
 import type { Shortcut } from "../../internal/layout/haste.js"
+import type { Emitter } from "../../internal/tree/emitters.js"
 import type { Node } from "../../internal/tree/Node.js"
 import type { Cell, RefNode } from "../../internal/tree/refs.js"
 import type { Determinant } from "../../internal/tree/shape.js"
@@ -33,3 +34,7 @@ export interface PositionCell extends Cell {
 /** The `position` that `from` is, or is computed from. The target lies in its region. */
 export const positionBehind = (from: PointerPlan["from"]): Cell | undefined =>
   typeof from === "string" ? undefined : from.cells.find((cell) => cell.boxed)
+
+/** Evaluates an expression that looks at what a position's cell holds, which `g.ref` would turn into a number. */
+export const emitWithCells = (g: Emitter, { cells }: RefNode, expression: string): string =>
+  g.attemptFor({ opaque: false, free: cells, kit: {} }, expression)

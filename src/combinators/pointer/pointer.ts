@@ -15,6 +15,7 @@ import {
   LEAVES,
   Node,
   nodeOf,
+  type NodeSpec,
   PENDS,
   type ReadBack,
   RESHAPES,
@@ -22,6 +23,7 @@ import {
 } from "../../internal/tree/Node.js"
 import { checkedAgainstBytes, readBack } from "../../internal/tree/readBack.js"
 import { isRef } from "../../internal/tree/refs.js"
+import type { FieldSpec } from "../struct/hooks.js"
 import type { Around, Holds } from "../struct/types.js"
 import { emitPointerWrite } from "./hasty.js"
 import { type PointerPlan, positionBehind, type PositionCell } from "./plan.js"
@@ -57,8 +59,12 @@ const pointerNode = (plan: PointerPlan): Node => {
     reader: (engine) => pointerReader(plan, engine),
     writer: (engine) => pointerWriter(plan, engine),
     emitRead: (g, self) => emitPointerRead(g, plan, self),
-    emitWrite: (g, value, self) => emitPointerWrite(g, plan, value, self)
-  })
+    emitWrite: (g, value, self) => emitPointerWrite(g, plan, value, self),
+    emitField:
+      from === positionBehind(from)
+        ? (g, value, self) => (g.hasRoomFor(self.weight) ? emitPointerWrite(g, plan, value, self) : g.call(self, value))
+        : undefined
+  } satisfies FieldSpec as NodeSpec)
 }
 
 interface PointerOptions {

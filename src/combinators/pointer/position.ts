@@ -15,7 +15,7 @@ import { exactly } from "../../internal/tree/extent.js"
 import { asCodec, asItIs, LEAVES, Node, type NodeSpec } from "../../internal/tree/Node.js"
 import { type Cell, Late, UNSET } from "../../internal/tree/refs.js"
 import { emitFieldWrite, type FieldSpec } from "../struct/hooks.js"
-import type { PositionCell } from "./plan.js"
+import { emitWithCells, type PositionCell } from "./plan.js"
 
 // Where the Ref outlives the position's region, later pointers may send targets there. So that region is laid out last,
 // and when it is read, none of its bytes count as left over.
@@ -81,13 +81,19 @@ const fixedIn = ({ value }: Cell): unknown =>
 const hasPointer = ({ shape, spec }: Node): boolean =>
   shape.kind === "Pointer" || (spec.children ?? []).some(hasPointer)
 
-/** Where a final position is only a number to the field, compiled code keeps it as one. */
+const needsNoExcuse = ({ value }: Cell): boolean => !mayMove(value)
+
+/** Emits the field in line where it gets no guess. If the position is only a number to it, it is kept as one. */
 const emitGuarded = (g: WriteEmitter, cell: Cell, node: Node, value: string, self: Node): void => {
-  if (node.opaque || hasPointer(node)) return g.call(self, value)
+  const isNumber = !node.opaque && !hasPointer(node)
   g.flush()
-  const offset = g.attemptFor({ opaque: false, free: [cell], kit: {} }, g.apply(fixedIn, g.constant(cell)))
+  const held = emitWithCells(g, cell, g.apply(isNumber ? fixedIn : needsNoExcuse, g.constant(cell)))
+  const inLine = (): void => {
+    if (isNumber) g.bind([cell], held)
+    emitFieldWrite(g, node, value)
+  }
   emitBranches(g, [
-    [`if (${offset} !== undefined)`, () => g.scope(() => (g.bind([cell], offset), emitFieldWrite(g, node, value)))],
+    [`if (${isNumber ? `${held} !== undefined` : held})`, () => g.scope(inLine)],
     ["else", () => g.call(self, value)]
   ])
 }

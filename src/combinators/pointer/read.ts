@@ -20,7 +20,7 @@ import { mayHave, mayUseRegion } from "../../internal/tree/below.js"
 import { asSmall, type ReadEmitter } from "../../internal/tree/emitters.js"
 import { ALIGNS, type Engine, type Node, type Read, SKIPS } from "../../internal/tree/Node.js"
 import type { Cell } from "../../internal/tree/refs.js"
-import { type PointerPlan, positionBehind, type Terms } from "./plan.js"
+import { emitWithCells, type PointerPlan, positionBehind, type Terms } from "./plan.js"
 
 /** Counts a target from `start` to `end`, whose pointer ends at `from`, and notes that it owns those bits. */
 const finishTarget = (r: Reader, from: number, start: number, end: number, nested: boolean, owns: boolean): void => {
@@ -203,7 +203,7 @@ export const emitTargetInLine = (
 const emitOrigin = (g: ReadEmitter, from: PointerPlan["from"]): string => {
   if (from === "region") return `(${g.cursor}.anchor - r.base) / 8`
   if (from === "input") return g.apply(originIndex, g.cursor, "undefined")
-  const place = g.attemptFor({ opaque: false, free: from.cells, kit: {} }, g.apply(heldBy, g.constant(from)))
+  const place = emitWithCells(g, from, g.apply(heldBy, g.constant(from)))
   return g.apply(originIndex, g.cursor, place)
 }
 
