@@ -3,6 +3,7 @@ import * as packet from "dns-packet"
 import * as Codec from "effect-bitcodec"
 import { Message } from "../../examples/dns/index.js"
 import { decodeError, encodeError, engines, hex } from "../support/check.js"
+import { expectKept } from "./roundTrip.js"
 
 const record = (name, type, data) => ({ name, type, class: "IN", ttl: 60, flush: false, data })
 const timers = { serial: 1, refresh: 2, retry: 3, expire: 4, minimum: 5 }
@@ -111,3 +112,29 @@ it.each([
 ])("does not write a name that is not valid (%#)", (name, words) =>
   expect(encodeError(Message, { ...value, questions: [{ name, type: "A", class: 1 }] }).message).toContain(words)
 )
+
+const answer = (type, data) => {
+  const [code, length] = [type, hex(data).length].map((n) => n.toString(16).padStart(4, "0"))
+  return hex(`0000 8400 0000 0001 0000 0000  0161 036f7267 00 ${code} 0001 0000003c ${length} ${data}`)
+}
+it.each([
+  ["NSEC", 47, "NAME 0001 40"],
+  ["DNAME", 39, "NAME"],
+  ["MINFO", 14, "NAME NAME"],
+  ["RP", 17, "NAME NAME"],
+  ["AFSDB", 18, "0001 NAME"],
+  ["KX", 36, "0001 NAME"],
+  ["PX", 26, "0001 NAME NAME"],
+  ["NAPTR", 35, "0001 0002 0155 00 00 NAME"],
+  ["RRSIG", 46, "0001 08 02 0000003c 00000002 00000001 0007 NAME abcd"],
+  ["HTTPS", 65, "0001 NAME 0001 0003 026832"]
+])("writes the compressed name of %s in full", (tag, type, data) => {
+  const message = Codec.decodeSync(Message)(answer(type, data.replaceAll("NAME", "c00c")))
+  expect(message.answers[0].data._tag).toBe(tag)
+  expect(Codec.encodeSync(Message)(message)).toEqual(answer(type, data.replaceAll("NAME", "0161 036f7267 00")))
+})
+
+it("keeps a record of an update that has no data, and the reserved bit", () => {
+  const message = expectKept(Message, answer(1, "").with(3, 0x40))
+  expect(message).toMatchObject({ reserved: true, answers: [{ data: { _tag: "Unknown", tag: "A" } }] })
+})

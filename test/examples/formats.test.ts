@@ -299,7 +299,6 @@ describe("ipv4", () => {
   const header = {
     dscp: 0,
     ecn: 0,
-    totalLength: 35,
     identification: 1,
     ...flags,
     timeToLive: 64,
