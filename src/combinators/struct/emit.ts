@@ -10,7 +10,7 @@ import {
 import type { Node } from "../../internal/tree/Node.js"
 import type { Field } from "../../internal/tree/shape.js"
 import { mayBeAbsent, missingField, mustBePresent, rejectContainer } from "./fields.js"
-import { emitFieldWrite, type StructKit } from "./hooks.js"
+import { emitFieldWrite } from "./hooks.js"
 
 export const emitStructRead = (g: ReadEmitter, { fields, tuple, caseName, scope, places }: Layout): string =>
   g.scope(() => {
@@ -46,7 +46,7 @@ export const emitStructWrite = (g: WriteEmitter, layout: Layout, value: string, 
     return item
   }
   const emitFields = (cells?: CellEmitter): void => {
-    const reach = (self.kit as StructKit).watch?.(g, layout.fields)
+    const reach = self.kit.watch?.(g, layout.fields)
     for (const [k, field] of layout.fields.entries()) {
       reach?.(k)
       if (cells?.open?.(field)) continue

@@ -3,13 +3,13 @@ import { emitBranches } from "../../internal/parts/control.js"
 import { emitHastily } from "../../internal/parts/emitHastily.js"
 import type { WriteEmitter } from "../../internal/tree/emitters.js"
 import { exactly } from "../../internal/tree/extent.js"
-import type { Scope } from "../../internal/tree/Layout.js"
+import type { Layout, Scope } from "../../internal/tree/Layout.js"
 import { ALTERS, Node, RESHAPES } from "../../internal/tree/Node.js"
 import { emitReadBack, readBack } from "../../internal/tree/readBack.js"
 import type { Cell } from "../../internal/tree/refs.js"
 import type { Field, StructShape } from "../../internal/tree/shape.js"
 import { type FlatField, measuring, mustBePresent, placesIn } from "./fields.js"
-import { scopeOf } from "./scope.js"
+import { FieldScope, scopeOf } from "./scope.js"
 import { structNode } from "./structNode.js"
 
 // A derived field that a nested struct passes out. A hasty writer in compiled code writes the same fields as one struct,
@@ -86,15 +86,19 @@ const emitFlat = (g: WriteEmitter, self: Node, value: string, shortcut: Shortcut
   ])
 }
 
+class FlatteningScope extends FieldScope {
+  private readonly flatly: Shortcut = { isOff: false }
+
+  override emitWrite(g: WriteEmitter, _: Layout, value: string, self: Node): void {
+    emitFlat(g, self, value, this.flatly)
+  }
+}
+
 /** `scopeOf`, for a struct that may use the derived fields of those in it. */
 export const flatteningScopeOf = (shape: StructShape): Scope | undefined => {
-  const scope = scopeOf(shape)
   const nested = shape.fields.filter(passesDerived)
-  if (nested.length === 0 || !nested.every(canOpen)) return scope
+  if (nested.length === 0 || !nested.every(canOpen)) return scopeOf(shape)
   // One struct that is nested twice has the same cells both times.
   const cells = cellsIn(shape)
-  if (new Set(cells).size < cells.length) return scope
-  const shortcut: Shortcut = { isOff: false }
-  const emitWrite: Scope["emitWrite"] = (g, _, value, self) => emitFlat(g, self, value, shortcut)
-  return Object.assign(scope!, { emitWrite })
+  return new Set(cells).size < cells.length ? scopeOf(shape) : new FlatteningScope(shape)
 }

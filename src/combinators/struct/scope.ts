@@ -1,4 +1,5 @@
 import type { Writer } from "../../internal/cursor/Writer.js"
+import { type WriteScope, writeScope } from "../../internal/cursor/writeScope.js"
 import { mayTake, type Shortcut } from "../../internal/layout/haste.js"
 import { holding } from "../../internal/layout/scope.js"
 import { emitBranches } from "../../internal/parts/control.js"
@@ -37,9 +38,10 @@ const mayChange = (field: Field): boolean => field.node.mayChange && field.cells
 const readBackOnDemand = (node: Node, value: unknown, run: Run | undefined): Late =>
   new Late(() => readBack(node, value, run))
 
-class FieldScope implements Scope {
+export class FieldScope implements Scope {
   readonly cells: ReadonlyArray<Cell>
   readonly traits: number
+  readonly writeScope: WriteScope = writeScope
   readonly measured = new Map<Field, ReadonlyArray<Field>>()
   private readonly exports: ReadonlyArray<Cell>
   /** Derived fields that are known only when the data that they describe has been written. */

@@ -2,7 +2,7 @@ import { mistake } from "../../internal/failure/mistakes.js"
 import { show } from "../../internal/failure/show.js"
 import { inSequence } from "../../internal/tree/extent.js"
 import type { Deriving } from "../../internal/tree/Layout.js"
-import { Node, nodeOf, RESHAPES } from "../../internal/tree/Node.js"
+import { BareNode, Node, nodeOf, type NodeSpec, RESHAPES } from "../../internal/tree/Node.js"
 import type { Field, StructShape } from "../../internal/tree/shape.js"
 import { emitStructRead, emitStructWrite } from "./emit.js"
 import { layoutOf } from "./fields.js"
@@ -18,7 +18,7 @@ export interface DerivedField extends Deriving {
 }
 
 export const fieldsOf = (where: string, record: unknown): Array<Field> => {
-  if (typeof record !== "object" || record === null || Array.isArray(record) || record instanceof Node) {
+  if (typeof record !== "object" || record === null || Array.isArray(record) || record instanceof BareNode) {
     throw mistake(where, `expected an object of fields, got ${show(record)}`)
   }
   return Object.entries(record).map(([key, given]): Field => {
@@ -33,7 +33,7 @@ export const fieldsOf = (where: string, record: unknown): Array<Field> => {
 export const structNode = (where: string, shape: StructShape): Node => {
   const layout = layoutOf(where, shape)
   const children = layout.fields.map((field) => field.node)
-  const node: Node = new Node({
+  const spec: NodeSpec = {
     label: shape.tuple ? "sequence" : "struct",
     shape,
     extent: inSequence(children),
@@ -46,7 +46,8 @@ export const structNode = (where: string, shape: StructShape): Node => {
     writer: (engine) => structWriter(layout, engine),
     emitRead: (g) => emitStructRead(g, layout),
     emitWrite: (g, value, self) => emitStructWrite(g, layout, value, self)
-  })
+  }
+  const node: Node = new BareNode(spec, layout.scope?.writeScope)
   return node
 }
 

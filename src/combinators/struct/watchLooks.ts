@@ -5,9 +5,9 @@ import { isSwapped } from "../../internal/parts/fixed.js"
 import { mayHave, mayUseRegion } from "../../internal/tree/below.js"
 import { sameValue } from "../../internal/tree/compare.js"
 import type { WriteEmitter } from "../../internal/tree/emitters.js"
+import type { Kit } from "../../internal/tree/Kit.js"
 import { ALIGNS, type Node } from "../../internal/tree/Node.js"
 import type { Field, Shape } from "../../internal/tree/shape.js"
-import type { StructKit } from "./hooks.js"
 
 // Where the fields of a struct are sure to write all that a `peek` among them looks at, it is a comparison after those.
 
@@ -90,7 +90,7 @@ const emitComparison = (g: WriteEmitter, { peek: { inner, map }, index, bit, val
   g.line("}")
 }
 
-export const watching: StructKit = {
+export const watching: Kit = {
   watch: (g, fields) => {
     const all: Array<Watched> = []
     return (k) => {

@@ -62,6 +62,7 @@ export class ReadCompiler extends Compiler implements ReadEmitter {
   /** The limits, where they are known when compiling. */
   limits: ResolvedLimits | undefined = undefined
   readonly changed = new Set<string>()
+  declare restoring: ReadEmitter["restoring"]
   private run: Run | undefined = undefined
   /** The function's own node is no field. The field that it is part of knows where it starts. */
   private readonly outside: Start = this.here()

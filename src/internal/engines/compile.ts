@@ -79,13 +79,6 @@ const ownFunction =
 /** The engine for the parts of a node that could not be compiled. They may be prebuilt although it is not. */
 const partsOn = (engine: Engine): Engine => (canCompile() ? engine : interpreter)
 
-const restoringOnFailure = (changed: ReadonlySet<string>, body: string): string => {
-  if (changed.size === 0) return body
-  const each = (source: (name: string) => string): string => [...changed].map(source).join("; ")
-  const restore = each((name) => `r.${name} = ${name}0`)
-  return `${each((name) => `const ${name}0 = r.${name}`)}\ntry {\n${body}\n} catch (e) { ${restore}; throw e }`
-}
-
 /** Compiles a read that starts on a byte boundary, or anywhere if `aligned` is false. */
 const compileRead = (node: Node, engine: Engine, lsb: boolean, aligned: boolean): Read => {
   if (!canCompile()) return interpreter.reader(node)
@@ -95,9 +88,12 @@ const compileRead = (node: Node, engine: Engine, lsb: boolean, aligned: boolean)
   const [guard, release] = node.kit.guardStack?.("r", g.localCount, () =>
     g.apply((r: Reader) => interpreter.reader(node)(r), "r")
   ) ?? ["", ""]
-  const body = restoringOnFailure(g.changed, g.body(`${g.handOver()}\n${release}return ${value}`))
+  const body = g.body(`${g.handOver()}\n${release}return ${value}`)
   const start = `const u = r.bytes\nlet end = ${asSmall("r.end")}, i = ${asSmall("r.index")}, b = r.bit`
-  return link<Read>(g, `(r) {\n${guard}${start}\n${body}\n}`) ?? node.spec.reader(partsOn(engine))
+  return (
+    link<Read>(g, `(r) {\n${guard}${start}\n${g.restoring?.(g.changed, body) ?? body}\n}`) ??
+    node.spec.reader(partsOn(engine))
+  )
 }
 
 const compileWrite = (node: Node, engine: Engine, lsb: boolean, aligned: boolean): Write => {

@@ -101,6 +101,13 @@ export const withBoundsChecks = <A>(g: Emitter, body: () => A): A => {
 /** The source of the reader's position, after a `flush`. */
 export const positionOf = (g: ReadEmitter): string => `(${g.cursor}.base + i * 8 + ${g.bit})`
 
+const restoringOnFailure = (changed: ReadonlySet<string>, body: string): string => {
+  if (changed.size === 0) return body
+  const each = (source: (name: string) => string): string => [...changed].map(source).join("; ")
+  const restore = each((name) => `r.${name} = ${name}0`)
+  return `${each((name) => `const ${name}0 = r.${name}`)}\ntry {\n${body}\n} catch (e) { ${restore}; throw e }`
+}
+
 /** Sets members of the `Reader` while `body` runs. */
 export const emitSetting = <A>(
   g: ReadEmitter,
@@ -109,6 +116,7 @@ export const emitSetting = <A>(
 ): A => {
   g.flush()
   g.line(`void ${g.cursor}`)
+  g.restoring = restoringOnFailure
   const restores = Object.entries(members).map(([name, value]) => {
     g.changed.add(name)
     const outer = g.value(name === "end" ? name : `r.${name}`)

@@ -5,7 +5,7 @@ import type { Failure } from "../failure/Failure.js"
 import { mistake, requireOneOf } from "../failure/mistakes.js"
 import type { Emitter } from "../tree/emitters.js"
 import { exactly } from "../tree/extent.js"
-import { leaf } from "../tree/Node.js"
+import { asCodec, BareNode, specOfLeaf } from "../tree/Node.js"
 import type { Domain } from "../tree/shape.js"
 
 export type Endian = "big" | "little"
@@ -61,7 +61,7 @@ export const fixed = <A>(spec: FixedSpec<A>): Codec<A> => {
     if (failure !== undefined) throw failure
     return fromRaw === undefined ? raw : fromRaw(raw, r.lsb)
   }
-  return leaf({
+  const leaf = specOfLeaf({
     label: spec.label,
     extent: exactly(width),
     domain: spec.domain,
@@ -91,6 +91,7 @@ export const fixed = <A>(spec: FixedSpec<A>): Codec<A> => {
       g.bits(raw, width, isSwapped(endian, g.lsb))
     }
   })
+  return asCodec(new BareNode(leaf))
 }
 
 /** The source of a test that `value` is not an integer from `min` to `max`. */

@@ -1,6 +1,6 @@
 import type { Reader } from "../cursor/Reader.js"
 import type { Trail } from "../cursor/Trail.js"
-import type { ReadEmitter } from "./emitters.js"
+import type { ReadEmitter, WriteEmitter } from "./emitters.js"
 import type { Node } from "./Node.js"
 import type { Field } from "./shape.js"
 
@@ -16,6 +16,8 @@ export interface Kit {
   readonly trailOf?: (r: Reader) => Trail
   /** Emits the steps to a call of the node, and returns the statements that take them back. */
   readonly emitTrail?: (g: ReadEmitter, node: Node, steps: ReadonlyArray<string>) => Array<string>
+  /** With `peek`: returns what a struct calls before it emits the write of each field, and after the last. */
+  readonly watch?: (g: WriteEmitter, fields: ReadonlyArray<Field>) => (k: number) => void
   /** With recursion: the source before and after a function's body that keeps its locals from filling the call stack. */
   readonly guardStack?: (
     cursor: string,

@@ -1,4 +1,5 @@
 import type { Writer } from "../cursor/Writer.js"
+import type { WriteScope } from "../cursor/writeScope.js"
 import type { Key } from "../failure/Failure.js"
 import type { Emitter, WriteEmitter } from "./emitters.js"
 import type { Engine, Node, Write } from "./Node.js"
@@ -27,6 +28,7 @@ export interface Deriving {
 export interface Scope {
   readonly cells: ReadonlyArray<Cell>
   readonly traits: number
+  readonly writeScope: WriteScope
   /** For a derived field, the later fields whose values give it before anything is written. */
   readonly measured: ReadonlyMap<Field, ReadonlyArray<Field>>
   save(): ReadonlyArray<unknown>
@@ -39,7 +41,7 @@ export interface Scope {
   end(w?: Writer): void
   /** Emits the struct's write, which `fields` does field by field where compiled code can. */
   emitWrite(g: WriteEmitter, layout: Layout, value: string, self: Node, fields: (cells: CellEmitter) => void): void
-  /** Adds that look, and keeps a sink from taking derived fields that wait for their values. */
+  /** Looks ahead for its flags, and keeps a sink from taking derived fields that wait for their values. */
   around(write: Write, layout: Layout): Write
   emitter(g: Emitter): CellEmitter
 }

@@ -2,6 +2,7 @@ import { pipeArguments } from "effect/Pipeable"
 import { type Codec, isCodec } from "../../Codec.js"
 import type { Reader } from "../cursor/Reader.js"
 import type { Writer } from "../cursor/Writer.js"
+import { type WriteScope, writeScope } from "../cursor/writeScope.js"
 import type { Key } from "../failure/Failure.js"
 import { mistake } from "../failure/mistakes.js"
 import { show } from "../failure/show.js"
@@ -141,6 +142,8 @@ export interface NodeSpec {
   /** Emits what `reader` does, and returns the variable that holds the value. Without it, `reader` is called. */
   readonly emitRead?: ((g: ReadEmitter, self: Node) => string) | undefined
   readonly emitWrite?: ((g: WriteEmitter, value: string, self: Node) => void) | undefined
+  /** Emits the write of a struct's field that sees to its own late Refs. */
+  readonly emitField?: ((g: WriteEmitter, value: string, self: Node) => void) | undefined
   /** Emits what `readBack` does outside a trial. Where it gives no variable, `readBack` is called. */
   readonly emitReadBack?: ((g: WriteEmitter, value: string) => string | undefined) | undefined
 }
@@ -160,8 +163,8 @@ export interface RefExtras {
 const noKit: Kit = {}
 const none: ReadonlyArray<never> = []
 
-/** The run-time form of every `Codec`. */
-export class Node {
+/** A node whose own write only appends bits, and changes nothing else in the `Writer`. */
+export class BareNode {
   readonly "~effect-bitcodec/Codec" = "~effect-bitcodec/Codec"
   readonly label: string
   readonly shape: Shape
@@ -184,10 +187,15 @@ export class Node {
   readonly free: ReadonlyArray<Cell>
   /** The number of nodes that its compiled code holds, as a guide to the size of that. */
   readonly weight: number
+  /** Left out where all of the tree is bare, so that a program of such codecs does not bundle it. */
+  readonly writeScope: WriteScope | undefined
   /** Functions built from this node, by who built them. */
   built: Map<unknown, unknown> | undefined = undefined
 
-  constructor(readonly spec: NodeSpec) {
+  constructor(
+    readonly spec: NodeSpec,
+    scope?: WriteScope
+  ) {
     const { children = none, extent } = spec
     this.label = spec.label
     this.shape = spec.shape
@@ -207,6 +215,7 @@ export class Node {
       spec.kit ?? noKit
     )
     this.weight = spec.weight ?? children.reduce((sum, child) => sum + child.weight, 1)
+    this.writeScope = scope ?? children.find((child) => child.writeScope)?.writeScope
     const ref = spec.uses?.[0] ?? children.find((child) => child.free.length > 0)?.free[0]
     this.free = (ref as RefExtras | undefined)?.freeIn(spec) ?? none
   }
@@ -224,6 +233,13 @@ export class Node {
     let value = (this.built ??= new Map()).get(key) as A | undefined
     if (value === undefined) this.built.set(key, (value = build()))
     return value
+  }
+}
+
+/** The run-time form of a `Codec`. */
+export class Node extends BareNode {
+  constructor(spec: NodeSpec) {
+    super(spec, writeScope)
   }
 }
 
@@ -258,18 +274,20 @@ export interface LeafSpec extends Pick<
   readonly emitWrite?: NodeSpec["emitWrite"]
 }
 
-/** A primitive: a read and a write on the cursor, each throwing a `Failure`. */
-export const leaf = <A>(spec: LeafSpec): Codec<A> => {
+export const specOfLeaf = (spec: LeafSpec): NodeSpec => {
   const { domain, readBack: round, traits = 0 } = spec
-  return define({
+  return {
     ...spec,
     shape: { kind: "Leaf", domain },
     traits: round === undefined ? traits : traits | ALTERS,
     readBack: { domain, round },
     reader: () => spec.read,
     writer: () => spec.write
-  })
+  }
 }
+
+/** A primitive: a read and a write on the cursor, each throwing a `Failure`. */
+export const leaf = <A>(spec: LeafSpec): Codec<A> => define(specOfLeaf(spec))
 
 /** The `readBack` of a node that has no value of its own to change. */
 export const asItIs: ReadBack = (value) => value

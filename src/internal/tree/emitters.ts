@@ -89,6 +89,8 @@ export interface ReadEmitter extends Emitter {
   part<A>(body: () => A): A
   /** Members of the `Reader` that a failure may leave changed. */
   readonly changed: Set<string>
+  /** Wraps a function's body, so that a failure restores those. It comes with the first change. */
+  restoring: ((changed: ReadonlySet<string>, body: string) => string) | undefined
   /** While it is set, it gives the statement that stands in for each failure. One that was caught is `e`. */
   escape: ((thrown: string) => string) | undefined
   /** Emits the read of `node` and returns the variable that holds its value. */
