@@ -4,11 +4,11 @@ type Same<A, B> = (<T>() => T extends A ? 1 : 2) extends <T>() => T extends B ? 
 
 // A value whose key has a default is intersected with `{ key?: unknown }`, which changes neither its keys nor their
 // types. Inference takes that member out again, so what remains differs only if it was there.
-type IsMarked<A, K extends keyof A> = A extends infer Rest & { [P in K]?: unknown }
-  ? Same<Rest, A> extends true
-    ? false
-    : true
-  : false
+type Has<A, Mark> = A extends infer Rest & Mark ? (Same<Rest, A> extends true ? false : true) : false
+
+// The mark of a computed key is readonly, so that the key stays so.
+type IsMarked<A, K extends keyof A> =
+  Has<A, { [P in K]?: unknown }> extends true ? true : Has<A, { readonly [P in K]?: unknown }>
 
 /** Declarations that were emitted with version 0.2 list the keys in a member. */
 type ListedKeys<A> = "~defaults" extends keyof A ? A["~defaults"] : never
@@ -53,7 +53,7 @@ type Loose<A> = A extends Opaque
 
 /**
  * What an encoder takes for a codec of `A`: its arrays may be readonly, and a key may be left out if its value can be
- * `undefined` or has a default.
+ * `undefined`, has a default or is computed.
  *
  * @example
  * ```ts

@@ -1,7 +1,6 @@
 import type { Codec, Ref } from "../Codec.js"
 import { alikeIn } from "../internal/engines/alike.js"
-import { expected, type Failure } from "../internal/failure/Failure.js"
-import { show } from "../internal/failure/show.js"
+import type { Failure } from "../internal/failure/Failure.js"
 import { emitBranches } from "../internal/parts/control.js"
 import { emitSettle } from "../internal/parts/emitDeterminant.js"
 import { openCell, settle } from "../internal/parts/solve.js"
@@ -10,6 +9,7 @@ import { eitherOf, exactly } from "../internal/tree/extent.js"
 import { define, nodeOf, refOf } from "../internal/tree/Node.js"
 import { isKnown, readBack } from "../internal/tree/readBack.js"
 import { type Cell, isRef } from "../internal/tree/refs.js"
+import { expectedValue } from "../internal/tree/showApart.js"
 import { WRONG_INSIDE } from "../internal/tree/Trial.js"
 
 /** Each decoded value gets its own copy of a default, so that changing one does not change the next. */
@@ -63,7 +63,7 @@ export const when: {
   const usual = (): unknown => (fallback === undefined ? otherwise : fallback.get())
   const emitUsual = (g: Emitter): string => (fallback === undefined ? g.literal(otherwise) : g.value(g.ref(fallback)))
   const lost = (value: unknown, wanted: unknown): Failure =>
-    expected(`${show(wanted)}, because the field is absent where ${condition.name} is false`, value)
+    expectedValue(wanted, value, `, because the field is absent where ${condition.name} is false`)
   const same = alikeIn(inner)
   const differs = (value: unknown): boolean => !same(value, usual())
   // Only objects and NaN can be the same value without being identical.

@@ -1,10 +1,11 @@
 import type { Codec } from "../Codec.js"
+import { showTags } from "../combinators/union/groups.js"
 import { printable, show, toHex } from "../internal/failure/show.js"
 import { determinantExtent } from "../internal/parts/determinant.js"
 import { bitsInPlace } from "../internal/tree/inPlace.js"
 import { type Node, nodeOf } from "../internal/tree/Node.js"
 import { isRef } from "../internal/tree/refs.js"
-import type { Determinant, ShapeOf } from "../internal/tree/shape.js"
+import type { Determinant, Group, ShapeOf } from "../internal/tree/shape.js"
 import type { TextShape } from "../primitives/text/content.js"
 
 const cell = (text: string): string => printable(text.replace(/\s+/g, " ")).replace(/[\\|<`*]/g, "\\$&")
@@ -53,6 +54,8 @@ const pointerNote = ({
     view === true && "a view of other fields"
   )
 
+const tagsText = ({ tags }: Group): string => (tags === undefined ? "any other tag" : `tag ${showTags(tags)}`)
+
 const whenNote = ({ condition, otherwise }: ShapeOf<"When">): string =>
   listed(
     `only if ${condition.name}`,
@@ -66,6 +69,8 @@ const noteOf = ({ shape, spec, takesRest }: Node): string | undefined => {
       return payloadNote(shape)
     case "Array":
       return shape.count === undefined ? "to the end of the region" : `count: ${determinantText(shape.count)}`
+    case "Loop":
+      return shape.count && `count: ${determinantText(shape.count)}`
     case "Region":
       return regionNote(shape)
     case "Enclosed":
@@ -99,7 +104,6 @@ const noteOf = ({ shape, spec, takesRest }: Node): string | undefined => {
       return "recursive"
     case "Leaf":
     case "Struct":
-    case "Loop":
     case "Transform":
     case "Scaled":
     case "Sentinel":
@@ -109,6 +113,7 @@ const noteOf = ({ shape, spec, takesRest }: Node): string | undefined => {
     case "Through":
     case "Constant":
     case "Rule":
+    case "Unstored":
     case "Dynamic":
     case "Align":
     case "Order":
@@ -185,7 +190,7 @@ export const describe = (codec: Codec<unknown>): string => {
     } else if (shape.kind === "Union") {
       start = after(start, determinantExtent(shape.tag))
       for (const entry of shape.cases) visit(entry.node, `${inside}(${entry.name})`, start, `tag ${show(entry.tag)}`)
-      if (shape.fallback !== undefined) visit(shape.fallback, `${inside}(Unknown)`, start, "any other tag")
+      for (const group of shape.groups) visit(group.node, `${inside}(${group.name})`, start, tagsText(group))
     } else if (shape.kind === "OneOf") {
       shape.alternatives.forEach((alternative, k) => visit(alternative, `${inside}(${k})`, start))
     } else if ("item" in shape) {

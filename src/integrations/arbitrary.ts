@@ -20,8 +20,7 @@ const requireKnownLeaves = (node: Node, path: ReadonlyArray<Key>, seen: Set<Node
   if (shape.kind === "Leaf" && shape.domain === undefined)
     throw needsAnnotation(path, `the values of ${node.label} are not known`)
   if (shape.kind === "Struct") for (const field of shape.fields) visit(field.node, field.key)
-  else if (shape.kind === "Union")
-    for (const child of [...shape.cases.map((entry) => entry.node), shape.fallback]) visit(child)
+  else if (shape.kind === "Union") for (const entry of [...shape.cases, ...shape.groups]) visit(entry.node)
   else if (shape.kind === "OneOf") for (const child of shape.alternatives) visit(child)
   else if ("item" in shape) visit(shape.item, 0)
   else if ("inner" in shape && shape.kind !== "Enumeration") visit(shape.inner)
@@ -74,7 +73,7 @@ export const arbitrary = <A>(codec: Codec<A>): Arbitrary.Arbitrary<A> => {
         const result = encode(candidate)
         if (Result.isFailure(result))
           throw new Rejected(result.failure.path, `it does not encode (${result.failure.message})`)
-        if (!context.hasUnclaimed) return candidate
+        if (!context.needsLayout) return candidate
         return Result.getOrElse(decodeResult(codec)(result.success), () => context.reject("it does not decode"))
       })
       return { value, script: choices.made }

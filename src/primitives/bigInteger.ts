@@ -1,4 +1,9 @@
-import type { Codec } from "../Codec.js"
+import type { Codec, Ref } from "../Codec.js"
+import { Reader } from "../internal/cursor/Reader.js"
+import { Writer } from "../internal/cursor/Writer.js"
+import { interpreter } from "../internal/engines/interpreter.js"
+import { expected } from "../internal/failure/Failure.js"
+import { narrowed } from "../internal/parts/determinant.js"
 import { type Endian, endianOf, isSwapped, labelWithEndian } from "../internal/parts/fixed.js"
 import {
   checkBigInt,
@@ -11,9 +16,12 @@ import {
   toBigEndian
 } from "../internal/cursor/bigints.js"
 import { swapBytes } from "../internal/cursor/bits.js"
-import { requireInteger } from "../internal/failure/mistakes.js"
-import { exactly } from "../internal/tree/extent.js"
-import { leaf, type LeafSpec } from "../internal/tree/Node.js"
+import { mistake, requireInteger } from "../internal/failure/mistakes.js"
+import { between, exactly } from "../internal/tree/extent.js"
+import { define, leaf, type LeafSpec, Node, nodeOf } from "../internal/tree/Node.js"
+import { asChosen } from "../internal/tree/readBack.js"
+import { isRef, type RefNode } from "../internal/tree/refs.js"
+import { WRONG_KIND } from "../internal/tree/Trial.js"
 import type { EndianOptions } from "./integer.js"
 
 /** A stretch of the number that goes through `limb`: up to 64 bits, from bit `shift` on. */
@@ -127,8 +135,9 @@ const inBytes = ({ width, signed, endian, check }: Format): Behaviour => {
   }
 }
 
+const MAX_WIDTH = 2 ** 29
+
 const wide = (name: string, width: number, signed: boolean, options: EndianOptions | undefined): Codec<bigint> => {
-  requireInteger(name, "the width", width, 1, 2 ** 29)
   const endian = endianOf(name, width, options)
   const span = 1n << BigInt(width)
   const min = signed ? -span / 2n : 0n
@@ -143,8 +152,56 @@ const wide = (name: string, width: number, signed: boolean, options: EndianOptio
   })
 }
 
+/** Codecs up to this width are kept for the next value. */
+const KEPT_WIDTH = 1024
+
+/** A width out of range is bad data, not a mistake. */
+const ofWidthIn = (name: string, ref: RefNode, signed: boolean): Codec<bigint> => {
+  const made: Array<Node | undefined> = []
+  const checked = (given: unknown): number => {
+    const width = narrowed(given)
+    if (Number.isInteger(width) && (width as number) >= 0 && (width as number) <= MAX_WIDTH) return width as number
+    throw expected(`${ref.name} to be from 0 to ${MAX_WIDTH} for ${name}`, given)
+  }
+  const choose = (given: unknown): Node => {
+    const width = checked(given)
+    const node = made[width] ?? nodeOf(wide(name, width, signed, undefined), name)
+    return width > KEPT_WIDTH ? node : (made[width] = node)
+  }
+  // A primitive's functions are the same on every engine. Its bounds are as large as the value, so the input comes first.
+  const read = (r: Reader, width: unknown): unknown => (
+    r.need(checked(width)),
+    choose(width).spec.reader(interpreter)(r)
+  )
+  const write = (w: Writer, value: unknown, width: unknown): void => choose(width).spec.writer(interpreter)(w, value)
+  return define({
+    label: `${name}(${ref.name})`,
+    shape: { kind: "Dynamic", ref, choose },
+    extent: between(0, MAX_WIDTH),
+    uses: [ref],
+    readBack: (value, run) => (typeof value === "bigint" ? asChosen(ref, choose)(value, run) : WRONG_KIND),
+    reader: () => (r) => read(r, ref.get()),
+    writer: () => (w, value) => write(w, value, ref.get()),
+    emitRead: (g) => g.callWith(choose(0), read, undefined, g.value(g.ref(ref))),
+    emitWrite: (g, value) => void g.callWith(choose(0), write, undefined, value, g.value(g.ref(ref)))
+  })
+}
+
+interface Wide {
+  (width: number, options?: EndianOptions): Codec<bigint>
+  (width: number | Ref<number>): Codec<bigint>
+}
+
+const wideOf =
+  (name: string, signed: boolean): Wide =>
+  (width: unknown, options?: EndianOptions) => {
+    if (!isRef(width)) return wide(name, requireInteger(name, "the width", width, 1, MAX_WIDTH), signed, options)
+    if (options?.endian === undefined) return ofWidthIn(name, width, signed)
+    throw mistake(name, "endian needs a constant width. Use dynamic to choose the codec from the Ref")
+  }
+
 /**
- * An unsigned integer of any width, as a bigint.
+ * An unsigned integer of any width, as a bigint. The width may come from a Ref.
  *
  * @example
  * ```ts
@@ -153,10 +210,10 @@ const wide = (name: string, width: number, signed: boolean, options: EndianOptio
  * Codec.decodeSync(Codec.bigUint(64))(new Uint8Array(8).fill(0xff)) // => 2n ** 64n - 1n
  * ```
  */
-export const bigUint = (width: number, options?: EndianOptions): Codec<bigint> => wide("bigUint", width, false, options)
+export const bigUint: Wide = /* @__PURE__ */ wideOf("bigUint", false)
 
 /**
- * A two's complement integer of any width, as a bigint.
+ * A two's complement integer of any width, as a bigint. The width may come from a Ref.
  *
  * @example
  * ```ts
@@ -165,4 +222,4 @@ export const bigUint = (width: number, options?: EndianOptions): Codec<bigint> =
  * Codec.encodeSync(Codec.bigInt(16, { endian: "little" }))(-2n) // => Uint8Array.of(0xfe, 0xff)
  * ```
  */
-export const bigInt = (width: number, options?: EndianOptions): Codec<bigint> => wide("bigInt", width, true, options)
+export const bigInt: Wide = /* @__PURE__ */ wideOf("bigInt", true)

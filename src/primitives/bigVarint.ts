@@ -107,6 +107,7 @@ const sevenBitGroups = (label: string, signed: boolean, highFirst: boolean, stri
     highFirst ? fromShort(u, i + count - 1, -1, count, signed) : fromShort(u, i, 1, count, signed)
   return leaf({
     label,
+    padsAs: strict ? undefined : highFirst ? "leading" : signed ? "signed" : "unsigned",
     extent: wholeBytes(1, Infinity),
     domain: { kind: "BigInt", min, max: undefined },
     read: (r) => {

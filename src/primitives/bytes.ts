@@ -1,6 +1,8 @@
+import type * as Option from "effect/Option"
 import type { Codec, Size } from "../Codec.js"
 import { copyShifted, emptyLength, isBytes, viewOf } from "../internal/cursor/bits.js"
 import { expected } from "../internal/failure/Failure.js"
+import { withSize } from "../internal/parts/determinant.js"
 import { type Content, payload } from "../internal/parts/payload.js"
 import { RESHAPES } from "../internal/tree/Node.js"
 import { WRONG_KIND } from "../internal/tree/Trial.js"
@@ -39,4 +41,7 @@ const raw: Content<Uint8Array> = {
  * Codec.decodeSync(Codec.bytes())(Uint8Array.of(7, 8)) // => Uint8Array.of(7, 8)
  * ```
  */
-export const bytes = (size?: Size): Codec<Uint8Array> => payload("bytes", size, undefined, raw)
+export const bytes: {
+  (size: Codec<Option.Option<number | bigint>>): Codec<Option.Option<Uint8Array>>
+  (size?: Size): Codec<Uint8Array>
+} = (given?: unknown): Codec<never> => withSize(given, (size) => payload("bytes", size, undefined, raw))

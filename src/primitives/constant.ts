@@ -2,7 +2,7 @@ import type { Codec, Ref } from "../Codec.js"
 import { putBytes } from "../internal/cursor/writing.js"
 import { alikeIn, needsNoRefs } from "../internal/engines/alike.js"
 import { requireEncodable } from "../internal/engines/known.js"
-import { expected, type Failure, invalid } from "../internal/failure/Failure.js"
+import { type Failure, invalid } from "../internal/failure/Failure.js"
 import { mistake } from "../internal/failure/mistakes.js"
 import { show, toHex } from "../internal/failure/show.js"
 import { whenLinked } from "../internal/layout/linkedCells.js"
@@ -28,6 +28,7 @@ import {
 } from "../internal/tree/Node.js"
 import { readBack, tryAlone } from "../internal/tree/readBack.js"
 import { isRef, pendingIn } from "../internal/tree/refs.js"
+import { expectedValue } from "../internal/tree/showApart.js"
 import { isMisfit } from "../internal/tree/Trial.js"
 
 /** Compiled code spells out this many bytes of a signature. */
@@ -130,7 +131,7 @@ export const constant = <A>(codec: Codec<A>, value: NoInfer<A> | Ref<NoInfer<A>>
   let resolved: Values | undefined
   const values = (): Values =>
     (resolved ??= inner.opaque ? roundedLate(inner, value) : { written: value, wanted: stored })
-  const wrong = (found: unknown, wanted: unknown): Failure => expected(show(wanted), found)
+  const wrong = (found: unknown, wanted: unknown): Failure => expectedValue(wanted, found)
   return define({
     ...around(inner),
     isVoid: true,

@@ -9,10 +9,11 @@ import { sameValue } from "../internal/tree/compare.js"
 import type { Emitter } from "../internal/tree/emitters.js"
 import { around, define, domainOf, nodeOf, RESHAPES } from "../internal/tree/Node.js"
 import { emitReadBack, readBack } from "../internal/tree/readBack.js"
+import { asSizeOf } from "./sentinelSize.js"
 
 /**
  * An `Option` that is `None` where the bits are those of `value`, as in "255 means not available". `Some` of a value that
- * would be stored as those bits is refused.
+ * would be stored as those bits is refused. As a size or a count, it makes an `Option` of what it sizes.
  *
  * @example
  * ```ts
@@ -48,9 +49,11 @@ export const sentinel = <A>(codec: Codec<A>, value: NoInfer<A>): Codec<Option.Op
     same === sameValue && typeof stored !== "object" && !Number.isNaN(stored)
       ? `${x} === ${g.literal(stored)}`
       : g.apply(isNone, x)
+  const label = `sentinel(${inner.label}, ${show(value)})`
   return define({
     ...around(inner),
-    label: `sentinel(${inner.label}, ${show(value)})`,
+    label,
+    asSize: asSizeOf({ inner, value, isNone, isNoneSource }, label),
     shape: { kind: "Sentinel", inner, decode },
     traits: RESHAPES,
     readBack: (option, run) => optionBack(inner, option, run),

@@ -97,6 +97,7 @@ export const varintWith = (options: { readonly strict?: boolean | undefined }): 
   const strict = options.strict === true
   return leaf({
     label: strict ? "varint(strict)" : "varint",
+    padsAs: strict ? undefined : "unsigned",
     extent: wholeBytes(1, 8),
     domain: { kind: "Integer", min: 0, max: MAX_SAFE },
     read: (r) => readLeb128(r, strict, MAX_BYTES),
@@ -132,6 +133,7 @@ export const varint: Codec<number> = /* @__PURE__ */ varintWith({})
 export const signedVarint: Codec<number> = /* @__PURE__ */ (() =>
   leaf<number>({
     label: "signedVarint",
+    padsAs: "signed",
     extent: wholeBytes(1, 8),
     domain: { kind: "Integer", min: -MAX_SAFE, max: MAX_SAFE },
     read: (r) => {
@@ -169,6 +171,7 @@ export const signedVarint: Codec<number> = /* @__PURE__ */ (() =>
 export const vlq: Codec<number> = /* @__PURE__ */ (() =>
   leaf<number>({
     label: "vlq",
+    padsAs: "leading",
     extent: wholeBytes(1, 8),
     domain: { kind: "Integer", min: 0, max: MAX_SAFE },
     read: (r) => {

@@ -2,6 +2,7 @@
 import * as Option from "effect/Option"
 import * as Codec from "effect-bitcodec"
 import { hex } from "./check.js"
+import { plainly } from "./plainly.js"
 
 const { array, bool, bytes, checksummed, compute, cstring, derived, extend, magic, oneOf, pointer, position } = Codec
 const { sequence, sized, string, struct, uint } = Codec
@@ -13,6 +14,7 @@ const tagged = (tag, fields) => struct({ tag: magic([tag]), ...fields })
 
 /** Each is a codec, a value and its bytes. */
 export const additions = {
+  ...plainly,
   "padded text": [string(4, { pad: 0x20 }), "hi", "68692020"],
   charset: [string(u8, { encoding: Codec.charset("windows-1252") }), "5 €", "03 352080"],
   "an open enumeration": [array(Codec.enumeration(u8, { tcp: 6 }, { open: true }), 2), ["tcp", 9], "06 09"],

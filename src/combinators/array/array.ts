@@ -1,5 +1,6 @@
+import type * as Option from "effect/Option"
 import type { Codec, Ref, Size } from "../../Codec.js"
-import { determinantExtent, sizeOf, sizeRange, withDeterminant } from "../../internal/parts/determinant.js"
+import { determinantExtent, sizeOf, sizeRange, withDeterminant, withSize } from "../../internal/parts/determinant.js"
 import { takesTheRest } from "../../internal/parts/restRegion.js"
 import { inSequence, repeated } from "../../internal/tree/extent.js"
 import { define } from "../../internal/tree/Node.js"
@@ -14,6 +15,9 @@ import { typedOf } from "./typed.js"
 
 /** An item's codec, or a function that makes it from a Ref to the item's index. */
 type Item<A> = Codec<A> | ((index: Ref<number>) => Codec<A>)
+
+type Typed = ArrayBufferView & ArrayLike<number | bigint>
+type ClassOf<T> = { readonly prototype: T; new (length: number): unknown }
 
 const shapeOf = (where: string, given: unknown, size: unknown): ArrayShape => {
   const { item, cell } = itemOf(where, given, "index")
@@ -56,8 +60,11 @@ const defineArray = <A>(label: string, shape: ArrayShape, measure: ArrayPlan["me
  * Codec.decodeSync(Widening)(Uint8Array.of(0b1_10_100_00)) // => [1, 2, 4]
  * ```
  */
-export const array = <A>(item: Item<A>, count?: Size): Codec<Array<A>> =>
-  defineArray("array", shapeOf("array", item, count), lengthOf)
+export const array: {
+  <A>(item: Item<A>, count: Codec<Option.Option<number | bigint>>): Codec<Option.Option<Array<A>>>
+  <A>(item: Item<A>, count?: Size): Codec<Array<A>>
+} = (item: unknown, given?: unknown): Codec<never> =>
+  withSize(given, (count) => defineArray("array", shapeOf("array", item, count), lengthOf))
 
 /**
  * `array` into a typed array. A fixed-width item that the array cannot hold is refused at definition, and any other
@@ -71,18 +78,16 @@ export const array = <A>(item: Item<A>, count?: Size): Codec<Array<A>> =>
  * Codec.decodeSync(Samples)(Uint8Array.of(0xab, 0xcd, 0xef)) // => Uint16Array.of(0xabc, 0xdef)
  * ```
  */
-export const typedArray = <T extends ArrayBufferView & ArrayLike<number | bigint>>(
-  type: { readonly prototype: T; new (length: number): unknown },
-  item: Item<NoInfer<T[number]>>,
-  count?: Size
-): Codec<T> => {
-  const shape = shapeOf("typedArray", item, count)
-  const typed = typedOf("typedArray", type, shape.item)
-  const copier = copierOf(typed.name, typed.item)
-  return defineArray(
-    `typedArray(${typed.name})`,
-    { ...shape, item: typed.item, into: typed.into },
-    typed.measure,
-    copier
-  )
-}
+export const typedArray: {
+  <T extends Typed>(
+    type: ClassOf<T>,
+    item: Item<NoInfer<T[number]>>,
+    count: Codec<Option.Option<number | bigint>>
+  ): Codec<Option.Option<T>>
+  <T extends Typed>(type: ClassOf<T>, item: Item<NoInfer<T[number]>>, count?: Size): Codec<T>
+} = (type: unknown, item: unknown, given?: unknown): Codec<never> =>
+  withSize(given, (count) => {
+    const shape = shapeOf("typedArray", item, count)
+    const { name, item: checked, into, measure } = typedOf("typedArray", type, shape.item)
+    return defineArray(`typedArray(${name})`, { ...shape, item: checked, into }, measure, copierOf(name, checked))
+  })

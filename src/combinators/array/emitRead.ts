@@ -9,7 +9,7 @@ import type { Emitter, ReadEmitter } from "../../internal/tree/emitters.js"
 import { isFixed } from "../../internal/tree/extent.js"
 import { domainOf, type Node } from "../../internal/tree/Node.js"
 import { withCells } from "../../internal/tree/refs.js"
-import type { Determinant } from "../../internal/tree/shape.js"
+import type { ArrayShape, Determinant, LoopShape } from "../../internal/tree/shape.js"
 import type { Copier } from "./copy.js"
 import {
   canPresize,
@@ -159,6 +159,18 @@ const emitCountRead = (g: ReadEmitter, count: Determinant): string => {
   return g.attempt(`${high} === 0 && ${low} >= 0 ? ${low} : ${g.apply(toSize, size)}`)
 }
 
+/** Emits the read of the count, and `rejectCount`. */
+export const emitCount = (g: ReadEmitter, shape: ArrayShape | LoopShape): string => {
+  const { item } = shape
+  const count = emitCountRead(g, shape.count!)
+  const suspect = item.max === 0 ? "true" : `${count} * ${item.min} > ${g.remaining} || ${count} > ${g.maxItems}`
+  g.line(`if (${suspect}) { ${g.handOver()}`)
+  const failure = g.value(g.apply(rejectCount, "r", g.constant(shape), count))
+  g.failIf(`${failure} !== undefined`, failure)
+  g.line("}")
+  return count
+}
+
 export const emitArrayRead = (g: ReadEmitter, plan: ArrayPlan, self: Node): string => {
   const { item, into } = plan
   const copier = copierFor(plan)
@@ -172,15 +184,10 @@ export const emitArrayRead = (g: ReadEmitter, plan: ArrayPlan, self: Node): stri
     return g.value(`[${values.join(", ")}]`)
   }
 
-  const count = emitCountRead(g, plan.count)
+  const count = emitCount(g, plan)
   const after = g.phaseAfter(
     plan.count.kind === "Constant" && item.phase !== undefined ? (item.phase * (plan.count.value % 8)) % 8 : undefined
   )
-  const suspect = item.max === 0 ? "true" : `${count} * ${item.min} > ${g.remaining} || ${count} > ${g.maxItems}`
-  g.line(`if (${suspect}) { ${g.handOver()}`)
-  const failure = g.value(g.apply(rejectCount, "r", g.constant(plan), count))
-  g.failIf(`${failure} !== undefined`, failure)
-  g.line("}")
   // Each array gets an allocation site of its own, from which the engine learns the kind of its items.
   const plain = `new Array(${canPresize(plan) ? count : `Math.min(${count}, ${TUPLE_COUNT})`})`
   const items = into === undefined ? g.value(plain) : emitAllocate(g, plan, count)

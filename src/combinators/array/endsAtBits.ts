@@ -114,7 +114,7 @@ export const endsAtBits = (item: Node, terminator: Node): Ending => {
   if (!terminator.isVoid || !isFixed(terminator) || terminator.min === 0 || terminator.free.length > 0) {
     throw mistake(
       "terminated",
-      `a terminator codec must always be the same bits, as magic and constant are, but is ${terminator.label}`
+      `a terminator codec must always be the same bits, as magic and constant are, or a peek with a test, but is ${terminator.label}`
     )
   }
   const pattern = new Pattern(terminator)

@@ -7,7 +7,7 @@ import { CellRef } from "../../internal/parts/refClasses.js"
 import { inScope } from "../../internal/tree/inScope.js"
 import { type Node, nodeOf } from "../../internal/tree/Node.js"
 import { type Cell, unusedRef } from "../../internal/tree/refs.js"
-import type { ArrayShape } from "../../internal/tree/shape.js"
+import type { ArrayShape, LoopShape } from "../../internal/tree/shape.js"
 
 // What all repetitions share, on both engines.
 
@@ -51,7 +51,7 @@ export const isOneTooMany = (r: Reader): boolean => ++spentOf(r).emptyItems > r.
 /** Why `count` items cannot be read, found before anything is allocated. */
 export const rejectCount = (
   r: Reader,
-  { item, into, count: determinant }: ArrayShape,
+  { item, into, count: determinant }: ArrayShape | LoopShape,
   count: number
 ): Failure | undefined => {
   if (count * item.min > r.remaining) return r.short(count * item.min)

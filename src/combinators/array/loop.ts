@@ -1,6 +1,7 @@
-import type { Codec, Ref } from "../../Codec.js"
+import type { Codec, Ref, Size } from "../../Codec.js"
+import { sizeOf } from "../../internal/parts/determinant.js"
 import { CellRef, ComputedRef } from "../../internal/parts/refClasses.js"
-import { requireFunctions } from "../../internal/failure/mistakes.js"
+import { mistake, requireFunctions } from "../../internal/failure/mistakes.js"
 import { asCodec, nodeOf } from "../../internal/tree/Node.js"
 import { isRef } from "../../internal/tree/refs.js"
 import { itemOf, lengthOf, requireBoundedItem } from "./items.js"
@@ -10,8 +11,8 @@ import { typedOf } from "./typed.js"
 /**
  * Items that depend on those before them. A state starts as `initial`, which may be a Ref. Until it is `done`, an item is
  * read or written with a Ref to the state, and `next` gives the state after it. Decoding and encoding run the same steps,
- * so `next` must return a new state and leave the old one as it is. With no `done`, items go on while a whole byte
- * of the region is left.
+ * so `next` must return a new state and leave the old one as it is. In place of `done` it takes a `count`, as `array`
+ * does. With neither, items go on while a whole byte of the region is left.
  *
  * @example
  * ```ts
@@ -32,10 +33,13 @@ export const loop = <S, A>(options: {
   readonly item: Codec<A> | ((state: Ref<S>) => Codec<A>)
   readonly next: (state: S, item: A) => NoInfer<S>
   readonly done?: ((state: S) => boolean) | undefined
+  readonly count?: Size | undefined
 }): Codec<Array<A>> => {
   const { initial, next, done } = options
   requireFunctions("loop", done === undefined ? { next } : { next, done })
   const { item, cell } = itemOf("loop", options.item, "state")
+  const count = options.count === undefined ? undefined : sizeOf(options.count, "loop", "the count")
+  if (count !== undefined && done !== undefined) throw mistake("loop", "it ends by count or by done, but not by both")
   requireBoundedItem("loop", item)
   const start = isRef(initial) ? initial : new ComputedRef([], () => initial)
   return asCodec(
@@ -49,7 +53,8 @@ export const loop = <S, A>(options: {
         state: cell ?? new CellRef("state"),
         initial: start,
         next: next as never,
-        done: done as never
+        done: done as never,
+        count
       },
       0
     )
@@ -92,7 +97,8 @@ export const arrayUntil: {
         state: new CellRef("done"),
         initial: new ComputedRef([], () => false),
         next,
-        done: Boolean
+        done: Boolean,
+        count: undefined
       },
       1
     )

@@ -5,6 +5,14 @@ import { seal } from "../../internal/cursor/writing.js"
 import { type Failure, invalid, trace } from "../../internal/failure/Failure.js"
 import { linksOf, markCount } from "../../internal/layout/linking.js"
 import { emitLoop, emitNeedEnd, emitSeal, forgetPhase, writtenBits } from "../../internal/parts/control.js"
+import {
+  determinantExtent,
+  determinantWriter,
+  sizeRange,
+  sizeReader,
+  withDeterminant
+} from "../../internal/parts/determinant.js"
+import { emitDeterminantWrite } from "../../internal/parts/emitDeterminant.js"
 import { itemReader } from "../../internal/parts/named.js"
 import { takesTheRest } from "../../internal/parts/restRegion.js"
 import type { ReadEmitter, WriteEmitter } from "../../internal/tree/emitters.js"
@@ -14,8 +22,8 @@ import { emitReadBack, isKnown, readBack } from "../../internal/tree/readBack.js
 import { releaseCell, UNSET, withCells } from "../../internal/tree/refs.js"
 import type { LoopShape, TypedArrayClass } from "../../internal/tree/shape.js"
 import { isMisfit } from "../../internal/tree/Trial.js"
-import { emitItemRead } from "./emitRead.js"
-import { isOneTooMany, type Items, tooManyEmptyItems, tooManyItems } from "./items.js"
+import { emitCount, emitItemRead } from "./emitRead.js"
+import { isOneTooMany, type Items, rejectCount, tooManyEmptyItems, tooManyItems } from "./items.js"
 import { itemsBack } from "./readBack.js"
 
 export interface LoopPlan extends LoopShape {
@@ -26,6 +34,8 @@ export interface LoopPlan extends LoopShape {
 interface Progress {
   readonly items: Items
   readonly state: unknown
+  /** `Infinity` where the loop has none. */
+  readonly count: number
 }
 
 const afterTheEnd = (): Failure => invalid("an earlier item ends the array, so this one would be lost")
@@ -33,20 +43,31 @@ const takenForPadding = (): Failure =>
   invalid("the item lies in the rest of the last byte, where it would be taken for padding")
 const neverEnds = (): Failure => invalid("the last item does not end the array")
 
+const runsToTheEnd = ({ done, count }: LoopShape): boolean => done === undefined && count === undefined
+
 const atEnd = (r: Reader): boolean => r.remaining < 8 && restLength(r) === 0
 
 const loopReader = (shape: LoopPlan, engine: Engine): Read => {
   const { item, state: cell, initial, next, done } = shape
   const read = itemReader(item, engine.reader(item, "item"))
+  const readCount = shape.count && sizeReader(shape.count, engine, "count")
+  const begin = (r: Reader): Progress => {
+    const count = readCount?.(r) ?? Infinity
+    const failure = readCount && rejectCount(r, shape, count)
+    if (failure !== undefined) throw failure
+    return { items: [], state: initial.get(), count }
+  }
+  const goesOn = (r: Reader, state: unknown): boolean =>
+    done === undefined ? readCount !== undefined || !atEnd(r) : !done(state)
   return (r) => {
     const first = r.position
-    const progress = r.resume?.take<Progress>(shape, r) ?? { items: [], state: initial.get() }
-    const { items } = progress
+    const progress = r.resume?.take<Progress>(shape, r) ?? begin(r)
+    const { items, count } = progress
     const outer = cell.value
     let { state } = progress
     let start = first
     try {
-      for (start = r.position; done === undefined ? !atEnd(r) : !done(state); start = r.position) {
+      for (start = r.position; items.length < count && goesOn(r, state); start = r.position) {
         if (items.length >= r.limits.maxArrayLength) throw tooManyItems(r)
         cell.value = state
         const value = read(r, items.length)
@@ -56,7 +77,7 @@ const loopReader = (shape: LoopPlan, engine: Engine): Read => {
       }
       return shape.into?.from(items) ?? items
     } catch (thrown) {
-      r.resume?.save(thrown, shape, first, start, { items, state } satisfies Progress)
+      r.resume?.save(thrown, shape, first, start, { items, state, count } satisfies Progress)
       throw trace(thrown, [items.length], start)
     } finally {
       releaseCell(cell, outer)
@@ -75,10 +96,13 @@ const checkLast = (w: Writer, count: number, start: number, marks: number): void
   else check(w.bit, w.position - start)
 }
 
-const loopWriter = ({ item, measure, state: cell, initial, next, done }: LoopPlan, engine: Engine): Write => {
+const loopWriter = (plan: LoopPlan, engine: Engine): Write => {
+  const { item, measure, state: cell, initial, next, done } = plan
   const write = engine.writer(item)
+  const writeCount = plan.count && determinantWriter(plan.count, engine)
   return (w, value) => {
     const count = measure(value)
+    writeCount?.(w, count)
     const outer = cell.value
     let state = initial.get()
     let k = 0
@@ -98,10 +122,8 @@ const loopWriter = ({ item, measure, state: cell, initial, next, done }: LoopPla
     } finally {
       releaseCell(cell, outer)
     }
-    if (done !== undefined) {
-      if (!done(state)) throw neverEnds()
-      return
-    }
+    if (done !== undefined && !done(state)) throw neverEnds()
+    if (!runsToTheEnd(plan)) return
     seal(w)
     if (item.min < 8) checkLast(w, count, start, marks)
   }
@@ -140,11 +162,9 @@ const typedStore = (into: TypedArrayClass): Record<"take" | "grow" | "finish", u
   }
 }
 
-const emitLoopRead = (
-  g: ReadEmitter,
-  { item, into, state: cell, initial, next, done }: LoopPlan,
-  self: Node
-): string => {
+const emitLoopRead = (g: ReadEmitter, plan: LoopPlan, self: Node): string => {
+  const { item, into, state: cell, initial, next, done } = plan
+  const count = plan.count && emitCount(g, plan)
   g.flush()
   if (item.phase !== 0) forgetPhase(g)
   const store = into && typedStore(into)
@@ -153,8 +173,9 @@ const emitLoopRead = (
   const state = g.variable(g.ref(initial))
   const counter = g.variable("0")
   const hasByte = g.phase === 0 ? "i < end" : `${g.remaining} >= 8`
+  const goesOn = count ? `${counter} < ${count}` : done === undefined ? hasByte : `!${g.apply(done, state)}`
   g.scope(() => {
-    emitLoop(g, `for (; ${done === undefined ? hasByte : `!${g.apply(done, state)}`}; ${counter}++)`, item.phase, () =>
+    emitLoop(g, `for (; ${goesOn}; ${counter}++)`, item.phase, () =>
       g.field({ counter, plus: 0 }, () => {
         g.bind([cell], state)
         g.failIf(`${counter} >= ${most}`, g.apply(tooManyItems, g.cursor))
@@ -166,20 +187,17 @@ const emitLoopRead = (
       })
     )
   })
-  if (done === undefined) g.field({ counter, plus: 0 }, () => emitNeedEnd(g, self))
+  if (runsToTheEnd(plan)) g.field({ counter, plus: 0 }, () => emitNeedEnd(g, self))
   return store === undefined ? items : g.value(g.apply(store.finish, items, counter))
 }
 
-const emitLoopWrite = (
-  g: WriteEmitter,
-  { item, measure, state: cell, initial, next, done }: LoopPlan,
-  items: string,
-  self: Node
-): void => {
+const emitLoopWrite = (g: WriteEmitter, plan: LoopPlan, items: string, self: Node): void => {
+  const { item, measure, state: cell, initial, next, done } = plan
   const count = g.attempt(g.apply(measure, items))
+  if (plan.count !== undefined) emitDeterminantWrite(g, plan.count, count)
   const state = g.variable(g.ref(initial))
   const counter = g.variable("0")
-  const last = done === undefined && item.min < 8 ? [g.variable("0"), g.variable("0")] : undefined
+  const last = runsToTheEnd(plan) && item.min < 8 ? [g.variable("0"), g.variable("0")] : undefined
   g.scope(() => {
     emitLoop(g, `for (; ${counter} < ${count}; ${counter}++)`, item.phase, () =>
       g.field({ counter, plus: 0 }, () => {
@@ -193,6 +211,7 @@ const emitLoopWrite = (
     )
   })
   if (done !== undefined) return g.failIf(`!${g.apply(done, state)}`, g.apply(neverEnds))
+  if (plan.count !== undefined) return
   emitSeal(g)
   if (last !== undefined) g.callWith(self, checkLast, 0, count, ...last)
 }
@@ -200,22 +219,25 @@ const emitLoopWrite = (
 /** A larger loop gets a function of its own, where it has the registers and the inlining budget to itself. */
 const INLINED_NODES = 8
 
-export const loopNode = (label: string, shape: LoopPlan, leastItems: number): Node =>
-  new Node({
+export const loopNode = (label: string, shape: LoopPlan, leastItems: number): Node => {
+  const counted = withDeterminant(shape.count, [shape.item], shape.measure)
+  const items = repeated(shape.item, shape.count ? sizeRange(shape.count)[0] : leastItems, Infinity)
+  return new Node({
+    ...counted,
     label,
     shape,
     // Even items of no bits leave the extent open, so that a loop is never taken for something of fixed size.
-    extent: inSequence([repeated(shape.item, leastItems, Infinity), { ...between(0, Infinity), phase: 0 }]),
-    children: [shape.item],
-    uses: [shape.initial],
+    extent: inSequence([determinantExtent(shape.count), items, { ...between(0, Infinity), phase: 0 }]),
+    uses: [shape.initial, ...counted.uses!],
     binds: [shape.state],
     readBack: loopBack(shape),
     reader: (engine) => loopReader(shape, engine),
     writer: (engine) => loopWriter(shape, engine),
-    ...(shape.done === undefined && takesTheRest),
+    ...(runsToTheEnd(shape) && takesTheRest),
     emitRead: (g, self) =>
       g.depth > 0 && self.weight > INLINED_NODES
         ? g.callSource(self, g.functionOf(self), self.phase)
         : emitLoopRead(g, shape, self),
     emitWrite: (g, value, self) => emitLoopWrite(g, shape, value, self)
   })
+}

@@ -8,6 +8,7 @@ import { readBack } from "../../internal/tree/readBack.js"
 import { emitEmptyCharge } from "./emitRead.js"
 import type { Ending } from "./Ending.js"
 import { endsAtBits } from "./endsAtBits.js"
+import { endsAtLook } from "./endsAtLook.js"
 import { endsAtValue } from "./endsAtValue.js"
 import { isOneTooMany, type Items, requireBoundedItem, tooManyEmptyItems, tooManyItems } from "./items.js"
 import { itemsBack } from "./readBack.js"
@@ -30,9 +31,17 @@ const emitItemsRead = (g: ReadEmitter, item: Node, ending: Ending, self: Node): 
   return items
 }
 
+const endingOf = (item: Node, terminator: unknown): Ending => {
+  if (!isCodec(terminator)) return endsAtValue(item, terminator)
+  const node = nodeOf(terminator, "terminated")
+  return node.spec.explained === undefined || node.isVoid ? endsAtBits(item, node) : endsAtLook(item, node)
+}
+
 /**
  * Items up to a terminator, which is not part of the value. The terminator is a value of `item`, or a void codec such as
  * `magic`, which is looked for before each item. An item that would read back as the terminator does not encode.
+ *
+ * With `peek(codec, test)` as the terminator, the list ends where `test` is true, and takes nothing more.
  *
  * @example
  * ```ts
@@ -44,12 +53,13 @@ const emitItemsRead = (g: ReadEmitter, item: Node, ending: Ending, self: Node): 
  * Codec.decodeSync(Words)(Uint8Array.of(1, 2, 0xff)) // => [258]
  * ```
  */
-export const terminated = <A>(item: Codec<A>, terminator: NoInfer<A> | Codec<void>): Codec<Array<A>> => {
+export const terminated = <A>(
+  item: Codec<A>,
+  terminator: NoInfer<A> | Codec<void> | Codec<boolean>
+): Codec<Array<A>> => {
   const node = nodeOf(item, "terminated")
   requireBoundedItem("terminated", node)
-  const ending = isCodec(terminator)
-    ? endsAtBits(node, nodeOf(terminator, "terminated"))
-    : endsAtValue(node, terminator)
+  const ending = endingOf(node, terminator)
   return define({
     label: "terminated",
     shape: { kind: "Terminated", item: node, terminator: ending.node },

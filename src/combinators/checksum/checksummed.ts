@@ -88,7 +88,7 @@ const aroundSlot = (build: (slot: Codec<void>) => unknown, sum: Node, cell: Cell
  * Codec.encodeSync(Checked)(0x0305) // => Uint8Array.of(3, 5, 6)
  * ```
  */
-export type ChecksumAlgorithm<S extends number | bigint, A = unknown> = (
+export type ChecksumAlgorithm<S extends number | bigint | Uint8Array, A = unknown> = (
   bytes: Uint8Array,
   value: A,
   bits?: number
@@ -116,7 +116,7 @@ export type ChecksumAlgorithm<S extends number | bigint, A = unknown> = (
  * Codec.encodeSync(Inside)({ a: 3, b: 5 }) // => Uint8Array.of(6, 3, 5)
  * ```
  */
-export const checksummed = <A, S extends number | bigint, F = never>(
+export const checksummed = <A, S extends number | bigint | Uint8Array, F = never>(
   codec: (Codec<A> & Holds<F>) | ((sum: Codec<void>) => Codec<A> & Holds<F>),
   options: {
     readonly sum: Codec<S> | Ref<S>

@@ -1,4 +1,5 @@
-import { agrees, disagrees, headed, narrowed } from "../../internal/parts/determinant.js"
+import { isBytes } from "../../internal/cursor/bits.js"
+import { disagrees, headed, narrowed } from "../../internal/parts/determinant.js"
 import { emitSettle } from "../../internal/parts/emitDeterminant.js"
 import { settle } from "../../internal/parts/solve.js"
 import type { Writer } from "../../internal/cursor/Writer.js"
@@ -8,23 +9,24 @@ import { linkerOf } from "../../internal/layout/Linker.js"
 import { holding } from "../../internal/layout/scope.js"
 import { isLate, pendingIn, type RefNode } from "../../internal/tree/refs.js"
 import { emitPadding, emitScanning, emitSum, emitSummedRead, emitSummedWrite, emitVerify } from "./emit.js"
-import { type Behaviour, type Plan, type Sum, sumRead, verify } from "./sum.js"
+import { type Behaviour, isSameSum, type Plan, type Sum, sumRead, verify } from "./sum.js"
 import { Summed } from "./Summed.js"
 
 // A checksum that an earlier field holds.
 
 export const sumElsewhere = (plan: Plan, ref: RefNode): Behaviour => {
   const check = (stored: unknown, computed: Sum): void => {
-    if (!agrees(stored, computed)) throw disagrees({ kind: "Ref", ref })(stored, computed)
+    if (!isSameSum(stored, computed)) throw disagrees({ kind: "Ref", ref })(stored, computed)
   }
   const linkSum = (w: Writer, data: Summed, value: unknown): void => {
     const linker = linkerOf(w)
     const late = ref.kind === "Cell" && isLate(ref.value) && ref.value.isOpen ? ref.value : undefined
-    const bigints = typeof late?.fromSize!(0) === "bigint"
-    let known: Sum = 0
+    // The field is written once before there is a sum to put in it.
+    let known = (late?.fromSize!(0) ?? 0) as Sum
+    const bigints = typeof known === "bigint"
     const serial = data.later(value, (computed) => {
       // The field may be written out already, and another sum may cover it.
-      if (computed !== known && late !== undefined) linker.stale = true
+      if (!isSameSum(known, computed) && late !== undefined) linker.stale = true
       known = computed
       return true
     })
@@ -33,7 +35,7 @@ export const sumElsewhere = (plan: Plan, ref: RefNode): Behaviour => {
       if (pendingIn(ref).length > 0) linker.escape(w)
       return linker.later(w, () => check(stored(), known))
     }
-    late.formula = () => (bigints ? BigInt(known) : Number(known))
+    late.formula = () => (isBytes(known) ? known : bigints ? BigInt(known) : Number(known))
     late.cause = [serial, ", as the checksum of "]
   }
   return {

@@ -1,14 +1,13 @@
 import { leadingMask, viewOf } from "../../internal/cursor/bits.js"
 import { rereadSoFar, withoutCredit } from "../../internal/layout/reread.js"
 import { emitIfAligned } from "../../internal/parts/control.js"
-import { agrees } from "../../internal/parts/determinant.js"
 import { emitIfFinal } from "../../internal/parts/emitIfFinal.js"
 import { mayHave } from "../../internal/tree/below.js"
 import type { Emitter, ReadEmitter, WriteEmitter } from "../../internal/tree/emitters.js"
 import { domainOf, LAZY, type Node, SKIPS } from "../../internal/tree/Node.js"
 import { runOf } from "../../internal/tree/readBack.js"
 import { giveBack, lend, lendCopy } from "./lend.js"
-import { type Algorithm, clearBits, mismatch, type Plan, valueFor } from "./sum.js"
+import { type Algorithm, clearBits, inTypeOf, isSameSum, mismatch, type Plan, valueFor } from "./sum.js"
 
 // What compiled code does for a sum in any place. Its data starts on a byte boundary, at the index `start`.
 
@@ -88,6 +87,8 @@ const emitAlgorithm = (g: Emitter, plan: Plan, start: string, value: string, hol
 export const emitSum = (g: Emitter, plan: Plan, start: string, value: string, hole?: HoleSource): string => {
   const computed = emitAlgorithm(g, plan, start, value, hole)
   const kind = plan.sum && domainOf(plan.sum)?.kind
+  if (plan.sum === undefined)
+    return g.value(`typeof ${computed} === "object" ? ${g.apply(inTypeOf, "undefined", computed)} : ${computed}`)
   return kind === "BigInt" || kind === "Integer"
     ? g.value(`${kind === "BigInt" ? "BigInt" : "Number"}(${computed})`)
     : computed
@@ -101,7 +102,7 @@ export const emitVerify = (
   located = (failure: string): string => failure
 ): void =>
   g.failIf(
-    `${stored} !== ${computed} && !${g.apply(agrees, stored, computed)}`,
+    `${stored} !== ${computed} && !${g.apply(isSameSum, stored, computed)}`,
     located(g.apply(mismatch, stored, computed))
   )
 

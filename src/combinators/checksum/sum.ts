@@ -1,14 +1,15 @@
-import { leadingMask } from "../../internal/cursor/bits.js"
+import { isBytes, leadingMask } from "../../internal/cursor/bits.js"
 import { Reader } from "../../internal/cursor/Reader.js"
 import { skipBits, spanOf } from "../../internal/cursor/reading.js"
 import { Failure } from "../../internal/failure/Failure.js"
+import { toHex } from "../../internal/failure/show.js"
 import { agrees } from "../../internal/parts/determinant.js"
 import { domainOf, type Node, type NodeSpec } from "../../internal/tree/Node.js"
 import { readBack } from "../../internal/tree/readBack.js"
 import type { RefNode } from "../../internal/tree/refs.js"
 import type { Run } from "../../internal/tree/Trial.js"
 
-export type Sum = number | bigint
+export type Sum = number | bigint | Uint8Array
 
 export interface Algorithm {
   (bytes: Uint8Array, value: unknown, bits?: number): Sum
@@ -29,8 +30,10 @@ export interface Plan {
 }
 
 /** Lets a number stand for a bigint, and the reverse, so that any algorithm goes with any codec. */
-const inTypeOf = (sum: Node | undefined, computed: Sum): Sum => {
+export const inTypeOf = (sum: Node | undefined, computed: Sum): Sum => {
   const kind = sum && domainOf(sum)?.kind
+  // An algorithm may fill one array again and again.
+  if (typeof computed === "object") return isBytes(computed) ? new Uint8Array(computed) : computed
   return kind === "BigInt" ? BigInt(computed) : kind === "Integer" ? Number(computed) : computed
 }
 
@@ -98,9 +101,17 @@ export const takesValue = (algorithm: Algorithm): boolean => algorithm.length !=
 export const valueFor = (algorithm: Algorithm, inner: Node, value: unknown, run: Run | undefined): unknown =>
   takesValue(algorithm) ? readBack(inner, value, run) : value
 
+/** A digest is reported as a number, with its first byte on top. */
+const asNumber = (sum: unknown): number | bigint => (isBytes(sum) ? BigInt(`0x0${toHex(sum, "")}`) : (sum as number))
+
 export const mismatch = (stored: unknown, computed: Sum): Failure =>
-  new Failure({ _tag: "ChecksumMismatch", stored: stored as Sum, computed })
+  new Failure({ _tag: "ChecksumMismatch", stored: asNumber(stored), computed: asNumber(computed) })
+
+export const isSameSum = (stored: unknown, computed: Sum): boolean =>
+  isBytes(stored) && isBytes(computed)
+    ? stored.length === computed.length && stored.every((byte, k) => byte === computed[k])
+    : agrees(stored, computed)
 
 export const verify = (stored: unknown, computed: Sum): void => {
-  if (stored !== computed && !agrees(stored, computed)) throw mismatch(stored, computed)
+  if (stored !== computed && !isSameSum(stored, computed)) throw mismatch(stored, computed)
 }

@@ -13,7 +13,7 @@ import { isFixed } from "../../internal/tree/extent.js"
 import type { Engine, Node, Read, Write } from "../../internal/tree/Node.js"
 import { UNSET } from "../../internal/tree/refs.js"
 import { asField, emitPadding, emitScanning, emitSum, emitSummedRead, emitSummedWrite, emitVerify } from "./emit.js"
-import { type Plan, type Sum, sumRead, verify } from "./sum.js"
+import { isSameSum, type Plan, type Sum, sumRead, verify } from "./sum.js"
 import { asSum, Summed } from "./Summed.js"
 
 // A checksum that follows its data.
@@ -63,7 +63,7 @@ export const trailingWriter = (plan: Plan, sum: Node, engine: Engine): Write => 
   const writeSum: Write = (w, computed) => asSum(plan, () => stored(w, computed))
   const linkSum = (w: Writer, data: Summed, value: unknown): void => {
     let known: Sum | typeof UNSET = UNSET
-    data.later(value, (computed, out) => computed === known || ((known = computed), link.refill(out)))
+    data.later(value, (computed, out) => isSameSum(known, computed) || ((known = computed), link.refill(out)))
     const link = linkerOf(w).link(w, sum, writeSum, () => known)
   }
   return (w, value) =>

@@ -96,6 +96,7 @@ export const skipperOf = (node: Node): Skipper | undefined => {
     case "Enumeration":
     case "Constant":
     case "Rule":
+    case "Unstored":
     case "Suspend":
     case "Dynamic":
     case "Align":

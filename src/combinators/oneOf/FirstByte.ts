@@ -27,6 +27,7 @@ const placeless: ByKind<boolean> = {
   Enumeration: true,
   Constant: true,
   Rule: true,
+  Unstored: false,
   Loop: false,
   Terminated: false,
   OneOf: false,

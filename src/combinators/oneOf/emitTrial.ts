@@ -268,7 +268,10 @@ const inLine = (g: WriteEmitter, node: Node, value: string, asking: Asking): Tri
     const needsCells = back.layout.scope && back.layout.fields.some((field) => dependsOnCells(field.node))
     return needsCells ? undefined : ofStruct(g, back.layout, value, asking)
   }
+  if (node.spec.wraps !== undefined) return wrapped(g, node.spec.wraps, value, asking)
   switch (shape.kind) {
+    case "Unstored":
+      return asking.keepsKeys ? asItIs(value) : undefined
     case "Transform":
       if (shape.range !== undefined)
         return ofLeaf(g, { domain: { kind: "Integer", ...shape.range }, round: undefined }, value, asking)
@@ -291,7 +294,7 @@ const inLine = (g: WriteEmitter, node: Node, value: string, asking: Asking): Tri
     case "Optional":
       return ofOptional(g, node, shape.inner, value, asking)
     case "Union":
-      return shape.fallback === undefined ? ofUnion(g, node, shape, value, asking) : undefined
+      return shape.groups.length === 0 ? ofUnion(g, node, shape, value, asking) : undefined
     case "OneOf":
       return ofChoice(g, node, shape.alternatives, value, asking)
     case "Suspend": {

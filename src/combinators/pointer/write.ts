@@ -55,13 +55,10 @@ const checkOffset = (w: Writer, target: Target, ref: RefNode, plan: PointerPlan)
 const setDerivedOffset = (w: Writer, target: Target, ref: RefNode, plan: PointerPlan): void => {
   if (plan.view) throw invalid("a view needs an offset that is given: the encoder cannot tell where its bytes are")
   const cell = openCell(ref)!
-  const late = cell.value as Late
-  const solve = solverFor(ref, cell)
-  late.formula = () => solve(target.offset).stored
-  late.block = target
-  late.cause = [target.serial, ", as the offset of "]
+  const solver = solverFor(ref, cell)
+  solver.leaveToLinker(() => target.offset, { block: target, cause: [target.serial, ", as the offset of "] })
   if (ref === cell) return
-  target.offsetFor = (least) => solve(least).size
+  target.offsetFor = solver.sizeFor
   checkOffset(w, target, ref, plan)
 }
 

@@ -1,8 +1,16 @@
+import type * as Option from "effect/Option"
 import type { Codec, Size } from "../../Codec.js"
 import { MAX_SAFE } from "../../internal/cursor/bits.js"
 import { requireInteger, requireOneOf } from "../../internal/failure/mistakes.js"
 import { regionReader } from "../../internal/layout/regions.js"
-import { determinantExtent, headed, sizeOf, sizeRange, withDeterminant } from "../../internal/parts/determinant.js"
+import {
+  determinantExtent,
+  headed,
+  sizeOf,
+  sizeRange,
+  withDeterminant,
+  withSize
+} from "../../internal/parts/determinant.js"
 import { restRegion } from "../../internal/parts/restRegion.js"
 import { inSequence, wholeBytes } from "../../internal/tree/extent.js"
 import { ALIGNS, asCodec, HOLDS, LINKS, Node, nodeOf, SKIPS } from "../../internal/tree/Node.js"
@@ -48,6 +56,10 @@ interface RegionOptions {
   readonly trailing?: "reject" | "ignore" | undefined
 }
 
+interface PrefixOptions extends RegionOptions {
+  readonly adjust?: number | undefined
+}
+
 const mustFillBy = (where: string, options: RegionOptions | undefined): boolean =>
   requireOneOf(where, "trailing", options?.trailing, ["reject", "ignore"]) !== "ignore"
 
@@ -66,19 +78,26 @@ const mustFillBy = (where: string, options: RegionOptions | undefined): boolean 
  * Codec.encodeSync(Segment)("a") // => Uint8Array.of(0, 3, 0x61)
  * ```
  */
-export const lengthPrefixed = <A, F = never>(
-  prefix: Codec<number> | Codec<bigint>,
-  codec: Codec<A> & Holds<F>,
-  options?: RegionOptions & { readonly adjust?: number | undefined }
-): Around<A, F> =>
-  asCodec(
-    regionNode("lengthPrefixed", {
-      size: sizeOf(nodeOf(prefix, "lengthPrefixed"), "lengthPrefixed"),
-      inner: nodeOf(codec, "lengthPrefixed"),
-      adjust: requireInteger("lengthPrefixed", "adjust", options?.adjust ?? 0, -MAX_SAFE, MAX_SAFE),
-      mustFill: mustFillBy("lengthPrefixed", options)
-    })
-  ) as Around<A, F>
+export const lengthPrefixed: {
+  <A>(prefix: Codec<Option.Option<number | bigint>>, codec: Codec<A>, options?: PrefixOptions): Codec<Option.Option<A>>
+  <A, F = never>(
+    prefix: Codec<number> | Codec<bigint>,
+    codec: Codec<A> & Holds<F>,
+    options?: PrefixOptions
+  ): Around<A, F>
+} = (given: unknown, codec: unknown, options?: PrefixOptions): never => {
+  const adjust = requireInteger("lengthPrefixed", "adjust", options?.adjust ?? 0, -MAX_SAFE, MAX_SAFE)
+  const region = (prefix: unknown): Codec<unknown> =>
+    asCodec(
+      regionNode("lengthPrefixed", {
+        size: sizeOf(nodeOf(prefix, "lengthPrefixed"), "lengthPrefixed"),
+        inner: nodeOf(codec, "lengthPrefixed"),
+        adjust,
+        mustFill: mustFillBy("lengthPrefixed", options)
+      })
+    )
+  return withSize(given, region, adjust) as never
+}
 
 /**
  * A region of `size` bytes, which `codec` must fill, up to the padding of the last byte, unless `trailing` is

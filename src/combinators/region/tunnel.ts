@@ -1,7 +1,9 @@
-import type * as Result from "effect/Result"
+import * as Result from "effect/Result"
 import type { Codec, Ref } from "../../Codec.js"
 import { isBytes } from "../../internal/cursor/bits.js"
-import { restLength, takeBytes } from "../../internal/cursor/reading.js"
+import { Reader } from "../../internal/cursor/Reader.js"
+import { restLength, spanOf, takeBytes } from "../../internal/cursor/reading.js"
+import { spentOf } from "../../internal/cursor/Spent.js"
 import { Writer } from "../../internal/cursor/Writer.js"
 import { padToByte, putBytes, seal } from "../../internal/cursor/writing.js"
 import { rejection } from "../../internal/failure/Failure.js"
@@ -22,6 +24,43 @@ type Output = Uint8Array | Result.Result<Uint8Array, unknown>
 interface Transform {
   readonly decode: (bytes: Uint8Array, limit: { readonly maxLength: number }) => Output
   readonly encode: (bytes: Uint8Array) => Output
+}
+
+/** What a stream that ends by itself stands for, and how many bytes it has taken. */
+interface Prefix {
+  readonly data: Uint8Array
+  readonly length: number
+}
+
+interface PrefixTransform extends Pick<Transform, "encode"> {
+  /** `bytes` go on past the stream's end, or stop short of it. For that it returns `undefined`. */
+  readonly decodePrefix: (
+    bytes: Uint8Array,
+    limit: { readonly maxLength: number }
+  ) => Prefix | undefined | Result.Result<Prefix | undefined, unknown>
+}
+
+/** Where bytes must be copied or fetched, a transform first gets so many. */
+const FIRST_WINDOW = 4096
+
+const readPrefix = (r: Reader, { decodePrefix }: PrefixTransform): Prefix => {
+  const available = Math.floor(r.remaining / 8)
+  const isFree = r.fetch === undefined && r.bit === 0 && !r.copies
+  for (let window = isFree ? available : FIRST_WINDOW; ; window *= 4) {
+    const bytes = spanOf(r, r.index, r.bit, Math.min(window, available))
+    const maxLength = bytes.length + r.limits.maxTunnelBytes - spentOf(r).tunnelBytes
+    const output = bytes.length === 0 ? undefined : decodePrefix(bytes, { maxLength })
+    const prefix = (output && "_tag" in output ? Result.getOrThrowWith(output, rejection) : output) as
+      Prefix | undefined
+    if (prefix === undefined && bytes.length === available) throw r.short(available * 8 + 8)
+    if (prefix === undefined) continue
+    if (isBytes(prefix.data) && Number.isInteger(prefix.length) && prefix.length >= 0 && prefix.length <= bytes.length)
+      return prefix
+    throw mistake(
+      "tunnel",
+      "decodePrefix must return { data, length }, with a length within the bytes that it was given"
+    )
+  }
 }
 
 const checked = (transform: Transform): Transform => {
@@ -54,6 +93,9 @@ const bytesOf = (output: Output): Uint8Array => {
  * by returning a failed `Result`. `decode` is told the most bytes that it may return, so that it can stop early. A
  * failure inside has its full path, and the tunnel's offset. The transform may be a Ref, for a key in a header.
  *
+ * For a stream that says where it ends, as zlib's does, give `decodePrefix` in place of `decode`. It returns the `data` and
+ * the `length` that it has read, or `undefined` if it needs more bytes. Other fields may then follow.
+ *
  * @example
  * ```ts
  * import * as Codec from "effect-bitcodec"
@@ -63,10 +105,12 @@ const bytesOf = (output: Output): Uint8Array => {
  * Codec.encodeSync(Secret)("a") // => Uint8Array.of(1, 0x9e)
  * ```
  */
-export const tunnel = <A>(codec: Codec<A>, transform: Transform | Ref<Transform>): Codec<A> => {
+export const tunnel = <A>(codec: Codec<A>, transform: Transform | PrefixTransform | Ref<Transform>): Codec<A> => {
   const inner = nodeOf(codec, "tunnel")
   const ref = isRef(transform) ? transform : undefined
-  const fixed = ref === undefined ? checked(transform as Transform) : undefined
+  const prefixed = (transform as Partial<PrefixTransform>)?.decodePrefix && (transform as PrefixTransform)
+  if (prefixed) requireFunctions("tunnel", { decodePrefix: prefixed.decodePrefix, encode: prefixed.encode })
+  const fixed = prefixed ? (prefixed as never) : ref === undefined ? checked(transform as Transform) : undefined
   const current = (): Transform => fixed ?? checked(ref!.get() as Transform)
   return define({
     ...valueOfChild(inner),
@@ -74,7 +118,7 @@ export const tunnel = <A>(codec: Codec<A>, transform: Transform | Ref<Transform>
     shape: { kind: "Enclosed", inner, transformed: true },
     extent: wholeBytes(0, Infinity),
     children: [inner],
-    ...takesTheRest,
+    ...(prefixed ? { takesRest: "never" } : takesTheRest),
     defers: false,
     uses: ref === undefined ? [] : [ref],
     absorbs: LINKS | LEAVES | HOLDS | ALIGNS | CUSTOM | SPILLS,
@@ -84,8 +128,14 @@ export const tunnel = <A>(codec: Codec<A>, transform: Transform | Ref<Transform>
       return (r) => {
         const { position } = r
         const { decode } = current()
-        const stored = takeBytes(r, restLength(r))
-        const bytes = expand(r, stored, "tunnels", (maxLength) => bytesOf(decode(stored, { maxLength })))
+        const prefix = prefixed && readPrefix(r, prefixed)
+        const stored = takeBytes(r, prefix ? prefix.length : restLength(r))
+        const bytes = expand(
+          r,
+          stored,
+          "tunnels",
+          (maxLength) => prefix?.data ?? bytesOf(decode(stored, { maxLength }))
+        )
         const before = rereadSoFar(r)
         const value = readTransformed(r, read, bytes, position, true)
         creditExpansion(r, before, bytes.length - stored.length)
@@ -104,7 +154,7 @@ export const tunnel = <A>(codec: Codec<A>, transform: Transform | Ref<Transform>
         const content = shares ? sharing(w, value) : writeContent(w, write, value)
         const { encode } = current()
         putBytes(w, bytesOf(encode(content)))
-        seal(w)
+        if (!prefixed) seal(w)
       }
     }
   })

@@ -1,12 +1,18 @@
 import { SLACK_BITS, SLACK_BYTES, type Writer } from "../../internal/cursor/Writer.js"
 import { fillBits, movePrefix, putBytes } from "../../internal/cursor/writing.js"
-import { lengthMismatch } from "../../internal/failure/Failure.js"
 import type { Region } from "../../internal/layout/Block.js"
 import { whenLinked } from "../../internal/layout/linkedCells.js"
 import { linksOf } from "../../internal/layout/linking.js"
 import { putRegion, regionApart, writeRegion } from "../../internal/layout/regions.js"
 import { holding, patch } from "../../internal/layout/scope.js"
-import { agrees, determinantExtent, determinantWriter, narrowed, toSize } from "../../internal/parts/determinant.js"
+import {
+  agrees,
+  determinantExtent,
+  determinantWriter,
+  narrowed,
+  toSize,
+  wrongLength
+} from "../../internal/parts/determinant.js"
 import { openCell, solverFor } from "../../internal/parts/solve.js"
 import { storable } from "../../internal/parts/storable.js"
 import { isFixed } from "../../internal/tree/extent.js"
@@ -24,8 +30,8 @@ const fitTo = (ref: RefNode): Region["fit"] => {
   const now = whenLinked(ref.cells, () => toSize(ref.get()))
   if (cell === undefined) return now
   const late = cell.value as Late
-  const solve = solverFor(ref, cell)
-  return (length) => (late.isPending ? solve(length).size : now(length))
+  const solver = solverFor(ref, cell)
+  return (length) => (late.isPending ? solver.sizeFor(length) : now(length))
 }
 
 /** The region's size is known only when the one around it is laid out. `position` is that of the prefix. */
@@ -39,13 +45,10 @@ export const waiter =
     links.nest(w, region, position + prefix.min)
     if (size.kind === "Stored") return
     const cell = size.kind === "Ref" ? openCell(size.ref) : undefined
-    if (size.kind === "Ref" && cell !== undefined) {
-      const solve = solverFor(size.ref, cell)
-      ;(cell.value as Late).formula = () => solve(stored()).stored
-    }
+    if (size.kind === "Ref" && cell !== undefined) solverFor(size.ref, cell).leaveToLinker(stored)
     const given = size.kind === "Ref" ? whenLinked(size.ref.cells, () => size.ref.get()) : () => size.value
     links.later(w, () => {
-      if (!agrees(given(0), stored())) throw lengthMismatch(narrowed(given(0)), stored())
+      if (!agrees(given(0), stored())) throw wrongLength(size)(narrowed(given(0)), stored())
     })
   }
 

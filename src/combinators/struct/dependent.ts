@@ -26,7 +26,7 @@ const extendStruct = (self: unknown, more: (refs: object) => unknown): Codec<unk
   const { refs, paths, taken } = given
   const added = fieldsOf(
     "extend",
-    inScope([...paths.keys()], () => more(refs))
+    inScope([...paths.keys(), ...given.aliased], () => more(refs))
   )
   given.closed = true
   const repeated = added.find(({ key }) => Object.hasOwn(refs, key))

@@ -8,6 +8,14 @@ import { NEEDED, UNSET } from "../../internal/tree/refs.js"
 import type { Field } from "../../internal/tree/shape.js"
 import { lateField, type LateWrite } from "./late.js"
 
+/** Whether something may settle the field. A `computed` field only shows it. */
+export const isDescribing = ({ fields, exports }: Layout, { cells }: Field): boolean =>
+  cells.some(
+    (cell) =>
+      exports?.includes(cell) ||
+      fields.some(({ node }) => node.shape.kind !== "Unstored" && (node.opaque || node.free.includes(cell)))
+  )
+
 const opener = (layout: Layout, field: Field, engine: Engine): LateWrite => {
   const { node, cells } = field
   const linked =
@@ -15,7 +23,7 @@ const opener = (layout: Layout, field: Field, engine: Engine): LateWrite => {
     node.mayDefer ||
     cells.some((cell) => layout.exports?.includes(cell)) ||
     layout.fields.some((other) => mayHave(other.node, LEAVES | CUSTOM | PENDS))
-  return lateField(field, storedWriter(node, engine), linked)
+  return lateField(field, storedWriter(node, engine), linked, isDescribing(layout, field))
 }
 
 const isNeeded = ({ cells }: Field): boolean => cells.some((cell) => cell.value === NEEDED)

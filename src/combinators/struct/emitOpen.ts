@@ -6,7 +6,7 @@ import { linkCount, markCount } from "../../internal/layout/linking.js"
 import { patch } from "../../internal/layout/scope.js"
 import { emitThereAndBack, writtenBits } from "../../internal/parts/control.js"
 import { emitHastily } from "../../internal/parts/emitHastily.js"
-import { settle } from "../../internal/parts/solve.js"
+import { digitsOf, maxOf, settle } from "../../internal/parts/solve.js"
 import { asStored, storedWriter } from "../../internal/parts/stored.js"
 import { mayHave } from "../../internal/tree/below.js"
 import type { WriteEmitter } from "../../internal/tree/emitters.js"
@@ -15,6 +15,7 @@ import type { Layout } from "../../internal/tree/Layout.js"
 import { ALIGNS, CUSTOM, domainOf, LEAVES, type Node, PENDS, type Write } from "../../internal/tree/Node.js"
 import { Late, type OpenField, type RefNode, UNSET } from "../../internal/tree/refs.js"
 import type { Field } from "../../internal/tree/shape.js"
+import { isDescribing } from "./deriving.js"
 
 // `LateField` for a hasty writer in compiled code, as a variable and an index to patch.
 
@@ -26,9 +27,11 @@ const isOpen = (g: WriteEmitter, variable: string): string => `${variable} === $
 const isWholeBytes = (node: Node): boolean => isFixed(node) && node.phase === 0
 
 /** Whether the struct's late fields can be variables. One of variable width moves what follows it, once it is known. */
-export const canOpen = (self: Node, { exports }: Layout, late: ReadonlyArray<Field>): boolean =>
-  late.every(({ node, cells }, k) => {
-    if (cells.length !== 1 || exports?.includes(cells[0]) || node.mayDefer || node.free.length > 0) return false
+export const canOpen = (self: Node, layout: Layout, late: ReadonlyArray<Field>): boolean =>
+  late.every((field, k) => {
+    const { node, cells } = field
+    if (node.shape.kind === "Array" || !isDescribing(layout, field)) return false
+    if (cells.length !== 1 || layout.exports?.includes(cells[0]) || node.mayDefer || node.free.length > 0) return false
     if (node.traits & (CUSTOM | ALIGNS)) return false
     const staysInPlace = self.free.length === 0 && !self.defers && !mayHave(self, ALIGNS | LEAVES | CUSTOM | PENDS)
     return isFixed(node) || (k === 0 && node.phase === 0 && node.min > 0 && staysInPlace)
@@ -43,7 +46,7 @@ const lender = ({ node }: Field, shortcut: Shortcut): ((w: Writer, held: unknown
       throw slowDown(w, shortcut)
     })
     if (held === TAKEN) late.formula = late.demand
-    else late.fromSize = fromSize
+    else Object.assign(late, { fromSize, codec: node })
     return late
   }
 }
@@ -62,10 +65,23 @@ const giveUp = (w: Writer, shortcut: Shortcut): never => {
 const emitLinear = (g: WriteEmitter, variable: string, ref: RefNode, actual: string): void => {
   const at = (x: string): string => g.value(`(${variable} = ${x}, Number(${g.ref(ref)}))`)
   const start = at("0")
-  g.line(`if (!(${start} >= ${actual})) {`)
+  g.line(`if (${start} !== ${actual}) {`)
   const x = g.value(`(${actual} - ${start}) / (${at("1")} - ${start})`)
   g.line(`if (!(Number.isSafeInteger(${x}) && ${x} > 0 && (${variable} = ${x}, Number(${g.ref(ref)}) === ${actual})))`)
   g.line(`${variable} = ${g.constant(UNSET)} }`)
+}
+
+/** Emits the part of `settle` that serves a sum of open fields with weights. Any other leaves them open. */
+const emitDigits = (g: WriteEmitter, fields: ReadonlyArray<Opened>, ref: RefNode, actual: string): void => {
+  const set = (digit: (k: number) => string): string =>
+    fields.map((one, k) => `${one.variable} = ${digit(k)}`).join(", ")
+  const at = (digit: (k: number) => string): string => g.value(`(${set(digit)}, Number(${g.ref(ref)}))`)
+  g.line(`if (${fields.map((one) => isOpen(g, one.variable)).join(" && ")} && typeof ${actual} === "number") {`)
+  const base = at(() => "0")
+  const weights = fields.map((_, place) => `${at((k) => `${Number(k === place)}`)} - ${base}`)
+  const maxes = g.constant(fields.map(({ node }) => maxOf(node)))
+  const digits = g.value(g.apply(digitsOf, `${actual} - ${base}`, `[${weights}]`, maxes))
+  g.line(`if (${at((k) => `${digits}[${k}]`)} !== ${actual}) ${set(() => g.constant(UNSET))} }`)
 }
 
 /** Writes the field at the end, and moves it to its place. */
@@ -143,7 +159,10 @@ export const emitOpen = (g: WriteEmitter, field: Field, shortcut: Shortcut): Ope
         emitLinear(g, variable, ref, actual)
         g.line("}")
       }
-      g.line(open.length === 1 ? `if (${isOpen(g, variable)}) {` : "{")
+      const fields = open.map((cell) => g.openField(cell) as Opened)
+      const areNumbers = open.every(({ idle }, k) => idle === 0 && domainOf(fields[k].node)?.kind === "Integer")
+      if (open.length > 1 && areNumbers) emitDigits(g, fields, ref, actual)
+      g.line(`if (${fields.map((one) => isOpen(g, one.variable)).join(" || ")}) {`)
       g.attemptFor({ opaque: false, free: ref.cells, kit: {} }, g.apply(settle, g.constant(ref), actual))
       g.line("}")
     },

@@ -1,5 +1,6 @@
 import { mistake } from "../../internal/failure/mistakes.js"
 import { CellRef, ComputedRef } from "../../internal/parts/refClasses.js"
+import { wrappedBy } from "../../internal/tree/below.js"
 import { isVisible } from "../../internal/tree/Layout.js"
 import type { Node } from "../../internal/tree/Node.js"
 import type { Cell, RefNode } from "../../internal/tree/refs.js"
@@ -14,16 +15,15 @@ type Key = Field["key"]
 
 /** The struct that a node is, or that it passes through. */
 const structIn = (node: Node): StructShape | undefined => {
-  const { shape, spec } = node
-  if (shape.kind === "Struct") return shape
-  return spec.rewrap !== undefined && "inner" in shape ? structIn(shape.inner) : undefined
+  const inner = wrappedBy(node)
+  return node.shape.kind === "Struct" ? node.shape : inner && structIn(inner)
 }
 
 const passOut = (node: Node, path: ReadonlyArray<Key>, cell: Cell, enclosed: boolean): Node => {
   const { shape, spec } = node
   if (shape.kind !== "Struct") {
     const inRegion = enclosed || shape.kind === "Region" || shape.kind === "Enclosed"
-    return renamedAs(node, spec.rewrap!(passOut((shape as { inner: Node }).inner, path, cell, inRegion)))
+    return renamedAs(node, spec.rewrap!(passOut(wrappedBy(node)!, path, cell, inRegion)))
   }
   const fields = fill(shape.fields, path, cell, true, enclosed)
   return renamedAs(node, structNode("extend", { ...shape, scopeOf, fields, exports: [...(shape.exports ?? []), cell] }))
@@ -45,17 +45,29 @@ export const fill = (
     return { ...field, node, imports: [...(field.imports ?? []), cell] }
   })
 
+/** The encoder does not read a `computed` field, so a Ref to one is the Ref behind it. */
+const aliasOf = ({ node: { shape }, derived }: Field): RefNode | undefined =>
+  shape.kind === "Unstored" && !derived ? shape.ref : undefined
+
 export class FieldRefs {
   /** Every cell that was made, and the keys that lead to its field. */
   readonly paths = new Map<Cell, ReadonlyArray<Key>>()
   /** Those that the callback has asked for. */
   readonly taken = new Set<Cell>()
+  /** Those behind `computed` fields, which an earlier `extend` or an outer codec fills. */
+  readonly aliased: Array<Cell> = []
   readonly refs = {}
   /** The struct is built, so no further field can pass its value out. */
   closed = false
 
   constructor(fields: ReadonlyArray<Field>) {
     for (const field of fields) {
+      const alias = aliasOf(field)
+      if (alias !== undefined) {
+        this.aliased.push(...alias.cells)
+        Object.defineProperty(this.refs, field.key, { enumerable: true, value: alias })
+        continue
+      }
       const cell = this.cellFor(field, [field.key])
       Object.defineProperty(this.refs, field.key, { enumerable: true, get: () => (this.taken.add(cell), cell) })
     }
@@ -78,10 +90,29 @@ export class FieldRefs {
     return Object.defineProperty(ref, "fields", { get })
   }
 
+  /** A Ref from inside the struct `shape`, on the fields of `parent`. */
+  private fromOutside(
+    ref: RefNode,
+    parent: RefNode,
+    shape: StructShape,
+    above: ReadonlyArray<Key>
+  ): RefNode | undefined {
+    if (ref.kind === "Computed") {
+      const inputs = ref.inputs.map((input) => this.fromOutside(input, parent, shape, above))
+      return inputs.every((input) => input !== undefined) ? new ComputedRef(inputs, ref.f, ref.name) : undefined
+    }
+    const owner = shape.fields.find(({ cells, imports }) => cells.includes(ref) || imports?.includes(ref))
+    if (owner === undefined) return ref
+    return ref.name === `${owner.key}` ? this.memberOf(parent, shape, ref.name, above) : undefined
+  }
+
   private memberOf(parent: RefNode, shape: StructShape | undefined, key: string, above: ReadonlyArray<Key>): RefNode {
     const field = shape?.fields.find((one) => `${one.key}` === key)
     if (shape !== undefined && field === undefined) throw mistake("extend", `"${parent.name}" has no field "${key}"`)
     const path = [...above, field?.key ?? key]
+    const alias = field && aliasOf(field)
+    const outside = alias && !this.closed ? this.fromOutside(alias, parent, shape!, above) : undefined
+    if (outside !== undefined) return outside
     if (field === undefined || isVisible(field)) {
       const get = (value: unknown): unknown => (value as Record<string, unknown> | undefined)?.[key]
       return this.withMembers(new ComputedRef([parent], get, path.join(".")), field?.node, path)

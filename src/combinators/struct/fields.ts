@@ -58,7 +58,7 @@ export const rejectContainer = (layout: Layout, value: unknown): Failure | undef
 export const mustBePresent = ({ node }: Pick<Field, "node">): boolean =>
   node.spec.rewrap !== undefined && "inner" in node.shape
     ? mustBePresent({ node: node.shape.inner })
-    : !["Default", "Leaf", "When", "Dynamic", "Payload"].includes(node.shape.kind)
+    : !["Default", "Leaf", "When", "Dynamic", "Payload", "Unstored"].includes(node.shape.kind)
 
 /** Whether a value may leave such a field out all the same: `undefined` is one of its values. */
 export const mayBeAbsent = (node: Node): boolean => node.kit.takesUndefined?.(node) ?? false

@@ -6,8 +6,9 @@ import type { Link } from "../../internal/layout/Link.js"
 import { linkerOf } from "../../internal/layout/Linker.js"
 import { patch } from "../../internal/layout/scope.js"
 import type { Write } from "../../internal/tree/Node.js"
-import { Late, UNSET } from "../../internal/tree/refs.js"
-import type { Field } from "../../internal/tree/shape.js"
+import { Late, type RefNode, UNSET } from "../../internal/tree/refs.js"
+import type { ArrayShape, Field } from "../../internal/tree/shape.js"
+import { DraftTable } from "./DraftTable.js"
 
 // Derived fields that only the data after them can settle.
 
@@ -34,6 +35,7 @@ class LateField extends Late {
   ) {
     super(plan.demand)
     this.fromSize = plan.fromSize
+    this.codec = plan.field.node
     this.position = w.position
     this.lsb = w.lsb
     if (linked) {
@@ -67,9 +69,28 @@ class LateField extends Late {
   }
 }
 
+class LateTable extends LateField {
+  private readonly draft: DraftTable
+
+  constructor(w: Writer, plan: Plan, linked: boolean, shape: ArrayShape) {
+    super(w, plan, linked)
+    this.draft = new DraftTable(shape, plan.field.cells.slice(0, 1), plan.demand)
+    this.value = this.draft.view
+  }
+
+  override settlePart(ref: RefNode, actual: number): void {
+    if (this.value === this.draft.view) this.draft.settle(ref, actual)
+  }
+
+  override close(w: Writer): void {
+    if (this.value === this.draft.view) this.value = this.draft.finish()
+    super.close(w)
+  }
+}
+
 /** Without `linked`, the field is of fixed width and sure to have its value when its struct ends. */
-export const lateField = (field: Field, write: Write, linked: boolean): LateWrite => {
-  if (field.cells.length === 0) {
+export const lateField = (field: Field, write: Write, linked: boolean, isUsed: boolean): LateWrite => {
+  if (!isUsed) {
     return () => {
       throw invalid("nothing uses this derived field, so the encoder cannot work it out. Use it as a size in extend")
     }
@@ -81,5 +102,6 @@ export const lateField = (field: Field, write: Write, linked: boolean): LateWrit
     )
   }
   const plan: Plan = { field, write, demand, fromSize: (size) => asStored(field.node, size) }
-  return (w) => new LateField(w, plan, linked)
+  const { shape } = field.node
+  return (w) => (shape.kind === "Array" ? new LateTable(w, plan, linked, shape) : new LateField(w, plan, linked))
 }

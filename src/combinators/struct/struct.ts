@@ -3,7 +3,7 @@ import { mistake } from "../../internal/failure/mistakes.js"
 import { asCodec, nodeOf } from "../../internal/tree/Node.js"
 import type { Field } from "../../internal/tree/shape.js"
 import { fieldsOf, structNode } from "./structNode.js"
-import type { DefaultsOf, IsHidden, IsVoid, TellsRefOnly } from "./types.js"
+import type { ComputedOf, DefaultsOf, IsHidden, IsVoid, TellsRefOnly } from "./types.js"
 
 /**
  * A field that the encoder works out, as `derived` makes it.
@@ -52,7 +52,7 @@ type Shown<F extends Fields> = [
  * Codec.decodeSync(Message)(Uint8Array.of(1, 0x61)) // => { size: 1, text: "a" }
  * ```
  */
-export interface Struct<F extends Fields> extends Codec<Shown<F> & DefaultsOf<F>>, TellsRefOnly<F> {
+export interface Struct<F extends Fields> extends Codec<Shown<F> & DefaultsOf<F> & ComputedOf<F>>, TellsRefOnly<F> {
   readonly "~Fields": F
 }
 

@@ -4,7 +4,7 @@ import type { Codec, Ref } from "../../Codec.js"
 // is exported here as `[Alias][0]` loses its own name, and no such alias may refer to itself.
 
 // Where `infer` misses its constraint it gives the constraint, so this has an answer for a type parameter too.
-type Hidden<C> = C extends { readonly "~effect-bitcodec/Derived": unknown }
+type Hidden<C> = C extends { readonly "~effect-bitcodec/Derived": unknown } | IsComputed
   ? true
   : C extends { readonly Type: infer A extends void | "~shown" } | object
     ? "~shown" extends A
@@ -12,7 +12,7 @@ type Hidden<C> = C extends { readonly "~effect-bitcodec/Derived": unknown }
       : true
     : never
 
-/** Whether a field is left out of its struct's value. A codec of a type parameter is taken to be in it. */
+/** Whether a field is left out of the members of its struct's value that can be set. A codec of a type parameter is taken to be in it. */
 export type IsHidden<C> = [Hidden<C>][0]
 
 type Void<C> = C extends { readonly Type: infer _ extends {} | null } ? false : C extends Codec<void> ? true : false
@@ -40,6 +40,23 @@ type HasOffset = {
 type HasDefault = {
   readonly "~Default": true
 }
+
+type IsComputed = {
+  readonly "~Computed": true
+}
+
+type ComputedKeys<F> = { [K in keyof F]: F[K] extends IsComputed ? K : never }[keyof F]
+
+type Readonlies<F, Keys> = (
+  Keys extends keyof F
+    ? (member: { readonly [K in Keys]: F[K]["Type" & keyof F[K]] } & { readonly [K in Keys]?: unknown }) => void
+    : never
+) extends (member: infer All) => void
+  ? All
+  : never
+
+/** The members that `computed` gives, each with its mark for `Encodable`. */
+export type ComputedOf<F> = [Readonlies<F, ComputedKeys<F>>][0]
 
 type DefaultKeys<F> = {
   [K in keyof F]: F[K] extends HasDefault ? (Hidden<F[K]> extends true ? never : K) : never

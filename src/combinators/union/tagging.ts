@@ -1,6 +1,7 @@
 import { expected, invalid } from "../../internal/failure/Failure.js"
 import { mistake } from "../../internal/failure/mistakes.js"
 import { show } from "../../internal/failure/show.js"
+import { wrappedBy } from "../../internal/tree/below.js"
 import type { ReadEmitter } from "../../internal/tree/emitters.js"
 import { around, asCodec, Node, nodeOf, RESHAPES } from "../../internal/tree/Node.js"
 import { decodeBack } from "../../internal/tree/readBack.js"
@@ -12,13 +13,13 @@ import { renamedAs, structNode } from "../struct/structNode.js"
 // How the value of a union's case gets its `_tag`.
 
 /** The shape that gives a node its kind of value, below wrappers that pass it through. */
-export const coreOf = ({ shape }: Node): Shape => {
-  const inner = isMapping(shape) ? undefined : withSameValue(shape)
+export const coreOf = ({ shape, spec }: Node): Shape => {
+  const inner = spec.wraps ?? (isMapping(shape) ? undefined : withSameValue(shape))
   return inner === undefined ? shape : coreOf(inner)
 }
 
-const givesOption = ({ shape }: Node): boolean => {
-  const inner = withSameValue(shape)
+const givesOption = ({ shape, spec }: Node): boolean => {
+  const inner = spec.wraps ?? withSameValue(shape)
   return inner === undefined ? ["Sentinel", "Optional", "Pointer"].includes(shape.kind) : givesOption(inner)
 }
 
@@ -88,10 +89,8 @@ export const tagged = (node: Node, keys: Readonly<Record<string, unknown>>, valu
 const inLiteral = (name: string, node: Node): Node | undefined => {
   const { shape, spec } = node
   if (shape.kind === "Struct") return renamedAs(node, structNode("union", { ...shape, caseName: name }))
-  const inner =
-    spec.rewrap !== undefined && shape.kind !== "Checksummed" && "inner" in shape
-      ? inLiteral(name, shape.inner)
-      : undefined
+  const child = shape.kind === "Checksummed" ? undefined : wrappedBy(node)
+  const inner = child && inLiteral(name, child)
   return inner && renamedAs(node, spec.rewrap!(inner))
 }
 

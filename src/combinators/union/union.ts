@@ -1,8 +1,7 @@
 import type * as Option from "effect/Option"
 import type { Codec, Ref } from "../../Codec.js"
 import { requireEncodable } from "../../internal/engines/known.js"
-import { expected, Failure, invalid } from "../../internal/failure/Failure.js"
-import { mistake } from "../../internal/failure/mistakes.js"
+import { expected, Failure, invalid, trace } from "../../internal/failure/Failure.js"
 import { show } from "../../internal/failure/show.js"
 import { emitBranches, emitFailure } from "../../internal/parts/control.js"
 import {
@@ -16,15 +15,16 @@ import {
   withDeterminant
 } from "../../internal/parts/determinant.js"
 import { emitDeterminantWrite } from "../../internal/parts/emitDeterminant.js"
-import type { ReadEmitter, WriteEmitter } from "../../internal/tree/emitters.js"
+import type { WriteEmitter } from "../../internal/tree/emitters.js"
 import { eitherOf, inSequence } from "../../internal/tree/extent.js"
-import { define, RESHAPES } from "../../internal/tree/Node.js"
+import { asCodec, Node, RESHAPES } from "../../internal/tree/Node.js"
 import { decodeBack, emitReadBack, readBack, runOf } from "../../internal/tree/readBack.js"
-import type { Case, UnionShape } from "../../internal/tree/shape.js"
+import type { Case, Group, UnionShape } from "../../internal/tree/shape.js"
 import type { IsVoid, Plain } from "../struct/types.js"
-import { asInside, forMadeValue, isMisfit, type Run, WRONG_KIND } from "../../internal/tree/Trial.js"
+import { asInside, forMadeValue, isMisfit, OUT_OF_RANGE, type Run, WRONG_KIND } from "../../internal/tree/Trial.js"
+import { casesOf } from "./cases.js"
 import { areTooWide, emitCaseCall, emitFound, emitSwitch } from "./dispatch.js"
-import { coreOf, emitTagged, requireRecord, tagged, withTag } from "./tagging.js"
+import { emitJoined, emitTakes, finderOf, joined, samplesOf, showTags, takesTag } from "./groups.js"
 import { bytesOfTag, emitTagRead } from "./textTags.js"
 
 type Tagged = { readonly _tag?: unknown; readonly tag?: unknown } | null | undefined
@@ -32,39 +32,44 @@ type Tagged = { readonly _tag?: unknown; readonly tag?: unknown } | null | undef
 /** What a tag and the call of a case take, counted in nodes. */
 const DISPATCH_WEIGHT = 8
 
+/** Up to so many groups are told apart by comparisons. */
+const FEW_GROUPS = 4
+
 const unknownTag = (tag: unknown): Failure => new Failure({ _tag: "UnknownTag", tag })
 
 const twinTag = (tag: unknown): unknown => (Number.isInteger(tag) ? BigInt(tag as number) : narrowed(tag))
 
 const unionOf = (shape: UnionShape): Codec<never> => {
-  const { tag: determinant, cases, fallback } = shape
-  const nodes = [...cases.map((entry) => entry.node), ...(fallback === undefined ? [] : [fallback])]
+  const { tag: determinant, cases, groups } = shape
+  const nodes = [...cases, ...groups].map((entry) => entry.node)
   const byTag = new Map(cases.map(({ tag }, k) => [tag, k]))
-  const byName = new Map<unknown, number>(cases.map(({ name }, k) => [name, k]))
-  if (fallback !== undefined) byName.set("Unknown", cases.length)
+  const byName = new Map<unknown, number>([...cases, ...groups].map(({ name }, k) => [name, k]))
+  const groupFor = finderOf(groups)
+  const ownerOf = (tag: unknown): Case | Group | undefined => cases[byTag.get(tag) ?? -1] ?? groups[groupFor(tag)]
   const mismatch = disagrees(determinant)
   const unknownName = (value: Tagged): Failure =>
     typeof value === "object" && value !== null
       ? expected(`_tag to be one of ${[...byName.keys()].map(show).join(", ")}`, value._tag)
       : expected("an object", value)
-  const fallbackTag = (value: Tagged): unknown => {
+  const tagIn = (group: Group, value: Tagged): unknown => {
+    const { tag } = value!
+    if (group.tags !== undefined) {
+      if (takesTag(group.tags, tag)) return tag
+      throw trace(expected(`${showTags(group.tags)} for ${group.name}`, tag), ["tag"])
+    }
     // A whole number is stored as a bigint where the tag's codec takes those.
-    const k = byTag.get(value!.tag) ?? byTag.get(twinTag(value!.tag))
-    if (k === undefined) return value!.tag
-    throw invalid(`the tag ${show(value!.tag)} belongs to ${cases[k].name}, so it cannot be written as Unknown`)
+    const owner = ownerOf(tag) === group ? ownerOf(twinTag(tag)) : ownerOf(tag)
+    if (owner === group) return tag
+    throw invalid(`the tag ${show(tag)} belongs to ${owner!.name}, so it cannot be written as Unknown`)
   }
   const caseOf = (value: Tagged): number => {
     const k = byName.get(value?._tag)
     if (k === undefined) throw unknownName(value)
     return k
   }
-  const tagOf = (value: unknown): unknown => cases[caseOf(value as Tagged)]?.tag ?? fallbackTag(value as Tagged)
-  // The fields of a struct are known not to clash.
-  const isRecord = fallback !== undefined && (fallback.isVoid || coreOf(fallback).kind === "Struct")
-  const asUnknown = (tag: unknown, value: unknown): unknown =>
-    isRecord ? { _tag: "Unknown", tag, ...(value as object) } : tagged(fallback!, { _tag: "Unknown", tag }, value)
-  const emitUnknown = (g: ReadEmitter, tag: string, value: string): string =>
-    isRecord ? g.apply(asUnknown, tag, value) : emitTagged(g, fallback!, `{ _tag: "Unknown", tag: ${tag} }`, value)
+  const tagAt = (k: number, value: unknown): unknown =>
+    k < cases.length ? cases[k].tag : tagIn(groups[k - cases.length], value as Tagged)
+  const tagOf = (value: unknown): unknown => tagAt(caseOf(value as Tagged), value)
   const [tags, names] = [cases.map(({ tag }) => tag), cases.map(({ name }) => name)]
   const known = nodes.slice(0, cases.length)
   const isWide = areTooWide(known)
@@ -76,20 +81,24 @@ const unionOf = (shape: UnionShape): Codec<never> => {
     if (among.length > 0 && among.every(isSettled)) emitBranches(g, [[(g.handOver(), "if (!w.hasty)"), writeTag]])
     else writeTag()
   }
-  const unknownBack = (value: unknown, run: Run = { notes: undefined }): unknown =>
-    decodeBack(fallback!, value, forMadeValue(run), (rest) => asUnknown((value as Tagged)!.tag, rest))
-  return define({
+  const groupBack = (value: unknown, run: Run = { notes: undefined }): unknown => {
+    const { _tag, tag } = value as NonNullable<Tagged>
+    const group = groups[byName.get(_tag)! - cases.length]
+    if (run.trial !== undefined && !takesTag(group.tags, tag)) return OUT_OF_RANGE
+    return decodeBack(group.node, value, forMadeValue(run), (rest) => joined(group, tag, rest))
+  }
+  const self: Node = new Node({
     ...withDeterminant(determinant, nodes, tagOf),
     ...(nodes.every((node) => node.takesRest === "always") && { takesRest: "always" }),
     label: "union",
     shape,
     extent: inSequence([determinantExtent(determinant), eitherOf(nodes)]),
     traits: RESHAPES,
-    weight: isWide ? DISPATCH_WEIGHT + (fallback?.weight ?? 0) : undefined,
+    weight: isWide ? DISPATCH_WEIGHT + groups.reduce((sum, { node }) => sum + node.weight, 0) : undefined,
     readBack: (value, run) => {
       const k = byName.get((value as Tagged)?._tag)
       if (k === undefined) return WRONG_KIND
-      const seen = k < cases.length ? readBack(nodes[k], value, run) : unknownBack(value, run)
+      const seen = k < cases.length ? readBack(nodes[k], value, run) : groupBack(value, run)
       return isMisfit(seen) ? asInside(seen) : seen
     },
     reader: (engine) => {
@@ -98,8 +107,9 @@ const unionOf = (shape: UnionShape): Codec<never> => {
       return headed(readTag, (r, tag) => {
         const k = byTag.get(tag)
         if (k !== undefined) return reads[k](r)
-        if (fallback === undefined) throw unknownTag(tag)
-        return asUnknown(tag, reads[cases.length](r))
+        const group = groupFor(tag)
+        if (group < 0) throw unknownTag(tag)
+        return joined(groups[group], tag, reads[cases.length + group](r))
       })
     },
     writer: (engine) => {
@@ -107,18 +117,22 @@ const unionOf = (shape: UnionShape): Codec<never> => {
       const writes = nodes.map((node) => engine.writer(node))
       return (w, value) => {
         const k = caseOf(value as Tagged)
-        writeTag(w, k < cases.length ? cases[k].tag : fallbackTag(value as Tagged))
-        writes[k](w, k === cases.length && fallback!.isVoid ? undefined : value)
+        writeTag(w, tagAt(k, value))
+        writes[k](w, k >= cases.length && nodes[k].isVoid ? undefined : value)
       }
     },
     emitRead: (g, self) => {
       const tag = emitTagRead(g, determinant, tags)
       const result = g.variable()
       const assign = (value: string): void => g.line(`${result} = ${value}`)
-      const otherwise = (): void =>
-        fallback === undefined
-          ? emitFailure(g, g.apply(unknownTag, tag))
-          : assign(emitUnknown(g, tag, g.read(fallback)))
+      const read = (k: number): void => assign(emitJoined(g, groups[k], tag, g.read(groups[k].node)))
+      const unknown = (): void => emitFailure(g, g.apply(unknownTag, tag))
+      const otherwise = (): void => {
+        if (groups.length === 0) return unknown()
+        const few = groups.length > FEW_GROUPS ? [] : groups.map((one, k) => `${emitTakes(g, one.tags, tag)} ? ${k} : `)
+        const index = g.value(few.length > 0 ? `${few.join("")}-1` : g.apply(groupFor, tag))
+        emitSwitch(g, [...groups.keys()], index, read, unknown)
+      }
       if (isWide) emitFound(g, tags, tag, (index) => assign(emitCaseCall(g, self, known, index)), otherwise)
       else emitSwitch(g, tags, tag, (k) => assign(g.read(known[k])), otherwise)
       return result
@@ -135,12 +149,24 @@ const unionOf = (shape: UnionShape): Codec<never> => {
         emitTagWrite(g, g.value(`${g.constant(tags)}[${index}]`), cases)
         emitCaseCall(g, self, known, index, value)
       }
-      const otherwise = (): void => {
-        if (fallback === undefined) return emitFailure(g, g.apply(unknownName, value))
-        g.failIf(`${name} !== "Unknown"`, g.apply(unknownName, value))
-        emitTagWrite(g, g.attempt(g.apply(fallbackTag, value)), [])
-        g.write(fallback, fallback.isVoid ? "undefined" : value)
+      const write = (k: number): void => {
+        const { tags: taken, node } = groups[k]
+        const tag = g.value(`${value}.tag`)
+        g.attempt(`${taken ? emitTakes(g, taken, tag) : false} || ${g.apply(tagIn, g.constant(groups[k]), value)}`)
+        emitTagWrite(g, tag, [])
+        g.write(node, node.isVoid ? "undefined" : value)
       }
+      const unknown = (): void => emitFailure(g, g.apply(unknownName, value))
+      const otherwise = (): void =>
+        groups.length === 0
+          ? unknown()
+          : emitSwitch(
+              g,
+              groups.map((group) => group.name),
+              name,
+              write,
+              unknown
+            )
       if (isWide) emitFound(g, names, name, called, otherwise)
       else emitSwitch(g, names, name, inLine, otherwise)
     },
@@ -153,16 +179,24 @@ const unionOf = (shape: UnionShape): Codec<never> => {
         names,
         g.value(`${value}._tag`),
         (k) => assign(emitReadBack(g, known[k], value)),
-        () => fallback && assign(g.attemptFor(fallback, g.apply(unknownBack, value, runOf(g))))
+        () => groups.length > 0 && assign(g.attemptFor(self, g.apply(groupBack, value, runOf(g))))
       )
       return result
     }
   })
+  return asCodec(self)
 }
 
 type Tag = number | bigint | string | boolean
 type CaseCodec = Codec<object | void>
-type Cases<T> = { readonly [name: string]: readonly [tag: T, fields: CaseCodec] }
+type Range<T> = { readonly min: T & (number | bigint); readonly max: T & (number | bigint) }
+type Cases<T> = { readonly [name: string]: readonly [tag: T | ReadonlyArray<T> | Range<T>, fields: CaseCodec] }
+type Named<K, Tags> =
+  Tags extends ReadonlyArray<infer One>
+    ? { _tag: K; tag: One }
+    : Tags extends { readonly min: infer Bound }
+      ? { _tag: K; tag: Bound extends bigint ? bigint : number }
+      : { _tag: K }
 type Joined<Head, A> = [A] extends [Option.Option<unknown>] ? Plain<Head & { value: A }> : Beside<Head, A>
 // An intersection stays one, because that is how a value has defaults.
 type Beside<Head, A> = A extends unknown
@@ -179,11 +213,12 @@ type With<Head, C extends CaseCodec> = C extends unknown
   : never
 // The brackets make an editor show the cases, and not this name.
 type CaseValue<C extends Cases<unknown>> = [
-  { [K in keyof C]: With<{ _tag: `${K & (string | number)}` }, C[K][1]> }[keyof C]
+  { [K in keyof C]: With<Named<`${K & (string | number)}`, C[K][0]>, C[K][1]> }[keyof C]
 ][0]
 
 /**
  * One of several cases, chosen by a tag, as a union on `_tag`. The tag is a codec, stored just before the case, or a Ref.
+ * A case may take a list of tags, or a range `{ min, max }`. Its value then has the one that it met as `tag`.
  * A case that is an `Option` has a `_tag` of its own, so it goes in `value`.
  * A tag with no case is an `UnknownTag`, unless `fallback` reads it as `{ _tag: "Unknown", tag, … }`.
  *
@@ -207,26 +242,14 @@ export const union: {
     options: { readonly fallback: F }
   ): Codec<CaseValue<C> | With<{ _tag: "Unknown"; tag: T }, F>>
 } = (tag: unknown, given: Cases<unknown>, options?: { readonly fallback?: unknown }): Codec<never> => {
-  const names = new Map<unknown, string>()
-  const cases = Object.entries(given).map(([name, entry]): Case => {
-    if (!Array.isArray(entry) || Object(entry[0]) === entry[0] || entry[0] == null || Number.isNaN(entry[0])) {
-      throw mistake(
-        `union case "${name}"`,
-        "expected [tag, codec], where the tag is a number, a bigint, a string or a boolean"
-      )
+  const { cases, groups } = casesOf(given, options?.fallback)
+  const first = cases[0]?.tag ?? samplesOf(groups[0].tags)[0]
+  const determinant = determinantOf(tag, "union's tag", first ?? 0)
+  if (determinant.kind === "Stored") {
+    for (const entry of [...cases, ...groups]) {
+      for (const one of "tags" in entry ? samplesOf(entry.tags) : [entry.tag])
+        requireEncodable("union", `the tag of "${entry.name}"`, determinant.node, one)
     }
-    if (names.has(entry[0]))
-      throw mistake("union", `"${names.get(entry[0])}" and "${name}" both have the tag ${show(entry[0])}`)
-    names.set(entry[0], name)
-    return { name, tag: entry[0], node: withTag(name, requireRecord(name, entry[1], ["_tag"])) }
-  })
-  const fallback =
-    options?.fallback === undefined ? undefined : requireRecord("Unknown", options.fallback, ["_tag", "tag"])
-  if (fallback === undefined && cases.length === 0) throw mistake("union", "it needs at least one case")
-  if (fallback !== undefined && Object.hasOwn(given, "Unknown"))
-    throw mistake("union", '"Unknown" is the name of the fallback. Rename the case')
-  const determinant = determinantOf(tag, "union's tag", cases[0]?.tag ?? 0)
-  if (determinant.kind === "Stored")
-    for (const entry of cases) requireEncodable("union", `the tag of "${entry.name}"`, determinant.node, entry.tag)
-  return unionOf({ kind: "Union", tag: determinant, cases, fallback })
+  }
+  return unionOf({ kind: "Union", tag: determinant, cases, groups })
 }

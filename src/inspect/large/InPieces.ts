@@ -16,6 +16,7 @@ const SHORT_BYTES = 1024
 /** These hand their children's values on, and never look at them. */
 const passing: ByKind<boolean> = {
   Struct: true,
+  Unstored: false,
   Array: true,
   Terminated: true,
   Union: true,

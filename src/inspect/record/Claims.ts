@@ -5,6 +5,7 @@ import type { Inspection } from "../Inspection.js"
 /** These read all that lies between their start and their end, and nothing else, if their children do. */
 const gapless: ByKind<boolean> = {
   Leaf: true,
+  Unstored: true,
   Struct: true,
   Array: true,
   Loop: true,

@@ -26,8 +26,8 @@ export class Context {
   reach = Infinity
   /** The bytes that a field which takes the rest of its region must fill, where the region's size is given. */
   restBytes: number | undefined = undefined
-  /** The value has a `keepUnclaimed`, whose gaps are known only once it is laid out. */
-  hasUnclaimed = false
+  /** The value has parts that are known only once it is laid out, such as the gaps of `keepUnclaimed`. */
+  needsLayout = false
   private fuel = FUEL
   private retries = 0
 

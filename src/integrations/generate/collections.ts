@@ -7,7 +7,7 @@ import type { Node } from "../../internal/tree/Node.js"
 import { Late, restoreCells, saveCells, UNSET, withCells } from "../../internal/tree/refs.js"
 import type { ArrayShape, LoopShape, StructShape } from "../../internal/tree/shape.js"
 import { type Context, Rejected } from "./Context.js"
-import { chooseSize, freeRange, freeStore, openFields, store } from "./sizes.js"
+import { chooseSize, freeRange, freeStore, store } from "./sizes.js"
 
 /** A field that others depend on stays open until one of them needs it, so that the data can choose its own size. */
 const fieldsOnce = (context: Context, shape: StructShape): unknown => {
@@ -33,7 +33,7 @@ const fieldsOnce = (context: Context, shape: StructShape): unknown => {
       }
     })
     late.fromSize = (size) => asStored(field.node, size)
-    openFields.set(late, field.node)
+    late.codec = field.node
     for (const cell of field.cells) cell.value = late
     return () => {
       if (late.value !== UNSET && field.node.free.length === 0)
@@ -106,7 +106,10 @@ export const arrayOf = (context: Context, shape: ArrayShape): unknown => {
   return into.from(itemsOf(context, shape))
 }
 
-export const loopOf = (context: Context, { item, into, state: cell, initial, next, done }: LoopShape): unknown => {
+export const loopOf = (
+  context: Context,
+  { item, into, state: cell, initial, next, done, count }: LoopShape
+): unknown => {
   const items: Array<unknown> = []
   const step = (state: unknown, mustEnd: boolean): unknown => {
     const value = context.at(items.length, () => withCells([cell], [state], () => context.value(item)))
@@ -115,7 +118,10 @@ export const loopOf = (context: Context, { item, into, state: cell, initial, nex
     items.push(value)
     return after
   }
-  for (let state = initial.get(); done === undefined ? goesOn(context) : !done(state);) {
+  const wanted = count && chooseSize(context, count)
+  const hasMore = (state: unknown): boolean =>
+    wanted !== undefined ? items.length < wanted : done === undefined ? goesOn(context) : !done(state)
+  for (let state = initial.get(); hasMore(state);) {
     if (items.length > 5000) context.reject("no item ends the array")
     const from = state
     try {
@@ -138,7 +144,7 @@ export const terminatedOf = (context: Context, self: Node, item: Node): unknown 
     items.push(
       context.retry(20, () => {
         const value = itemAt(context, { item, index: undefined }, items.length)
-        context.measure(self, [value])
+        if (!self.defers || item.defers) context.measure(self, [value])
         return value
       })
     )

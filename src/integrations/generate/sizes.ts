@@ -1,12 +1,9 @@
 import { agrees, narrowed, sizeRange } from "../../internal/parts/determinant.js"
 import { settle } from "../../internal/parts/solve.js"
 import { domainOf, type Node } from "../../internal/tree/Node.js"
-import { isLate, type Late, UNSET } from "../../internal/tree/refs.js"
+import { isLate, UNSET } from "../../internal/tree/refs.js"
 import type { Determinant } from "../../internal/tree/shape.js"
 import type { Context } from "./Context.js"
-
-/** The codec of each field that has no value yet. The data that the field describes may choose one. */
-export const openFields: WeakMap<Late, Node> = new WeakMap()
 
 /** A size above this that is not a constant comes from an unlucky field. */
 const MAX_SIZE = 20_000
@@ -17,7 +14,7 @@ const isSize = (size: unknown): size is number => Number.isInteger(size) && (siz
 export const freeStore = (determinant: Determinant): Node | undefined => {
   if (determinant.kind !== "Ref") return determinant.kind === "Stored" ? determinant.node : undefined
   const { ref } = determinant
-  return ref.kind === "Cell" && isLate(ref.value) && ref.value.value === UNSET ? openFields.get(ref.value) : undefined
+  return ref.kind === "Cell" && isLate(ref.value) && ref.value.value === UNSET ? ref.value.codec : undefined
 }
 
 /** Makes `determinant` give `actual`, or rejects. */

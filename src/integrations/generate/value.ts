@@ -1,12 +1,13 @@
 import * as Arbitrary from "effect/Arbitrary"
 import * as Effect from "effect/Effect"
 import * as Option from "effect/Option"
+import { takesTag } from "../../combinators/union/groups.js"
 import { mistake } from "../../internal/failure/mistakes.js"
 import { showPath } from "../../internal/failure/show.js"
 import { agrees } from "../../internal/parts/determinant.js"
 import { LEAVES, type Node } from "../../internal/tree/Node.js"
 import { isRef, withCells } from "../../internal/tree/refs.js"
-import type { Determinant, ShapeOf, UnionShape } from "../../internal/tree/shape.js"
+import type { Determinant, Group, ShapeOf, UnionShape } from "../../internal/tree/shape.js"
 import type { EnumerationShape } from "../../primitives/enumeration.js"
 import { arrayOf, loopOf, structOf, terminatedOf } from "./collections.js"
 import type { Context } from "./Context.js"
@@ -62,19 +63,23 @@ const simplestFirst = <A>(
   return depth > 2 && plain.length > 0 && !choices.chance(1 / depth) ? plain : [...plain, ...all.filter(recurses)]
 }
 
-const unionOf = (context: Context, { tag: determinant, cases, fallback }: UnionShape): unknown => {
-  const { choices } = context
+const tagIn = (context: Context, determinant: Determinant, { tags }: Group): unknown => {
+  if (tags === undefined) return context.value(freeStore(determinant)!)
+  if (!("min" in tags)) return context.choices.pick(tags)
+  const step = context.choices.draw(Math.min(Number(tags.max) - Number(tags.min), 0xffffffff))
+  return typeof tags.min === "bigint" ? tags.min + BigInt(step) : tags.min + step
+}
+
+const unionOf = (context: Context, { tag: determinant, cases, groups }: UnionShape): unknown => {
   const tag = decide(context, determinant, () => {
-    const options = simplestFirst(context, cases, ({ node }) => node.opaque)
-    return (
-      options[choices.draw(options.length - (fallback === undefined ? 1 : 0))]?.tag ??
-      context.value(freeStore(determinant)!)
-    )
+    const option = context.choices.pick(simplestFirst(context, [...cases, ...groups], ({ node }) => node.opaque))
+    return "tags" in option ? tagIn(context, determinant, option) : option.tag
   })
   const chosen = cases.find((entry) => entry.tag === tag)
   if (chosen !== undefined) return context.value(chosen.node)
-  if (fallback === undefined) return context.reject("the fields before it give a tag with no case")
-  return { _tag: "Unknown", tag, ...(context.value(fallback) as object) }
+  const group = groups.find(({ tags }) => takesTag(tags, tag))
+  if (group === undefined) return context.reject("the fields before it give a tag with no case")
+  return { _tag: group.name, tag, ...(context.value(group.node) as object) }
 }
 
 const enumerationOf = (context: Context, { inner, valueOf: named, unnamed }: EnumerationShape): unknown => {
@@ -107,7 +112,7 @@ const isPresent = ({ choices, depth }: Context, inner: Node): boolean =>
 /** Some bytes after the data. `arbitrary` then reads the whole value back, which finds the gaps between targets. */
 const unclaimedOf = (context: Context, inner: Node): unknown => {
   const { choices, restBytes } = context
-  context.hasUnclaimed = true
+  context.needsLayout = true
   const value = context.at("value", () => context.value(inner))
   if (inner.takesRest !== "never" || inner.traits & LEAVES) return { value, unclaimed: [] }
   const offset = Math.ceil(context.measure(inner, value) / 8)
@@ -193,6 +198,9 @@ export const valueOf = (context: Context, node: Node): unknown => {
     case "Order":
     case "Enclosed":
       return context.value(shape.inner)
+    case "Unstored":
+      context.needsLayout = true
+      return shape.ref === undefined ? choices.draw(3) : shape.ref.get()
     case "Rule":
       return shape.check()
     case "Constant":

@@ -35,7 +35,7 @@ export const sizeBound = (root: Node, side: "min" | "max"): number => {
         return side === "min" ? absent : endOf(shape.inner, absent, lsb)
       }
       case "Union": {
-        const cases = [...shape.cases.map((entry) => entry.node), ...(shape.fallback ? [shape.fallback] : [])]
+        const cases = [...shape.cases, ...shape.groups].map((entry) => entry.node)
         return cases
           .map((entry) => endOf(entry, start + determinantExtent(shape.tag)[side], lsb))
           .reduce((a, b) => pick(a, b))
@@ -64,6 +64,7 @@ export const sizeBound = (root: Node, side: "min" | "max"): number => {
       case "Enumeration":
       case "Constant":
       case "Rule":
+      case "Unstored":
       case "Dynamic":
       case "Checksummed":
       case "Pointer":

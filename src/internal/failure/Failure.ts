@@ -31,9 +31,12 @@ export const locate = <E>(thrown: E, start: number): E => {
   return thrown
 }
 
+/** The key of a field that is the whole of its struct's value. Paths leave it out. */
+export const WHOLE = "(value)"
+
 /** Adds the path of the field that a failure is leaving. */
 export const trace = <E>(thrown: E, path: ReadonlyArray<Key>, start = -1): E => {
-  if (isFailure(thrown)) for (let k = path.length - 1; k >= 0; k--) thrown.keys.push(path[k])
+  if (isFailure(thrown)) for (let k = path.length - 1; k >= 0; k--) if (path[k] !== WHOLE) thrown.keys.push(path[k])
   return locate(thrown, start)
 }
 

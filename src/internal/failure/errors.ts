@@ -48,10 +48,16 @@ export type EncodeReason =
 const showSum = (sum: number | bigint): string =>
   sum >= 0 && (typeof sum === "bigint" || Number.isInteger(sum)) ? `0x${sum.toString(16)}` : show(sum)
 
+/** Whole bytes are counted as such. */
+const showLack = ({ needed, available }: { readonly needed: number; readonly available: number }): string =>
+  (needed | available) & 7
+    ? `needs ${plural(needed, "bit")}, ${available} left`
+    : `needs ${plural(needed / 8, "byte")}, ${available / 8} left`
+
 const explain = (reason: DecodeReason | EncodeReason): string => {
   switch (reason._tag) {
     case "UnexpectedEnd":
-      return `unexpected end: needs ${plural(reason.needed, "bit")}, ${reason.available} left`
+      return `unexpected end: ${showLack(reason)}`
     case "TrailingData":
       return `${plural(reason.bytes, "byte")} left over`
     case "InvalidCode":
@@ -61,9 +67,9 @@ const explain = (reason: DecodeReason | EncodeReason): string => {
     case "ChecksumMismatch":
       return `stored ${showSum(reason.stored)}, computed ${showSum(reason.computed)}`
     case "LengthMismatch":
-      return `expected a length of ${reason.expected}, got ${reason.actual}`
+      return `expected a length of ${reason.expected}, got ${reason.actual}${(reason as { note?: string }).note ?? ""}`
     case "BufferFull":
-      return `the buffer is full: needs ${plural(reason.needed, "bit")}, ${reason.available} left`
+      return `the buffer is full: ${showLack(reason)}`
     default:
       return printable(reason.message)
   }

@@ -1,10 +1,10 @@
 import { Reader } from "../cursor/Reader.js"
 import type { Writer } from "../cursor/Writer.js"
 import { invalid, isFailure } from "../failure/Failure.js"
-import { show } from "../failure/show.js"
 import { mayHave } from "../tree/below.js"
 import { CUSTOM, LEAVES, type Node } from "../tree/Node.js"
 import { type Cell, isLate, saveCells } from "../tree/refs.js"
+import { showApart } from "../tree/showApart.js"
 import { blame } from "./blame.js"
 import { type Block, type CheckAction, Label, type Region } from "./Block.js"
 import { frameOf, Place } from "./frames.js"
@@ -141,5 +141,7 @@ export const checkLater = (
 }
 
 /** The end of a message about bytes that give another value. */
-export const readsAs = (seen: unknown, value: unknown): string =>
-  show(seen) === show(value) ? "does not read as this value" : `reads as ${show(seen)}, not ${show(value)}`
+export const readsAs = (seen: unknown, value: unknown): string => {
+  const [found, wanted] = showApart(seen, value)
+  return found === wanted ? "does not read as this value" : `reads as ${found}, not ${wanted}`
+}

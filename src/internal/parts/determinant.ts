@@ -1,4 +1,4 @@
-import { isCodec } from "../../Codec.js"
+import { type Codec, isCodec } from "../../Codec.js"
 import { MAX_SAFE } from "../cursor/bits.js"
 import type { Reader, Resume } from "../cursor/Reader.js"
 import { expected, type Failure, invalid, lengthMismatch, overflow } from "../failure/Failure.js"
@@ -17,7 +17,8 @@ import {
 } from "../tree/Node.js"
 import { isRef } from "../tree/refs.js"
 import type { Determinant } from "../tree/shape.js"
-import { settle } from "./solve.js"
+import { showApart } from "../tree/showApart.js"
+import { namesOf, settle } from "./solve.js"
 import { storedWriter } from "./stored.js"
 
 /** A flag or a tag. `idle` is what a derived field holds when the codec that uses it does not run. */
@@ -117,16 +118,31 @@ export type Mismatch = (stored: unknown, actual: unknown) => Failure
 
 export const disagrees =
   (determinant: Determinant): Mismatch =>
-  (stored, actual) =>
-    invalid(
-      `${determinant.kind === "Ref" ? determinant.ref.name : "the layout"} is ${show(stored)}, but the data needs ${show(actual)}`
+  (stored, actual) => {
+    const [given, needed] = showApart(stored, actual)
+    return invalid(
+      `${determinant.kind === "Ref" ? determinant.ref.name : "the layout"} is ${given}, but the data needs ${needed}`
     )
+  }
+
+/** A `LengthMismatch` whose message names the fields that hold the length. */
+export const wrongLength =
+  (determinant: Determinant): Mismatch =>
+  (stored, actual) => {
+    const failure = lengthMismatch(stored, actual)
+    // It is no member of the public reason.
+    if (determinant.kind === "Ref" && determinant.ref.cells.length > 0)
+      Object.defineProperty(failure.reason, "note", {
+        value: `. The length comes from ${namesOf(determinant.ref.cells)}`
+      })
+    return failure
+  }
 
 /** Stores the actual size, flag or tag, or checks it against the one that the layout already has. */
 export const determinantWriter = (
   determinant: Determinant,
   engine: Engine,
-  mismatch: Mismatch = lengthMismatch
+  mismatch: Mismatch = wrongLength(determinant)
 ): Write => {
   if (determinant.kind === "Stored") return storedWriter(determinant.node, engine)
   return (_, actual) => {
@@ -135,3 +151,7 @@ export const determinantWriter = (
     if (stored !== actual && !agrees(stored, actual)) throw mismatch(narrowed(stored), actual)
   }
 }
+
+/** What `sized` makes of `size`, in an `Option` if that is a `sentinel`. No stored size is below `least`. */
+export const withSize = (size: unknown, sized: (size: unknown) => Codec<unknown>, least = 0): Codec<never> =>
+  ((size as Partial<Node> | undefined)?.spec?.asSize?.(sized, least) ?? sized(size)) as Codec<never>

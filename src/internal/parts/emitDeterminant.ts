@@ -1,8 +1,7 @@
-import { lengthMismatch } from "../failure/Failure.js"
 import type { ReadEmitter, WriteEmitter } from "../tree/emitters.js"
 import type { RefNode } from "../tree/refs.js"
 import type { Determinant } from "../tree/shape.js"
-import { agrees, isAlwaysSize, type Mismatch, narrowed, toSize } from "./determinant.js"
+import { agrees, isAlwaysSize, type Mismatch, narrowed, toSize, wrongLength } from "./determinant.js"
 import { emitStored } from "./stored.js"
 
 export const emitDeterminantRead = (g: ReadEmitter, determinant: Determinant): string => {
@@ -31,7 +30,7 @@ export const emitDeterminantWrite = (
   g: WriteEmitter,
   determinant: Determinant,
   actual: string,
-  mismatch: Mismatch = lengthMismatch
+  mismatch: Mismatch = wrongLength(determinant)
 ): void => {
   if (determinant.kind === "Stored") return void emitStored(g, determinant.node, actual)
   if (determinant.kind === "Ref") emitSettle(g, determinant.ref, actual)

@@ -1,11 +1,11 @@
 import { Reader } from "../cursor/Reader.js"
 import { invalid } from "../failure/Failure.js"
 import { defaultLimits } from "../failure/limits.js"
-import { show } from "../failure/show.js"
 import { sameValue } from "../tree/compare.js"
 import type { WriteEmitter } from "../tree/emitters.js"
 import { CUSTOM, domainOf, type Engine, LINKS, type Node, type Write } from "../tree/Node.js"
 import { emitReadBack, readBack, tryAlone } from "../tree/readBack.js"
+import { showApart } from "../tree/showApart.js"
 
 // A size, a flag or a tag that the encoder has worked out must be stored in its codec's own type, and exactly.
 
@@ -41,6 +41,7 @@ const hasOneType = (node: Node): boolean =>
   !node.opaque && node.free.length === 0 && ((node.traits & LINKS) === 0 || !mayHoldBigints(node))
 
 const takesBigint = (node: Node, value: number): boolean => {
+  if (node.spec.wraps !== undefined) return takesBigint(node.spec.wraps, value)
   const domain = domainOf(node)
   if (domain !== undefined) return domain.kind === "BigInt"
   const known = node.once(takesBigint, () => ({ answer: undefined as boolean | undefined }))
@@ -50,16 +51,27 @@ const takesBigint = (node: Node, value: number): boolean => {
   return answer ?? asBigint(node, 1) ?? asBigint(node, 0) ?? false
 }
 
-/** Turns a number into a bigint for a codec of bigints. */
+const isDigest = ({ shape, min, max }: Node): boolean =>
+  shape.kind === "Payload" && shape.encoding === undefined && min === max
+
+/** Turns a number into a bigint for a codec of bigints. The zero of a digest is so many zeros. */
 export const asStored = (node: Node, value: unknown): unknown =>
-  Number.isInteger(value) && takesBigint(node, value as number) ? BigInt(value as number) : value
+  value === 0 && isDigest(node)
+    ? new Uint8Array(node.min / 8)
+    : Number.isInteger(value) && takesBigint(node, value as number)
+      ? BigInt(value as number)
+      : value
 
 const needsNoConversion = (node: Node): boolean =>
-  (domainOf(node)?.kind ?? "BigInt") !== "BigInt" || (node.shape.kind === "Transform" && node.shape.range !== undefined)
+  node.spec.wraps !== undefined
+    ? needsNoConversion(node.spec.wraps)
+    : (domainOf(node)?.kind ?? "BigInt") !== "BigInt" ||
+      (node.shape.kind === "Transform" && node.shape.range !== undefined)
 
 const requireExact = (node: Node, value: unknown, seen: unknown): void => {
-  if (!sameValue(seen, value))
-    throw invalid(`${node.label} cannot hold ${show(value)}, which would read back as ${show(seen)}`)
+  if (sameValue(seen, value)) return
+  const [given, back] = showApart(value, seen)
+  throw invalid(`${node.label} cannot hold ${given}, which would read back as ${back}`)
 }
 
 export const storedWriter = (node: Node, engine: Engine): Write => {

@@ -127,6 +127,12 @@ export interface NodeSpec {
   readonly expose?: ((cell: Cell, enclosed: boolean) => Node) | undefined
   /** For a wrapper that passes its child's value through: the same around another child. */
   readonly rewrap?: ((inner: Node) => Node) | undefined
+  /** The child whose value it passes on, where the shape does not show that. */
+  readonly wraps?: Node | undefined
+  /** For a `sentinel`: makes an `Option` of the codec that `sized` makes with it as its size. `least` is the least size stored. */
+  readonly asSize?: ((sized: (size: Codec<number>) => Codec<unknown>, least: number) => Codec<never>) | undefined
+  /** For a varint that also decodes with groups to spare: which end they go to, and whether they carry a sign. */
+  readonly padsAs?: "unsigned" | "signed" | "leading" | undefined
   /** Set where the value is the bits themselves, as an unsigned integer. */
   readonly plain?: { readonly endian: "big" | "little" | undefined } | undefined
   /** How to work out, from this node's value, the Ref that sizes or selects it. */
@@ -135,6 +141,8 @@ export interface NodeSpec {
   readonly readBack: ReadBack | BasicBack
   /** For a node of no bits that looks ahead: whether the constant bits that `next` starts with give `value`. */
   readonly isSettledBy?: ((next: Node, value: unknown, lsb: boolean) => boolean) | undefined
+  /** For a `peek`: the same, with other words for data that does not give the value. */
+  readonly explained?: ((explain: (next: unknown, seen: unknown) => string) => Node) | undefined
   readonly bulk?: Bulk | undefined
   readonly annotations?: Annotations | undefined
   readonly reader: (engine: Engine) => Read
@@ -263,7 +271,7 @@ export const refOf = (ref: unknown, where: string): RefNode => {
 
 export interface LeafSpec extends Pick<
   NodeSpec,
-  "label" | "extent" | "takesRest" | "kit" | "isVoid" | "bulk" | "plain" | "traits"
+  "label" | "extent" | "takesRest" | "kit" | "isVoid" | "bulk" | "plain" | "traits" | "padsAs"
 > {
   readonly domain?: Domain | undefined
   /** For a primitive that rounds or normalises: what a value of its domain reads back as. */

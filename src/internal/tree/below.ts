@@ -36,3 +36,7 @@ export const mayUseRegion = (node: Node): boolean =>
 /** What a `suspend` stands for, whose size is better known than its own. Any other node stays as it is. */
 export const behindSuspend = (node: Node): Node =>
   node.shape.kind === "Suspend" && unfold(node) !== undefined ? node.shape.resolve() : node
+
+/** The child that a node's `rewrap` replaces. */
+export const wrappedBy = ({ spec, shape }: Node): Node | undefined =>
+  spec.rewrap && (spec.wraps ?? ("inner" in shape ? shape.inner : undefined))

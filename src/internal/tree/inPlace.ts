@@ -45,6 +45,7 @@ export const bitsInPlace = (node: Node): number | undefined => {
     case "Enumeration":
     case "Constant":
     case "Rule":
+    case "Unstored":
     case "Suspend":
     case "Dynamic":
     case "Align":

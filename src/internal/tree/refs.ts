@@ -106,12 +106,17 @@ export class Late {
   cause: readonly [number, string] | undefined = undefined
   /** For a derived field: turns a size into a value of its codec. */
   fromSize: ((size: unknown) => unknown) | undefined = undefined
+  /** For a derived field: its codec. */
+  codec: Node | undefined = undefined
 
   /** `demand` gives the value to a field that reads it before anything has settled it. */
   constructor(readonly demand: () => unknown) {}
 
   /** For a derived field: the outermost struct that can see it has ended. `w` is the writer. */
   close(_w: object): void {}
+
+  /** For a field that many sizes settle, each a part: gives `ref` the value `actual`, if that is still open. */
+  settlePart?(ref: RefNode, actual: number): void
 
   /** Whether it still waits for the data that it describes. */
   get isOpen(): boolean {

@@ -36,6 +36,16 @@ export interface Case {
   readonly node: Node
 }
 
+type Bound = number | bigint
+
+export interface Group {
+  readonly name: string
+  /** Those that no other case has, where it is `undefined`. */
+  readonly tags: ReadonlyArray<unknown> | { readonly min: Bound; readonly max: Bound } | undefined
+  /** Gives the value without `_tag` and `tag`. */
+  readonly node: Node
+}
+
 export interface TypedArrayClass {
   readonly name: string
   new (length: number): ArrayLike<unknown>
@@ -69,15 +79,17 @@ export interface LoopShape {
   readonly state: Cell
   readonly initial: RefNode
   readonly next: (state: unknown, item: unknown) => unknown
-  /** Without it, the loop runs to the end of its region. */
+  /** With neither of these two, the loop runs to the end of its region. */
   readonly done: ((state: unknown) => boolean) | undefined
+  readonly count: Determinant | undefined
 }
 
 export interface UnionShape {
   readonly kind: "Union"
   readonly tag: Determinant
   readonly cases: ReadonlyArray<Case>
-  readonly fallback: Node | undefined
+  /** The cases that take several tags. The fallback is the last. */
+  readonly groups: ReadonlyArray<Group>
 }
 
 type Decode = (value: unknown) => unknown
@@ -143,6 +155,8 @@ export type Shape =
   | { readonly kind: "Constant"; readonly inner: Node }
   /** `check` throws a `Failure` where the rule is broken. */
   | { readonly kind: "Rule"; readonly check: () => void }
+  /** It has no bits, and encoding does not store its value. That is the value of `ref`, if there is one. */
+  | { readonly kind: "Unstored"; readonly ref: RefNode | undefined }
   | { readonly kind: "Suspend"; readonly resolve: () => Node }
   /** `choose` takes the present value of `ref`. */
   | { readonly kind: "Dynamic"; readonly ref: RefNode; readonly choose: (value: unknown) => Node }
@@ -208,6 +222,7 @@ const shares: ByKind<"bits" | "value" | "both" | "neither"> = {
   Enumeration: "neither",
   Constant: "neither",
   Rule: "neither",
+  Unstored: "neither",
   Suspend: "neither",
   Dynamic: "neither",
   Align: "neither",

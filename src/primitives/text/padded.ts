@@ -1,9 +1,9 @@
 import type { Codec } from "../../Codec.js"
 import type { Writer } from "../../internal/cursor/Writer.js"
-import { invalid, lengthMismatch } from "../../internal/failure/Failure.js"
+import { invalid } from "../../internal/failure/Failure.js"
 import { mistake } from "../../internal/failure/mistakes.js"
 import { show } from "../../internal/failure/show.js"
-import { toSize } from "../../internal/parts/determinant.js"
+import { toSize, wrongLength } from "../../internal/parts/determinant.js"
 import { emitSettle } from "../../internal/parts/emitDeterminant.js"
 import { type Content, emitContentWrite, payload, writeContent } from "../../internal/parts/payload.js"
 import { settle } from "../../internal/parts/solve.js"
@@ -65,7 +65,7 @@ const filling = (
   }
   const checked = (given: unknown, length: number): number => {
     const total = toSize(given)
-    if (length > total) throw lengthMismatch(total, length)
+    if (length > total) throw wrongLength(size)(total, length)
     if (total % format.unit !== 0) throw invalid(`UTF-16 text takes an even number of bytes, but has ${total}`)
     return total
   }

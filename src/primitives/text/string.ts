@@ -1,4 +1,6 @@
+import type * as Option from "effect/Option"
 import { type Codec, isCodec, type Size } from "../../Codec.js"
+import { withSize } from "../../internal/parts/determinant.js"
 import { payload } from "../../internal/parts/payload.js"
 import { requireInteger } from "../../internal/failure/mistakes.js"
 import { isRef } from "../../internal/tree/refs.js"
@@ -44,19 +46,23 @@ interface StringOptions extends TextOptions {
  * ```
  */
 export const string: {
+  (size: Codec<Option.Option<number | bigint>>, options?: StringOptions): Codec<Option.Option<string>>
   (size?: Size, options?: StringOptions): Codec<string>
   (options: StringOptions): Codec<string>
-} = (first?: unknown, second?: StringOptions): Codec<string> => {
+} = (first?: unknown, second?: StringOptions): Codec<never> => {
   const optionsOnly =
     typeof first === "object" &&
     first !== null &&
     !isCodec(first) &&
     !isRef(first) &&
     !("~effect-bitcodec/Derived" in first)
-  const [size, options] = optionsOnly ? [undefined, first as StringOptions] : [first, second]
+  const [given, options] = optionsOnly ? [undefined, first as StringOptions] : [first, second]
   const format = formatOf("string", options?.encoding)
-  if (options?.pad === undefined) return payload("string", size, format.name, textIn(format))
-  return padded(size, format, requireInteger("string", "pad", options.pad, 0, 255))
+  return withSize(given, (size) =>
+    options?.pad === undefined
+      ? payload("string", size, format.name, textIn(format))
+      : padded(size, format, requireInteger("string", "pad", options.pad, 0, 255))
+  )
 }
 
 /**

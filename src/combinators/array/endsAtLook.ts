@@ -1,0 +1,47 @@
+import { mistake } from "../../internal/failure/mistakes.js"
+import { show } from "../../internal/failure/show.js"
+import { itemReader } from "../../internal/parts/named.js"
+import { Node } from "../../internal/tree/Node.js"
+import { emitItemsWrite, type Ending, writeItems } from "./Ending.js"
+
+const explain = (next: unknown, ends: unknown): string =>
+  ends
+    ? `the item starts with ${show(next)}, so the list would end before it`
+    : `the data after the list starts with ${show(next)}, which does not end the list`
+
+/** The list ends where a `peek` gives true, and takes nothing more. */
+export const endsAtLook = (item: Node, given: Node): Ending => {
+  const look = given.spec.explained!(explain)
+  const requireFlag = (ends: unknown): boolean => {
+    if (typeof ends === "boolean") return ends
+    throw mistake(
+      "terminated",
+      `a peek that ends a list must give true or false, but gave ${show(ends)}. Give it a test`
+    )
+  }
+  return {
+    node: look,
+    step: (engine) => {
+      const read = itemReader(item, engine.reader(item, "item"))
+      const ends = engine.reader(look, { part: "terminator" })
+      return (r, items) => !requireFlag(ends(r)) && items.push(read(r, items.length)) > 0
+    },
+    writer: (engine) => {
+      const [write, writeLook] = [engine.writer(item), engine.writer(look)]
+      return (w, value) => {
+        writeItems(w, value, (_, one) => (writeLook(w, false), write(w, one)))
+        writeLook(w, true)
+      }
+    },
+    emitStep: (g, _, leave) => {
+      const ends = g.read(look)
+      g.flush()
+      g.line(`if (${ends} !== false && ${g.apply(requireFlag, ends)}) ${leave()}`)
+      return g.read(item)
+    },
+    emitWrite: (g, value) => {
+      emitItemsWrite(g, item, value, (one) => (g.write(look, "false"), g.write(item, one)))
+      g.write(look, "true")
+    }
+  }
+}
