@@ -7,7 +7,7 @@ import { requireFunctions } from "../internal/failure/mistakes.js"
 import { emitBranches, emitIfAligned, emitSetting } from "../internal/parts/control.js"
 import { memoisedOn, remember } from "../internal/parts/memo.js"
 import { emitTrail } from "../internal/parts/named.js"
-import { COMPILED_DEPTH, DEEP, guardStack, nested } from "../internal/parts/nested.js"
+import { COMPILED_DEPTH, DEEP, descend, fromDeeper, guardStack, nested } from "../internal/parts/nested.js"
 import { readBackLevel } from "../internal/parts/recall.js"
 import { callbackKit, turnsOutVoid } from "../internal/parts/voids.js"
 import { behindSuspend, unfold } from "../internal/tree/below.js"
@@ -25,8 +25,7 @@ import {
   nodeOf,
   type NodeSpec,
   type Read,
-  refOf,
-  type Write
+  refOf
 } from "../internal/tree/Node.js"
 import { isKnown } from "../internal/tree/readBack.js"
 
@@ -85,31 +84,32 @@ export const suspend = <A>(get: () => Codec<A>): Codec<A> => {
   let resolved: Node | undefined
   const visible = cellsInScope()
   const resolve = (): Node => (resolved ??= nodeOf(inScope(visible, get), "suspend"))
+  const level = (engine: Engine, side: Side): Level => {
+    let own: Level | undefined
+    // As `nested` does, which would cost each level of a recursion one more call.
+    return (cursor, value) => {
+      const node = resolve()
+      const run = (
+        isTooDeepToCompile(cursor, engine) ? interpreter[side](node) : (own ??= engine[side](node) as Level)
+      ) as Level
+      descend(cursor, node.free)
+      try {
+        return run(cursor, value)
+      } catch (thrown) {
+        throw fromDeeper(thrown, cursor.depth)
+      } finally {
+        cursor.depth--
+      }
+    }
+  }
   return define({
     ...unknownLayout,
     label: "suspend",
     kit: { ...levelKit, ...callbackKit, turnsOutVoid },
     shape: seeing(visible, { kind: "Suspend", resolve }),
     readBack: (value, run) => readBackLevel(resolve(), value, run),
-    reader: (engine) => {
-      let read: Read | undefined
-      return (r) =>
-        nested(
-          r,
-          resolve().free,
-          isTooDeepToCompile(r, engine) ? interpreter.reader(resolve()) : (read ??= engine.reader(resolve()))
-        )
-    },
-    writer: (engine) => {
-      let write: Write | undefined
-      return (w, value) =>
-        nested(
-          w,
-          resolve().free,
-          isTooDeepToCompile(w, engine) ? interpreter.writer(resolve()) : (write ??= engine.writer(resolve())),
-          value
-        )
-    },
+    reader: (engine) => level(engine, "reader") as Read,
+    writer: (engine) => level(engine, "writer"),
     emitRead: (g, self) => {
       const direct = (node: Node): string => {
         g.line(g.handOver())

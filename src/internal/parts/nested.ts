@@ -23,16 +23,21 @@ export const fromDeeper = (thrown: unknown, depth: number): unknown =>
     ? limitExceeded("engine", "the nesting is too deep for the call stack")
     : thrown
 
-/** Runs a codec that was not known at definition, one level deeper. `free` are the cells that it reads. */
+/** Goes one level deeper, for a codec that reads the cells `free`. */
+export const descend = (cursor: Reader | Writer, free: ReadonlyArray<Cell>): void => {
+  for (const cell of free) if (cell.value === UNSET) throw outOfScope(cell)
+  if (cursor.depth >= cursor.limits.maxDepth) throw tooDeep(cursor)
+  cursor.depth++
+}
+
+/** Runs a codec that was not known at definition, one level deeper. */
 export const nested = <C extends Reader | Writer>(
   cursor: C,
   free: ReadonlyArray<Cell>,
   run: (cursor: C, value: unknown) => unknown,
   value?: unknown
 ): unknown => {
-  for (const cell of free) if (cell.value === UNSET) throw outOfScope(cell)
-  if (cursor.depth >= cursor.limits.maxDepth) throw tooDeep(cursor)
-  cursor.depth++
+  descend(cursor, free)
   try {
     return run(cursor, value)
   } catch (thrown) {
