@@ -67,7 +67,7 @@ const throwDecodeError: Outcome = {
  *
  * const decode = Codec.decodeSync(Codec.uint(16))
  * decode(Uint8Array.of(1, 2)) // => 258
- * decode(Uint8Array.of(1)) // => throws "at byte 0, bit 0: unexpected end: needs 16 bits, 8 left"
+ * decode(Uint8Array.of(1)) // => throws "at byte 0, bit 0: unexpected end: needs 2 bytes, 1 left"
  * ```
  */
 export const decodeSync = <A>(codec: Codec<A>, options?: DecodeOptions): ((bytes: Input) => A) =>

@@ -6,8 +6,9 @@ import { lists } from "./cases/lists.js"
 import { pointers } from "./cases/pointers.js"
 import { regions } from "./cases/regions.js"
 import { values } from "./cases/values.js"
+import { workedOut } from "./cases/workedOut.js"
 
-export const cases: ReadonlyArray<Case> = [...values, ...lists, ...choices, ...regions, ...pointers]
+export const cases: ReadonlyArray<Case> = [...values, ...lists, ...choices, ...regions, ...pointers, ...workedOut]
 
 type Codec = C.Codec<unknown>
 const region = (item: Codec): Codec => C.lengthPrefixed(C.uint(16), item)

@@ -25,7 +25,7 @@ import { inspector } from "./record/inspector.js"
  * const Message = Codec.struct({ magic: Codec.magic("M"), text: Codec.string(Codec.uint(8)) })
  * const { root, error } = inspect(Message)(Uint8Array.of(0x4d, 5, 0x61))
  * root.children.map((field) => [field.name, field.failed]) // => [["magic", false], ["text", true]]
- * error?.message // => "text at byte 1, bit 0: unexpected end: needs 40 bits, 8 left"
+ * error?.message // => "text at byte 1, bit 0: unexpected end: needs 5 bytes, 1 left"
  * ```
  */
 export const inspect = <A>(

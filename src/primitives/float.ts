@@ -123,7 +123,7 @@ const double = (endian: Endian | undefined): Codec<number> => {
 
 /**
  * An IEEE 754 float of 16, 32 or 64 bits, at any bit offset. Encoding rounds to the nearest float, and a finite number
- * that would round to infinity is `OutOfRange`. A NaN's payload is not kept.
+ * that would round to infinity is `OutOfRange`. Any NaN is written as the usual quiet one, so its sign and payload are lost.
  *
  * @example
  * ```ts
