@@ -123,6 +123,13 @@ it.each([0, 1, 30, 31, 32, 255, 256, 4096, 4097])(
   }
 )
 
+it("an offset that an earlier alternative would take is refused", () => {
+  const Three = transform(constant(u8, 3), { decode: () => null, encode: () => undefined })
+  const Cells = array(oneOf([Three, Codec.pointer(u8, u8)]), 2)
+  expectWire(Cells, [7, null], "02 03 07")
+  expect(encodeError(Cells, [7, 8]).message).toContain("would be decoded by alternative 0")
+})
+
 it("a choice too wide for one function is compiled in parts", () => {
   let runs = 0
   const fields = (k) => Object.fromEntries(Array.from({ length: 10 }, (_, n) => [`f${k}_${n}`, u8]))

@@ -1,20 +1,55 @@
+import { Reader } from "../../internal/cursor/Reader.js"
 import { SLACK_BITS, type Writer } from "../../internal/cursor/Writer.js"
+import { interpreter } from "../../internal/engines/interpreter.js"
+import { addLook } from "../../internal/layout/addLook.js"
+import type { Look } from "../../internal/layout/Errands.js"
 import { slowDown } from "../../internal/layout/Linker.js"
 import { hasMarksSince, lastSerial, markCount } from "../../internal/layout/linking.js"
+import { standsAlone } from "../../internal/layout/standsAlone.js"
 import { type Arm, emitBranches } from "../../internal/parts/control.js"
 import type { WriteEmitter } from "../../internal/tree/emitters.js"
 import { Node } from "../../internal/tree/Node.js"
+import { isSmall } from "./budget.js"
 import { emitTrial, lossIn } from "./emitTrial.js"
 import { keyAt } from "./FirstByte.js"
+import { isMismatch } from "./read.js"
 import { type Choice, findRival, type Start } from "./rivals.js"
 
 // A hasty writer takes the first alternative that passes its trial, and bets that it writes the value and has no rival.
+
+/** An offset is known only when its region ends, so its rivals are tried then. */
+const lookFor = (
+  { alternatives, firstByte, shortcuts }: Choice,
+  k: number,
+  rivals: ReadonlyArray<number>,
+  lsb: boolean
+): Look => {
+  const fails = (r: Reader, rival: number): boolean => {
+    if (firstByte.rulesOut(r, rival)) return true
+    const { position } = r
+    try {
+      interpreter.reader(alternatives[rival])(r)
+      return false
+    } catch (thrown) {
+      return (r.seek(position), isMismatch(thrown))
+    }
+  }
+  return { shortcut: shortcuts[k], lsb, gives: (r) => rivals.every((rival) => fails(r, rival)), id: 0 }
+}
 
 /** Emits `write` of alternative `k`, and the check that no earlier one would decode that. */
 const emitUnrivalled = (g: WriteEmitter, choice: Choice, k: number, self: Node, write: () => void): void => {
   const { firstByte } = choice
   const node = choice.alternatives[k]
-  if (firstByte.rivalsOf(k, g.lsb).length === 0) return write()
+  const rivals = firstByte.rivalsOf(k, g.lsb)
+  if (rivals.length === 0) return write()
+  if (
+    node.defers &&
+    rivals.every((rival) => isSmall(choice.alternatives[rival]) && standsAlone(choice.alternatives[rival]))
+  ) {
+    g.line(g.apply(addLook, "w", g.constant(lookFor(choice, k, rivals, g.lsb)), "i", g.bit, "undefined"))
+    return write()
+  }
   const [index, bit] = [g.value("i"), g.phase === undefined ? g.value("b") : g.bit]
   const counts = [lastSerial, markCount].map((count) => g.apply(count, "w"))
   const [serial, marks] = node.mayDefer ? counts.map((count) => g.value(count)) : counts
