@@ -1,13 +1,5 @@
-import { printable } from "../internal/failure/show.js"
-import { inputOf } from "./input.js"
 import type { Inspection } from "./Inspection.js"
-import { excerptsOf } from "./page/excerpts.js"
-import { rowsOf } from "./page/rows.js"
-import { pageScript } from "./page/script.js"
-import { pageStyle } from "./page/style.js"
-
-const json = (id: string, data: unknown): string =>
-  `<script id="${id}" type="application/json">${JSON.stringify(data).replaceAll("<", "\\u003c")}</script>`
+import { pageContent, pageDocument } from "./page/document.js"
 
 /**
  * An inspection as one self-contained HTML page: the tree beside the bytes, with a colour for each field. Hovering on either
@@ -23,30 +15,5 @@ const json = (id: string, data: unknown): string =>
  * page.startsWith("<!doctype html>") // => true
  * ```
  */
-export const toHtml = (inspection: Inspection<unknown>, options?: { readonly title?: string | undefined }): string => {
-  const { error } = inspection
-  const input = inputOf(inspection)
-  const { tree, codecs } = rowsOf(inspection)
-  const data = {
-    title: printable(options?.title ?? "bitcodec"),
-    error: error && { message: error.message, bitOffset: error.bitOffset },
-    byteCount: input.size,
-    codecs,
-    tree
-  }
-  return `<!doctype html>
-<html lang="en">
-<meta charset="utf-8">
-<meta name="viewport" content="width=device-width">
-<meta http-equiv="Content-Security-Policy" content="default-src 'none'; script-src 'unsafe-inline'; style-src 'unsafe-inline'">
-<title>bitcodec</title>
-<style>${pageStyle}</style>
-<header><h1 id="title"></h1><span id="keys">↑ ↓ move · ← → close, open · T target</span><button id="error" hidden></button></header>
-<main><div id="tree" role="tree" aria-label="Fields"></div><div id="hex"><div id="space"><div id="rows"></div></div></div></main>
-<footer id="status">Hover on a field or on a bit. Click a bit to open its field.</footer>
-${json("data", data)}
-${json("bytes", excerptsOf(input, tree, error?.bitOffset))}
-<script>${pageScript}</script>
-</html>
-`
-}
+export const toHtml = (inspection: Inspection<unknown>, options?: { readonly title?: string | undefined }): string =>
+  pageDocument(pageContent(inspection, options?.title ?? "bitcodec"))

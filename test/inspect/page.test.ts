@@ -102,6 +102,44 @@ describe.skipIf(!chromiumPath)("the page, in Chromium", () => {
     expect(await bitsWith(page, "lit")).toBe("1111".padEnd(32, "0"))
   })
 
+  it("shows offsets in hexadecimal too", async () => {
+    const page = await open(toHtml(inspect(struct({ a: Codec.bytes(26), b: uint(8) }))(new Uint8Array(27))))
+    expect((await page.locator("#rows > div").last().textContent()).trim()).toMatch(/^24 0x18 /)
+    await page.keyboard.press("End")
+    expect(await page.locator("#status").textContent()).toContain("byte 26 (0x1a), bit 0")
+  })
+
+  it("starts with a peek folded, whatever wraps it", async () => {
+    const ahead = Codec.peek(struct({ seen: uint(8) }))
+    const wrapped = Codec.annotate(Codec.transform(ahead, { decode: (v) => v, encode: (v) => v }), { title: "Next" })
+    const page = await open(toHtml(inspect(struct({ ahead, wrapped, body: struct({ own: uint(8) }) }))(hex("01"))))
+    expect(await page.locator(".name").allTextContents()).toEqual(["root", "ahead", "wrapped", "body", "own"])
+    await page.getByText("ahead").click()
+    expect(await page.locator(".name", { hasText: "seen" }).count()).toBe(1)
+  })
+
+  it("finds a field by its name, its path or an offset", async () => {
+    const item = struct({ look: Codec.peek(struct({ all: uint(16) })), subtotal: uint(4), total: uint(12) })
+    const page = await open(toHtml(inspect(struct({ items: array(item) }))(new Uint8Array(600))))
+    for (const [query, keys, found, path] of [
+      ["Total", ["Enter", "Enter"], "2 of 600", "items[1].total"],
+      ["total", ["Shift+Enter"], "600 of 600", "items[299].subtotal"],
+      ["[250].sub", ["Enter"], "1 of 1", "items[250].subtotal"],
+      ["items", ["Enter"], "1 of 1", "items"],
+      ["0x1F4", ["Enter"], "1 of 2", "items[250].subtotal"],
+      ["500.4", ["Enter"], "1 of 2", "items[250].total"],
+      ["0", ["Enter", "Enter"], "2 of 2", "items[0].look.all"],
+      ["600", ["Enter"], "beyond the end", "items[0].look.all"],
+      ["nothing", ["Enter"], "no field", "items[0].look.all"]
+    ]) {
+      await page.keyboard.press("/")
+      await page.keyboard.type(query)
+      for (const key of [...keys, "Escape"]) await page.keyboard.press(key)
+      const status = await page.locator("#status").textContent()
+      expect([await page.locator("#found").textContent(), status.split(" ")[0]], query).toEqual([found, path])
+    }
+  })
+
   it("holds the bytes around the fields of an input that is too large for it", async () => {
     const bytes = new Uint8Array(20_000_000)
     bytes.set(Buffer.from("tail"), bytes.length - 4)

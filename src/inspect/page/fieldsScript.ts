@@ -40,7 +40,7 @@ const childrenOf = (field) => {
   for (let k = 0; k < rows.length; k += size) {
     const part = rows.slice(k, k + size)
     const [first, last] = [part[0], part.at(-1)]
-    const flags = (first[4] & ~FAILED) | (part.some((row) => row[4] & FAILED) ? FAILED : 0)
+    const flags = (first[4] & ~(FAILED | PEEK)) | (part.some((row) => row[4] & FAILED) ? FAILED : 0)
     const length = flags & UNCLAIMED ? 0 : last[2] + last[3] - first[2]
     const group = toField([first[0] + " … " + last[0], first[1], first[2], length, flags, "", part], field)
     field.children.push(Object.assign(group, { isGroup: true }))
@@ -50,8 +50,10 @@ const childrenOf = (field) => {
 
 const targetOf = (field) => (field.rows?.length < GROUP ? childrenOf(field).find(({ name }) => name === "(target)") : undefined)
 const nameOf = ({ name }) => (typeof name === "number" ? "[" + name + "]" : name)
-const pathOf = (field) => (!field.parent ? "" : pathOf(field.parent) + (field.isGroup ? "" : (/^\[/.test(nameOf(field)) ? "" : ".") + nameOf(field)))
-const placeOf = (field) => "byte " + Math.floor(field.offset / 8) + ", bit " + (field.offset % 8) + (field.flags & IN_TUNNEL ? " of the tunnel" : "")
+const stepTo = (field) => (/^\[/.test(nameOf(field)) ? "" : ".") + nameOf(field)
+const pathOf = (field) => (!field.parent ? "" : pathOf(field.parent) + (field.isGroup ? "" : stepTo(field)))
+const byteOf = ({ offset }) => Math.floor(offset / 8) + " (0x" + Math.floor(offset / 8).toString(16) + ")"
+const placeOf = (field) => "byte " + byteOf(field) + ", bit " + (field.offset % 8) + (field.flags & IN_TUNNEL ? " of the tunnel" : "")
 const backgroundOf = (field) => (field?.flags & UNCLAIMED ? "var(--unclaimed)" : field?.colour === undefined ? "transparent" : "var(--c" + field.colour + ")")
 
 // The items of a folded run that are all one size can still be told apart.

@@ -83,7 +83,8 @@ const drawBytes = (wanted) => {
       line.append(" ")
     }
     const digits = (value, radix, width) => (Number.isNaN(value) ? "-".repeat(width) : value.toString(radix).padStart(width, "0"))
-    add(line, "span", "offset", String(row * ROW_BYTES).padStart(Math.max(String(byteCount).length, 4)) + "  ")
+    add(line, "span", "offset", String(row * ROW_BYTES).padStart(Math.max(String(byteCount).length, 4)) + " ")
+    add(line, "span", "offset", "0x" + digits(row * ROW_BYTES, 16, Math.max(byteCount.toString(16).length, 2)) + "  ")
     each(2, (byte, value) => drawCell(line, "byte", digits(value, 16, 2), byte))
     each(8, (byte, value) => [...digits(value, 2, 8)].forEach((bit, column) => drawCell(line, "bit", bit, byte, column)))
     each(1, (byte, value) => drawCell(line, "text", value >= 32 && value < 127 ? String.fromCharCode(value) : "·", byte))

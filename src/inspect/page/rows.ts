@@ -6,7 +6,7 @@ import { type Fold, foldedChildren, nameText, valueText } from "../summary.js"
 /** The most fields that a page holds. Beyond it long arrays are folded, so that it still opens at once. */
 export const MAX_PAGE_FIELDS = 150_000
 
-export const flags = { LSB: 1, FAILED: 2, IN_TUNNEL: 4, UNCLAIMED: 8, HEADING: 16 } as const
+export const flags = { LSB: 1, FAILED: 2, IN_TUNNEL: 4, UNCLAIMED: 8, HEADING: 16, PEEK: 32 } as const
 
 /** A field for the page's script. A folded run has its number of items in place of children, if they are of one size. */
 export type Row = [
@@ -27,10 +27,19 @@ const fits = (root: Field, keep: number): boolean => {
   return count(root)
 }
 
+/** By what it does, since a wrapper may hide its name: it takes no bits, but a part that starts in its place has some. */
+const isPeek = ({ codec, bitOffset, bitLength, children }: Field): boolean =>
+  codec.startsWith("peek(") ||
+  (bitLength === 0 &&
+    children.some(
+      (part) => part.bitOffset === bitOffset && part.bitLength > 0 && !part.inTunnel && part.name !== "(target)"
+    ))
+
 const flagsOf = (field: Field): number =>
   (field.bitOrder === "lsb" ? flags.LSB : 0) |
   (field.failed ? flags.FAILED : 0) |
-  (field.inTunnel ? flags.IN_TUNNEL : 0)
+  (field.inTunnel ? flags.IN_TUNNEL : 0) |
+  (isPeek(field) ? flags.PEEK : 0)
 
 const isEven = ({ folded, count, bitLength }: Fold): boolean =>
   bitLength > 0 &&

@@ -1,4 +1,5 @@
 import { fieldsScript } from "./fieldsScript.js"
+import { findScript } from "./findScript.js"
 import { hexScript } from "./hexScript.js"
 import { treeScript } from "./treeScript.js"
 
@@ -6,9 +7,9 @@ import { treeScript } from "./treeScript.js"
 export const pageScript: string = String.raw`
 const byId = (id) => document.getElementById(id)
 const add = (parent, tag, className, text = "") => parent.appendChild(Object.assign(document.createElement(tag), { className, textContent: text }))
-const { title, error, byteCount, codecs, tree } = JSON.parse(byId("data").textContent)
+const { title, isEmpty, error, byteCount, codecs, tree } = JSON.parse(byId("data").textContent)
 let lit, litElement, failure
-${fieldsScript}${hexScript}${treeScript}
+${fieldsScript}${hexScript}${treeScript}${findScript}
 const light = (field) => {
   lit = field
   litElement?.classList.remove("lit")
@@ -46,14 +47,19 @@ rowsElement.onclick = ({ target }) => {
 }
 document.onkeydown = (event) => {
   const action = keys[event.key.length === 1 ? event.key.toLowerCase() : event.key]
-  if (!action || event.altKey || event.ctrlKey || event.metaKey || event.target.matches("button")) return
+  if (event.altKey || event.ctrlKey || event.metaKey || event.target === findBox) return
+  if (event.key === "/") {
+    findBox.focus()
+    findBox.select()
+  } else if (action && !event.target.matches("button")) goTo(action(selected) ?? selected)
+  else return
   event.preventDefault()
-  goTo(action(selected) ?? selected)
 }
 hex.onscroll = window.onresize = () => drawBytes()
 
 document.title = title
-byId("title").textContent = title + " · " + byteCount + " bytes"
+byId("title").textContent = isEmpty ? title : title + " · " + byteCount + " bytes"
+byId("tree").hidden = byId("status").hidden = Boolean(isEmpty)
 byId("error").hidden = !error
 byId("error").textContent = error?.message
 drawTree()

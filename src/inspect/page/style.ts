@@ -9,11 +9,15 @@ export const pageStyle: string = `
 body { margin: 0; height: 100vh; display: flex; flex-direction: column; font: 12px/18px ui-monospace, Menlo, Consolas, monospace }
 header, footer { padding: 6px 12px; border: solid var(--line); border-width: 0 0 1px; overflow: hidden; text-overflow: ellipsis }
 footer { border-width: 1px 0 0; white-space: nowrap; flex: none }
-header { display: flex; flex-wrap: wrap; flex: none; justify-content: space-between; column-gap: 24px }
-h1 { font: inherit; font-weight: bold; margin: 0 }
-#error { width: 100%; font: inherit; color: var(--bad); background: none; border: 0; padding: 0; cursor: pointer; text-align: left }
+header { display: flex; flex-wrap: wrap; flex: none; align-items: baseline; gap: 2px 24px }
+h1 { font: inherit; font-weight: bold; margin: 0 auto 0 0 }
+#find { font: inherit; width: 30ch; padding: 0 4px; border: 1px solid var(--line); border-radius: 3px }
+#found { display: inline-block; min-width: 14ch }
+.watching { font-weight: normal }
+.stale main { opacity: 0.45 }
+#error { width: 100%; max-height: 40vh; overflow: auto; white-space: pre-wrap; user-select: text; font: inherit; color: var(--bad); background: none; border: 0; padding: 0; cursor: pointer; text-align: left }
 main { flex: 1; display: flex; min-height: 0 }
-#tree { flex: 1; min-width: 260px; overflow: auto; padding: 0 8px; border-right: 1px solid var(--line) }
+#tree { flex: 1; min-width: max(260px, 30%); overflow: auto; padding: 0 8px; border-right: 1px solid var(--line) }
 #hex { flex: 0 1 auto; overflow: auto; padding: 0 12px }
 #rows { position: sticky; top: 0; white-space: pre; cursor: default }
 .field { white-space: pre; cursor: pointer }
@@ -24,7 +28,7 @@ main { flex: 1; display: flex; min-height: 0 }
 .field:focus-visible { outline: 1px solid var(--value); outline-offset: -1px }
 .swatch { display: inline-block; width: 9px; height: 9px; margin-right: 5px; filter: saturate(2) }
 .link { color: var(--value); text-decoration: underline }
-.codec, .offset, .unclaimed, #keys { color: var(--dim) }
+.codec, .offset, .unclaimed, .watching, #found, #keys { color: var(--dim) }
 .byte, .bit, .text { background: var(--paint) }
 .unclaimed { background: repeating-linear-gradient(135deg, var(--unclaimed) 0 2px, transparent 0 4px) }
 .target { box-shadow: inset 0 -3px var(--lit) }

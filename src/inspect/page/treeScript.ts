@@ -10,7 +10,7 @@ const draw = (field, container) => {
   add(element, "span", "swatch").style.background = backgroundOf(field)
   add(element, "span", "name", field.parent ? nameOf(field) : "root")
   add(element, "span", "codec", " " + field.codec + " ")
-  if (targetOf(field)) element.append(add(element, "a", "link", "→ " + Math.floor(targetOf(field).offset / 8)), " ")
+  if (targetOf(field)) element.append(add(element, "a", "link", "→ " + byteOf(targetOf(field))), " ")
   add(element, "span", "value", field.value)
   if (Array.isArray(field.rows)) element.ariaExpanded = "false"
 }
@@ -31,12 +31,12 @@ const openTo = (field) => {
   setOpen(field.parent, true)
 }
 
-// Opens level after level, as far as fits on a screen.
+// Opens level after level, as far as fits on a screen. A peek only repeats what follows it.
 const drawTree = () => {
   draw(root, byId("tree"))
   let room = 60
   for (let level = [root]; level.length > 0; ) {
-    level = level.filter((field) => field === root || (childrenOf(field).length <= room && (room -= childrenOf(field).length) >= 0))
+    level = level.filter((field) => field === root || (!(field.flags & PEEK) && childrenOf(field).length <= room && (room -= childrenOf(field).length) >= 0))
     for (const field of level) setOpen(field, true)
     level = level.flatMap(childrenOf)
   }
