@@ -16,7 +16,7 @@ export default defineConfig({
     "src/index.ts",
     "src/integrations/{stream,schema,arbitrary}.ts",
     "src/{inspect,vlcdef,source,ksy,ksy/runtime}/index.ts",
-    "src/cli/{bitcodec,vlcgen}.ts"
+    "src/cli/{bitcodec,vlcgen,watch/child,watch/hooks}.ts"
   ],
   format: "esm",
   target: "es2022",

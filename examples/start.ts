@@ -2,23 +2,23 @@
 import { readFileSync } from "node:fs"
 import { resolve } from "node:path"
 import { fileURLToPath } from "node:url"
-import { isDeepStrictEqual } from "node:util"
 import * as Codec from "effect-bitcodec"
 import { inspect, toText } from "effect-bitcodec/inspect"
-import { formats, recognise } from "./formats.js"
+import { adviceFor } from "./catalogue.js"
+import { recognise, sampleOf } from "./formats.js"
+import { sameContent } from "./sameContent.js"
 
 const report = (path: string): string => {
   const bytes = new Uint8Array(readFileSync(path))
   const format = recognise(bytes, path)
-  if (format === undefined)
-    throw new Error(`signature at byte 0, bit 0: the file is none of ${formats.map(({ name }) => name).join(", ")}`)
+  if (format === undefined) throw new Error(["its format is unknown.", ...adviceFor(sampleOf(bytes))].join("\n"))
   const maxItems = format.name === "PNG" || format.name === "JPEG" ? 12 : 2
   const inspection = inspect(format.codec, { maxItems, maxFields: 1000 })(bytes)
   const { value, error } = inspection
   if (error !== undefined) throw error
   const again = Codec.encodeSync(format.codec, { compile: true })(value)
   const same = Buffer.compare(again, bytes) === 0
-  if (!same && !isDeepStrictEqual(Codec.decodeSync(format.codec)(again), value))
+  if (!same && !sameContent(Codec.decodeSync(format.codec)(again), value))
     throw new Error("encoding it again gives other content")
   const verdict = same
     ? "the bytes match"

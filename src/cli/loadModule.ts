@@ -1,10 +1,12 @@
-import { existsSync } from "node:fs"
-import { createRequire } from "node:module"
+import { existsSync, statSync } from "node:fs"
+import { createRequire, isBuiltin } from "node:module"
 import { resolve } from "node:path"
 import { pathToFileURL } from "node:url"
 import { importKsy } from "./ksyFiles.js"
 
 export type Exports = Record<string, unknown>
+
+const isFile = (path: string): boolean => existsSync(path) && !statSync(path).isDirectory()
 
 const resolveFrom = (from: string, name: string): string | undefined => {
   try {
@@ -21,8 +23,14 @@ const registerTsx = async (near: string): Promise<boolean> => {
   return tsx !== undefined
 }
 
+/** Whether a bare word is a file or an installed package. A folder is no module, and Node's own have no codecs. */
+export const kindOfModule = (name: string): "file" | "package" | undefined => {
+  if (isFile(name)) return "file"
+  return isBuiltin(name) || resolveFrom(resolve("package.json"), name) === undefined ? undefined : "package"
+}
+
 const importModule = async (name: string): Promise<Exports> => {
-  const path = existsSync(name) ? resolve(name) : resolveFrom(resolve("package.json"), name)
+  const path = isFile(name) ? resolve(name) : resolveFrom(resolve("package.json"), name)
   if (path === undefined) throw new Error(`cannot find the module ${name}`)
   const needsLoader = /\.[cm]?tsx?$/.test(path) && !(await registerTsx(path))
   try {
@@ -32,7 +40,9 @@ const importModule = async (name: string): Promise<Exports> => {
     const hint = needsLoader
       ? '. To load TypeScript, run "npm install --save-dev tsx" in the project, and then this command again'
       : ""
-    throw new Error(`cannot load ${name}: ${cause.split("\n")[0]}${hint}`, { cause: error })
+    // A first line that ends in a colon, as esbuild's does, leaves the place and the reason to the second.
+    const [summary] = /^.*:\n.*|^.*/.exec(cause)!
+    throw new Error(`cannot load ${name}: ${summary}${hint}`, { cause: error })
   }
 }
 

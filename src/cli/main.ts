@@ -3,27 +3,45 @@ import { parseArgs } from "node:util"
 import { printable } from "../internal/failure/show.js"
 import { commands as general, type Flags, UsageError } from "./commands.js"
 import { compileCommand } from "./compile/command.js"
+import { AdvisedError } from "./errors.js"
+import { copyCommand } from "./gallery/copy.js"
+import { formatsCommand } from "./gallery/formats.js"
+import { inspectCommand } from "./inspect.js"
 import { writeOutput } from "./io.js"
 import { importCommand } from "./ksyImport.js"
 
-const commands: typeof general = { ...general, compile: compileCommand, import: importCommand }
+const commands: typeof general = {
+  inspect: inspectCommand,
+  ...general,
+  formats: formatsCommand,
+  copy: copyCommand,
+  compile: compileCommand,
+  import: importCommand
+}
 
 const help = `Usage:
-  bitcodec inspect MODULE#EXPORT FILE   show which bits became which field
-  bitcodec decode MODULE#EXPORT FILE    decode FILE to JSON
+  bitcodec inspect FILE                 show which bits became which field, in a format that it recognises
+  bitcodec inspect MODULE#EXPORT FILE   the same, with a codec of your choice
+  bitcodec decode [MODULE#EXPORT] FILE  decode FILE to JSON
   bitcodec encode MODULE#EXPORT FILE    encode the JSON in FILE
+  bitcodec formats                      list the formats that come with it
+  bitcodec copy FORMAT… -o DIR          copy their TypeScript, to change as you like
   bitcodec compile MODULE… -o FILE      write a module that runs their codecs at full speed without eval
   bitcodec import FILE.ksy… -o DIR      write a TypeScript module for each Kaitai Struct format
   bitcodec vlcgen IN.vlcdef [OUT.ts]    generate TypeScript for a prefix code (also: vlcgen IN OUT)
 
-MODULE is a JavaScript or TypeScript file that exports the codec, or a .ksy file. A FILE of - is standard input.
+MODULE is a JavaScript or TypeScript file that exports the codec, or a .ksy file.
+The name of a format, such as zip, may stand for MODULE#EXPORT. A FILE of - is standard input.
 
 Options:
   -o, --output OUT         write to OUT in place of standard output
   --html OUT               inspect: write a page in place of the text
+  --watch                  inspect: serve the page, and update it when the module or FILE changes
+  --port N                 inspect --watch: the port on 127.0.0.1 (any free one)
   --max-items N|all        inspect: how many items of an array to show (8)
   --trailing reject|ignore inspect, decode: what to do with bytes left over (reject)
   --limit NAME=N|none      inspect, decode: change a limit, such as maxTunnelBytes; may be repeated
+  --force                  copy: replace files that differ
   --check                  compile: write nothing, and fail if FILE is out of date
   -I, --import-path DIR    import: where absolute imports are found (also $KSPATH)
   --reader-import MODULE   vlcgen: import the reader's type from MODULE
@@ -42,6 +60,8 @@ const parseCommandLine = (args: Array<string>): { readonly positionals: Array<st
     "import-path": { ...text, short: "I", multiple: true },
     limit: { ...text, multiple: true },
     check: { type: "boolean" },
+    force: { type: "boolean" },
+    watch: { type: "boolean" },
     help: { type: "boolean", short: "h" },
     version: { type: "boolean", short: "v" }
   } as const
@@ -67,7 +87,8 @@ const run = async (args: Array<string>): Promise<void> => {
   const command = commands[name]
   const least = command.arguments.filter((argument) => !argument.startsWith("[")).length
   const most = command.arguments.at(-1)?.endsWith("…") ? Infinity : command.arguments.length
-  if (rest.length < least || rest.length > most) throw new UsageError(`${name} takes ${command.arguments.join(" ")}`)
+  if (rest.length < least || rest.length > most)
+    throw new UsageError(`${name} takes ${command.arguments.join(" ") || "no arguments"}`)
   const stray = Object.keys(values).find((flag) => !command.flags.includes(flag))
   if (stray !== undefined) throw new UsageError(`${name} has no option --${stray}`)
   return command.run(rest, values)
@@ -81,6 +102,7 @@ export const main = async (program: string, args: Array<string>): Promise<void> 
     const message = (error instanceof Error ? error.message : String(error)).replace(/\s*\n\s*/g, " ")
     process.stderr.on("error", () => {})
     process.stderr.write(`${program}: ${printable(message)}${usage ? ` (see ${program} --help)` : ""}\n`)
+    if (error instanceof AdvisedError) process.stderr.write(`${error.advice.join("\n")}\n`)
     process.exitCode = usage ? 2 : 1
   }
 }
