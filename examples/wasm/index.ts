@@ -1,5 +1,6 @@
 // A WebAssembly module, down to its nested instructions: version 2.0, with threads, tail calls, `try` and `catch`, relaxed
 // SIMD, and several or 64-bit memories. This is the layout alone; `WebAssembly.validate` checks types and indices.
+// Custom sections stay as bytes, so relocations and debug offsets do not follow an edit.
 import * as Codec from "effect-bitcodec"
 import { Expression } from "./instructions.js"
 import { FunctionType, GlobalType, Limits, ReferenceType, TableType, TagType, ValueType } from "./types.js"

@@ -14,7 +14,9 @@ const [ELSE, CATCH, END, DELEGATE, CATCH_ALL] = [0x05, 0x07, 0x0b, 0x18, 0x19]
 
 const named = (opcode: Codec.Codec<number>, groups: Readonly<Record<string, Opcodes>>): Codec.Codec<string> =>
   Codec.refine(
-    Codec.enumeration(opcode, Object.fromEntries(Object.values(groups).flatMap(Object.entries<number>)), { open: true }),
+    Codec.enumeration(opcode, Object.fromEntries(Object.values(groups).flatMap(Object.entries<number>)), {
+      open: true
+    }),
     (name) => typeof name === "string",
     (unknown) => `no instruction has the opcode 0x${unknown.toString(16)} here`
   )
@@ -25,7 +27,7 @@ const prefixed = <A extends object>(
   instruction: (name: Codec.Codec<string>) => Codec.Codec<A>
 ): Codec.Codec<Padded<{ op: A }>> => keepWidth(varint, (opcode) => ({ op: instruction(named(opcode, groups)) }))
 
-/** The low six bits of `align` are a power of two. The next one says that a memory is named. */
+/** The low six bits of `align` are the alignment's logarithm. The next one says that a memory's index follows. */
 const MemoryArgument = Codec.extend(struct({ align: u32 }), ({ align }) => ({
   memory: Codec.when(
     Codec.compute([align], ({ value }) => (value & 0x40) !== 0),

@@ -1,5 +1,5 @@
 import * as Codec from "effect-bitcodec"
-import { u32, u64, vector } from "./values.js"
+import { type Padded, u32, u64, vector } from "./values.js"
 
 const { bool, constant, enumeration, magic, struct, uint } = Codec
 
@@ -12,13 +12,16 @@ export const ReferenceType = enumeration(TypeCode, referenceTypes)
 export const ValueType = enumeration(TypeCode, valueTypes)
 
 /** No result, the type of the one result, or the index of a function type. */
-export const BlockType = Codec.keepWidth(Codec.signedVarint, (code) => ({
-  value: Codec.refine(
-    enumeration(code, { empty: -0x40, ...valueTypes }, { open: true }),
-    (type) => typeof type === "string" || (type >= 0 && type < 2 ** 32),
-    (type) => `${type} is neither a type nor an index`
-  )
-}))
+export const BlockType: Codec.Codec<Padded<{ value: "empty" | typeof ValueType.Type | number }>> = Codec.keepWidth(
+  Codec.signedVarint,
+  (code) => ({
+    value: Codec.refine(
+      enumeration(code, { empty: -0x40, ...valueTypes }, { open: true }),
+      (type) => typeof type === "string" || (type >= 0 && type < 2 ** 32),
+      (type) => `${type} is neither a type nor an index`
+    )
+  })
+)
 
 export const FunctionType = struct({ form: magic([0x60]), parameters: vector(ValueType), results: vector(ValueType) })
 
