@@ -4,38 +4,25 @@ import type { ReadEmitter } from "../tree/emitters.js"
 import type { Node } from "../tree/Node.js"
 import type { RefNode } from "../tree/refs.js"
 import type { ShapeOf } from "../tree/shape.js"
-import { emitBranches } from "./control.js"
 import { notIntegerIn } from "./fixed.js"
 import { parametrised } from "./parametrised.js"
-import { emitWindowWrite, nextWord, WINDOW_BITS } from "./window.js"
-
-/** The source of the four bytes from `i` on. Near the end of the region, its last byte stands in for those that are missing. */
-const wordUpToEnd = (lsb: boolean): string => {
-  const last = [0, 1, 2].map(
-    (k) => `u[${k === 0 ? "i" : `Math.min(i + ${k}, end - 1)`}] << ${lsb ? k * 8 : 24 - k * 8}`
-  )
-  return `i + 4 <= end ? ${nextWord(lsb)} : ${last.join(" | ")}`
-}
+import { emitWindowRead, emitWindowWrite, WINDOW_BITS } from "./window.js"
 
 const emitRead = (g: ReadEmitter, self: Node, width: string, signed: boolean): string => {
-  g.flush()
-  const { engine, bit, lsb } = g
+  const { engine, lsb } = g
   const { choose } = self.shape as ShapeOf<"Dynamic">
-  const result = g.variable()
-  const fromWord = (): void => {
-    const word = g.value(wordUpToEnd(lsb))
-    const top = lsb ? `${word} >>> ${bit} << (32 - ${width})` : `${word} << ${bit}`
-    g.line(`${result} = ${width} === 0 ? 0 : ${top} ${signed ? ">>" : ">>>"} (32 - ${width})`)
-    g.advanceBy(width)
-  }
   // It is handed the width, on behalf of a node that reads no Ref, so that no cell has to be filled and released.
   const read = (r: Reader, given: unknown): unknown => engine.reader(choose(given))(r)
-  const fits = `${bit} + ${width} <= 32 && (i + 4 <= end || (i < end && ${width} <= ${g.remaining}))`
-  emitBranches(g, [
-    [`if (!(${notIntegerIn(width, 0, 63)}) && ${fits})`, fromWord],
-    ["else", () => g.line(`${result} = ${g.callWith(choose(0), read, undefined, width)}`)]
-  ])
-  return result
+  return emitWindowRead(
+    g,
+    self,
+    (window, bit) => ({
+      test: `!(${notIntegerIn(width, 0, 63)}) && ${bit} + ${width} <= 32`,
+      width,
+      value: `${width} === 0 ? 0 : ${lsb ? `${window} << (32 - ${width})` : window} ${signed ? ">>" : ">>>"} (32 - ${width})`
+    }),
+    () => g.callWith(choose(0), read, undefined, width)
+  )
 }
 
 /** `uint` or `int` with its width from a Ref. */

@@ -13,25 +13,43 @@ export const nextWord = (lsb: boolean): string =>
     ? "(u[i] | u[i + 1] << 8 | u[i + 2] << 16 | u[i + 3] << 24)"
     : "(u[i] << 24 | u[i + 1] << 16 | u[i + 2] << 8 | u[i + 3])"
 
+/** `nextWord` where fewer than four bytes are left. Zeros stand in for the others. */
+const lastWord = (bytes: Uint8Array, index: number, end: number, lsb: boolean): number => {
+  let word = 0
+  for (let k = 0; index + k < end; k++) word |= bytes[index + k] << (lsb ? k * 8 : 24 - k * 8)
+  return word
+}
+
+/** The sources of a test that the fast path applies, of the code's width and of its value. */
+interface Decoded {
+  readonly test: string
+  readonly width: string
+  readonly value: string
+}
+
 /**
  * Emits a read from a 32-bit window that starts at the position: in its top bits for most significant bit first, in its
- * low bits otherwise. `decode` gives the sources of a test that the fast path applies, of the width and of the value.
+ * low bits otherwise. Its last `bit` bits are not valid. What `decode` finds must depend on the code's own bits alone.
  */
 export const emitWindowRead = (
   g: ReadEmitter,
   self: Node,
-  decode: (window: string) => { readonly test: string; readonly width: string; readonly value: string },
+  decode: (window: string, bit: string) => Decoded,
   slow: () => string = () => g.call(self)
 ): string => {
-  forgetPhase(g)
+  g.flush()
+  const { bit, lsb } = g
   const result = g.variable()
-  const label = g.name("fast")
-  g.line(`${label}: { if (i + 4 <= end) {`)
-  const { test, width, value } = decode(g.value(`${nextWord(g.lsb)} ${g.lsb ? ">>" : "<<"} b`))
-  g.line(`if (${test}) { ${result} = ${value}`)
-  g.advanceBy(width)
-  g.line(`break ${label} } }`)
-  g.line(`${result} = ${slow()} }`)
+  const word = `(i + 4 <= end ? ${nextWord(lsb)} : ${g.apply(lastWord, "u", "i", "end", `${lsb}`)})`
+  const { test, width, value } = decode(g.value(`${word} ${lsb ? ">>" : "<<"} ${bit}`), bit)
+  const fast = (): void => {
+    g.line(`${result} = ${value}`)
+    g.advanceBy(width)
+  }
+  emitBranches(g, [
+    [`if (${test} && (i + 4 <= end || ${width} <= ${g.remaining}))`, fast],
+    ["else", () => g.line(`${result} = ${slow()}`)]
+  ])
   return result
 }
 
