@@ -1,15 +1,14 @@
-import { HIGH, limb, limbWords, LOW } from "../../internal/cursor/bigints.js"
 import type { Reader } from "../../internal/cursor/Reader.js"
 import { emitBranches, emitLoop, forgetPhase, MAY_CONTINUE } from "../../internal/parts/control.js"
-import { sizeRange, toSize } from "../../internal/parts/determinant.js"
+import { sizeRange } from "../../internal/parts/determinant.js"
 import { emitSizeRead } from "../../internal/parts/emitDeterminant.js"
 import { itemReader } from "../../internal/parts/named.js"
 import { behindSuspend } from "../../internal/tree/below.js"
 import type { Emitter, ReadEmitter } from "../../internal/tree/emitters.js"
 import { isFixed } from "../../internal/tree/extent.js"
-import { domainOf, type Node } from "../../internal/tree/Node.js"
+import type { Node } from "../../internal/tree/Node.js"
 import { withCells } from "../../internal/tree/refs.js"
-import type { ArrayShape, Determinant, LoopShape } from "../../internal/tree/shape.js"
+import type { ArrayShape, LoopShape } from "../../internal/tree/shape.js"
 import type { Copier } from "./copy.js"
 import {
   canPresize,
@@ -148,21 +147,10 @@ const emitRestByCopy = (g: ReadEmitter, plan: ArrayPlan, copier: Copier, self: N
   return items
 }
 
-/** `emitSizeRead`. A bigint of up to 64 bits goes through `limb`, because comparing it with numbers calls the runtime. */
-const emitCountRead = (g: ReadEmitter, count: Determinant): string => {
-  if (count.kind !== "Stored" || domainOf(count.node)?.kind !== "BigInt" || count.node.max > 64)
-    return emitSizeRead(g, count)
-  const size = g.read(count.node)
-  g.flush()
-  g.line(`${g.constant(limb)}[0] = ${size}`)
-  const [high, low] = [HIGH, LOW].map((place) => `${g.constant(limbWords)}[${place}]`)
-  return g.attempt(`${high} === 0 && ${low} >= 0 ? ${low} : ${g.apply(toSize, size)}`)
-}
-
 /** Emits the read of the count, and `rejectCount`. */
 export const emitCount = (g: ReadEmitter, shape: ArrayShape | LoopShape): string => {
   const { item } = shape
-  const count = emitCountRead(g, shape.count!)
+  const count = emitSizeRead(g, shape.count!)
   const suspect = item.max === 0 ? "true" : `${count} * ${item.min} > ${g.remaining} || ${count} > ${g.maxItems}`
   g.line(`if (${suspect}) { ${g.handOver()}`)
   const failure = g.value(g.apply(rejectCount, "r", g.constant(shape), count))
@@ -185,8 +173,9 @@ export const emitArrayRead = (g: ReadEmitter, plan: ArrayPlan, self: Node): stri
   }
 
   const count = emitCount(g, plan)
+  const { phase } = behindSuspend(item)
   const after = g.phaseAfter(
-    plan.count.kind === "Constant" && item.phase !== undefined ? (item.phase * (plan.count.value % 8)) % 8 : undefined
+    plan.count.kind === "Constant" && phase !== undefined ? (phase * (plan.count.value % 8)) % 8 : undefined
   )
   // Each array gets an allocation site of its own, from which the engine learns the kind of its items.
   const plain = `new Array(${canPresize(plan) ? count : `Math.min(${count}, ${TUPLE_COUNT})`})`

@@ -1,4 +1,6 @@
+import { HIGH, limb, limbWords, LOW } from "../cursor/bigints.js"
 import type { ReadEmitter, WriteEmitter } from "../tree/emitters.js"
+import { domainOf } from "../tree/Node.js"
 import type { RefNode } from "../tree/refs.js"
 import type { Determinant } from "../tree/shape.js"
 import { agrees, isAlwaysSize, type Mismatch, narrowed, toSize, wrongLength } from "./determinant.js"
@@ -12,11 +14,14 @@ export const emitDeterminantRead = (g: ReadEmitter, determinant: Determinant): s
 export const emitSizeRead = (g: ReadEmitter, determinant: Determinant): string => {
   const size = emitDeterminantRead(g, determinant)
   g.flush()
-  return isAlwaysSize(determinant)
-    ? size
-    : g.attempt(
-        `typeof ${size} === "number" && (${size} & 0x7fffffff) === ${size} ? ${size} : ${g.apply(toSize, size)}`
-      )
+  if (isAlwaysSize(determinant)) return size
+  const general = g.apply(toSize, size)
+  if (determinant.kind !== "Stored" || domainOf(determinant.node)?.kind !== "BigInt" || determinant.node.max > 64)
+    return g.attempt(`typeof ${size} === "number" && (${size} & 0x7fffffff) === ${size} ? ${size} : ${general}`)
+  // Comparing a bigint with numbers calls the runtime, and storing it does not.
+  g.line(`${g.constant(limb)}[0] = ${size}`)
+  const [high, low] = [HIGH, LOW].map((place) => `${g.constant(limbWords)}[${place}]`)
+  return g.attempt(`${high} === 0 && ${low} >= 0 ? ${low} : ${general}`)
 }
 
 /** Emits `settle`. Only a derived field that this function has left open can need it. */
