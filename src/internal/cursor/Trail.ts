@@ -33,8 +33,7 @@ export const traceBack = <E>(thrown: E, path: Path, start: number): E => {
 }
 
 /** Reads a field or an item under `key`. */
-export const readNamed = (r: Reader, key: Key, read: (r: Reader) => unknown): unknown => {
-  const trail = trailOf(r)
+export const readNamed = (r: Reader, trail: Trail, key: Key, read: (r: Reader) => unknown): unknown => {
   trail.keys[trail.steps++] = key
   try {
     return read(r)

@@ -7,9 +7,9 @@ import {
   type RefNode,
   releaseCell,
   type Scribe,
-  UNSET,
   valueOf
 } from "../tree/refs.js"
+import type { ComputedRef } from "./refClasses.js"
 
 /** A cell that is filled in this function. */
 interface Local {
@@ -27,11 +27,11 @@ export class CellVariables implements Locals {
   /** Cells whose values this function has handed to a call. */
   private readonly published = new Set<Cell>()
   /** The variables that keep a computed Ref's result, and then its inputs. */
-  private readonly memos = new Map<Computed, ReadonlyArray<string>>()
+  readonly memos = new Map<Computed, ReadonlyArray<string>>()
   /** Cells that a caller has filled. */
   private readonly hoisted = new Map<Cell, string>()
 
-  constructor(private readonly g: Scribe) {}
+  constructor(readonly g: Scribe) {}
 
   bind(cell: Cell, variable: string, late: boolean | OpenField): void {
     const open = typeof late === "boolean" ? undefined : late
@@ -58,35 +58,19 @@ export class CellVariables implements Locals {
     return this.locals.has(cell)
   }
 
+  /** The length of the path where this function has filled the cell, or -1. */
+  depthOf(cell: Cell): number {
+    return this.locals.get(cell)?.depth ?? -1
+  }
+
   sourceOf(ref: RefNode): string {
     const { g, hoisted } = this
-    if (ref.kind === "Computed") return this.computed(ref)
+    if (ref.kind === "Computed") return (ref as ComputedRef).sourceIn(this)
     const local = this.locals.get(ref)
     if (local !== undefined)
       return local.late ? g.apply(valueOf, local.variable) : (local.open?.value ?? local.variable)
     if (!hoisted.has(ref)) hoisted.set(ref, g.persistent(`${g.constant(ref)}.get()`))
     return hoisted.get(ref)!
-  }
-
-  private computed(ref: Computed): string {
-    const { g, memos } = this
-    if (ref.inputs.length === 0) return g.apply(ref.f)
-    const depth = Math.max(...ref.cells.map((cell) => this.locals.get(cell)?.depth ?? -1))
-    if (depth < 0) return `${g.constant(ref)}.get()`
-    // Inputs that are new in each round of the innermost loop need no comparison, unless they were used before.
-    const mayRepeat =
-      memos.has(ref) ||
-      ref.cells.some((cell) => this.openField(cell)) ||
-      g.path.slice(depth).some((step) => typeof step === "object")
-    if (!memos.has(ref)) memos.set(ref, [g.persistent("0"), ...ref.inputs.map(() => g.persistent(g.constant(UNSET)))])
-    const [result, ...seen] = memos.get(ref)!
-    const inputs = ref.inputs.map(() => g.persistent("0"))
-    const each = (source: (k: number) => string, separator: string): string =>
-      inputs.map((_, k) => source(k)).join(separator)
-    const load = each((k) => `${inputs[k]} = ${this.sourceOf(ref.inputs[k])}`, ", ")
-    const run = `(${result} = ${g.apply(ref.f, ...inputs)}, ${each((k) => `${seen[k]} = ${inputs[k]}`, ", ")}, ${result})`
-    const same = each((k) => `Object.is(${seen[k]}, ${inputs[k]})`, " && ")
-    return `(${load}, ${mayRepeat ? `${same} ? ${result} : ${run}` : run})`
   }
 
   publish(node: Pick<Node, "opaque" | "free">): Array<string> {

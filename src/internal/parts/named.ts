@@ -7,13 +7,14 @@ import { type Engine, LAZY, type Node, type Read } from "../tree/Node.js"
 
 export const namedReader = (node: Node, key: Key, engine: Engine): Read => {
   const read = engine.reader(node, { field: key })
-  return node.kit.trailOf ? (r) => readNamed(r, key, read) : read
+  const trail = node.kit.trailOf
+  return trail ? (r) => readNamed(r, trail(r), key, read) : read
 }
 
 export type ReadItem = (r: Reader, index: number) => unknown
 
-export const itemReader = (item: Node, read: Read): ReadItem =>
-  item.kit.trailOf ? (r, index) => readNamed(r, index, read) : read
+export const itemReader = ({ kit: { trailOf: trail } }: Node, read: Read): ReadItem =>
+  trail ? (r, index) => readNamed(r, trail(r), index, read) : read
 
 export const emitTrail: NonNullable<Kit["emitTrail"]> = (g, node, path) => {
   if (path.length === 0 || !mayHave(node, LAZY)) return []

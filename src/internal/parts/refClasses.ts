@@ -14,6 +14,7 @@ import {
   valueOf
 } from "../tree/refs.js"
 import { CellVariables } from "./CellVariables.js"
+import { computedIn } from "./computedIn.js"
 import { ofVariableWidth } from "./variableWidth.js"
 
 abstract class BaseRef implements RefExtras {
@@ -106,6 +107,10 @@ export class ComputedRef extends BaseRef implements Computed, Keeper {
     const result = values.length === 1 ? f(values[0]) : f(...values)
     this.keep(values, result)
     return result
+  }
+
+  sourceIn(locals: CellVariables): string {
+    return computedIn(locals, this)
   }
 
   private keep(seen: ReadonlyArray<unknown> | undefined, result: unknown): void {
