@@ -7,6 +7,7 @@ import { defineConfig } from "tsup"
 export const shortened: ReadonlyArray<string> = `
   advanceRun boundsCheck fieldStart isOnBoundary localCount ownFunction preamble usesCursor constants lines names nodes
   exit leave here outside positionOf members loads statements usedBytes pieces runBits
+  fits grow bringBack
   bitsToKeep wideBits fromRaw toRaw rejectRaw rejectValue inline`
   .trim()
   .split(/\s+/)

@@ -12,21 +12,35 @@ import type { Field } from "../../internal/tree/shape.js"
 import { mayBeAbsent, missingField, mustBePresent, rejectContainer } from "./fields.js"
 import { emitFieldWrite } from "./hooks.js"
 
-export const emitStructRead = (g: ReadEmitter, { fields, tuple, caseName, scope, places }: Layout): string =>
+/** The structs that a wide one is split into, each with a function of its own. Their shapes are their layouts. */
+type Parts = ReadonlyArray<Node> | undefined
+
+export const emitStructRead = (
+  g: ReadEmitter,
+  { fields, tuple, caseName, scope, places }: Layout,
+  parts: Parts
+): string =>
   g.scope(() => {
     const cells = scope?.emitter(g)
     const members: Array<Member> = []
     const { keys } = places()
-    for (const [k, field] of fields.entries()) {
-      const value = g.field(keys[k] ?? field.key, () => g.read(field.node))
-      cells?.fill(field, value)
-      if (keys[k] !== undefined) members.push([keys[k], value])
+    if (parts !== undefined) {
+      for (const part of parts) {
+        const value = g.callSource(part, g.functionOf(part), part.phase)
+        for (const key of (part.shape as Layout).places().visible) members.push([key, `${value}[${g.literal(key)}]`])
+      }
+    } else {
+      for (const [k, field] of fields.entries()) {
+        const value = g.field(keys[k] ?? field.key, () => g.read(field.node))
+        cells?.fill(field, value)
+        if (keys[k] !== undefined) members.push([keys[k], value])
+      }
     }
     cells?.end()
     return emitStructValue(g, tuple, caseName, members)
   })
 
-export const emitStructWrite = (g: WriteEmitter, layout: Layout, value: string, self: Node): void => {
+export const emitStructWrite = (g: WriteEmitter, layout: Layout, value: string, self: Node, parts: Parts): void => {
   const { keys, visible } = layout.places()
   g.failIf(
     layout.tuple
@@ -57,6 +71,7 @@ export const emitStructWrite = (g: WriteEmitter, layout: Layout, value: string, 
     reach?.(layout.fields.length)
     cells?.end()
   }
-  if (layout.scope === undefined) emitFields()
+  if (parts !== undefined) for (const part of parts) g.callSource(part, g.functionOf(part), part.phase, value)
+  else if (layout.scope === undefined) emitFields()
   else layout.scope.emitWrite(g, layout, value, self, emitFields)
 }

@@ -27,13 +27,15 @@ export const measuring = (fields: ReadonlyArray<Field>, field: FlatField): Reado
   return exact === undefined ? users : [exact]
 }
 
+export const placesOf = (keys: Places["keys"]): Places => ({ keys, visible: keys.filter((key) => key !== undefined) })
+
 export const placesIn = ({ fields, tuple }: StructShape): (() => Places) => {
   let known: Places | undefined
   const find = (): Places => {
     const voids = fields.map(({ node }) => (node.kit.turnsOutVoid ? node.kit.turnsOutVoid(node) : node.isVoid))
     let count = 0
     const keys = fields.map(({ key, derived }, k) => (derived || voids[k] ? undefined : tuple ? count++ : key))
-    const places = { keys, visible: keys.filter((key) => key !== undefined) }
+    const places = placesOf(keys)
     return voids.includes(undefined) ? places : (known = places)
   }
   return () => known ?? find()

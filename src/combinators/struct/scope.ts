@@ -1,12 +1,11 @@
 import type { Writer } from "../../internal/cursor/Writer.js"
-import { type WriteScope, writeScope } from "../../internal/cursor/writeScope.js"
 import { mayTake, type Shortcut } from "../../internal/layout/haste.js"
 import { holding } from "../../internal/layout/scope.js"
 import { emitBranches } from "../../internal/parts/control.js"
 import type { Emitter, WriteEmitter } from "../../internal/tree/emitters.js"
 import { isFixed } from "../../internal/tree/extent.js"
 import { type CellEmitter, isVisible, type Layout, type Members, type Scope } from "../../internal/tree/Layout.js"
-import { CUSTOM, HOLDS, LEAVES, LINKS, type Node, PENDS, type Write } from "../../internal/tree/Node.js"
+import { CUSTOM, HOLDS, LEAVES, LINKS, Node, PENDS, type Write } from "../../internal/tree/Node.js"
 import { emitReadBack, readBack, runOf } from "../../internal/tree/readBack.js"
 import { type Cell, isLate, Late, NEEDED, restoreCells, saveCells, UNSET, withCells } from "../../internal/tree/refs.js"
 import type { Field, StructShape } from "../../internal/tree/shape.js"
@@ -41,7 +40,7 @@ const readBackOnDemand = (node: Node, value: unknown, run: Run | undefined): Lat
 export class FieldScope implements Scope {
   readonly cells: ReadonlyArray<Cell>
   readonly traits: number
-  readonly writeScope: WriteScope = writeScope
+  readonly Parent: typeof Node = Node
   readonly measured = new Map<Field, ReadonlyArray<Field>>()
   private readonly exports: ReadonlyArray<Cell>
   /** Derived fields that are known only when the data that they describe has been written. */

@@ -1,11 +1,11 @@
 import { mistake } from "../../internal/failure/mistakes.js"
 import { show } from "../../internal/failure/show.js"
-import { inSequence } from "../../internal/tree/extent.js"
-import type { Deriving } from "../../internal/tree/Layout.js"
+import { inSequence, isFixed } from "../../internal/tree/extent.js"
+import type { Deriving, Layout } from "../../internal/tree/Layout.js"
 import { BareNode, Node, nodeOf, type NodeSpec, RESHAPES } from "../../internal/tree/Node.js"
 import type { Field, StructShape } from "../../internal/tree/shape.js"
 import { emitStructRead, emitStructWrite } from "./emit.js"
-import { layoutOf } from "./fields.js"
+import { layoutOf, placesOf } from "./fields.js"
 import { structReader } from "./read.js"
 import { structWriter } from "./write.js"
 
@@ -30,9 +30,33 @@ export const fieldsOf = (where: string, record: unknown): Array<Field> => {
   })
 }
 
-export const structNode = (where: string, shape: StructShape): Node => {
-  const layout = layoutOf(where, shape)
+/** V8 optimises no function of more than 60 kB of bytecode, which holds the writes of about this many integers. */
+const MOST_INTEGERS = 300
+
+const FIELDS_PER_PART = 60
+
+/** For a struct that is too wide for one function: structs of a few fields each, which have the same keys in its value. */
+const partsOf = (layout: Layout): Array<Node> | undefined => {
+  const { fields, scope, places } = layout
+  // Any other field takes about four times as much, or else its call does.
+  const size = fields.reduce((sum, { node }) => sum + (node.weight === 1 && isFixed(node) ? 1 : 4), 0)
+  if (scope !== undefined || size <= MOST_INTEGERS) return undefined
+  return Array.from({ length: Math.ceil(fields.length / FIELDS_PER_PART) }, (_, k) => {
+    const cut = <A>(all: ReadonlyArray<A>): Array<A> => all.slice(k * FIELDS_PER_PART, (k + 1) * FIELDS_PER_PART)
+    const part: Layout = {
+      ...layout,
+      tuple: false,
+      caseName: undefined,
+      fields: cut(fields),
+      places: () => placesOf(cut(places().keys))
+    }
+    return nodeFor(part, part)
+  })
+}
+
+const nodeFor = (shape: StructShape, layout: Layout): Node => {
   const children = layout.fields.map((field) => field.node)
+  const parts = partsOf(layout)
   const spec: NodeSpec = {
     label: shape.tuple ? "sequence" : "struct",
     shape,
@@ -44,12 +68,15 @@ export const structNode = (where: string, shape: StructShape): Node => {
     ...(children.some((child) => child.takesRest === "always") && { takesRest: "always" }),
     reader: (engine) => structReader(layout, node.kit, engine),
     writer: (engine) => structWriter(layout, engine),
-    emitRead: (g) => emitStructRead(g, layout),
-    emitWrite: (g, value, self) => emitStructWrite(g, layout, value, self)
+    emitRead: (g) => emitStructRead(g, layout, parts),
+    emitWrite: (g, value, self) => emitStructWrite(g, layout, value, self, parts)
   }
-  const node: Node = new BareNode(spec, layout.scope?.writeScope)
+  const holders = [layout.scope, ...layout.fields.map((field) => field.derived as Deriving | undefined), ...children]
+  const node: Node = new (holders.find((one) => one?.Parent)?.Parent ?? BareNode)(spec)
   return node
 }
+
+export const structNode = (where: string, shape: StructShape): Node => nodeFor(shape, layoutOf(where, shape))
 
 /** `node`, which is built anew, with the name and the notes of the one that it replaces. */
 export const renamedAs = (old: Node, node: Node): Node =>

@@ -1,5 +1,4 @@
 import type { Writer } from "../cursor/Writer.js"
-import type { WriteScope } from "../cursor/writeScope.js"
 import type { Key } from "../failure/Failure.js"
 import type { Emitter, WriteEmitter } from "./emitters.js"
 import type { Engine, Node, Write } from "./Node.js"
@@ -18,6 +17,8 @@ export type WriteDerived = (w: Writer, value: never) => unknown
 
 /** What `derived` brings with it, so that a program without it does not bundle this. Failures get their paths here. */
 export interface Deriving {
+  /** As `Node.Parent`: a derived field may need the linker. */
+  readonly Parent?: typeof Node
   /** The field's value, where the values of the other fields give it, and otherwise `UNSET`. */
   measure(layout: Layout, field: Field, value: Members): unknown
   writer(layout: Layout, field: Field, engine: Engine): WriteDerived
@@ -28,7 +29,8 @@ export interface Deriving {
 export interface Scope {
   readonly cells: ReadonlyArray<Cell>
   readonly traits: number
-  readonly writeScope: WriteScope
+  /** As `Node.Parent`: a struct with a scope is not bare. */
+  readonly Parent: typeof Node
   /** For a derived field, the later fields whose values give it before anything is written. */
   readonly measured: ReadonlyMap<Field, ReadonlyArray<Field>>
   save(): ReadonlyArray<unknown>

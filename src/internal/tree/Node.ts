@@ -171,7 +171,10 @@ export interface RefExtras {
 const noKit: Kit = {}
 const none: ReadonlyArray<never> = []
 
-/** A node whose own write only appends bits, and changes nothing else in the `Writer`. */
+/**
+ * A primitive of fixed width, or a struct of bare nodes that has no Refs. It only appends bits, and a program of such
+ * codecs does not bundle what `Node` adds.
+ */
 export class BareNode {
   readonly "~effect-bitcodec/Codec" = "~effect-bitcodec/Codec"
   readonly label: string
@@ -179,31 +182,30 @@ export class BareNode {
   readonly min: number
   readonly max: number
   readonly phase: number | undefined
-  readonly takesRest: "always" | "sometimes" | "never"
-  readonly kit: Kit
+  readonly takesRest: "always" | "sometimes" | "never" = "never"
+  readonly kit: Kit = noKit
   readonly isVoid: boolean
-  readonly opaque: boolean
-  readonly defers: boolean
+  readonly opaque: boolean = false
+  readonly defers: boolean = false
   readonly traits: number
   /** Whether it may leave something to the linker, so that a sink must wait for all of its region. */
-  readonly mayDefer: boolean
+  readonly mayDefer: boolean = false
   /** Whether a value may read back as one that is not equal. */
   readonly lossy: boolean
   /** Whether a value may read back as anything but itself. */
   readonly mayChange: boolean
   /** Cells used below that an outer node must fill. */
-  readonly free: ReadonlyArray<Cell>
+  readonly free: ReadonlyArray<Cell> = none
   /** The number of nodes that its compiled code holds, as a guide to the size of that. */
   readonly weight: number
-  /** Left out where all of the tree is bare, so that a program of such codecs does not bundle it. */
-  readonly writeScope: WriteScope | undefined
+  /** What a whole value must be written through. */
+  declare readonly writeScope?: WriteScope
+  /** The class of a struct that has this node in it. */
+  declare readonly Parent?: typeof Node
   /** Functions built from this node, by who built them. */
   built: Map<unknown, unknown> | undefined = undefined
 
-  constructor(
-    readonly spec: NodeSpec,
-    scope?: WriteScope
-  ) {
+  constructor(readonly spec: NodeSpec) {
     const { children = none, extent } = spec
     this.label = spec.label
     this.shape = spec.shape
@@ -211,21 +213,10 @@ export class BareNode {
     this.max = extent.max
     this.phase = extent.phase
     this.isVoid = spec.isVoid ?? false
-    this.opaque = spec.opaque ?? children.some((child) => child.opaque)
-    this.defers = spec.defers ?? children.some((child) => child.defers)
     this.traits = (children.reduce((all, child) => all | child.traits, 0) & ~(spec.absorbs ?? 0)) | (spec.traits ?? 0)
-    this.mayDefer = this.defers || this.opaque || (this.traits & (LINKS | LEAVES)) !== 0
-    this.lossy = this.opaque || (this.traits & ALTERS) !== 0
-    this.mayChange = this.opaque || (this.traits & (ALTERS | RESHAPES)) !== 0
-    this.takesRest = spec.takesRest ?? (children.some((child) => child.takesRest !== "never") ? "sometimes" : "never")
-    this.kit = children.reduce(
-      (all, { kit }) => (all === noKit ? kit : kit === noKit ? all : { ...all, ...kit }),
-      spec.kit ?? noKit
-    )
+    this.lossy = (this.traits & ALTERS) !== 0
+    this.mayChange = (this.traits & (ALTERS | RESHAPES)) !== 0
     this.weight = spec.weight ?? children.reduce((sum, child) => sum + child.weight, 1)
-    this.writeScope = scope ?? children.find((child) => child.writeScope)?.writeScope
-    const ref = spec.uses?.[0] ?? children.find((child) => child.free.length > 0)?.free[0]
-    this.free = (ref as RefExtras | undefined)?.freeIn(spec) ?? none
   }
 
   pipe(): unknown {
@@ -246,8 +237,31 @@ export class BareNode {
 
 /** The run-time form of a `Codec`. */
 export class Node extends BareNode {
+  override readonly takesRest: BareNode["takesRest"]
+  override readonly kit: Kit
+  override readonly opaque: boolean
+  override readonly defers: boolean
+  override readonly mayDefer: boolean
+  declare readonly lossy: boolean
+  declare readonly mayChange: boolean
+  override readonly free: ReadonlyArray<Cell>
+  override readonly writeScope?: WriteScope = writeScope
+  override readonly Parent?: typeof Node = Node
+
   constructor(spec: NodeSpec) {
-    super(spec, writeScope)
+    super(spec)
+    const { children = none } = spec
+    this.opaque = spec.opaque ?? children.some((child) => child.opaque)
+    this.defers = spec.defers ?? children.some((child) => child.defers)
+    this.mayDefer = this.defers || this.opaque || (this.traits & (LINKS | LEAVES)) !== 0
+    if (this.opaque) this.lossy = this.mayChange = true
+    this.takesRest = spec.takesRest ?? (children.some((child) => child.takesRest !== "never") ? "sometimes" : "never")
+    this.kit = children.reduce(
+      (all, { kit }) => (all === noKit ? kit : kit === noKit ? all : { ...all, ...kit }),
+      spec.kit ?? noKit
+    )
+    const ref = spec.uses?.[0] ?? children.find((child) => child.free.length > 0)?.free[0]
+    this.free = (ref as RefExtras | undefined)?.freeIn(spec) ?? none
   }
 }
 
