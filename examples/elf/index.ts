@@ -2,12 +2,14 @@
 // kept in the value and everything is written back where it was.
 import * as Codec from "effect-bitcodec"
 
-const { array, compute, derived, enumeration, extend, pointer, struct, when } = Codec
+const { array, compute, enumeration, extend, pointer, struct, when } = Codec
 
 const open = { open: true } as const
 const fileTypes = { relocatable: 1, executable: 2, shared: 3, core: 4 }
 const segmentTypes = { NULL: 0, LOAD: 1, DYNAMIC: 2, INTERP: 3, NOTE: 4, PHDR: 6, TLS: 7 }
 const sectionTypes = { NULL: 0, PROGBITS: 1, SYMTAB: 2, STRTAB: 3, RELA: 4, DYNAMIC: 6, NOTE: 7, NOBITS: 8, REL: 9 }
+
+const ESCAPE = 0xffff
 
 const layout = (bits: 32 | 64, endian: "little" | "big") => {
   const half = Codec.uint(16, { endian })
@@ -50,31 +52,56 @@ const layout = (bits: 32 | 64, endian: "little" | "big") => {
     flags: word,
     headerSize: half,
     segmentSize: half,
-    segmentCount: derived(half),
+    segmentCount: half,
     sectionSize: half,
-    sectionCount: derived(half),
+    sectionCount: half,
     namesIndex: half
   }).pipe(
-    extend(({ segmentsOffset, segmentCount, sectionsOffset, sectionCount }) => ({
-      segments: pointer(segmentsOffset, array(Segment, segmentCount)),
-      sections: pointer(sectionsOffset, array(Section, sectionCount))
-    })),
-    extend(({ sections, sectionsOffset, namesIndex }) => ({
-      supported: Codec.ensure(
-        compute([sections, sectionsOffset, namesIndex], (all, at, index) => at === 0n || index < all.length),
-        "the section names are in no section, or the file has extended section numbers"
-      ),
-      // The string table owns these bytes, and ".text" may be the end of ".rela.text".
-      sectionNames: array(
-        (index) =>
-          pointer(
-            compute([sections, index], (all, k) => all[k].nameOffset),
-            Codec.cstring(),
-            { from: compute([sections, namesIndex], (all, k) => all[k].offset), view: true }
-          ),
-        compute([sections, namesIndex], (all, k) => (k === 0 ? 0 : all.length))
+    // A number that does not fit in the header lies in the first section's.
+    extend(({ sectionsOffset, segmentCount, sectionCount, namesIndex }) => ({
+      extended: when(
+        compute(
+          [sectionsOffset, segmentCount, sectionCount, namesIndex],
+          (at, segments, sections, names) => at > 0n && (segments === ESCAPE || sections === 0 || names === ESCAPE)
+        ),
+        pointer(sectionsOffset, SectionHeader, { view: true })
       )
-    }))
+    })),
+    extend(({ segmentsOffset, segmentCount, sectionsOffset, sectionCount, extended }) => ({
+      segments: pointer(
+        segmentsOffset,
+        array(
+          Segment,
+          compute([segmentCount, extended], (count, first) => (count === ESCAPE && first ? first.info : count))
+        )
+      ),
+      sections: pointer(
+        sectionsOffset,
+        array(
+          Section,
+          compute([sectionCount, extended], (count, first) => count || Number(first?.size ?? 0))
+        )
+      )
+    })),
+    extend(({ sections, sectionsOffset, namesIndex, extended }) => {
+      const names = compute([namesIndex, extended], (index, first) => (index === ESCAPE && first ? first.link : index))
+      return {
+        hasNames: Codec.ensure(
+          compute([sections, sectionsOffset, names], (all, at, index) => at === 0n || index < all.length),
+          "the section names are in no section"
+        ),
+        // The string table owns these bytes, and ".text" may be the end of ".rela.text".
+        sectionNames: array(
+          (index) =>
+            pointer(
+              compute([sections, index], (all, k) => all[k].nameOffset),
+              Codec.oneOf([Codec.cstring(), Codec.cstring({ encoding: "latin1" })]),
+              { from: compute([sections, names], (all, k) => all[k].offset), view: true }
+            ),
+          compute([sections, names], (all, k) => (k === 0 || k >= all.length ? 0 : all.length))
+        )
+      }
+    })
   )
 }
 

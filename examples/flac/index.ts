@@ -1,50 +1,65 @@
 // FLAC, from RFC 9639.
 import * as Option from "effect/Option"
+import * as Result from "effect/Result"
 import * as Codec from "effect-bitcodec"
-import { blockSizeOf, frame } from "./frame.js"
+import { blockSizeOf, type Frame, frame } from "./frame.js"
 import { Id3v1, Id3v2 } from "./id3.js"
 import { Metadata, streamInfoOf } from "./metadata.js"
 import { samplesOf } from "./samples.js"
 
-const startsWith = (letter: string): Codec.Codec<boolean> =>
-  Codec.peek(Codec.uint(8), (byte) => byte === letter.charCodeAt(0))
+const startsWith = (wanted: number): Codec.Codec<boolean> => Codec.peek(Codec.uint(8), (byte) => byte === wanted)
 
-// Nothing says where the frames end, so each may turn out to be the closing tag.
+/** An ID3v1 tag, or whatever else has been appended, such as an APE tag. */
+const Tail = Codec.struct({ tail: Codec.oneOf([Codec.sized("rest", Id3v1), Codec.bytes()]) })
+
+// Nothing says where the frames end, so each may turn out to be the tail.
 const Layout = Codec.struct({
-  id3v2: Codec.optional(Id3v2, startsWith("I")),
+  id3v2: Codec.optional(Id3v2, startsWith("I".charCodeAt(0))),
   signature: Codec.magic("fLaC"),
   metadata: Metadata
 }).pipe(
   Codec.extend(({ metadata }) => ({
     frames: Codec.array(
-      Codec.union(startsWith("T"), {
-        Frame: [false, frame(Codec.compute([metadata], streamInfoOf))],
-        Id3v1: [true, Id3v1]
+      Codec.union(startsWith(0xff), {
+        Frame: [true, frame(Codec.compute([metadata], streamInfoOf))],
+        Tail: [false, Tail]
       })
-    )
-  })),
-  Codec.extend(({ metadata, frames }) => ({
-    tagIsLast: Codec.ensure(
-      Codec.compute([frames], (all) => all.slice(0, -1).every(({ _tag }) => _tag === "Frame")),
-      "something follows the ID3v1 tag"
-    ),
-    complete: Codec.ensure(
-      Codec.compute([metadata, frames], (blocks, all) => {
-        const samples = all.reduce((sum, item) => sum + (item._tag === "Frame" ? blockSizeOf(item.header) : 0), 0)
-        return [0, samples].includes(streamInfoOf(blocks).totalSamples)
-      }),
-      "the frames do not hold the number of samples that the stream info gives"
     )
   }))
 )
 
-export const Flac = Codec.transform(Layout, {
-  decode: ({ frames, ...head }) => ({
-    ...head,
-    frames: frames.filter((item) => item._tag === "Frame"),
-    id3v1: Option.fromUndefinedOr(frames.find((item) => item._tag === "Id3v1"))
-  }),
-  encode: ({ frames, id3v1, ...head }) => ({ ...head, frames: [...frames, ...Option.toArray(id3v1)] })
+const missingFrom = (metadata: typeof Metadata.Type, frames: ReadonlyArray<Frame>): number => {
+  const { totalSamples } = streamInfoOf(metadata)
+  return totalSamples && frames.reduce((left, { header }) => left - blockSizeOf(header), totalSamples)
+}
+
+const tagged = <A>(tail: A): { _tag: "Tail"; tail: A } => ({ _tag: "Tail", tail })
+
+const MISCOUNT = "the frames do not hold the number of samples that the stream info gives"
+
+export const Flac = Codec.transformOrFail(Layout, {
+  decode: ({ frames: items, ...head }) => {
+    const frames = items.filter((item) => item._tag === "Frame")
+    const tail = items.find((item) => item._tag === "Tail")?.tail
+    const missingSamples = missingFrom(head.metadata, frames)
+    // Such a tail is more likely a frame whose start is damaged.
+    if (tail instanceof Uint8Array && missingSamples > 0) return Result.fail(MISCOUNT)
+    return Result.succeed({
+      ...head,
+      frames,
+      /** A file that was cut with no new encoding keeps the total of the whole. */
+      missingSamples,
+      trailer: tail instanceof Uint8Array ? tail : new Uint8Array(0),
+      id3v1: Option.fromUndefinedOr(tail instanceof Uint8Array ? undefined : tail)
+    })
+  },
+  encode: ({ frames, missingSamples, trailer, id3v1, ...head }) => {
+    const isCounted = head.metadata[0]?.content._tag === "StreamInfo"
+    if (isCounted && missingSamples !== missingFrom(head.metadata, frames)) return Result.fail(MISCOUNT)
+    const tails = [...(trailer.length > 0 ? [trailer] : []), ...Option.toArray(id3v1)]
+    if (tails.length > 1) return Result.fail("after a trailer, an ID3v1 tag must be part of it")
+    return Result.succeed({ ...head, frames: [...frames, ...tails.map(tagged)] })
+  }
 })
 export type Flac = typeof Flac.Type
 

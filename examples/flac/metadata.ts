@@ -52,25 +52,31 @@ const Picture = struct({
 
 const sized = <A>(content: Codec.Codec<A>): Codec.Codec<A> => Codec.lengthPrefixed(uint(24), content)
 
-const Block = struct({
-  last: Codec.bool,
-  content: Codec.union(
-    Codec.refine(uint(7), (type) => type !== 127, "block type 127 is forbidden"),
-    {
-      StreamInfo: [0, sized(StreamInfo)],
-      Padding: [1, sized(struct({ data: bytes() }))],
-      Application: [2, sized(struct({ id: uint(32), data: bytes() }))],
-      SeekTable: [3, sized(SeekTable)],
-      VorbisComment: [4, sized(VorbisComment)],
-      CueSheet: [5, sized(CueSheet)],
-      Picture: [6, sized(Picture)]
-    },
-    { fallback: sized(struct({ data: bytes() })) }
-  )
-})
+const Type = Codec.refine(uint(7), (type) => type !== 127, "block type 127 is forbidden")
+const asBytes = { fallback: sized(struct({ data: bytes() })) }
+
+const Known = Codec.union(
+  Type,
+  {
+    StreamInfo: [0, sized(StreamInfo)],
+    Padding: [1, sized(struct({ data: bytes() }))],
+    Application: [2, sized(struct({ id: uint(32), data: bytes() }))],
+    SeekTable: [3, sized(SeekTable)],
+    VorbisComment: [4, sized(VorbisComment)],
+    CueSheet: [5, sized(CueSheet)],
+    Picture: [6, sized(Picture)]
+  },
+  asBytes
+)
+
+// A block that does not follow the specification, such as comments that are not UTF-8, stays as bytes.
+const Block = struct({ last: Codec.bool, content: Codec.oneOf([Known, Codec.union(Type, {}, asBytes)]) })
 
 export const Metadata = Codec.arrayUntil(Block, ({ last }) => last).pipe(
   Codec.refine(([first]) => first.content._tag === "StreamInfo", "the first metadata block is not the stream info")
 )
 
-export const streamInfoOf = ([first]: typeof Metadata.Type): StreamInfo => first.content as StreamInfo
+export const streamInfoOf = ([{ content }]: typeof Metadata.Type): StreamInfo => {
+  if (content._tag !== "StreamInfo") throw new TypeError("the first metadata block is not the stream info")
+  return content
+}

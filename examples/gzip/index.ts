@@ -2,8 +2,9 @@
 import * as Result from "effect/Result"
 import * as Option from "effect/Option"
 import * as Codec from "effect-bitcodec"
+import { sameBytes } from "../common/keepOriginal.js"
 import { compress } from "./compress.js"
-import { Blocks } from "./deflate.js"
+import { type Block, Blocks } from "./deflate.js"
 import { inflate } from "./inflate.js"
 
 const Header = Codec.struct({
@@ -34,21 +35,55 @@ const CheckedHeader = Codec.checksummed(Header, {
   name: "crc"
 })
 
-const Data = Codec.transformOrFail(Blocks, { decode: inflate, encode: (data) => Result.succeed(compress(data)) })
+const Data = Codec.transformOrFail(Blocks, {
+  decode: (blocks) => Result.map(inflate(blocks), (data) => ({ blocks, data })),
+  encode: ({ blocks }) => Result.succeed(blocks)
+})
 
-const Member = Codec.struct({
+/** Whether bytes follow that do not start another member. gzip passes over them with a warning. */
+const HasTrailer = Codec.peek(
+  Codec.sequence([Codec.optional(Codec.uint(8)), Codec.optional(Codec.uint(8))]),
+  ([first, second]) => Option.isSome(first) && !(first.value === 0x1f && Option.contains(second, 0x8b))
+)
+
+const MemberFields = Codec.struct({
   header: Codec.union(HasCrc, { Plain: [false, Header], Checked: [true, CheckedHeader] }),
-  data: Codec.checksummed(Data, { sum: Codec.uint(32), algorithm: (_, data) => Codec.crc32(data), name: "crc" })
+  data: Codec.checksummed(Data, { sum: Codec.uint(32), algorithm: (_, { data }) => Codec.crc32(data), name: "crc" })
 }).pipe(
   Codec.extend(({ data }) => ({
     size: Codec.constant(
       Codec.uint(32),
-      Codec.compute([data], ({ length }) => length % 2 ** 32)
+      Codec.compute([data], (inflated) => inflated.data.length % 2 ** 32)
     ),
     // Tapes and some archivers fill their last block with zeros.
-    zeros: Codec.upTo({ lookahead: 1, isMarker: (next) => next !== 0 }, Codec.bytes())
+    zeros: Codec.upTo({ lookahead: 1, isMarker: (next) => next !== 0 }, Codec.bytes()),
+    trailer: Codec.optional(Codec.bytes(), HasTrailer)
   }))
 )
+
+type Member = Pick<typeof MemberFields.Type, "header" | "zeros"> & {
+  data: Uint8Array
+  /** How `data` was compressed. Where they are left out, or hold other data, it is compressed anew. */
+  blocks?: Array<Block>
+  trailer?: Uint8Array | undefined
+}
+
+/** bgzip and dictzip note in the extra field where the compressed data ends, or where its parts do. */
+const isIndexed = ({ extra }: Member["header"]): boolean =>
+  Option.exists(extra, ([first, second]) => ["BC", "RA"].includes(String.fromCharCode(first, second)))
+
+const Member = Codec.transformOrFail(MemberFields, {
+  decode: ({ header, data: { data, blocks }, zeros, trailer }) =>
+    Result.succeed<Member>({ header, data, blocks, zeros, trailer: Option.getOrUndefined(trailer) }),
+  encode: ({ header, data, blocks, zeros, trailer }) => {
+    const held = blocks && Result.getOrUndefined(inflate(blocks))
+    const kept = held && sameBytes(held, data) ? blocks : undefined
+    if (kept === undefined && isIndexed(header))
+      return Result.fail("the extra field is an index of the compressed data, and must go if the data changes")
+    const inflated = { data, blocks: kept ?? compress(data) }
+    return Result.succeed({ header, data: inflated, zeros, trailer: Option.fromUndefinedOr(trailer) })
+  }
+})
 
 export const Gzip = Codec.lsbFirst(Codec.array(Member)).pipe(
   Codec.refine((members) => members.length > 0, "the file is empty")

@@ -28,25 +28,30 @@ const emulationPrevention = {
 
 type ChromaFormats = Readonly<Record<number, number>>
 
+const asBytes = { fallback: Codec.struct({ data: Codec.bytes() }) }
+const whole = <A>(codec: Codec.Codec<A>): Codec.Codec<A> => Codec.sized("rest", codec)
+
 const nalUnit = (chromaFormats: Codec.Ref<ChromaFormats>) =>
   Codec.struct({
     forbidden_zero_bit: Codec.constant(flag, 0),
     nal_ref_idc: u(2),
-    rbsp: Codec.union(
-      u(5),
-      { Sps: [7, Sps], Pps: [8, pps(chromaFormats)] },
-      { fallback: Codec.struct({ data: Codec.bytes() }) }
-    )
+    // A parameter set that ends early or goes on, as some cameras write them, stays as bytes like any other unit.
+    rbsp: Codec.oneOf([
+      Codec.union(u(5), { Sps: [7, whole(Sps)], Pps: [8, whole(pps(chromaFormats))] }, asBytes),
+      Codec.union(u(5), {}, asBytes)
+    ])
   })
 
 const Zeros = Codec.upTo({ lookahead: 3, isMarker: (next) => next === 1 }, Codec.bytes()).pipe(
   Codec.refine((bytes) => bytes.every((byte) => byte === 0), "expected zeros or a start code")
 )
 
+const initial: ChromaFormats = {}
+
 export const ByteStream = Codec.struct({
   leading_zero_8bits: Zeros,
   units: Codec.loop({
-    initial: {} as ChromaFormats,
+    initial,
     item: (chromaFormats) =>
       Codec.struct({
         start_code_prefix_one_3bytes: Codec.magic([0, 0, 1]),

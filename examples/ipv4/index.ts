@@ -25,7 +25,7 @@ const headerFields = (checksum: Codec.Codec<void>) =>
     ihl: derived(refine(uint(4), (words) => words >= 5, "a header has at least 5 words")),
     dscp: uint(6),
     ecn: uint(2),
-    totalLength: derived(uint(16)),
+    length: derived(uint(16)),
     identification: uint(16),
     reserved: bool,
     dontFragment: bool,
@@ -36,7 +36,12 @@ const headerFields = (checksum: Codec.Codec<void>) =>
     checksum,
     source: Address,
     destination: Address
-  }).pipe(extend(({ ihl }) => ({ options: bytes(compute([ihl], (words) => words * 4 - 20)) })))
+  }).pipe(
+    extend(({ ihl, length }) => ({
+      totalLength: Codec.computed(length),
+      options: bytes(compute([ihl], (words) => words * 4 - 20))
+    }))
+  )
 
 export const Header = Codec.checksummed(headerFields, { sum: uint(16), algorithm: (data) => internetChecksum(data) })
 
@@ -46,7 +51,7 @@ export type ByProtocol<A> = (protocol: Codec.Ref<number | undefined>, addresses:
 export const ipv4 = <A>(payload: ByProtocol<A>) =>
   extend(struct({ header: Header }), ({ header: { fields } }) => ({
     payload: Codec.sized(
-      compute([fields.totalLength, fields.options], (total, options) => total - 20 - options.length),
+      compute([fields.length, fields.options], (total, options) => total - 20 - options.length),
       payload(
         compute([fields.protocol, fields.moreFragments, fields.fragmentOffset], (protocol, more, offset) =>
           more || offset > 0 ? undefined : protocol

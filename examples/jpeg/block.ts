@@ -28,7 +28,10 @@ const decode = ({ dc, ac }: { dc: Coefficient; ac: Array<Coefficient> }): Result
   block[0] = valueOf(dc)
   let k = 0
   for (const item of ac) {
-    if (item.symbol === END_OF_BLOCK) break
+    if (item.symbol === END_OF_BLOCK) {
+      if (k > 0 && block[k] === 0) return Result.fail("zeros are spelled out before the end of the block")
+      break
+    }
     k += (item.symbol >> 4) + 1
     if (k > 63) return Result.fail("the zeros run past the 64th coefficient")
     // These spell zeros in a way that no encoder may, and the table may lack the codes for the right way.

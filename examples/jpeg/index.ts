@@ -1,40 +1,39 @@
-// Baseline JPEG, from ITU-T T.81, down to the DCT coefficients.
+// JPEG, from ITU-T T.81: the segments of every process, and sequential Huffman scans down to the DCT coefficients.
 import * as Codec from "effect-bitcodec"
-import { scan, type Setup } from "./scan.js"
-import { FrameHeader, HuffmanTable, QuantizationTable, segment } from "./segments.js"
+import { CodedScan, scan, type Setup } from "./scan.js"
+import { FrameHeader, HuffmanTable, QuantizationTable, segment, UpToSegment } from "./segments.js"
 
 const { array, bytes, struct, uint } = Codec
 
-const isProgressive = (marker: number): boolean => [0xffc2, 0xffc6, 0xffca, 0xffce].includes(marker)
-const isOtherProcess = (marker: number): boolean =>
-  [0xffc3, 0xffc5, 0xffc7, 0xffc9, 0xffcb, 0xffcd, 0xffcf].includes(marker)
+const Frame = segment(FrameHeader)
 
-const Marker = uint(16).pipe(
-  Codec.refine((marker) => !isProgressive(marker), "progressive JPEG is not supported, only baseline"),
-  Codec.refine(
-    (marker) => !isOtherProcess(marker),
-    "lossless, hierarchical and arithmetic-coded JPEG are not supported, only baseline"
-  )
-)
-
-const part = (setup: Codec.Ref<Setup>) =>
-  struct({
-    // Any number of 0xff bytes may stand before a marker.
-    fill: Codec.upTo({ lookahead: 2, isMarker: (next) => next !== 0xffff }, bytes()),
-    segment: Codec.union(
-      Codec.refine(Marker, (marker) => marker > 0xff00, "expected a marker"),
+const Segment = Codec.union(
+      uint(16),
       {
-        BaselineFrame: [0xffc0, segment(FrameHeader)],
-        ExtendedFrame: [0xffc1, segment(FrameHeader)],
+        BaselineFrame: [0xffc0, Frame],
+        ExtendedFrame: [0xffc1, Frame],
+        ProgressiveFrame: [0xffc2, Frame],
+        LosslessFrame: [0xffc3, Frame],
         HuffmanTables: [0xffc4, segment(struct({ tables: array(HuffmanTable) }))],
+        ArithmeticFrame: [0xffc9, Frame],
+        ArithmeticProgressiveFrame: [0xffca, Frame],
+        ArithmeticLosslessFrame: [0xffcb, Frame],
         End: [0xffd9, struct({})],
-        Scan: [0xffda, scan(setup)],
+        Scan: [0xffda, CodedScan],
         QuantizationTables: [0xffdb, segment(struct({ tables: array(QuantizationTable) }))],
+        NumberOfLines: [0xffdc, segment(struct({ height: uint(16) }))],
         RestartInterval: [0xffdd, segment(struct({ units: uint(16) }))],
         Comment: [0xfffe, segment(struct({ text: Codec.string({ encoding: "latin1" }) }))]
       },
       { fallback: segment(struct({ data: bytes() })) }
     )
+
+const part = (setup: Codec.Ref<Setup>) =>
+  struct({
+    // Any number of 0xff bytes may stand before a marker, and decoders pass over other bytes there too.
+    fill: UpToSegment,
+    // A scan of another kind, or one whose coefficients would not give the same bytes again, stays coded.
+    segment: Codec.oneOf([Codec.union(uint(16), { Scan: [0xffda, scan(setup)] }), Segment])
   })
 
 type State = Setup & { readonly ended: boolean }

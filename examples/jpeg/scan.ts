@@ -1,12 +1,21 @@
 // A scan, whose layout comes from the segments before it.
 import * as Codec from "effect-bitcodec"
 import { block } from "./block.js"
-import { codeOf, type FrameHeader, type HuffmanTable, ScanHeader, segment } from "./segments.js"
+import {
+  codeOf,
+  type FrameHeader,
+  type HuffmanTable,
+  isPlainCode,
+  ScanHeader,
+  segment,
+  UpToSegment
+} from "./segments.js"
 
 const { array, compute, ensure, extend, struct } = Codec
 
 /** What the segments so far have set. */
 export interface Setup {
+  /** Only a sequential frame with Huffman codes. */
   readonly frame: FrameHeader | undefined
   /** By kind and id, as in `dc0`. */
   readonly tables: Readonly<Record<string, HuffmanTable>>
@@ -43,6 +52,12 @@ const unitsOf = ({ frame, tables }: Setup, { components }: ScanHeader) => {
   return { count: across(width, "horizontal") * across(height, "vertical"), unit: Codec.sequence(blocks) }
 }
 
+/** Ones fill the last byte. `align` does not check them when it reads. */
+const Ones = Codec.constant(
+  Codec.sequence([Codec.peek(array(Codec.bool), (bits) => bits.every(Boolean)), Codec.align(8, { fill: 1 })]),
+  [true]
+)
+
 const intervals = (setup: Setup, header: ScanHeader) => {
   const { count, unit } = unitsOf(setup, header)
   const interval = setup.restartInterval || count
@@ -52,10 +67,7 @@ const intervals = (setup: Setup, header: ScanHeader) => {
         unit,
         compute([index], (k) => Math.min(interval, count - k * interval))
       )
-      const padded = Codec.transform(Codec.sequence([units, Codec.align(8, { fill: 1 })]), {
-        decode: ([all]) => all,
-        encode: (all: typeof units.Type): [typeof all] => [all]
-      })
+      const padded = Codec.only([units, Ones])
       return struct({
         restart: Codec.when(
           compute([index], (k) => k > 0),
@@ -71,23 +83,29 @@ const intervals = (setup: Setup, header: ScanHeader) => {
   )
 }
 
+const canTakeApart = ({ frame, tables }: Setup, { components }: ScanHeader): boolean =>
+  frame !== undefined &&
+  frame.height > 0 &&
+  components.every(
+    ({ id, dcTable, acTable }) =>
+      frame.components.some((known) => known.id === id) &&
+      isPlainCode(tables[`dc${dcTable}`]) &&
+      isPlainCode(tables[`ac${acTable}`])
+  )
+
+const Header = struct({ header: segment(ScanHeader) })
+
 /** `intervals[i].units[u][component][b]` is a block. */
 export const scan = (setup: Codec.Ref<Setup>) =>
-  extend(struct({ header: segment(ScanHeader) }), ({ header }) => ({
-    hasFrame: ensure(
-      compute([setup, header], ({ frame }, { components }) =>
-        components.every(({ id }) => frame?.components.some((known) => known.id === id))
-      ),
-      "the scan has a component that no frame header declares"
-    ),
-    hasTables: ensure(
-      compute([setup, header], ({ tables }, { components }) =>
-        components.every((c) => `dc${c.dcTable}` in tables && `ac${c.acTable}` in tables)
-      ),
-      "the scan uses a Huffman table that is not defined"
+  extend(Header, ({ header }) => ({
+    isSequential: ensure(
+      compute([setup, header], canTakeApart),
+      "coefficients need a sequential frame that has the scan's components, and their Huffman tables"
     ),
     intervals: Codec.dynamic(
       compute([setup, header], (...both) => both),
       (both) => intervals(...both)
     )
   }))
+
+export const CodedScan = extend(Header, () => ({ data: UpToSegment }))

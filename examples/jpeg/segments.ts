@@ -1,19 +1,27 @@
 // The marker segments of ITU-T T.81, annex B.
 import * as Codec from "effect-bitcodec"
 
-const { array, compute, constant, extend, refine, struct, uint } = Codec
+const { array, compute, extend, refine, struct, uint } = Codec
 
 /** A segment's length counts its own two bytes. */
 export const segment = <A>(content: Codec.Codec<A>): Codec.Codec<A> =>
   Codec.lengthPrefixed(uint(16), content, { adjust: 2 })
 
+const isRestart = (marker: number): boolean => marker >= 0xffd0 && marker <= 0xffd7
+
+/** The bytes before the next marker that begins a segment or ends the image. */
+export const UpToSegment = Codec.upTo(
+  { lookahead: 2, isMarker: (next) => next >= 0xffc0 && next < 0xffff && !isRestart(next) },
+  Codec.bytes()
+)
+
 const Sampling = refine(uint(4), (n) => n >= 1 && n <= 4, "a sampling factor must be from 1 to 4")
-const Dimension = refine(uint(16), (n) => n > 0, "a dimension of 0 is not supported")
 
 export const FrameHeader = struct({
-  precision: constant(uint(8), 8),
-  height: Dimension,
-  width: Dimension,
+  precision: uint(8),
+  /** Zero if a later segment gives it. */
+  height: uint(16),
+  width: refine(uint(16), (n) => n > 0, "the width must not be 0"),
   components: array(
     struct({ id: uint(8), horizontal: Sampling, vertical: Sampling, quantizationTable: uint(8) }),
     uint(8)
@@ -39,17 +47,17 @@ export const HuffmanTable = struct({
   )
 }).pipe(
   extend(({ counts }) => ({
-    symbols: refine(
-      array(
-        uint(8),
-        compute([counts], (all) => all.reduce((sum, n) => sum + n))
-      ),
-      (symbols) => symbols.length > 0 && new Set(symbols).size === symbols.length,
-      "a table needs at least one symbol, and each only once"
+    symbols: array(
+      uint(8),
+      compute([counts], (all) => all.reduce((sum, n) => sum + n))
     )
   }))
 )
 export type HuffmanTable = typeof HuffmanTable.Type
+
+/** Some encoders write a table that is empty, or that gives a symbol two codes. */
+export const isPlainCode = (table: HuffmanTable | undefined): boolean =>
+  table !== undefined && table.symbols.length > 0 && new Set(table.symbols).size === table.symbols.length
 
 export const codeOf = ({ counts, symbols }: HuffmanTable): Codec.Codec<number> => {
   const lengths = counts.flatMap((count, k) => Array<number>(count).fill(k + 1))

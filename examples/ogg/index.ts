@@ -2,6 +2,7 @@
 import * as Stream from "effect/Stream"
 import * as Codec from "effect-bitcodec"
 import * as CodecStream from "effect-bitcodec/stream"
+import { Id3v2 } from "../flac/id3.js"
 
 const { bool, constant, int, struct, uint } = Codec
 
@@ -30,7 +31,17 @@ export const Page = Codec.lsbFirst(
 )
 export type Page = typeof Page.Type
 
-export const Ogg: Codec.Codec<Array<Page>> = Codec.array(Page)
+const NoMorePages = Codec.constant(
+  Codec.peek(Codec.bytes(), (rest) =>
+    rest.some((_, k) => [0x4f, 0x67, 0x67, 0x53].every((byte, j) => rest[k + j] === byte))
+  ),
+  false
+)
+
+/** Programs made for MP3 put an ID3 tag before the pages, and another after them, which stays as bytes. */
+export const Ogg = Codec.array(
+  Codec.oneOf([Page, Id3v2, struct({ isLast: NoMorePages, trailer: Codec.bytes() })])
+).pipe(Codec.refine((items) => items.some((item) => "lacing" in item), "the file has no page"))
 
 export const pages = CodecStream.decode(Page)
 

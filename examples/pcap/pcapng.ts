@@ -1,5 +1,6 @@
 // pcapng, from the IETF's draft-ietf-opsawg-pcapng. Each section has its own byte order and its own interfaces.
 import * as Codec from "effect-bitcodec"
+import { orBytes } from "../common/orBytes.js"
 import { originalLength } from "./lengths.js"
 import { frame, type LinkType, linkTypes } from "./link.js"
 
@@ -24,7 +25,7 @@ const framed = <A>(endian: Endian, body: Codec.Codec<A>) => {
 
 const options = (endian: Endian) => {
   const u16 = Codec.uint(16, { endian })
-  return Codec.array(struct({ code: u16, value: bytes(u16), padding: align(32) }))
+  return orBytes(Codec.array(struct({ code: u16, value: bytes(u16), padding: align(32) })))
 }
 
 const ByteOrder = Codec.enumeration(Codec.uint(32), { big: 0x1a2b3c4d, little: 0x4d3c2b1a })

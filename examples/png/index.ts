@@ -63,9 +63,19 @@ const Time = Codec.struct({ year: u16, month: u8, day: u8, hour: u8, minute: u8,
 
 const Text = Codec.struct({ keyword: Codec.cstring(latin1), text: Codec.string(latin1) })
 
+const Type = Codec.string(4, latin1)
+const asBytes = { fallback: Codec.struct({ data: Codec.bytes() }) }
+
+/** Viewers pass over an ancillary chunk that they cannot read. Its type starts with a small letter. */
+const Malformed = Codec.union(
+  Codec.refine(Type, (type) => /^[a-z]/.test(type), "the chunk is critical"),
+  {},
+  asBytes
+)
+
 const chunk = (colourType: Codec.Ref<ColourType | "unknown">) => {
-  const typeAndData = Codec.union(
-    Codec.string(4, latin1),
+  const known = Codec.union(
+    Type,
     {
       IHDR: ["IHDR", ImageHeader],
       PLTE: ["PLTE", Palette],
@@ -77,15 +87,18 @@ const chunk = (colourType: Codec.Ref<ColourType | "unknown">) => {
       tIME: ["tIME", Time],
       tEXt: ["tEXt", Text]
     },
-    { fallback: Codec.struct({ data: Codec.bytes() }) }
+    asBytes
   )
+  const typeAndData = Codec.oneOf([Codec.sized("rest", known), Malformed])
   const withCrc = Codec.checksummed(typeAndData, { sum: u32, algorithm: Codec.crc32, name: "crc" })
   // The length counts neither the type nor the CRC.
   return Codec.lengthPrefixed(u32, withCrc, { adjust: -8 })
 }
 
+const initial: { colourType: ColourType | "unknown"; ended: boolean } = { colourType: "unknown", ended: false }
+
 const Chunks = Codec.loop({
-  initial: { colourType: "unknown" as ColourType | "unknown", ended: false },
+  initial,
   item: (state) => chunk(Codec.compute([state], ({ colourType }) => colourType)),
   next: (state, item) => ({
     colourType: item._tag === "IHDR" ? item.colourType : state.colourType,
@@ -93,7 +106,11 @@ const Chunks = Codec.loop({
   }),
   done: ({ ended }) => ended
 }).pipe(
-  Codec.refine((chunks) => chunks[0]._tag === "IHDR", "the first chunk is not IHDR"),
+  // Apple's tools put a chunk of their own before it.
+  Codec.refine(
+    ([first, second]) => (first._tag === "Unknown" && first.tag === "CgBI" ? second : first)._tag === "IHDR",
+    "the first chunk is not IHDR"
+  ),
   Codec.refine((chunks) => chunks.some(({ _tag }) => _tag === "IDAT"), "there is no IDAT chunk")
 )
 

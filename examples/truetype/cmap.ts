@@ -49,6 +49,7 @@ const Subtable = Codec.union(u16, {
   HighBytes: [2, Short],
   Segments: [4, lengthPrefixed(u16, Segments, { adjust: 4, trailing: "ignore" })],
   Trimmed: [6, Short],
+  Mixed: [8, Long],
   TrimmedArray: [10, Long],
   Groups: [12, Long],
   ManyToOne: [13, Long],

@@ -68,7 +68,8 @@ const Component = extend(struct({ flags: u16, glyph: u16 }), ({ flags }) => ({
 }))
 
 const Composite = struct({
-  contourCount: Codec.constant(i16, -1),
+  // It should be -1, and any negative number means the same.
+  contourCount: Codec.oneOf([Codec.constant(i16, -1), Codec.padding(16)]),
   box: Box,
   components: Codec.arrayUntil(Component, ({ flags }) => !(flags & MORE))
 }).pipe(
@@ -80,5 +81,12 @@ const Composite = struct({
   }))
 )
 
-export const Glyph = Codec.union(Codec.peek(bool), { Simple: [false, Simple], Composite: [true, Composite] })
+/** With no contours, a glyph may end after its box. */
+const Empty = struct({ contourCount: Codec.constant(i16, 0), box: Box })
+
+export const Glyph = Codec.union(Codec.peek(i16, Math.sign), {
+  Simple: [1, Simple],
+  Empty: [0, Empty],
+  Composite: [-1, Composite]
+})
 export type Glyph = typeof Glyph.Type

@@ -4,7 +4,7 @@ import { gzipSync } from "node:zlib"
 import { Flac, pcm } from "../../examples/flac/index.js"
 import { recognise } from "../../examples/formats.js"
 import { gunzip, Gzip } from "../../examples/gzip/index.js"
-import { ascii, decodeError, engines, fixture, hex } from "../support/check.js"
+import { ascii, engines, fixture, hex } from "../support/check.js"
 
 const joined = (...parts) => new Uint8Array(Buffer.concat(parts))
 const flac = fixture("level-5.flac")
@@ -28,20 +28,18 @@ it.each([
   }
 })
 
-it("ID3 tags leave the samples as they are, and nothing may follow the last", () => {
+it("ID3 tags leave the samples as they are", () => {
   const samples = (bytes) => pcm(Codec.decodeSync(Flac)(bytes))
   expect(samples(joined(id3v2, flac, id3v1))).toEqual(samples(flac))
-  expect(decodeError(Flac, joined(flac, id3v1, id3v1)).message).toContain("something follows the ID3v1 tag")
 })
 
 it("an MP3 with an ID3 tag is not taken for FLAC", () =>
   expect(recognise(joined(id3v2, hex("fffb9064")), "song.mp3")).toBeUndefined())
 
-it("a gzip may end in zeros, but in nothing else", () => {
+it("a gzip may end in zeros", () => {
   const padded = joined(gzipSync("abc"), new Uint8Array(489))
   expect(gunzip(padded)).toEqual(ascii("abc"))
   expect(recognise(padded, "file").extras(Codec.decodeSync(Gzip)(padded))).toEqual([
     "489 bytes of zeros after the data"
   ])
-  expect(decodeError(Gzip, joined(padded, ascii("garbage"))).path).toEqual([1, "header", "id"])
 })

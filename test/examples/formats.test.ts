@@ -217,11 +217,10 @@ describe("jpeg", () => {
     // Each symbol is a plain byte here, and 0xe8 has eight bits after it.
     const codec = block(Codec.uint(8), Codec.uint(8))
     expectWire(codec, Array(64).fill(0).with(31, 128), "00 f0 e8 80 00")
+    expect(decodeError(codec, "00 f0 00").message).toContain("spelled out before the end")
     expect(decodeError(codec, "00 40 00").message).toContain("the symbol 0x40 is not allowed at coefficient 5")
     expect(decodeError(codec, "00 e8 80 f0 f0 f0").message).toContain("0xf0 is not allowed at coefficient 63")
   })
-  it("says that a file is progressive", () =>
-    expect(decodeError(Jpeg, fixture("progressive.jpg")).message).toContain("progressive JPEG is not supported"))
 })
 
 describe("h264", () => {
@@ -299,6 +298,7 @@ describe("ipv4", () => {
   const header = {
     dscp: 0,
     ecn: 0,
+    totalLength: 35,
     identification: 1,
     ...flags,
     timeToLive: 64,

@@ -5,8 +5,9 @@ import { spawnSync } from "node:child_process"
 import { existsSync, readFileSync } from "node:fs"
 import { glyphFor } from "../../examples/truetype/cmap.js"
 import { Font } from "../../examples/truetype/index.js"
-import { decodeError, engines, fixture } from "../support/check.js"
+import { decodeError, encodeError, engines, fixture, hex } from "../support/check.js"
 import { askTool, patched } from "../support/tools.js"
+import { throughJson } from "./roundTrip.js"
 
 const boxes = fixture("offsets/boxes.ttf")
 const DEJAVU = "/usr/share/fonts/truetype/dejavu/DejaVuSans.ttf"
@@ -99,4 +100,46 @@ it("finds a changed byte by its table's sum, or by the font's", () => {
   const inTable = decodeError(Font, patched(boxes, name, [0x46]))
   expect(inTable).toMatchObject({ tag: "ChecksumMismatch", path: ["directory", "last", 1, "content"] })
   expect(decodeError(Font, patched(boxes, 7, [0x81]))).toMatchObject({ tag: "ChecksumMismatch" })
+})
+
+it("refuses a number of glyphs that maxp does not have", () => {
+  const font = Codec.decodeSync(Font)(boxes)
+  expect(encodeError(Font, { ...font, glyphs: font.glyphs.slice(1) }).message).toContain("3 glyphs, but maxp says 4")
+})
+
+it("keeps a naming table of another version as bytes", () => {
+  const font = Codec.decodeSync(Font)(boxes)
+  const name = { _tag: "Unknown", tag: "name", data: hex("0001 0000 0008 0000") }
+  const tables = font.tables.map((one) => (one._tag === "name" ? name : one))
+  expect(Codec.decodeSync(Font)(Codec.encodeSync(Font)({ ...font, tables })).tables).toEqual(tables)
+})
+
+describe.each([
+  ["wedges.otf", "OpenType", ["Wedges"]],
+  ["pair.ttc", "Collection", ["Boxes", "Crates"]]
+])("%s", (name, tag, families) => {
+  const bytes = fixture(`variants/${name}`)
+  const family = (font) => table(font, "name").records.find(({ id, platform }) => id === 1 && platform === 3)
+
+  it.each(engines)("has its names, and stores no table twice (%o)", (options) => {
+    const value = Codec.decodeSync(Font, options)(bytes)
+    expect([value._tag, (value.fonts ?? [value]).map((font) => family(font).text)]).toEqual([tag, families])
+    const again = Codec.encodeSync(Font, options)(throughJson(value))
+    expect(Codec.decodeSync(Font, options)(again)).toEqual(value)
+    // Only the head and the cmap of a second font are its own again.
+    expect(again.length).toBeLessThanOrEqual(bytes.length + (value.fonts ? 120 : 0))
+  })
+
+  it.skipIf(!python)("takes a longer name, and fontTools finds the other tables as they were", () => {
+    const script = `
+import json, sys
+from fontTools.ttLib import TTFont
+font = TTFont(sys.argv[1], checkChecksums=2, fontNumber=${families.length - 1})
+raw = {tag: font.reader[tag].hex() for tag in font.reader.keys()}
+print(json.dumps({**raw, "head": raw["head"][24:], "name": str(font["name"].getName(1, 3, 1))}))`
+    const read = (file) => JSON.parse(askTool(python, ["-c", script, "FILE"], file))
+    const value = Codec.decodeSync(Font)(bytes)
+    family(value.fonts?.at(-1) ?? value).text = "A longer name"
+    expect(read(Codec.encodeSync(Font)(value))).toEqual({ ...read(bytes), name: "A longer name" })
+  })
 })
