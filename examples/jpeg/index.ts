@@ -8,32 +8,41 @@ const { array, bytes, struct, uint } = Codec
 const Frame = segment(FrameHeader)
 
 const Segment = Codec.union(
-      uint(16),
-      {
-        BaselineFrame: [0xffc0, Frame],
-        ExtendedFrame: [0xffc1, Frame],
-        ProgressiveFrame: [0xffc2, Frame],
-        LosslessFrame: [0xffc3, Frame],
-        HuffmanTables: [0xffc4, segment(struct({ tables: array(HuffmanTable) }))],
-        ArithmeticFrame: [0xffc9, Frame],
-        ArithmeticProgressiveFrame: [0xffca, Frame],
-        ArithmeticLosslessFrame: [0xffcb, Frame],
-        End: [0xffd9, struct({})],
-        Scan: [0xffda, CodedScan],
-        QuantizationTables: [0xffdb, segment(struct({ tables: array(QuantizationTable) }))],
-        NumberOfLines: [0xffdc, segment(struct({ height: uint(16) }))],
-        RestartInterval: [0xffdd, segment(struct({ units: uint(16) }))],
-        Comment: [0xfffe, segment(struct({ text: Codec.string({ encoding: "latin1" }) }))]
-      },
-      { fallback: segment(struct({ data: bytes() })) }
-    )
+  uint(16),
+  {
+    BaselineFrame: [0xffc0, Frame],
+    ExtendedFrame: [0xffc1, Frame],
+    ProgressiveFrame: [0xffc2, Frame],
+    LosslessFrame: [0xffc3, Frame],
+    HuffmanTables: [0xffc4, segment(struct({ tables: array(HuffmanTable) }))],
+    ArithmeticFrame: [0xffc9, Frame],
+    ArithmeticProgressiveFrame: [0xffca, Frame],
+    ArithmeticLosslessFrame: [0xffcb, Frame],
+    End: [0xffd9, struct({})],
+    Scan: [0xffda, CodedScan],
+    QuantizationTables: [0xffdb, segment(struct({ tables: array(QuantizationTable) }))],
+    NumberOfLines: [0xffdc, segment(struct({ height: uint(16) }))],
+    RestartInterval: [0xffdd, segment(struct({ units: uint(16) }))],
+    Comment: [0xfffe, segment(struct({ text: Codec.string({ encoding: "latin1" }) }))]
+  },
+  { fallback: segment(struct({ data: bytes() })) }
+)
+
+/** It has the offsets of images after this one. They are not moved, so encoding checks the size of what follows. */
+const MultiPicture = struct({
+  index: segment(Codec.only([Codec.magic("MPF\0"), bytes()])),
+  bytesAfter: Codec.peek(bytes(), ({ length }) => length)
+})
 
 const part = (setup: Codec.Ref<Setup>) =>
   struct({
     // Any number of 0xff bytes may stand before a marker, and decoders pass over other bytes there too.
     fill: UpToSegment,
     // A scan of another kind, or one whose coefficients would not give the same bytes again, stays coded.
-    segment: Codec.oneOf([Codec.union(uint(16), { Scan: [0xffda, scan(setup)] }), Segment])
+    segment: Codec.oneOf([
+      Codec.union(uint(16), { Scan: [0xffda, scan(setup)], MultiPicture: [0xffe2, MultiPicture] }),
+      Segment
+    ])
   })
 
 type State = Setup & { readonly ended: boolean }

@@ -47,6 +47,14 @@ describe("jpeg", () => {
     expect(encodeError(Jpeg, value).path.at(-1)).toBe("data")
   })
 
+  it("refuses an edit that moves the further images of a file", () => {
+    const value = expectKept(Jpeg, joined(spliced(grey, 2, 0, hex("ffe2 0008 4d504600 4d4d")), grey))
+    const comment = { fill: hex(""), segment: { _tag: "Comment", text: "a" } }
+    const withComment = (at) => ({ ...value, parts: value.parts.toSpliced(at, 0, comment) })
+    expect(Codec.encodeSync(Jpeg)(withComment(0))).toHaveLength(2 * grey.length + 10 + 5)
+    expect(encodeError(Jpeg, withComment(1)).path).toEqual(["parts", 0, "segment", "bytesAfter"])
+  })
+
   it("names a coefficient's block where it does not fit", () => {
     const value = Codec.decodeSync(Jpeg)(grey)
     value.parts.at(-2).segment.intervals[0].units[3][0][0][5] = 40000
