@@ -15,6 +15,7 @@ it.each([
   ["a pointer", C.pointer(u8, u8)],
   ["a bit order", C.lsbFirst(u8)],
   ["recursion", C.suspend(() => u8)],
+  ["a derived field that nothing uses", C.struct({ n: C.derived(u8) })],
   ["a derived field", C.struct({ n: C.derived(u8) }).pipe(C.extend(({ n }) => ({ x: C.uint(n) })))]
 ])("brings the scope with %s, through the structs around it", (_, codec) =>
   expect(needsScope(C.struct({ a: u8, b: C.struct({ codec }) }))).toBe(true)

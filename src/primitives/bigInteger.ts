@@ -135,7 +135,7 @@ const inBytes = ({ width, signed, endian, check }: Format): Behaviour => {
   }
 }
 
-const MAX_WIDTH = 2 ** 29
+const MAX_WIDTH = 536_870_912
 
 const wide = (name: string, width: number, signed: boolean, options: EndianOptions | undefined): Codec<bigint> => {
   const endian = endianOf(name, width, options)

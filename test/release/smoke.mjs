@@ -67,7 +67,7 @@ for (const options of [undefined, { compile: true }, { compile: false }]) {
   same(C.decodeSync(Message, options)(bytes), value)
   same(
     C.decodeResult(Message, options)(bytes.subarray(0, 4)).failure.message,
-    "text at byte 3, bit 0: unexpected end: needs 24 bits, 8 left"
+    "text at byte 3, bit 0: unexpected end: needs 3 bytes, 1 left"
   )
 }
 globalThis.Function = Original

@@ -22,7 +22,7 @@ import { emitItemsWrite, type Ending, READS_AS_END, readsAsEnd, writeItems } fro
 const PIECE = 24
 
 /** Compiled code spells out this many bits of a terminator. */
-const IN_LINE = 4 * PIECE
+const IN_LINE = 96
 
 /** The bits of a terminator, in both bit orders. */
 class Pattern {

@@ -15,6 +15,7 @@ import {
 import { emitDeterminantWrite } from "../../internal/parts/emitDeterminant.js"
 import { itemReader } from "../../internal/parts/named.js"
 import { takesTheRest } from "../../internal/parts/restRegion.js"
+import { behindSuspend } from "../../internal/tree/below.js"
 import type { ReadEmitter, WriteEmitter } from "../../internal/tree/emitters.js"
 import { between, inSequence, repeated } from "../../internal/tree/extent.js"
 import { type Engine, Node, type Read, type ReadBack, type Write } from "../../internal/tree/Node.js"
@@ -166,7 +167,7 @@ const emitLoopRead = (g: ReadEmitter, plan: LoopPlan, self: Node): string => {
   const { item, into, state: cell, initial, next, done } = plan
   const count = plan.count && emitCount(g, plan)
   g.flush()
-  if (item.phase !== 0) forgetPhase(g)
+  if (behindSuspend(item).phase !== 0) forgetPhase(g)
   const store = into && typedStore(into)
   const items = g.variable(store === undefined ? "[]" : g.apply(store.take))
   const most = g.value(g.maxItems)
@@ -175,7 +176,7 @@ const emitLoopRead = (g: ReadEmitter, plan: LoopPlan, self: Node): string => {
   const hasByte = g.phase === 0 ? "i < end" : `${g.remaining} >= 8`
   const goesOn = count ? `${counter} < ${count}` : done === undefined ? hasByte : `!${g.apply(done, state)}`
   g.scope(() => {
-    emitLoop(g, `for (; ${goesOn}; ${counter}++)`, item.phase, () =>
+    emitLoop(g, `for (; ${goesOn}; ${counter}++)`, behindSuspend(item).phase, () =>
       g.field({ counter, plus: 0 }, () => {
         g.bind([cell], state)
         g.failIf(`${counter} >= ${most}`, g.apply(tooManyItems, g.cursor))
@@ -199,7 +200,7 @@ const emitLoopWrite = (g: WriteEmitter, plan: LoopPlan, items: string, self: Nod
   const counter = g.variable("0")
   const last = runsToTheEnd(plan) && item.min < 8 ? [g.variable("0"), g.variable("0")] : undefined
   g.scope(() => {
-    emitLoop(g, `for (; ${counter} < ${count}; ${counter}++)`, item.phase, () =>
+    emitLoop(g, `for (; ${counter} < ${count}; ${counter}++)`, behindSuspend(item).phase, () =>
       g.field({ counter, plus: 0 }, () => {
         g.bind([cell], state)
         if (done !== undefined) g.failIf(g.apply(done, state), g.apply(afterTheEnd))

@@ -5,6 +5,7 @@ import { show } from "../../internal/failure/show.js"
 import { emitLoop } from "../../internal/parts/control.js"
 import { withSize } from "../../internal/parts/determinant.js"
 import { emitDeterminantWrite } from "../../internal/parts/emitDeterminant.js"
+import { behindSuspend } from "../../internal/tree/below.js"
 import { around, asCodec, domainOf, Node, nodeOf, RESHAPES } from "../../internal/tree/Node.js"
 import { decodeBack, readBack, tryAlone } from "../../internal/tree/readBack.js"
 import type { ArrayShape } from "../../internal/tree/shape.js"
@@ -99,7 +100,7 @@ const recordNode = (key: Node, list: Node, { name, is, create, add, keysOf, get 
       if (count === undefined) return g.call(self)
       const total = emitCount(g, shape)
       const [held, counter, repeated] = [g.value(g.apply(create)), g.variable("0"), g.variable()]
-      emitLoop(g, `for (; ${counter} < ${total}; ${counter}++)`, item.phase, () =>
+      emitLoop(g, `for (; ${counter} < ${total}; ${counter}++)`, behindSuspend(item).phase, () =>
         g.field({ counter, plus: 0 }, () => {
           const entry = emitItemRead(g, item)
           g.line(`if (!${g.apply(add, held, `${entry}.key`, `${entry}.value`)}) ${repeated} ??= [${entry}.key]`)

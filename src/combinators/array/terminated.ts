@@ -1,6 +1,7 @@
 import { type Codec, isCodec } from "../../Codec.js"
 import { trace } from "../../internal/failure/Failure.js"
 import { emitLoop } from "../../internal/parts/control.js"
+import { behindSuspend } from "../../internal/tree/below.js"
 import type { ReadEmitter } from "../../internal/tree/emitters.js"
 import { inSequence, repeated } from "../../internal/tree/extent.js"
 import { define, type Node, nodeOf } from "../../internal/tree/Node.js"
@@ -17,7 +18,7 @@ const emitItemsRead = (g: ReadEmitter, item: Node, ending: Ending, self: Node): 
   const [items, counter, most] = [g.value("[]"), g.variable("0"), g.value(g.maxItems)]
   let after: number | undefined
   const leave = (): string => ((after = g.phase), "break")
-  emitLoop(g, `for (; ; ${counter}++)`, item.phase, () =>
+  emitLoop(g, `for (; ; ${counter}++)`, behindSuspend(item).phase, () =>
     g.field({ counter, plus: 0 }, () => {
       const before = item.min > 0 ? undefined : g.value(`i * 8 + ${g.bit}`)
       const value = ending.emitStep(g, self, leave)

@@ -5,7 +5,7 @@ import { viewOf } from "../../internal/cursor/bits.js"
 const SHORT_BYTES = 64
 
 /** By length. One that is lent is missing, so that an algorithm may run codecs of its own. */
-const idle: Array<Uint8Array | undefined> = /* @__PURE__ */ new Array(SHORT_BYTES + 1)
+const idle: Array<Uint8Array | undefined> = /* @__PURE__ */ (() => new Array(SHORT_BYTES + 1))()
 
 /** A copy of `u[start..end]`, to give back afterwards. */
 export const lendCopy = (u: Uint8Array, start: number, end: number): Uint8Array => {

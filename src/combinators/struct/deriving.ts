@@ -3,7 +3,7 @@ import { asStored, emitStored, storedWriter } from "../../internal/parts/stored.
 import { mayHave } from "../../internal/tree/below.js"
 import { isFixed } from "../../internal/tree/extent.js"
 import type { Deriving, Layout } from "../../internal/tree/Layout.js"
-import { CUSTOM, type Engine, LEAVES, PENDS } from "../../internal/tree/Node.js"
+import { CUSTOM, type Engine, LEAVES, Node, PENDS } from "../../internal/tree/Node.js"
 import { NEEDED, UNSET } from "../../internal/tree/refs.js"
 import type { Field } from "../../internal/tree/shape.js"
 import { lateField, type LateWrite } from "./late.js"
@@ -30,6 +30,7 @@ const isNeeded = ({ cells }: Field): boolean => cells.some((cell) => cell.value 
 
 /** How a derived field is written: from the value of a later field if that tells, and otherwise when the data is there. */
 export const deriving: Deriving = {
+  Parent: Node,
   measure: (layout, field, value) => {
     const items = (layout.scope?.measured.get(field) ?? []).map(({ node, key }) => node.spec.measure!.of(value[key]))
     return items.length === 0 ? UNSET : asStored(field.node, items.find(Boolean) ?? items[0])

@@ -1,7 +1,6 @@
 import { allocate, Writer } from "../cursor/Writer.js"
 import { isFailure, toEncodeError } from "../failure/Failure.js"
 import { type ResolvedLimits, resolveLimits } from "../failure/limits.js"
-import { writeScope } from "../layout/scope.js"
 import { isFixed } from "../tree/extent.js"
 import type { Node } from "../tree/Node.js"
 import { compileFixedEncoder, type Outcome, type Runner } from "./entry.js"
@@ -43,11 +42,13 @@ export type Finish = (w: Writer, value: unknown, buffer: Uint8Array, offset: num
 export const makeWriting = (node: Node, options: RunOptions, outcome: Outcome, finish: Finish): Runner => {
   const limits = resolveLimits(options.limits)
   const write = engineFor(options.compile).writer(node)
+  const { writeScope } = node
   return (value, buffer?: unknown, offset?: unknown) => {
     const w = takeWriter(limits)
     let result: unknown
     try {
-      writeScope(w, write, value, "nothing")
+      if (writeScope === undefined) write(w, value)
+      else writeScope(w, write, value, "nothing")
       result = finish(w, value, buffer as Uint8Array, offset as number)
     } catch (thrown) {
       if (isFailure(thrown)) return outcome.fail(thrown)

@@ -18,7 +18,7 @@ export type WriteDerived = (w: Writer, value: never) => unknown
 /** What `derived` brings with it, so that a program without it does not bundle this. Failures get their paths here. */
 export interface Deriving {
   /** As `Node.Parent`: a derived field may need the linker. */
-  readonly Parent?: typeof Node
+  readonly Parent: typeof Node
   /** The field's value, where the values of the other fields give it, and otherwise `UNSET`. */
   measure(layout: Layout, field: Field, value: Members): unknown
   writer(layout: Layout, field: Field, engine: Engine): WriteDerived
