@@ -9,15 +9,20 @@ import type { Encodable } from "../Encodable.js"
 import { rootOf } from "../internal/engines/runners.js"
 import type { DecodeError, EncodeError } from "../internal/failure/errors.js"
 import { type Failure, toDecodeError, toEncodeError } from "../internal/failure/Failure.js"
-import type { Node } from "../internal/tree/Node.js"
 import { readBack } from "../internal/tree/readBack.js"
-import { FrameDecoder } from "./frames/FrameDecoder.js"
+import type { FrameDecoder } from "./frames/FrameDecoder.js"
 import type { FrameEncoder } from "./frames/FrameEncoder.js"
+import { type CodecOrItems, type Frames, framesOf } from "./frames/Frames.js"
+import { HeaderDecoder } from "./frames/HeaderDecoder.js"
 import { settingsOf, type StreamOptions } from "./frames/settings.js"
-import { decodingStep, encodingStep, runStep, type Step } from "./frames/steps.js"
+import { decoderOf, decodingStep, encodingStep, runStep, type Step } from "./frames/steps.js"
 import { unshared } from "./frames/unshared.js"
 
+export type { Items } from "./frames/Frames.js"
+export { type Inbox, inbox } from "./frames/inbox.js"
+export { items } from "./frames/items/items.js"
 export { type Parser, parser } from "./frames/parser.js"
+export { type Reader, toReader } from "./frames/reader.js"
 export type { Skip } from "./frames/Resync.js"
 export { decodeTransform, encodeTransform } from "./frames/transforms.js"
 export type { StreamOptions }
@@ -58,7 +63,7 @@ const decoding = <A, IE, Done>(
 
 const encoding = <A, IE, Done>(
   options: StreamOptions | undefined,
-  begin: (encoder: FrameEncoder) => Node
+  begin: (encoder: FrameEncoder) => Frames
 ): Channel.Channel<Chunks<Uint8Array>, IE | EncodeError, Done, Chunks<A>, IE, Done> => {
   const settings = settingsOf(options)
   return stepping<A, Uint8Array, EncodeError, IE, Done>(() => encodingStep(settings, begin), toEncodeError)
@@ -79,12 +84,12 @@ const encoding = <A, IE, Done>(
  * ```
  */
 export const decodeChannel = <A, IE = never, Done = unknown>(
-  codec: Codec<A>,
+  codec: CodecOrItems<A>,
   options?: StreamOptions
 ): Channel.Channel<Chunks<A>, IE | DecodeError, Done, Chunks<Uint8Array>, IE, Done> => {
-  const node = rootOf(codec, "decode")
+  const frames = framesOf(codec, "decode")
   const settings = settingsOf(options)
-  return decoding(() => new FrameDecoder(node, settings))
+  return decoding(() => decoderOf(frames, settings))
 }
 
 /**
@@ -102,11 +107,11 @@ export const decodeChannel = <A, IE = never, Done = unknown>(
  * ```
  */
 export const encodeChannel = <A, IE = never, Done = unknown>(
-  codec: Codec<A>,
+  codec: CodecOrItems<A>,
   options?: StreamOptions
 ): Channel.Channel<Chunks<Uint8Array>, IE | EncodeError, Done, Chunks<Encodable<A>>, IE, Done> => {
-  const node = rootOf(codec, "encode")
-  return encoding(options, () => node)
+  const frames = framesOf(codec, "encode")
+  return encoding(options, () => frames)
 }
 
 /**
@@ -126,7 +131,7 @@ export const encodeChannel = <A, IE = never, Done = unknown>(
  * ```
  */
 export const decode = <A>(
-  codec: Codec<A>,
+  codec: CodecOrItems<A>,
   options?: StreamOptions
 ): (<E, R>(self: Stream.Stream<Uint8Array, E, R>) => Stream.Stream<A, E | DecodeError, R>) => {
   const channel = decodeChannel(codec, options)
@@ -148,7 +153,7 @@ export const decode = <A>(
  * ```
  */
 export const encode = <A>(
-  codec: Codec<A>,
+  codec: CodecOrItems<A>,
   options?: StreamOptions
 ): (<E, R>(self: Stream.Stream<Encodable<A>, E, R>) => Stream.Stream<Uint8Array, E | EncodeError, R>) => {
   const channel = encodeChannel(codec, options)
@@ -175,13 +180,13 @@ export const encode = <A>(
  */
 export const decodeWithHeader = <H, A>(
   header: Codec<H>,
-  item: (header: H) => Codec<A>,
+  item: (header: H) => CodecOrItems<A>,
   options?: StreamOptions
 ): (<E, R>(self: Stream.Stream<Uint8Array, E, R>) => Stream.Stream<A, E | DecodeError, R>) => {
   const node = rootOf(header, "decodeWithHeader")
   const settings = settingsOf(options)
   const channel = decoding<A, never, unknown>(
-    () => new FrameDecoder(node, settings, (value) => rootOf(item(value as H), "decodeWithHeader"))
+    () => new HeaderDecoder(node, settings, (value) => framesOf(item(value as H), "decodeWithHeader"))
   )
   return (self) => Stream.pipeThroughChannel(self as Stream.Stream<Uint8Array>, channel)
 }
@@ -204,13 +209,13 @@ export const decodeWithHeader = <H, A>(
 export const encodeWithHeader = <H, A>(
   header: Codec<H>,
   value: NoInfer<Encodable<H>>,
-  item: (header: H) => Codec<A>,
+  item: (header: H) => CodecOrItems<A>,
   options?: StreamOptions
 ): (<E, R>(self: Stream.Stream<Encodable<A>, E, R>) => Stream.Stream<Uint8Array, E | EncodeError, R>) => {
   const node = rootOf(header, "encodeWithHeader")
   const channel = encoding<Encodable<A>, never, unknown>(options, (encoder) => {
-    encoder.write(node, value, true)
-    return rootOf(item(unshared(node, readBack(node, value)) as H), "encodeWithHeader")
+    encoder.writeHeader(node, value)
+    return framesOf(item(unshared(node, readBack(node, value)) as H), "encodeWithHeader")
   })
   return (self) => Stream.pipeThroughChannel(self as Stream.Stream<Encodable<A>>, channel)
 }
@@ -232,7 +237,10 @@ export const encodeWithHeader = <H, A>(
  * ```
  */
 export const duplex =
-  <Send, Receive>(codecs: { readonly send: Codec<Send>; readonly receive: Codec<Receive> }, options?: StreamOptions) =>
+  <Send, Receive>(
+    codecs: { readonly send: CodecOrItems<Send>; readonly receive: CodecOrItems<Receive> },
+    options?: StreamOptions
+  ) =>
   <OE, OutDone, InDone, R, IE = never>(
     self: Channel.Channel<Chunks<Uint8Array>, OE, OutDone, Chunks<Uint8Array>, IE | EncodeError, InDone, R>
   ): Channel.Channel<Chunks<Receive>, OE | DecodeError, OutDone, Chunks<Encodable<Send>>, IE, InDone, R> =>

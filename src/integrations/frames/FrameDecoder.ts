@@ -3,8 +3,9 @@ import { Reader } from "../../internal/cursor/Reader.js"
 import { startRun } from "../../internal/cursor/reading.js"
 import { Spent } from "../../internal/cursor/Spent.js"
 import { allocate } from "../../internal/cursor/Writer.js"
-import { type Failure, isFailure, limitExceeded, locate, trace } from "../../internal/failure/Failure.js"
-import type { Node, Read } from "../../internal/tree/Node.js"
+import { type Failure, isFailure, locate, trace } from "../../internal/failure/Failure.js"
+import type { Read } from "../../internal/tree/Node.js"
+import { type Incoming, NO_VALUE } from "./Frames.js"
 import { resumable } from "./resume.js"
 import { ResumeStack } from "./ResumeStack.js"
 import { FREE_BYTES, Resync } from "./Resync.js"
@@ -18,18 +19,17 @@ const MIN_BYTES = 64
 
 const NOTHING = /* @__PURE__ */ new Uint8Array(0)
 
-const NO_FRAME: unique symbol = Symbol()
-
 /** Cuts frames from chunks of bytes. Its methods throw `Failure`. */
 export class FrameDecoder {
-  private readonly r: Reader
-  private filled = 0
+  protected readonly r: Reader
+  protected filled = 0
   /** Where the next frame starts. */
-  private start = 0
+  protected start = 0
   /** Another attempt is of no use before the input reaches this position. */
   private wanted = 0
   private attempts = 0
-  private read: Read
+  protected incoming!: Incoming
+  private read!: Read
   private readonly resync: Resync | undefined
   /**
    * The bytes that an attempt may see. With `resync` it starts small and doubles on demand, so that it measures what a
@@ -37,20 +37,27 @@ export class FrameDecoder {
    */
   private window = 0
 
-  /** With `chooseItem`, the first frame is a header, which is not emitted and decides the codec of the others. */
+  /** With no `incoming`, call `expect` before `next`. */
   constructor(
-    private node: Node,
-    private readonly settings: Settings,
-    private chooseItem?: ((header: unknown) => Node) | undefined
+    protected readonly settings: Settings,
+    incoming?: Incoming
   ) {
     this.r = new Reader(NOTHING, settings.limits)
     this.r.framed = true
-    this.read = settings.engine.reader(node)
+    this.r.copies = settings.copy
     this.resync = settings.resync ? new Resync(settings.limits, settings.onSkip) : undefined
-    this.moveTo(0)
+    if (incoming !== undefined) this.expect(incoming)
   }
 
-  private get received(): number {
+  /** Changes what is read next, and forgets the attempts so far. */
+  protected expect(incoming: Incoming): void {
+    this.incoming = incoming
+    this.read = incoming.reader(this.settings.engine)
+    this.resync?.forgetStarts()
+    this.moveTo(this.start)
+  }
+
+  protected get received(): number {
     return this.r.base + this.filled * 8
   }
 
@@ -59,20 +66,21 @@ export class FrameDecoder {
     const { start } = this
     if (chunk !== undefined) this.push(chunk)
     try {
-      this.drain(out, chunk === undefined)
+      const ended = chunk === undefined
+      for (let value = this.next(ended); value !== NO_VALUE; value = this.next(ended)) out.push(value)
     } finally {
       if (this.start !== start) this.leaveBuffer()
     }
   }
 
-  private get pending(): number {
+  protected get pending(): number {
     return this.filled - Math.floor((this.start - this.r.base) / 8)
   }
 
-  private push(chunk: Uint8Array): void {
+  push(chunk: Uint8Array): void {
     const { r, pending } = this
     if (this.filled + chunk.length > r.bytes.length) {
-      this.moveToBuffer(Math.max(pending + chunk.length + Math.min(pending, this.settings.maxFrameSize), MIN_BYTES))
+      this.moveToBuffer(Math.max(pending * 2 + chunk.length, MIN_BYTES))
     }
     r.bytes.set(chunk, this.filled)
     this.filled += chunk.length
@@ -88,30 +96,30 @@ export class FrameDecoder {
   }
 
   /** The buffer now belongs to the values that are views of it. Their owner may transfer it, or let it be collected. */
-  private leaveBuffer(): void {
+  protected leaveBuffer(): void {
     const { r } = this
     this.moveToBuffer(this.pending)
     r.resume = undefined
     startRun(r)
   }
 
-  private drain(out: Array<unknown>, ended: boolean): void {
-    while (this.start < this.received || (ended && this.chooseItem !== undefined)) {
-      if (!ended && this.received < this.wanted) return
+  /** The next value, or `NO_VALUE` if the input holds no more. */
+  protected next(ended: boolean): unknown {
+    while (this.start < this.received || this.incoming.isDue(ended)) {
+      if (!ended && this.received < this.wanted) return NO_VALUE
       const value = this.resync === undefined ? this.attempt(ended) : this.attemptOrSkip(this.resync, ended)
-      if (value === NO_FRAME) continue
-      if (this.chooseItem === undefined) {
-        out.push(value)
-      } else {
-        this.node = this.chooseItem(value)
-        this.read = this.settings.engine.reader(this.node)
-        this.chooseItem = undefined
-      }
+      if (value !== NO_VALUE || this.mustPause()) return value
     }
     if (ended) this.resync?.endRun(this.start / 8)
+    return NO_VALUE
   }
 
-  private moveTo(start: number): void {
+  /** Whether `next` must not go on to another frame. */
+  protected mustPause(): boolean {
+    return false
+  }
+
+  protected moveTo(start: number): void {
     const { maxFrameSize, resync } = this.settings
     this.start = start
     this.attempts = this.wanted = 0
@@ -122,14 +130,14 @@ export class FrameDecoder {
     const { r, start, received } = this
     const offset = start / 8
     if (start === received) {
-      // There was no header, and no byte is left to skip.
-      resync.endRun(offset)
+      // No byte is there to skip.
+      if (ended) resync.endRun(offset)
       return this.attempt(ended)
     }
     if (resync.mayStart(offset, r.bytes[offset - r.base / 8], this.couldStartFrame)) {
       try {
         const value = this.attempt(ended)
-        if (value !== NO_FRAME) resync.endRun(offset)
+        if (value !== NO_VALUE || this.start !== start) resync.endRun(offset)
         return value
       } catch (thrown) {
         if (!isFailure(thrown)) throw thrown
@@ -137,7 +145,7 @@ export class FrameDecoder {
       }
     }
     this.moveTo(start + 8)
-    return NO_FRAME
+    return NO_VALUE
   }
 
   /** Whether a frame that starts with `byte` might decode. */
@@ -155,18 +163,16 @@ export class FrameDecoder {
   }
 
   private attempt(ended: boolean): unknown {
-    const { r, start, settings } = this
+    const { r, start, settings, incoming } = this
     r.seek(start)
     // The reader never sees past the limit, so a frame that is too large fails alike however it arrives.
     r.end = Math.min(this.filled, r.index + this.window)
     r.open = !ended || r.end < this.filled
     r.lsb = settings.lsb
-    // The items' codec may hold on to the header's bytes.
-    r.copies = settings.copy || this.chooseItem !== undefined
     const resuming = r.open && this.attempts >= FRESH_ATTEMPTS
     if (!resuming || r.resume === undefined) {
       r.resume = resuming ? new ResumeStack() : undefined
-      r.origin = settings.packed ? 0 : start
+      r.origin = incoming.originFor(start)
       r.anchor = start - r.bit
       startRun(r)
       r.spent = new Spent(start)
@@ -177,29 +183,31 @@ export class FrameDecoder {
     ;(r.resume as ResumeStack | undefined)?.rewind()
     let value: unknown
     try {
-      value = resuming ? resumable(settings.engine).reader(this.node)(r) : this.read(r)
+      value = resuming ? incoming.reader(resumable(settings.engine))(r) : this.read(r)
     } catch (thrown) {
       if (!isFailure(thrown)) throw thrown
       this.waitOrFail(locate(thrown, start), ended)
-      return NO_FRAME
+      return NO_VALUE
     }
     r.passTargets()
-    if (!settings.packed) r.skipToByte()
-    if (r.position === start && this.chooseItem === undefined) {
-      throw locate(limitExceeded("maxEmptyItems", "the frame takes no bits, so the stream would never move on"), start)
-    }
+    value = incoming.accept(value, start, r.position)
+    if (!incoming.packed) r.skipToByte()
     this.moveTo(r.position)
     return value
+  }
+
+  /** Whether only zeros in the rest of a byte are left. If nothing follows, they are the padding of a packed stream. */
+  protected get isAtPadding(): boolean {
+    const { r, start } = this
+    const bit = start % 8
+    return this.received - start < 8 && bit !== 0 && (r.bytes[this.filled - 1] & ~leadingMask(bit, r.lsb)) === 0
   }
 
   private waitOrFail(failure: Failure, ended: boolean): void {
     const { r, start, received } = this
     this.attempts++
     if (failure.missing === 0) {
-      // Zeros in the rest of a byte are the padding of a packed stream, if nothing follows.
-      const padding =
-        received - start < 8 && start % 8 !== 0 && (r.bytes[this.filled - 1] & ~leadingMask(start % 8, r.lsb)) === 0
-      if (!padding) throw failure
+      if (!this.isAtPadding || this.incoming.isDue(true)) throw failure
       if (ended) this.moveTo(received)
       else this.wanted = received + 1
       return

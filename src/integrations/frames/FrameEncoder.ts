@@ -7,8 +7,11 @@ import { linkerOf } from "../../internal/layout/Linker.js"
 import { takeOpenChecks } from "../../internal/layout/linking.js"
 import { dataAfterRest, writeScope } from "../../internal/layout/scope.js"
 import { type OpenCheck, runChecks } from "../../internal/layout/waiting.js"
-import type { Node } from "../../internal/tree/Node.js"
+import type { Node, Write } from "../../internal/tree/Node.js"
+import type { ArrayShape } from "../../internal/tree/shape.js"
+import { type Frames, type Framing, isList, type Outgoing } from "./Frames.js"
 import { frameTooLarge, type Settings } from "./settings.js"
+import { Values } from "./Values.js"
 
 const FIRST_BYTES = 1024
 
@@ -17,37 +20,48 @@ const IDLE_BYTES = 65_536
 
 /** Joins frames into chunks of bytes. Its methods throw `Failure`, and then leave the frames before it as they were. */
 export class FrameEncoder {
-  private readonly w: Writer
+  readonly w: Writer
   private tookRest = false
   private checks: Array<OpenCheck> = []
   /** The position up to which bytes have gone out. The writer keeps them for as long as a check needs them. */
   private sent = 0
 
-  constructor(private readonly settings: Settings) {
+  constructor(readonly settings: Settings) {
     this.w = new Writer(new Uint8Array(FIRST_BYTES), settings.limits)
     this.w.lsb = settings.lsb
   }
 
-  private get follows(): Follows {
-    return this.settings.packed ? "bit" : "byte"
+  /** Writes one value of `node`, which may take no bits. */
+  writeHeader(node: Node, value: unknown): void {
+    this.write(this.settings.engine.writer(node), value, new Values(node, this.settings.packed), true)
   }
 
-  write(node: Node, value: unknown, isHeader = false): void {
+  outgoing(frames: Frames): Outgoing {
+    if (isList(frames)) return frames.outgoing(this)
+    const write = this.settings.engine.writer(frames)
+    const framing = new Values(frames, this.settings.packed)
+    return {
+      write: (value) => this.write(write, value, framing, false),
+      end: () => this.end({ item: frames, index: undefined })
+    }
+  }
+
+  write(write: Write, value: unknown, framing: Framing, mayBeEmpty: boolean): void {
     const { w, settings } = this
     const { position, index } = w
-    const write = settings.engine.writer(node)
-    w.origin = settings.packed ? 0 : position
+    const follows = framing.packed ? "bit" : "byte"
+    w.origin = framing.originFor(position)
     w.anchor = position - w.bit
     const earlier = this.checks
     w.notes = undefined
     try {
       if (this.tookRest) throw dataAfterRest()
-      const tookRest = writeScope(w, write, value, this.follows)
+      const tookRest = writeScope(w, write, value, follows)
       const added = takeOpenChecks(w)
-      if (w.position === position && !isHeader) throw invalid("the frame takes no bits, so a decoder would lose it")
-      if (!settings.packed) padToByte(w)
+      if (w.position === position && !mayBeEmpty) throw invalid("the frame takes no bits, so a decoder would lose it")
+      if (!framing.packed) padToByte(w)
       if (w.index - index + Math.sign(w.bit) > settings.maxFrameSize) throw frameTooLarge(settings)
-      if (earlier.length + added.length > 0) this.checks = [...this.stillOpen(earlier, this.follows), ...added]
+      if (earlier.length + added.length > 0) this.checks = [...this.stillOpen(earlier, follows), ...added]
       this.tookRest = tookRest
     } catch (thrown) {
       w.lsb = settings.lsb
@@ -56,9 +70,9 @@ export class FrameEncoder {
     }
   }
 
-  /** Pads the last byte, unless the padding would read back as one more `node`. */
-  end(node: Node): void {
-    if (!this.tookRest) sealItems(this.w, { item: node, index: undefined }, 0)
+  /** Pads the last byte, unless the padding would read back as one more after the `count` items of an `open` array. */
+  end(open?: Pick<ArrayShape, "item" | "index">, count = 0): void {
+    if (open !== undefined && !this.tookRest) sealItems(this.w, open, count)
     padToByte(this.w)
     this.checks = this.stillOpen(this.checks, "nothing")
   }

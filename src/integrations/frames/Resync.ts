@@ -101,6 +101,11 @@ export class Resync {
     return run === undefined || offset - run.offset < LONG_RUN || (run.starts[byte] ??= tryAlone(byte))
   }
 
+  /** Call when the codec changes. */
+  forgetStarts(): void {
+    if (this.run !== undefined) this.run.starts.length = 0
+  }
+
   /** Reports the run of skipped bytes that ends at `offset`, if there is one. */
   endRun(offset: number): void {
     const { run, onSkip } = this

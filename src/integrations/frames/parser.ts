@@ -1,12 +1,10 @@
 import * as Effect from "effect/Effect"
-import type { Codec } from "../../Codec.js"
-import { rootOf } from "../../internal/engines/runners.js"
 import type { DecodeError } from "../../internal/failure/errors.js"
 import { toDecodeError } from "../../internal/failure/Failure.js"
 import { mistake } from "../../internal/failure/mistakes.js"
-import { FrameDecoder } from "./FrameDecoder.js"
+import { type CodecOrItems, framesOf } from "./Frames.js"
 import { settingsOf, type StreamOptions } from "./settings.js"
-import { type Batch, decodingStep, runStep } from "./steps.js"
+import { type Batch, decoderOf, decodingStep, runStep } from "./steps.js"
 
 /**
  * Takes the chunks of one stream as they come. A call that meets a failure after some values returns those values, and
@@ -50,8 +48,8 @@ export interface Parser<A> {
  * words.endSync() // => []
  * ```
  */
-export const parser = <A>(codec: Codec<A>, options?: StreamOptions): Parser<A> => {
-  const step = decodingStep<A>(new FrameDecoder(rootOf(codec, "parser"), settingsOf(options)))
+export const parser = <A>(codec: CodecOrItems<A>, options?: StreamOptions): Parser<A> => {
+  const step = decodingStep<A>(decoderOf(framesOf(codec, "parser"), settingsOf(options)))
   let stop: Batch<A>["stop"]
   let ended = false
   type Chunks = ReadonlyArray<Uint8Array | ArrayBufferLike> | undefined

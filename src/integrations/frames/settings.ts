@@ -41,6 +41,8 @@ export interface Settings {
   readonly engine: Engine
   readonly limits: ResolvedLimits
   readonly packed: boolean
+  /** The items of a list lie as they do in the list, unless the options ask for padding. */
+  readonly packsItems: boolean
   readonly lsb: boolean
   readonly maxFrameSize: number
   readonly copy: boolean
@@ -62,6 +64,7 @@ export const settingsOf = (options: StreamOptions = {}): Settings => {
     engine: engineFor(options.compile),
     limits: resolveLimits(options.limits),
     packed,
+    packsItems: options.framing !== "padded" && resync !== true,
     copy: requireOneOf("stream", "copy", options.copy, [true, false]) === true,
     resync: resync === true,
     onSkip,

@@ -1,36 +1,42 @@
 import { inputBytes, isDetached } from "../../internal/cursor/bits.js"
 import { expected, type Failure, invalid, isFailure } from "../../internal/failure/Failure.js"
-import type { Node } from "../../internal/tree/Node.js"
-import type { FrameDecoder } from "./FrameDecoder.js"
+import { FrameDecoder } from "./FrameDecoder.js"
 import { FrameEncoder } from "./FrameEncoder.js"
+import type { Frames, Outgoing } from "./Frames.js"
 import type { Settings } from "./settings.js"
+import { incomingOf } from "./Values.js"
 
 // What Channels, parsers and web streams have in common.
 
 /** Takes some input, or `undefined` at its end, and adds its output to `out`. It throws `Failure`. */
 export type Step<I, O> = (input: ReadonlyArray<I> | undefined, out: Array<O>) => void
 
+export const bytesOfChunk = (chunk: Uint8Array | ArrayBufferLike): Uint8Array => {
+  const bytes = inputBytes(chunk)
+  if (bytes === undefined) throw expected("a chunk of bytes", chunk)
+  if (isDetached(chunk)) throw invalid("the chunk's buffer has been transferred, so its bytes are lost")
+  return bytes
+}
+
+export const decoderOf = (frames: Frames, settings: Settings): FrameDecoder =>
+  new FrameDecoder(settings, incomingOf(frames, settings))
+
 export const decodingStep =
   <A>(decoder: FrameDecoder): Step<Uint8Array | ArrayBufferLike, A> =>
   (chunks, out) => {
     if (chunks === undefined) return decoder.feed(undefined, out)
-    for (const chunk of chunks) {
-      const bytes = inputBytes(chunk)
-      if (bytes === undefined) throw expected("a chunk of bytes", chunk)
-      if (isDetached(chunk)) throw invalid("the chunk's buffer has been transferred, so its bytes are lost")
-      decoder.feed(bytes, out)
-    }
+    for (const chunk of chunks) decoder.feed(bytesOfChunk(chunk), out)
   }
 
-/** `begin` may write a header, and gives the codec of the items. */
-export const encodingStep = <A>(settings: Settings, begin: (encoder: FrameEncoder) => Node): Step<A, Uint8Array> => {
+/** `begin` may write a header, and says what the other frames are. */
+export const encodingStep = <A>(settings: Settings, begin: (encoder: FrameEncoder) => Frames): Step<A, Uint8Array> => {
   const encoder = new FrameEncoder(settings)
-  let node: Node | undefined
+  let outgoing: Outgoing | undefined
   return (values, out) => {
     try {
-      node ??= begin(encoder)
-      if (values === undefined) encoder.end(node)
-      else for (const value of values) encoder.write(node, value)
+      outgoing ??= encoder.outgoing(begin(encoder))
+      if (values === undefined) outgoing.end()
+      else for (const value of values) outgoing.write(value)
     } finally {
       encoder.drain(out)
     }

@@ -1,10 +1,8 @@
-import type { Codec } from "../../Codec.js"
 import type { Encodable } from "../../Encodable.js"
-import { rootOf } from "../../internal/engines/runners.js"
 import { type Failure, toDecodeError, toEncodeError } from "../../internal/failure/Failure.js"
-import { FrameDecoder } from "./FrameDecoder.js"
+import { type CodecOrItems, framesOf } from "./Frames.js"
 import { settingsOf, type StreamOptions } from "./settings.js"
-import { decodingStep, encodingStep, runStep, type Step } from "./steps.js"
+import { decoderOf, decodingStep, encodingStep, runStep, type Step } from "./steps.js"
 
 /** A web stream's queue may take time in proportion to its length for each value that leaves it. */
 const MAX_QUEUED = 256
@@ -71,10 +69,10 @@ const transformOf = <I, O>(step: Step<I, O>, toError: (failure: Failure) => unkn
  * ```
  */
 export const decodeTransform = <A>(
-  codec: Codec<A>,
+  codec: CodecOrItems<A>,
   options?: StreamOptions
 ): TransformStream<Uint8Array | ArrayBufferLike, A> =>
-  transformOf(decodingStep<A>(new FrameDecoder(rootOf(codec, "decodeTransform"), settingsOf(options))), toDecodeError)
+  transformOf(decodingStep<A>(decoderOf(framesOf(codec, "decodeTransform"), settingsOf(options))), toDecodeError)
 
 /**
  * A web `TransformStream` from values to bytes, which Node's `pipeline` takes too. Both sides fail with an `EncodeError`,
@@ -91,12 +89,12 @@ export const decodeTransform = <A>(
  * ```
  */
 export const encodeTransform = <A>(
-  codec: Codec<A>,
+  codec: CodecOrItems<A>,
   options?: StreamOptions
 ): TransformStream<Encodable<A>, Uint8Array<ArrayBuffer>> => {
-  const node = rootOf(codec, "encodeTransform")
+  const frames = framesOf(codec, "encodeTransform")
   return transformOf(
-    encodingStep(settingsOf(options), () => node),
+    encodingStep(settingsOf(options), () => frames),
     toEncodeError
   ) as never
 }
