@@ -76,6 +76,13 @@ describe.each(engines)("with %j", (options) => {
       expect([yield* joined(reader.rest), yield* reader.atEnd, reader.offset]).toEqual(["06 07", true, 13])
     })
 
+    test("a reader goes on at the byte that ends a list by a peek", function* () {
+      const reader = yield* toReader(inChunks("01 02 63", size), options)
+      const isLarge = Codec.peek(u8, (byte) => byte > 9)
+      expect(yield* Stream.runCollect(reader.stream(items(Codec.terminated(u8, isLarge))))).toEqual([1, 2])
+      expect(yield* reader.read(u8)).toBe(0x63)
+    })
+
     test("a reader tells an end between frames from one inside", function* () {
       const reader = yield* toReader(inChunks("00 01 02", size), options)
       expect([yield* reader.read(u16), yield* reader.atEnd]).toEqual([1, false])
