@@ -11,6 +11,8 @@ import { type Column, type Row, rowOf } from "./rows.js"
 import { scram } from "./scram.js"
 import { open, type Wire, type WireError } from "./wire.js"
 
+export { Backend, ConnectionClosed, Frontend, LoginError, ServerError }
+
 export interface Options {
   readonly user: string
   readonly database?: string
