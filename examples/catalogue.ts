@@ -130,6 +130,14 @@ export const catalogue: ReadonlyArray<Listing> = [
     signature: /^(00010000|4f54544f|74727565)00(?!00)|^7474636600/,
     extension: /\.[ot]t[cf]$/i
   },
+  {
+    id: "wasm",
+    name: "WebAssembly",
+    main: "Module",
+    summary: "a WebAssembly module",
+    signature: /^0061736d/,
+    extension: /\.wasm$/i
+  },
   { id: "websocket", name: "WebSocket", main: "Frame", summary: "one WebSocket frame" },
   {
     id: "zip",

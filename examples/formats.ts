@@ -14,6 +14,7 @@ import { Capture } from "./pcap/index.js"
 import { Png } from "./png/index.js"
 import { Tar } from "./tar/index.js"
 import { Font } from "./truetype/index.js"
+import { Module } from "./wasm/index.js"
 import { Zip } from "./zip/index.js"
 
 interface Loaded {
@@ -53,6 +54,7 @@ export const formats: Readonly<Record<string, Loaded>> = {
   png: { codec: Png, extras: pngExtras },
   tar: { codec: Tar },
   truetype: { codec: Font },
+  wasm: { codec: Module },
   zip: { codec: Zip }
 }
 

@@ -42,6 +42,7 @@ describe("recognising", () => {
     ["truetype", fixture("offsets/boxes.ttf")],
     ["truetype", joined(ascii("OTTO"), hex("000c"))],
     ["truetype", joined(ascii("ttcf"), hex("00020000"))],
+    ["wasm", hex("0061736d 01000000")],
     ["zip", zip],
     ["zip", joined(ascii("PK"), hex("0506"), new Uint8Array(18))],
     ["zip", joined(ascii("#!/bin/sh\n"), zip, ascii("more"))],
