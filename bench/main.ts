@@ -1,5 +1,5 @@
 // npm run bench -- [a workload | overheads | packets | formats | kaitai | large | scaling | streams | cold | bundle |
-//   messagepack | copies | crc]… [--alone] [--chart OUT.svg]
+//   messagepack | cbor | copies | crc]… [--alone] [--chart OUT.svg]
 // npm run bench -- costs [words of a row's name]…
 // npm run bench -- aot [a workload]…
 // With --alone only the named workloads are checked and warmed, which suits a profile.
@@ -16,7 +16,7 @@ import { kaitai } from "./kaitai.js"
 import { large } from "./large.js"
 import { overheads } from "./overheads.js"
 import { packets } from "./packets.js"
-import { copyContests, crcContests, messagePackContests, printContests } from "./peers.js"
+import { cborContests, copyContests, crcContests, messagePackContests, printContests } from "./peers.js"
 import { scaling, streams } from "./scaling.js"
 import { checkAndWarm, throughput, workloadNames } from "./throughput.js"
 
@@ -29,6 +29,7 @@ const bundle = (): void => {
     console.log(`${name}: ${(make(".").gzipped / 1000).toFixed(2)} kB gzipped, without effect\n`)
 }
 const messagepack = async (): Promise<void> => printContests(await messagePackContests())
+const cbor = async (): Promise<void> => printContests(await cborContests())
 const copies = (): void => printContests(copyContests())
 const crc = (): void => printContests(crcContests())
 const sections = {
@@ -36,6 +37,7 @@ const sections = {
   packets,
   formats,
   messagepack,
+  cbor,
   copies,
   crc,
   kaitai,

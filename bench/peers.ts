@@ -1,9 +1,11 @@
-// Single tasks that have an obvious rival: MessagePack, a typed array and a CRC.
+// Single tasks that have an obvious rival: MessagePack, CBOR, a typed array and a CRC.
 import * as Msgpack from "@msgpack/msgpack"
+import * as Cborg from "cborg"
 import * as Codec from "effect-bitcodec"
 import assert from "node:assert/strict"
 import { readFileSync } from "node:fs"
 import { crc32 } from "node:zlib"
+import { Cbor } from "../examples/cbor/index.js"
 import { MessagePack } from "../examples/messagepack/index.js"
 import { type Contestant, duration, printTable, race, ratio } from "./measure.js"
 import { random } from "./workloads/workload.js"
@@ -13,16 +15,14 @@ export type Contest = readonly [name: string, contestants: Readonly<Record<strin
 
 const on = <A>(input: A, run: (input: A) => unknown): Contestant => ({ run, inputs: [input] })
 
-export const messagePackContests = async (): Promise<Array<Contest>> => {
-  process.env["MSGPACKR_NATIVE_ACCELERATION_DISABLED"] = "true"
-  const { Packr, isNativeAccelerationEnabled } = await import("msgpackr")
-  assert.equal(isNativeAccelerationEnabled, false)
-  const packr = new Packr({ useRecords: false })
-  const coders = {
-    "@msgpack/msgpack": { decode: Msgpack.decode, encode: Msgpack.encode },
-    msgpackr: { decode: (bytes: Uint8Array) => packr.unpack(bytes), encode: (value: unknown) => packr.pack(value) },
-    "effect-bitcodec": { decode: Codec.decodeSync(MessagePack), encode: Codec.encodeSync(MessagePack) }
-  }
+interface Coder {
+  decode(bytes: Uint8Array): unknown
+  encode(value: unknown): Uint8Array
+}
+
+/** Plain values, both ways. The first coder writes the bytes that all decode. */
+const documentContests = (format: string, coders: Readonly<Record<string, Coder>>): Array<Contest> => {
+  const [baseline] = Object.values(coders)
   const row = (id: number): Array<number> => [
     id,
     random.int(0, 100),
@@ -35,12 +35,12 @@ export const messagePackContests = async (): Promise<Array<Contest>> => {
     "rows of numbers": random.list(5000, row)
   }
   return Object.entries(documents).flatMap(([name, value]): Array<Contest> => {
-    const bytes = Buffer.from(Msgpack.encode(value))
+    const bytes = Buffer.from(baseline.encode(value))
     // Encoders may choose other forms for the same value.
     for (const { decode, encode } of Object.values(coders))
-      assert.deepEqual([decode(bytes), Msgpack.decode(encode(value))], [value, value])
+      assert.deepEqual([decode(bytes), baseline.decode(encode(value))], [value, value])
     return (["decode", "encode"] as const).map((direction) => [
-      `MessagePack, ${name}, ${direction}`,
+      `${format}, ${name}, ${direction}`,
       Object.fromEntries(
         Object.entries(coders).map(([who, coder]) => [
           who,
@@ -48,6 +48,38 @@ export const messagePackContests = async (): Promise<Array<Contest>> => {
         ])
       )
     ])
+  })
+}
+
+export const messagePackContests = async (): Promise<Array<Contest>> => {
+  process.env["MSGPACKR_NATIVE_ACCELERATION_DISABLED"] = "true"
+  const { Packr, isNativeAccelerationEnabled } = await import("msgpackr")
+  assert.equal(isNativeAccelerationEnabled, false)
+  const packr = new Packr({ useRecords: false })
+  return documentContests("MessagePack", {
+    "@msgpack/msgpack": { decode: Msgpack.decode, encode: Msgpack.encode },
+    msgpackr: { decode: (bytes) => packr.unpack(bytes), encode: (value) => packr.pack(value) },
+    "effect-bitcodec": { decode: Codec.decodeSync(MessagePack), encode: Codec.encodeSync(MessagePack) }
+  })
+}
+
+/**
+ * cbor-x runs without its records, which are no plain CBOR, and without its native part. All write the shortest
+ * lengths, and none sorts keys.
+ */
+export const cborContests = async (): Promise<Array<Contest>> => {
+  process.env["CBOR_NATIVE_ACCELERATION_DISABLED"] = "true"
+  const { Encoder, isNativeAccelerationEnabled } = await import("cbor-x")
+  assert.equal(isNativeAccelerationEnabled, false)
+  const encoder = new Encoder({ useRecords: false, variableMapSize: true })
+  const unsorted = { mapSorter: undefined }
+  return documentContests("CBOR", {
+    "cbor-x (no records, no native part)": {
+      decode: (bytes) => encoder.decode(bytes),
+      encode: (value) => encoder.encode(value)
+    },
+    cborg: { decode: Cborg.decode, encode: (value) => Cborg.encode(value, unsorted) },
+    "effect-bitcodec": { decode: Codec.decodeSync(Cbor), encode: Codec.encodeSync(Cbor) }
   })
 }
 

@@ -14,14 +14,17 @@ const [UNSIGNED, NEGATIVE, BYTES, TEXT, ARRAY, MAP, TAG, OTHER] = [0, 1, 2, 3, 4
 const after = <A>(major: number, information: number, codec: Codec.Codec<A>): Codec.Codec<A> =>
   marked((major << 5) | information, codec)
 
-/** The forms of a head. Its argument is in those five bits, or in the 1, 2, 4 or 8 bytes that follow. */
-const heads = <N>(major: number, long: Codec.Codec<N>, short = (argument: Codec.Codec<number>) => argument) => [
-  marked(major, short(ranged(0, 23)), 3),
-  after(major, 24, short(uint(8))),
-  after(major, 25, short(uint(16))),
-  after(major, 26, short(uint(32))),
-  after(major, 27, long)
+/** A head has its argument in those five bits, or in the 1, 2 or 4 bytes that follow. */
+const shortHeads = (major: number, meaning = (argument: Codec.Codec<number>) => argument) => [
+  marked(major, meaning(ranged(0, 23)), 3),
+  after(major, 24, meaning(uint(8))),
+  after(major, 25, meaning(uint(16))),
+  after(major, 26, meaning(uint(32)))
 ]
+
+/** Or in 8 bytes, which may take a bigint. */
+const head = <N>(major: number, long: Codec.Codec<N>): Codec.Codec<number | N> =>
+  oneOf([...shortHeads(major), after(major, 27, long)])
 
 const Uint64 = safeAsNumber(bigUint(64))
 
@@ -36,9 +39,9 @@ const Negative64 = transform(bigUint(64), {
 
 /** A length that `Number` rounds is more than any input has. */
 const length = (major: number): Codec.Codec<number> =>
-  oneOf(heads(major, transform(bigUint(64), { decode: Number, encode: BigInt })))
+  head(major, transform(bigUint(64), { decode: Number, encode: BigInt }))
 
-/** The test is quicker than the conversion, and it leaves integers to their own forms. */
+/** It leaves integers to their own forms, and `fround` rules out most other numbers at less cost than a trial. */
 const Half = transform(float(16), {
   decode: (n) => n,
   encode: (n) => n,
@@ -46,7 +49,11 @@ const Half = transform(float(16), {
 })
 
 const simple = (codec: Codec.Codec<number>): Codec.Codec<Simple> =>
-  transform(codec, { decode: (n) => new Simple(n), encode: ({ value }) => value, is: (value) => value instanceof Simple })
+  transform(codec, {
+    decode: (n) => new Simple(n),
+    encode: ({ value }) => value,
+    is: (value) => value instanceof Simple
+  })
 
 /** Parts up to a "break". A definite length is the preferred form, so no value is encoded like this. */
 const indefinite = <A, B>(major: number, part: Codec.Codec<A>, join: (parts: Array<A>) => B): Codec.Codec<B> =>
@@ -58,7 +65,7 @@ const indefinite = <A, B>(major: number, part: Codec.Codec<A>, join: (parts: Arr
 
 const concat = (chunks: Array<Uint8Array>): Uint8Array => {
   const all = new Uint8Array(chunks.reduce((sum, chunk) => sum + chunk.length, 0))
-  chunks.reduce((offset, chunk) => (all.set(chunk, offset), offset + chunk.length), 0)
+  for (let k = 0, offset = 0; k < chunks.length; offset += chunks[k++].length) all.set(chunks[k], offset)
   return all
 }
 
@@ -70,8 +77,10 @@ export const Cbor: Codec.Codec<Value> = oneOf([
   Text,
   // Before the integers, which would take -0 as 0.
   after(OTHER, 25, Half),
-  ...heads(UNSIGNED, Uint64),
-  ...heads(NEGATIVE, Negative64, negative),
+  ...shortHeads(UNSIGNED),
+  ...shortHeads(NEGATIVE, negative),
+  after(UNSIGNED, 27, Uint64),
+  after(NEGATIVE, 27, Negative64),
   after(OTHER, 26, float(32)),
   after(OTHER, 27, float(64)),
   array(Item, length(ARRAY)),
@@ -80,7 +89,7 @@ export const Cbor: Codec.Codec<Value> = oneOf([
   literal(0xf6, null),
   literal(0xf7, undefined),
   Bytes,
-  transform(Codec.struct({ tag: oneOf(heads(TAG, Uint64)), value: Item }), {
+  transform(Codec.struct({ tag: head(TAG, Uint64), value: Item }), {
     decode: fromTag,
     encode: toTag,
     is: isTagged

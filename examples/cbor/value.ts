@@ -46,11 +46,11 @@ export const fromTag = ({ tag, value }: Tag): Tagged => {
   return new Tag(tag, value)
 }
 
-export const toTag = (value: Tagged): Tag => {
-  if (value instanceof Tag) return value
-  if (value instanceof Date) return new Tag(TIME, value.getTime() / 1000)
-  const n = BigInt(value)
-  return n < 0n ? new Tag(NEGATIVE_BIGNUM, toMagnitude(-1n - n)) : new Tag(BIGNUM, toMagnitude(n))
+export const toTag = (given: Tagged): Tag => {
+  if (given instanceof Tag) return { tag: given.tag, value: given.value }
+  if (given instanceof Date) return { tag: TIME, value: given.getTime() / 1000 }
+  const n = BigInt(given)
+  return n < 0n ? { tag: NEGATIVE_BIGNUM, value: toMagnitude(-1n - n) } : { tag: BIGNUM, value: toMagnitude(n) }
 }
 
 export const isTagged = (value: unknown): boolean => {
