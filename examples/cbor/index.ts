@@ -22,7 +22,7 @@ const shortHeads = (major: number, meaning = (argument: Codec.Codec<number>) => 
   after(major, 26, meaning(uint(32)))
 ]
 
-/** Or in 8 bytes, which may take a bigint. */
+/** Those forms, and the one of 8 bytes. */
 const head = <N>(major: number, long: Codec.Codec<N>): Codec.Codec<number | N> =>
   oneOf([...shortHeads(major), after(major, 27, long)])
 
@@ -37,9 +37,13 @@ const Negative64 = transform(bigUint(64), {
   is: isInteger
 })
 
-/** A length that `Number` rounds is more than any input has. */
-const length = (major: number): Codec.Codec<number> =>
-  head(major, transform(bigUint(64), { decode: Number, encode: BigInt }))
+/** A length is quicker to encode if none of its forms has a bigint. One that rounds here is more than any input has. */
+const LongLength = transform(Codec.struct({ high: uint(32), low: uint(32) }), {
+  decode: ({ high, low }) => high * 2 ** 32 + low,
+  encode: (n) => ({ high: Math.floor(n / 2 ** 32), low: n % 2 ** 32 })
+})
+
+const length = (major: number): Codec.Codec<number> => head(major, LongLength)
 
 /** It leaves integers to their own forms, and `fround` rules out most other numbers at less cost than a trial. */
 const Half = transform(float(16), {
