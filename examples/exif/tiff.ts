@@ -52,11 +52,20 @@ const firstDirectory = (endian: "little" | "big", header: Codec.Ref<number>) => 
   const [i16, i32] = [Codec.int(16, { endian }), Codec.int(32, { endian })]
   const even = { from: header, align: 2 }
 
+  const counted = <A extends {}>(items: (count: Codec.Ref<number>) => Codec.Codec<A>) =>
+    Codec.transform(
+      extend(struct({ count: derived(u32) }), ({ count }) => ({ items: items(count) })),
+      { decode: (fields) => fields.items, encode: (value: A) => ({ items: value }) }
+    )
+
   /** Up to four bytes lie in the entry itself. */
-  const stored = <A>(items: (count: Codec.Ref<number>) => Codec.Codec<A>) =>
-    extend(struct({ count: derived(u32) }), ({ count }) => ({
-      value: Codec.oneOf([Codec.sized(4, items(count), { trailing: "ignore" }), pointer(u32, items(count), even)])
-    }))
+  const stored = <A extends {}>(items: (count: Codec.Ref<number>) => Codec.Codec<A>) =>
+    struct({
+      value: Codec.oneOf([
+        counted((count) => Codec.sized(4, items(count), { trailing: "ignore" })),
+        counted((count) => pointer(u32, items(count), even))
+      ])
+    })
   const list = <A>(item: Codec.Codec<A>) => stored((count) => array(item, count))
   const ascii = (count: Codec.Ref<number>) =>
     Codec.transform(Codec.string(count, { encoding: "latin1" }), {

@@ -89,6 +89,9 @@ const block = (endian: Endian, interfaces: Codec.Ref<Interfaces>) => {
   return Codec.oneOf([Block, struct({ unfinished: Codec.refine(bytes(), isCut, "the block is not cut short") })])
 }
 
+/** Each one copies the list, so the frames of any more stay as bytes. */
+const MAX_INTERFACES = 4096
+
 const initial: { endian: Endian; interfaces: Interfaces } = { endian: "little", interfaces: [] }
 
 export const Pcapng = struct({
@@ -105,7 +108,8 @@ export const Pcapng = struct({
     next: (section, item) => {
       if ("unfinished" in item) return section
       if (item._tag === "Section") return { endian: item.header.body.byteOrder, interfaces: [] }
-      return item._tag === "Interface" ? { ...section, interfaces: [...section.interfaces, item.body] } : section
+      if (item._tag !== "Interface" || section.interfaces.length === MAX_INTERFACES) return section
+      return { ...section, interfaces: [...section.interfaces, item.body] }
     }
   }).pipe(Codec.refine(([first]) => first !== undefined && "header" in first, "expected a whole section header"))
 })

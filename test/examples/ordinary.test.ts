@@ -82,6 +82,12 @@ describe("exif", () => {
     })
   })
 
+  it("has floats in their entry and behind it", () => {
+    const entries = "0001 000b 00000001 3fc00000  0002 000b 00000002 00000032  0003 000c 00000001 0000003a"
+    const bytes = hex(`4d4d 002a 00000008 0003 ${entries} 00000000 3f800000 40000000 3ff8000000000000`)
+    expect(expectKept(Tiff, bytes).tiff.first.entries.map(({ field }) => field.value)).toEqual([[1.5], [1, 2], [1.5]])
+  })
+
   it("leaves a maker note in its place and its byte order", () => {
     const value = expectKept(Photo, around("4d4d 002a 00000008 0001 927c 0007 00000006 0000001a 00000000 a1a2a3a4a5a6"))
     value.exif.first.entries.unshift(text)

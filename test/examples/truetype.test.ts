@@ -143,3 +143,26 @@ print(json.dumps({**raw, "head": raw["head"][24:], "name": str(font["name"].getN
     expect(read(Codec.encodeSync(Font)(value))).toEqual({ ...read(bytes), name: "A longer name" })
   })
 })
+
+it("reads a font whose last table is not padded", () => {
+  const bytes = fixture("variants/wedges.otf")
+  const view = Buffer.from(bytes)
+  const ends = Array.from(
+    { length: bytes[5] },
+    (_, k) => view.readUInt32BE(20 + 16 * k) + view.readUInt32BE(24 + 16 * k)
+  )
+  expect(Math.max(...ends)).toBeLessThan(bytes.length)
+  expect(Codec.decodeSync(Font)(bytes.subarray(0, Math.max(...ends)))).toEqual(Codec.decodeSync(Font)(bytes))
+})
+
+it("puts a collection's signature at its end", () => {
+  const digitalSignature = { _tag: "Signed", data: hex("00000001 0000 0000") }
+  const value = { ...Codec.decodeSync(Font)(fixture("variants/pair.ttc")), majorVersion: 2, digitalSignature }
+  const bytes = Buffer.from(Codec.encodeSync(Font)(value))
+  expect([bytes.toString("latin1", 20, 24), bytes.readUInt32BE(24), bytes.readUInt32BE(28)]).toEqual([
+    "DSIG",
+    8,
+    bytes.length - 8
+  ])
+  expect(Codec.decodeSync(Font)(new Uint8Array(bytes))).toEqual(value)
+})
