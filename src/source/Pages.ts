@@ -1,10 +1,10 @@
-import { inputBytes, viewOf } from "../internal/cursor/bits.js"
+import { viewOf } from "../internal/cursor/bits.js"
 import { allocate } from "../internal/cursor/Writer.js"
 import { Failure, tooLarge } from "../internal/failure/Failure.js"
-import { plural, show } from "../internal/failure/show.js"
 import { Fetch, stoppers } from "./Fetch.js"
 import { PageSet } from "./PageSet.js"
-import { cannotRead, type Source, SourceError } from "./Source.js"
+import { isLater, readExactly } from "./readExactly.js"
+import type { Source } from "./Source.js"
 
 const PAGE = 8192
 
@@ -54,7 +54,7 @@ export class Pages {
   private nextPage = -1
   private ahead = 1
 
-  constructor(private readonly source: Source) {
+  constructor(readonly source: Source) {
     this.size = source.size
   }
 
@@ -101,37 +101,22 @@ export class Pages {
     this.nextPage = stop
     const offset = first * PAGE
     const length = Math.min(stop * PAGE, this.size) - offset
-    const failed = (cause: unknown): never => {
-      const isTold = cause instanceof SourceError && cause.offset === offset && cause.length === length
-      throw isTold ? cause : cannotRead(offset, length, cause instanceof Error ? cause.message : show(cause), { cause })
-    }
-    let answer: ReturnType<Source["read"]>
-    try {
-      answer = this.source.read(offset, length)
-    } catch (cause) {
-      return failed(cause)
-    }
-    if (typeof (answer as Partial<PromiseLike<unknown>> | undefined)?.then !== "function") {
+    const answer = readExactly(this.source, this.size, offset, length)
+    if (!isLater(answer)) {
       if (this.waiting === 0) this.attempt++
       return this.add(offset, length, answer)
     }
-    const done = Promise.resolve(answer)
-      .then((bytes) => this.add(offset, length, bytes), failed)
+    const done = answer
+      .then((bytes) => this.add(offset, length, bytes))
       .finally(() => this.pending.get(first) === until && this.pending.delete(first))
     const until: Fetch = new Fetch(done, stoppers.get(answer))
     this.pending.set(first, until)
     throw new Waiting(until)
   }
 
-  private add(offset: number, length: number, answer: unknown): Chunk {
-    const bytes = inputBytes(answer)
-    let problem: string | undefined
-    if (this.source.size !== this.size) problem = `its size has changed from ${this.size} to ${show(this.source.size)}`
-    else if (bytes === undefined) problem = `read gave ${show(answer)}, not bytes`
-    else if (bytes.length !== length) problem = `read gave ${plural(bytes.length, "byte")}`
-    if (problem !== undefined) throw cannotRead(offset, length, problem)
+  private add(offset: number, length: number, bytes: Uint8Array): Chunk {
     this.evict()
-    const chunk: Chunk = { start: offset, bytes: bytes!, length, used: this.attempt, overruns: 0 }
+    const chunk: Chunk = { start: offset, bytes, length, used: this.attempt, overruns: 0 }
     for (let page = offset / PAGE; page * PAGE < offset + length; page++) {
       this.byPage.set(page, chunk)
       if (this.seen.add(page)) this.fetched += Math.min(PAGE, this.size - page * PAGE)

@@ -3,6 +3,7 @@ import type { File } from "effect/FileSystem"
 import * as Option from "effect/Option"
 import type { PlatformError } from "effect/PlatformError"
 import { stoppers } from "./Fetch.js"
+import { modified } from "./readExactly.js"
 import { cannotRead, type Source, type SourceError } from "./Source.js"
 
 /**
@@ -11,6 +12,8 @@ import { cannotRead, type Source, type SourceError } from "./Source.js"
  */
 const identityOf = ({ dev, ino, birthtime }: File.Info): string =>
   [dev, Option.getOrUndefined(ino), Option.getOrUndefined(birthtime)?.getTime()].join()
+
+const modifiedAt = ({ mtime }: File.Info): number | undefined => Option.getOrUndefined(mtime)?.getTime()
 
 const readAt = (file: File, offset: number, length: number): Effect.Effect<Uint8Array, PlatformError> =>
   Effect.gen(function* () {
@@ -56,6 +59,7 @@ export const fromFile = (file: File): Effect.Effect<Source, PlatformError> =>
         Effect.flatMap(([bytes, now]) => {
           if (identityOf(now) !== identity) return Effect.fail(cannotRead(offset, length, "the file has been closed"))
           source.size = Number(now.size)
+          if (modifiedAt(now) !== modifiedAt(info)) modified.add(source)
           return Effect.succeed(bytes)
         })
       )

@@ -15,8 +15,11 @@ import { runReading, toError } from "./run.js"
 import { asSource, type BlobLike, type Source, type SourceError } from "./Source.js"
 import { SourceReader } from "./SourceReader.js"
 
+export { encodeSource } from "./encodeSource.js"
 export { fromFile } from "./fromFile.js"
+export { payload } from "./payload.js"
 export { type Source, SourceError } from "./Source.js"
+export { toStream } from "./toStream.js"
 
 /**
  * Decodes from a `Blob` or a `Source`, and fetches only what the codec reads. Put `lazy` around what may not be needed.

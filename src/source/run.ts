@@ -1,5 +1,5 @@
 import * as Effect from "effect/Effect"
-import type { Reading } from "../combinators/lazy/Snapshot.js"
+import type { Reading } from "../combinators/lazy/Site.js"
 import { ResumeStack } from "../integrations/frames/ResumeStack.js"
 import type { DecodeError } from "../internal/failure/errors.js"
 import { isFailure, toDecodeError } from "../internal/failure/Failure.js"

@@ -4,9 +4,12 @@ import { fillBits } from "../../internal/cursor/writing.js"
 import { trace } from "../../internal/failure/Failure.js"
 import { blame } from "../../internal/layout/blame.js"
 import { Label } from "../../internal/layout/Block.js"
+import { type Gaps, gapsOf, gathering, type Running } from "../../internal/layout/gaps.js"
 import { blockOf, linkerOf } from "../../internal/layout/Linker.js"
 import { hasMarksSince, lastSerial, markCount } from "../../internal/layout/linking.js"
-import { type Algorithm, type Hole, type Plan, type Sum, sumOf, valueFor } from "./sum.js"
+import { type Algorithm, continues, type Hole, inTypeOf, type Plan, type Sum, sumOf, valueFor } from "./sum.js"
+
+type Written = Pick<Writer, "bytes" | "base">
 
 /** The data of one checksum, from where the writer is when it is made. */
 export class Summed {
@@ -47,14 +50,27 @@ export class Summed {
    * the data. Returns the number of the action.
    */
   later(value: unknown, store: (sum: Sum, out: Writer) => boolean, hole?: (from: number, to: number) => Hole): number {
-    const { w } = this
+    const { w, plan } = this
     const block = blockOf(w)
     const [from, to] = [new Label(block, this.start, this.marks), new Label(block, w.position)]
     const sum = this.summer(value)
     const serial = linkerOf(w).next()
+    const algorithm = plan.algorithm.get() as Algorithm
+    // The sum's own field, if it lies inside, still holds zeros.
+    const acrossGaps = (gaps: Gaps, start: number, end: number, own: Hole | undefined): Sum | undefined => {
+      const base = start - (start % 8)
+      const whole = (): Running<Sum> =>
+        gathering(Math.ceil((end - base) / 8), (bytes) => sum({ bytes, base }, start, end, own))
+      const digest = gaps.digestOf(serial, start, end, continues(algorithm, start, end) ? () => algorithm.start!() : whole)
+      return digest === undefined ? undefined : inTypeOf(plan.sum, digest)
+    }
     const run = (out: Writer): boolean => {
       try {
-        return store(sum(out, from.at, to.at, hole?.(from.at, to.at)), out)
+        const [gaps, own] = [gapsOf(out), hole?.(from.at, to.at)]
+        const computed = gaps?.hasGapIn(from.at, to.at)
+          ? acrossGaps(gaps, from.at, to.at, own)
+          : sum(gaps?.stretch(from.at, to.at) ?? out, from.at, to.at, own)
+        return computed === undefined || store(computed, out)
       } catch (thrown) {
         throw blame(thrown, serial)
       }
@@ -63,13 +79,13 @@ export class Summed {
     return serial
   }
 
-  private summer(given: unknown): (out: Writer, from: number, to: number, hole: Hole | undefined) => Sum {
+  private summer(given: unknown): (out: Written, from: number, to: number, hole: Hole | undefined) => Sum {
     const { plan } = this
-    const { lsb } = this.w
+    const { lsb, limits } = this.w
     const algorithm = plan.algorithm.get() as Algorithm
     const value = valueFor(algorithm, plan.inner, given, this.w)
     return (out, from, to, hole) => {
-      const r = new Reader(out.bytes, out.limits)
+      const r = new Reader(out.bytes, limits)
       r.base = out.base
       r.lsb = lsb
       return sumOf(plan, algorithm, r, from, to, value, hole)

@@ -77,7 +77,8 @@ const aroundSlot = (build: (slot: Codec<void>) => unknown, sum: Node, cell: Cell
 /**
  * A checksum of some bytes, which it must not keep or change. It also gets their value, for formats such as gzip that sum
  * what the bytes stand for. With `pad: false` it gets their number of bits too, and the last byte holds what is left of
- * them as a number.
+ * them as a number. To be worked out in pieces over a large file, it needs `start`, which gives an object such as that of
+ * Node's `createHash`. `crc`, `crc32` and `adler32` have one.
  *
  * @example
  * ```ts
@@ -88,11 +89,11 @@ const aroundSlot = (build: (slot: Codec<void>) => unknown, sum: Node, cell: Cell
  * Codec.encodeSync(Checked)(0x0305) // => Uint8Array.of(3, 5, 6)
  * ```
  */
-export type ChecksumAlgorithm<S extends number | bigint | Uint8Array, A = unknown> = (
+export type ChecksumAlgorithm<S extends number | bigint | Uint8Array, A = unknown> = ((
   bytes: Uint8Array,
   value: A,
   bits?: number
-) => S
+) => S) & { readonly start?: (() => { update(bytes: Uint8Array): unknown; digest(): S }) | undefined }
 
 /**
  * Data with a checksum, which encoding works out and decoding checks. The data is padded to whole bytes, unless

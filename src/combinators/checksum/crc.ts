@@ -29,6 +29,18 @@ type Parameters<S> = {
     : NonNullable<CrcOptions<number>[K]>
 }
 
+/** A checksum of all the bytes at once. `start` gives one that takes them piece by piece. */
+type Continuing<S> = ((bytes: Uint8Array) => S) & {
+  readonly start?: () => { update(bytes: Uint8Array): void; digest(): S }
+}
+
+const starter =
+  <S>(initial: S, step: (state: S, bytes: Uint8Array) => S, finish: (state: S) => S): Continuing<S>["start"] & {} =>
+  () => {
+    let state = initial
+    return { update: (bytes) => void (state = step(state, bytes)), digest: () => finish(state) }
+  }
+
 // A reflected CRC shifts its register right and any other shifts it left. With the table and the register of the second
 // kind kept byte-swapped, one loop serves both.
 const swap32 = (x: number): number => (x << 24) | ((x & 0xff00) << 8) | ((x >>> 8) & 0xff00) | (x >>> 24)
@@ -61,9 +73,9 @@ const narrowCrc = ({
     return ((reflectIn === reflectOut ? value : reverseBits(value, width)) ^ xorOut) >>> 0
   }
   const isZlibs = width === 32 && polynomial === 0x04c11db7 && reflectIn
-  const registerAfter = (bytes: Uint8Array, from: number, to: number): number =>
-    (isZlibs && to - from >= ZLIB_FROM ? updateByZlib(start, bytes, from, to) : undefined) ??
-    update((tables ??= buildTables()), start, bytes, from, to)
+  const registerAfter = (bytes: Uint8Array, from: number, to: number, before = start): number =>
+    (isZlibs && to - from >= ZLIB_FROM ? updateByZlib(before, bytes, from, to) : undefined) ??
+    update((tables ??= buildTables()), before, bytes, from, to)
   const over = (bytes: Uint8Array, from: number, to: number): number => finish(registerAfter(bytes, from, to))
   const sum = (bytes: Uint8Array, _?: unknown, bits?: unknown): number => {
     const left = oddBits(bits)
@@ -74,7 +86,8 @@ const narrowCrc = ({
       reflectIn ? shift(register ^ last, left) : swap32(shift(swap32(register) ^ (last << (32 - left)), left))
     )
   }
-  return Object.assign(sum, { "~over": over })
+  const step = (register: number, bytes: Uint8Array): number => registerAfter(bytes, 0, bytes.length, register)
+  return Object.assign(sum, { "~over": over, start: starter(start, step, finish) })
 }
 
 /** How many bits the last byte holds, where `checksummed` says that it is not full. */
@@ -109,16 +122,21 @@ const wideCrc = ({
     return x
   }
   const table = Array.from({ length: 256 }, (_, byte) => shift(BigInt(byte), 8))
-  return (bytes: Uint8Array, _?: unknown, bits?: unknown) => {
+  const step = (register: bigint, bytes: Uint8Array): bigint => {
+    let x = register
+    for (const byte of bytes) x = table[Number(x & 255n) ^ (reflectIn ? byte : reverseBits(byte, 8))] ^ (x >> 8n)
+    return x
+  }
+  const finish = (register: bigint): bigint => (reflectOut ? register : mirror(register)) ^ xorOut
+  const start = mirror(init)
+  const sum = (bytes: Uint8Array, _?: unknown, bits?: unknown): bigint => {
     const left = oddBits(bits)
-    let x = mirror(init)
-    for (const byte of left === 0 ? bytes : bytes.subarray(0, -1)) {
-      x = table[Number(x & 255n) ^ (reflectIn ? byte : reverseBits(byte, 8))] ^ (x >> 8n)
-    }
+    let x = step(start, left === 0 ? bytes : bytes.subarray(0, -1))
     const last = bytes[bytes.length - 1]
     if (left !== 0) x = shift(x ^ BigInt(reflectIn ? last : reverseBits(last, left)), left)
-    return (reflectOut ? x : mirror(x)) ^ xorOut
+    return finish(x)
   }
+  return Object.assign(sum, { start: starter(start, step, finish) })
 }
 
 /**
@@ -134,8 +152,8 @@ const wideCrc = ({
  * ```
  */
 export const crc: {
-  (options: CrcOptions<number>): (bytes: Uint8Array) => number
-  (options: CrcOptions<bigint>): (bytes: Uint8Array) => bigint
+  (options: CrcOptions<number>): Continuing<number>
+  (options: CrcOptions<bigint>): Continuing<bigint>
 } = (options: CrcOptions<number | bigint>): never => {
   const big = typeof options.polynomial === "bigint"
   const unknown = Object.keys(options).find(
@@ -166,7 +184,7 @@ export const crc: {
  * Codec.crc32(new TextEncoder().encode("123456789")) // => 0xcbf43926
  * ```
  */
-export const crc32: (bytes: Uint8Array) => number = /* @__PURE__ */ crc({
+export const crc32: Continuing<number> = /* @__PURE__ */ crc({
   width: 32,
   polynomial: 0x04c11db7,
   init: 0xffffffff,
@@ -174,9 +192,9 @@ export const crc32: (bytes: Uint8Array) => number = /* @__PURE__ */ crc({
   xorOut: 0xffffffff
 })
 
-const adlerOver = (bytes: Uint8Array, from: number, to: number): number => {
-  let a = 1
-  let b = 0
+const adlerOver = (bytes: Uint8Array, from: number, to: number, before = 1): number => {
+  let a = before & 0xffff
+  let b = before >>> 16
   // 3,800 bytes keep both sums within a signed 32-bit integer.
   for (let start = from; start < to; start += 3800) {
     for (let k = start, end = Math.min(start + 3800, to); k < end; k++) b += a += bytes[k]
@@ -196,7 +214,7 @@ const adlerOver = (bytes: Uint8Array, from: number, to: number): number => {
  * Codec.adler32(new TextEncoder().encode("Wikipedia")) // => 0x11e60398
  * ```
  */
-export const adler32: (bytes: Uint8Array) => number = /* @__PURE__ */ Object.assign(
+export const adler32: Continuing<number> = /* @__PURE__ */ Object.assign(
   (bytes: Uint8Array) => adlerOver(bytes, 0, bytes.length),
-  { "~over": adlerOver }
+  { "~over": adlerOver, start: /* @__PURE__ */ starter(1, (before, bytes) => adlerOver(bytes, 0, bytes.length, before), Number) }
 )

@@ -3,6 +3,7 @@ import { Reader } from "../../internal/cursor/Reader.js"
 import { skipBits, spanOf } from "../../internal/cursor/reading.js"
 import { Failure } from "../../internal/failure/Failure.js"
 import { toHex } from "../../internal/failure/show.js"
+import type { Running } from "../../internal/layout/gaps.js"
 import { agrees } from "../../internal/parts/determinant.js"
 import { domainOf, type Node, type NodeSpec } from "../../internal/tree/Node.js"
 import { readBack } from "../../internal/tree/readBack.js"
@@ -15,6 +16,7 @@ export interface Algorithm {
   (bytes: Uint8Array, value: unknown, bits?: number): Sum
   /** The same for part of an array, where it has no use for the value. */
   readonly "~over"?: (bytes: Uint8Array, start: number, end: number) => Sum
+  readonly start?: (() => Running<Sum>) | undefined
 }
 
 /** How the node runs, which depends on where its sum is. */
@@ -89,10 +91,23 @@ export const sumOf = (
   return inTypeOf(sum, pad ? algorithm(bytes, value) : algorithm(bytes, value, end - start))
 }
 
+/** Whether the sum of these bits can be worked out in pieces. */
+export const continues = (algorithm: Algorithm, from: number, to: number): boolean =>
+  typeof algorithm.start === "function" && from % 8 === 0 && to % 8 === 0
+
+/** The reader of a source. It gives `undefined` where the data is better taken as a whole. */
+export interface ReadsInPieces {
+  digestSince?(start: number, algorithm: Algorithm, own: readonly [Hole, number] | undefined): Sum | undefined
+}
+
 /** Passes the padding of data that began at `start`, and gives its sum. */
 export const sumRead = (plan: Plan, r: Reader, start: number, value: unknown, hole?: Hole): Sum => {
   if (plan.pad) skipBits(r, (start - r.position) & 7)
-  return sumOf(plan, plan.algorithm.get() as Algorithm, r, start, r.position, value, hole)
+  const algorithm = plan.algorithm.get() as Algorithm
+  const digest = continues(algorithm, start - r.base, r.position - r.base)
+    ? (r as Reader & ReadsInPieces).digestSince?.(start, algorithm, hole && [hole, plan.sum!.min])
+    : undefined
+  return digest === undefined ? sumOf(plan, algorithm, r, start, r.position, value, hole) : inTypeOf(plan.sum, digest)
 }
 
 export const takesValue = (algorithm: Algorithm): boolean => algorithm.length !== 1 && algorithm["~over"] === undefined

@@ -6,12 +6,20 @@ import type { Key } from "../../internal/failure/Failure.js"
 import type { Read } from "../../internal/tree/Node.js"
 import type { Cell } from "../../internal/tree/refs.js"
 
+/** A read that may have to be tried again, when its source has fetched more. */
+export interface Reading {
+  readonly r: Reader
+  readonly attempt: () => unknown
+}
+
 /** What a `lazy` knows of its content on one engine. */
 export interface Content {
   readonly read: Read
   readonly cells: ReadonlyArray<Cell>
   readonly looksOut: boolean
 }
+
+export type ReadAhead = (place: { reading(read: Read): Reading }, read: Read) => (() => unknown) | undefined
 
 /** What the lazy values of one run share. Their budgets are one, so that many reads of one target add up. */
 export class Run {
@@ -23,8 +31,11 @@ export class Run {
   computed: Map<unknown, ReadonlyArray<() => void>> | undefined = undefined
   /** The trail for content with no lazy values in it, where no path is asked for. */
   pathless: Trail | undefined = undefined
+  /** While `encodeSource` runs, it does the reading from a source, and gives the outcome as a function. */
+  readonly readAhead: ReadAhead | undefined
 
-  constructor(r: Reader & { readonly spawn?: () => Reader }) {
+  constructor(r: Reader & { readonly spawn?: () => Reader; readonly readAhead?: ReadAhead }) {
+    this.readAhead = r.readAhead
     this.spent = new Spent(r.spent?.first)
     this.limits = r.limits
     this.copies = r.copies

@@ -9,13 +9,7 @@ import { frameOf } from "../../internal/layout/frames.js"
 import { chargeReread } from "../../internal/layout/reread.js"
 import type { Read } from "../../internal/tree/Node.js"
 import { saveCells, withCells } from "../../internal/tree/refs.js"
-import { type Content, type Site, siteOf } from "./Site.js"
-
-/** A read that may have to be tried again, when its source has fetched more. */
-export interface Reading {
-  readonly r: Reader
-  readonly attempt: () => unknown
-}
+import { type Content, type Reading, type Site, siteOf } from "./Site.js"
 
 const NO_VALUES: ReadonlyArray<unknown> = []
 
@@ -74,6 +68,8 @@ export class Snapshot {
 
   /** A reading that must not wait. A source that would make it wait says so in an error of its own. */
   readNow(read: Read): unknown {
+    const fetched = this.site.run.readAhead?.(this, read)
+    if (fetched !== undefined) return fetched()
     const spent = new Spent()
     const r = this.open(spent)
     try {

@@ -5,6 +5,7 @@ import type { Writer } from "../../internal/cursor/Writer.js"
 import { expected, invalid, isFailure, toDecodeError } from "../../internal/failure/Failure.js"
 import { mistake } from "../../internal/failure/mistakes.js"
 import { claimAll, frameOf, inputOf, Place } from "../../internal/layout/frames.js"
+import type { Links } from "../../internal/layout/linking.js"
 import { mayLookOut } from "../../internal/layout/regions.js"
 import { creditSkipped } from "../../internal/layout/reread.js"
 import { emitBranches } from "../../internal/parts/control.js"
@@ -23,6 +24,7 @@ import {
   LEAVES,
   type Node,
   nodeOf,
+  PENDS,
   type Read,
   type ReadBack,
   RESHAPES,
@@ -141,18 +143,23 @@ const lazyBack =
     return isMisfit(seen) ? asInside(seen) : lazyOf(() => seen)
   }
 
+/** Whether `encodeSource` leaves it where it is. Then the linker works out the sizes around it. */
+const mayBeLarge = (inner: Node): boolean => inner.max > 8 * 0x20000
+
 const lazyWriter = (inner: Node, engine: Engine): Write => {
   const write = engine.writer(inner)
-  let twin: Twin | null | undefined
+  let inMemory: Twin | null | undefined
   /** Writes an unread value without decoding it, where that means the same. */
   const copies = (w: Writer, value: Deferred): boolean => {
     const { inner: source, snapshot, engine: reading } = value["~effect-bitcodec/Lazy"]
     if (!isSameCodec(source?.shape, inner.shape) || snapshot?.site.mark.lsb !== w.lsb) return false
-    if (twin === undefined) twin = inner.once(twinOf, (): Twin | null => twinOf(inner) ?? null)
+    if (inMemory === undefined) inMemory = inner.once(twinOf, (): Twin | null => twinOf(inner) ?? null)
+    const refer = mayBeLarge(inner) ? (w.linker as Links | undefined)?.refer : undefined
+    const twin = refer === undefined ? inMemory : inner.once(refer, (): Twin | null => twinOf(inner, refer) ?? null)
     if (twin === null) return false
     const { node, cells, isVerbatim } = twin
     for (const cell of cells) if (!holdsTheSame(cell, snapshot)) return false
-    if (isVerbatim && snapshot.copyTo(w)) return true
+    if (isVerbatim && refer === undefined && snapshot.copyTo(w)) return true
     engine.writer(node)(
       w,
       orInvalid(() => snapshot.readNow(reading.reader(node)))
@@ -214,7 +221,7 @@ export const lazy = <A>(codec: Codec<A>): Codec<Lazy<A>> => {
     label: `lazy(${inner.label})`,
     shape: { kind: "Lazy", inner },
     kit: { trailOf, emitTrail },
-    traits: LAZY | RESHAPES,
+    traits: LAZY | RESHAPES | (mayBeLarge(inner) ? PENDS : 0),
     readBack: lazyBack(inner, cells),
     reader: (engine) => lazyReader(inner, cells, skipper(engine), engine),
     writer: (engine) => lazyWriter(inner, engine),

@@ -7,6 +7,7 @@ import type { Node, Write } from "../tree/Node.js"
 import { UNSET } from "../tree/refs.js"
 import { blame } from "./blame.js"
 import { type Block, Label, type Mark } from "./Block.js"
+import { firstPosition } from "./gaps.js"
 import { whenLinked } from "./linkedCells.js"
 import { patch } from "./scope.js"
 
@@ -75,7 +76,7 @@ export class Link implements Mark {
   refill(w: Writer): boolean {
     if (this.fill === undefined) return false
     if (Number.isNaN(this.base)) return true
-    if (((this.base - w.base) & 7) !== 0 || this.at < w.base) {
+    if (((this.base - w.base) & 7) !== 0 || this.at < firstPosition(w)) {
       throw blame(invalid("the sum and its data lie in regions that start at different bits of a byte"), this.serial)
     }
     if (this.at < w.position) this.overwrite(w)

@@ -6,6 +6,7 @@ import type { Node, Write } from "../tree/Node.js"
 import { blame, explain, isBlamed } from "./blame.js"
 import { type Block, Label, Region, Target } from "./Block.js"
 import { Errands } from "./Errands.js"
+import type { Refer } from "./gaps.js"
 import { Guesses } from "./Guesses.js"
 import { handOver } from "./handOver.js"
 import { type Shortcut, SlowDown } from "./haste.js"
@@ -36,6 +37,8 @@ export class Linker implements Links {
   readonly errands: Errands = new Errands()
   /** What `share` knows of the targets so far. */
   shared: object | undefined = undefined
+  /** Set where payloads are left out of the output. It lasts for more than one value. */
+  refer: Refer | undefined = undefined
   /** In a walk that looks for the field behind a failure: that field's number, and what to throw there. */
   private trap = -1
   private trapped: Failure | undefined = undefined
@@ -142,7 +145,7 @@ export class Linker implements Links {
     const isOpen = thrown instanceof SlowDown || isBlamed(thrown) || (isFailure(thrown) && this.guesses !== undefined)
     if (redo === undefined || !isOpen) {
       const trapAt = (fresh: Writer, trap: number, trapped: Failure): void =>
-        void Object.assign(linkerOf(fresh), { trap, trapped, guesses: this.guesses?.again() })
+        void Object.assign(linkerOf(fresh), { trap, trapped, refer: this.refer, guesses: this.guesses?.again() })
       throw this.trapped === undefined ? explain(thrown, w, start, walk, trapAt) : thrown
     }
     this.reset()

@@ -8,6 +8,7 @@ import { showApart } from "../tree/showApart.js"
 import { blame } from "./blame.js"
 import { type Block, type CheckAction, Label, type Region } from "./Block.js"
 import { frameOf, Place } from "./frames.js"
+import { gapsOf } from "./gaps.js"
 import { blockBehind } from "./HastyPlace.js"
 import { withLinkedCells } from "./linkedCells.js"
 import { blockOf, linkerOf } from "./Linker.js"
@@ -79,8 +80,8 @@ export const checkAction = (
   const saved = saveCells(cells)
   /** Returns `false` if it needs what the caller writes next. */
   const attempt: CheckAction["run"] = (out, region, whole, follows) => {
-    const r = readerOf(out, region, whole, follows)
     const [at, origin, reached = 0] = where()
+    const r = gapsOf(out)?.readerAt(at, region, whole, follows) ?? readerOf(out, region, whole, follows)
     passTrailers(r, region, reached)
     r.lsb = lsb
     r.origin = origin
@@ -101,7 +102,7 @@ export const checkAction = (
   const run: CheckAction["run"] = (out, region, whole, follows) => {
     const once = (): boolean => attempt(out, region, whole, follows)
     try {
-      return follows === "bit" && out.bit !== 0 ? withinByte(out, once) : once()
+      return follows === "bit" && out.bit !== 0 ? withinByte(out, once) : (gapsOf(out)?.settle(once) ?? once())
     } catch (thrown) {
       throw blame(thrown, serial)
     }

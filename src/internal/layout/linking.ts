@@ -2,6 +2,7 @@ import type { Follows, Linking, Writer } from "../cursor/Writer.js"
 import type { Node, Write } from "../tree/Node.js"
 import type { Block, Region } from "./Block.js"
 import type { Errands } from "./Errands.js"
+import type { Refer } from "./gaps.js"
 import type { Link } from "./Link.js"
 import type { OpenCheck } from "./waiting.js"
 
@@ -19,6 +20,7 @@ export interface Links extends Linking {
   closeRegion(w: Writer, start: number, fit: Region["fit"]): Region | undefined
   runErrands(w: Writer, follows: Follows, fit?: Region["fit"]): void
   readonly errands: Errands
+  readonly refer: Refer | undefined
   /** Makes a region that waits a mark of the present block. Its stand-in runs from `position` to the writer's. */
   nest(w: Writer, region: Region, position: number): void
   /** Leaves a field to be written later. With no `position`, zeros stand in for it here. */

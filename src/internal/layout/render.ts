@@ -5,6 +5,7 @@ import { fillBits, padToByte, putBytes } from "../cursor/writing.js"
 import { invalid, limitExceeded } from "../failure/Failure.js"
 import { blame, REGION } from "./blame.js"
 import type { Block, CheckAction, Region, SumAction, Target } from "./Block.js"
+import { firstPosition, gapsOf } from "./gaps.js"
 import { endOf } from "./place.js"
 import { takesZeros, writeApart } from "./scope.js"
 import type { WaitingCheck } from "./waiting.js"
@@ -72,7 +73,8 @@ const renderOverlap = (w: Writer, heap: Uint8Array, target: Target, before: Targ
   const shared = Math.min((w.position - target.at) / 8, bytes.length)
   putBytes(w, bytes.subarray(shared))
   const run: CheckAction["run"] = (out, region) => {
-    const r = Object.assign(new Reader(out.bytes, out.limits), { base: out.base, lsb: region.lsb })
+    const written = gapsOf(out)?.stretch(target.at, target.at + shared * 8) ?? out
+    const r = Object.assign(new Reader(written.bytes, out.limits), { base: written.base, lsb: region.lsb })
     r.seek(target.at)
     const there = takeBytes(r, shared)
     for (let k = 0; k < shared; k++) {
@@ -92,7 +94,7 @@ const renderOverlap = (w: Writer, heap: Uint8Array, target: Target, before: Targ
 
 const requirePlace = (w: Writer, target: Target, region: Region): void => {
   const { at, offset, serial } = target
-  if (!(at >= Math.max(region.anchorAt, w.base))) {
+  if (!(at >= Math.max(region.anchorAt, firstPosition(w)))) {
     throw blame(invalid(`the offset ${offset} lies before the start of its region`), serial)
   }
   if ((at - w.position) / 8 > w.limits.maxRereadBytes + MAX_GAP_BYTES) {
