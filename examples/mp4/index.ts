@@ -1,5 +1,6 @@
 // MP4, from ISO/IEC 14496-12. The body of every box is lazy, so a film of any size can be opened from a source.
 import * as Codec from "effect-bitcodec"
+import { payload } from "effect-bitcodec/source"
 
 const { array, compute, derived, extend, lazy, sized, struct, union } = Codec
 
@@ -21,6 +22,14 @@ const SampleSizes = extend(struct({ flags: u32, common: u32, count: u32 }), ({ c
     compute([common, count], (size, n) => (size === 0 ? n : 0))
   )
 }))
+const Long = Codec.refine(u64, (n) => n <= Number.MAX_SAFE_INTEGER, "the offset is too large").pipe(
+  Codec.transform({ decode: Number, encode: (n: number) => BigInt(n) })
+)
+/** Where the chunks of a track are in the file. */
+const chunkOffsets = (offset: Codec.Codec<number>) =>
+  struct({ flags: u32, offsets: array(offset, u32), rest: Codec.bytes() })
+const ChunkOffsets = chunkOffsets(u32)
+const Unknown = struct({ data: payload() })
 const Container = struct({ boxes: array(Codec.suspend(() => Box)) })
 
 const containers = ["moov", "trak", "edts", "mdia", "minf", "dinf", "stbl", "mvex", "moof", "traf"]
@@ -36,7 +45,8 @@ export type Body =
   | ({ _tag: "Timing" } & typeof Timing.Type)
   | ({ _tag: "Handler" } & typeof Handler.Type)
   | ({ _tag: "SampleSizes" } & typeof SampleSizes.Type)
-  | { _tag: "Unknown"; tag: string; data: Uint8Array }
+  | ({ _tag: "ChunkOffsets" | "LongChunkOffsets" } & typeof ChunkOffsets.Type)
+  | ({ _tag: "Unknown"; tag: string } & typeof Unknown.Type)
 
 export interface Box {
   /** The form of its size: 32 bits, 64 bits, or none because it runs to the end of the file. */
@@ -53,9 +63,11 @@ const body = (type: Codec.Ref<string>): Codec.Codec<Body> =>
       FileType: ["ftyp", FileType],
       Timing: ["timing", Timing],
       Handler: ["hdlr", Handler],
-      SampleSizes: ["stsz", SampleSizes]
+      SampleSizes: ["stsz", SampleSizes],
+      ChunkOffsets: ["stco", ChunkOffsets],
+      LongChunkOffsets: ["co64", chunkOffsets(Long)]
     },
-    { fallback: struct({ data: Codec.bytes() }) }
+    { fallback: Unknown }
   )
 
 // A size counts the box's own header.
@@ -84,7 +96,37 @@ export const Box: Codec.Codec<Box> = union(
   { Last: [0, Last], Large: [1, Large], Compact: [2, Compact] }
 )
 
-export const Mp4 = array(Box)
+export interface TopBox extends Box {
+  /** For `mdat`: where the offsets in other boxes expect its data to start. */
+  dataOffset?: number | undefined
+}
+
+const Start = extend(struct({ here: Codec.position, size: u32, type: FourCC }), ({ here }) => ({
+  at: Codec.computed(here)
+}))
+
+/** A box of the file itself. Media data that has moved is refused, because the offsets that lead to it would be wrong. */
+const TopBox: Codec.Codec<TopBox> = struct({
+  here: Codec.position,
+  dataOffset: Codec.peek(Start, ({ at, size, type }) => (type === "mdat" ? at + (size === 1 ? 16 : 8) : undefined)),
+  box: Box
+}).pipe(
+  extend(({ here, dataOffset, box }) => ({
+    inPlace: Codec.ensure(
+      compute(
+        [here, dataOffset, box],
+        (at, wanted, { _tag, type }) => type !== "mdat" || wanted === at + (_tag === "Large" ? 16 : 8)
+      ),
+      "the media data does not start at its dataOffset, so the chunk offsets would miss it. Use relocate"
+    )
+  })),
+  Codec.transform({
+    decode: ({ dataOffset, box }): TopBox => (dataOffset === undefined ? box : { ...box, dataOffset }),
+    encode: ({ dataOffset, ...box }) => ({ dataOffset, box })
+  })
+)
+
+export const Mp4 = array(TopBox)
 
 /** The boxes at a path such as `["moov", "trak"]`. It reads only the containers on the way. */
 export const find = (boxes: ReadonlyArray<Box>, [type, ...below]: ReadonlyArray<string>): Array<Box> =>

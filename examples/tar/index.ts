@@ -1,61 +1,79 @@
-// tar, in the ustar layout of POSIX.1. A pax or GNU extension is an entry of its own, whose data is left as bytes.
+// tar: members of a header and data, in blocks of 512 bytes. An entry is one file, with its real name and numbers.
 import * as Result from "effect/Result"
 import * as Codec from "effect-bitcodec"
+import { payload } from "effect-bitcodec/source"
+import { applied, type Extension, type Fields, isExtension, split } from "./extensions.js"
+import { BLOCK, Header } from "./header.js"
 
-const { enumeration, string, struct } = Codec
+const { bytes, compute, extend, peek, struct, terminated } = Codec
 
-const BLOCK = 512
+export { Header }
 
-const text = (size: number): Codec.Codec<string> => string(size, { pad: 0 })
+const Fill = Codec.align(BLOCK * 8)
 
-/** Octal digits, and then `end`. Writers differ in their zeros and spaces, and leave a field empty for 0. */
-const octal = (size: number, end = "\0"): Codec.Codec<number> =>
-  Codec.transformOrFail(string(size, { encoding: "latin1" }), {
-    decode: (field) => {
-      const digits = /^ *([0-7]*) *$/.exec(field.split("\0")[0])?.[1]
-      return digits === undefined ? Result.fail("expected octal digits") : Result.succeed(Number(`0o0${digits}`))
-    },
-    encode: (n) =>
-      Number.isInteger(n) && n >= 0 && n < 8 ** (size - end.length)
-        ? Result.succeed(n.toString(8).padStart(size - end.length, "0") + end)
-        : Result.fail(`${n} does not fit in ${size - end.length} octal digits`)
+const Extended = extend(struct({ header: Header }), ({ header }) => ({
+  data: bytes(compute([header], ({ size }) => size)),
+  fill: Fill
+}))
+
+const Type = Codec.only([Codec.padding(156 * 8), Codec.string(1, { encoding: "latin1" })])
+
+/** The map of one of GNU's sparse files goes on in more blocks, for as long as a byte in the one before says so. */
+const sparseMap = (header: Codec.Ref<Header>) =>
+  Codec.loop({
+    initial: compute([header], ({ type, rest }) => type === "S" && rest[137] > 0),
+    item: () => bytes(BLOCK),
+    next: (_, block) => block[504] > 0,
+    done: (goesOn) => !goesOn
   })
 
-const types = { file: "0", link: "1", symlink: "2", character: "3", block: "4", directory: "5", fifo: "6" }
+/** A hard link or a directory may state a size, but has no data. */
+const dataSize = (stored: Header, extensions: Array<Extension>): number => {
+  const { type, size } = Result.getOrUndefined(applied(stored, extensions))?.header ?? stored
+  return type === "link" || type === "directory" ? 0 : size
+}
 
-export const Header = Codec.checksummed(
-  (checksum) =>
-    struct({
-      name: text(100),
-      mode: octal(8),
-      uid: octal(8),
-      gid: octal(8),
-      size: octal(12),
-      modified: octal(12),
-      checksum,
-      type: enumeration(string(1), types, { open: true }),
-      linkName: text(100),
-      format: enumeration(string(8), { posix: "ustar\x0000", gnu: "ustar  \0" }),
-      user: text(32),
-      group: text(32),
-      deviceMajor: octal(8),
-      deviceMinor: octal(8),
-      prefix: text(155),
-      unused: Codec.padding(12 * 8)
-    }),
-  // The algorithm sees zeros in the place of the sum, which tar counts as eight spaces.
-  { sum: octal(8, "\0 "), algorithm: (block) => block.reduce((sum, byte) => sum + byte, 8 * 0x20) }
+const Members = struct({
+  extensions: terminated(
+    Extended,
+    peek(Type, (type) => !isExtension(type))
+  ),
+  header: Header
+}).pipe(
+  extend(({ extensions, header }) => ({
+    sparseMap: sparseMap(header),
+    data: payload(compute([header, extensions], dataSize)),
+    fill: Fill
+  }))
 )
 
-export const Entry = Codec.extend(struct({ header: Header }), ({ header }) => ({
-  data: Codec.bytes(Codec.compute([header], ({ size }) => size)),
-  fill: Codec.align(BLOCK * 8)
-}))
-export type Entry = typeof Entry.Type
+export interface Entry {
+  /** With the real name, link, owner, size and time, wherever they are stored. Edit them here. */
+  readonly header: Header
+  readonly data: (typeof Members.Type)["data"]
+  /** The members before the header, as they were read. */
+  readonly extensions?: Array<Extension>
+  /** What the stored header had in the fields that those replace. */
+  readonly short?: Fields
+  readonly sparseMap?: Array<Uint8Array>
+}
 
-/** Two blocks of zeros end the archive. `filler` is what a writer adds to reach its record size, and may be empty. */
+export const Entry: Codec.Codec<Entry> = Codec.transformOrFail(Members, {
+  decode: (members) =>
+    Result.map(applied(members.header, members.extensions), (real): Entry => ({ ...members, ...real })),
+  encode: ({ header, data, extensions = [], short = {}, sparseMap: blocks = [] }) =>
+    Result.map(split(header, short, extensions), (stored) => ({ ...stored, sparseMap: blocks, data }))
+})
+
+/** A block of zeros ends the entries, and so does the end of the file. */
+const AtEnd = peek(
+  Codec.optional(bytes(BLOCK)),
+  (next) => next._tag === "None" || next.value.every((byte) => byte === 0)
+)
+
+/** `end` is all that follows: as a rule two blocks of zeros, and more up to the writer's record size. */
 export const Tar = struct({
-  entries: Codec.terminated(Entry, Codec.magic(new Uint8Array(2 * BLOCK))),
-  filler: Codec.bytes()
+  entries: terminated(Entry, AtEnd),
+  end: Codec.withDefault(payload(), Codec.decodeSync(payload())(new Uint8Array(2 * BLOCK)))
 })
 export type Tar = typeof Tar.Type

@@ -10,18 +10,19 @@ export const u64 = Codec.bigUint(64, { endian: "little" }).pipe(
   Codec.transform({ decode: Number, encode: (n: number) => BigInt(n) })
 )
 
-/** Both headers of an entry have these. */
-export const Format = struct({
-  versionNeeded: u16,
-  flags: Codec.lsbFirst(
-    struct({ encrypted: bool, level: uint(2), descriptor: bool, middle: uint(7), utf8: bool, high: uint(4) })
-  ),
-  method: Codec.enumeration(u16, { stored: 0, deflated: 8 }, { open: true }),
-  modified: Codec.lsbFirst(
-    struct({ twoSeconds: uint(5), minute: uint(6), hour: uint(5), day: uint(5), month: uint(4), since1980: uint(7) })
-  )
-})
+export const Flags = Codec.lsbFirst(
+  struct({ encrypted: bool, level: uint(2), descriptor: bool, middle: uint(7), utf8: bool, high: uint(4) })
+)
+export const Method = Codec.enumeration(u16, { stored: 0, deflated: 8 }, { open: true })
+export const Modified = Codec.lsbFirst(
+  struct({ twoSeconds: uint(5), minute: uint(6), hour: uint(5), day: uint(5), month: uint(4), since1980: uint(7) })
+)
+
+export const Format = struct({ versionNeeded: u16, flags: Flags, method: Method, modified: Modified })
 export type Format = typeof Format.Type
+
+/** In a field of 32 bits, this says that the number is in a ZIP64 field or record. */
+export const ONES = 0xffffffff
 
 export const ZIP64_EXTRA = 1
 export const Extra = struct({ id: u16, data: Codec.bytes(u16) })

@@ -1,65 +1,81 @@
-// The local header of an entry, its data and its data descriptor. The directory is the authority on what they repeat.
-import * as Result from "effect/Result"
+// The local header of an entry, its data and its data descriptor: APPNOTE 4.3.7 to 4.3.9. The data stays as it is stored.
 import * as Codec from "effect-bitcodec"
-import { deflateRawSync, inflateRawSync } from "node:zlib"
-import { Extra, Format, text, u16, u32, u64, ZIP64_EXTRA } from "./fields.js"
+import { payload } from "effect-bitcodec/source"
+import { Flags, type Format, Method, Modified, ONES, text, u16, u32, u64 } from "./fields.js"
 
-const { compute, constant, derived, magic, oneOf, padding, sequence, struct } = Codec
+const { compute, constant, derived, extend, magic, oneOf, peek, struct, when } = Codec
 
+/** What the entry's record in the directory says. */
 interface Central extends Record<"crc" | "compressedSize" | "size", Codec.Ref<number>> {
   readonly format: Codec.Ref<Format>
   readonly name: Codec.Ref<string>
 }
 
-const deflate = {
-  encode: (bytes: Uint8Array) => deflateRawSync(bytes),
-  decode: (bytes: Uint8Array, { maxLength }: { maxLength: number }) =>
-    Result.try(() => inflateRawSync(bytes, { maxOutputLength: Math.min(maxLength, 2 ** 31) }))
+/** A field that repeats one of the directory, and follows its edits. It has a value only where it differs. */
+const repeated = <A>(codec: Codec.Codec<A>, central: Codec.Ref<A>) => oneOf([constant(codec, central), codec])
+
+/** A copy, because a view would keep a whole page of the file in memory for each entry. */
+const owned = (size: Codec.Ref<number>) =>
+  Codec.transform(Codec.bytes(size), { decode: (bytes): Uint8Array => bytes.slice(), encode: (bytes) => bytes })
+
+const descriptor = ({ compressedSize, size }: Central) => {
+  // Nothing says how wide the sizes are, but only one width gives those of the directory.
+  const sizes = (bits: 32 | 64, field: Codec.Codec<number>) =>
+    Codec.transform(Codec.sequence([constant(field, compressedSize), constant(field, size)]), {
+      decode: () => bits,
+      encode: (): [] => [],
+      is: (value) => value === bits
+    })
+  return extend(struct({ signed: peek(u32, (next) => next === 0x08074b50) }), ({ signed }) => ({
+    signature: when(signed, magic("PK\x07\x08")),
+    crc: u32,
+    bits: oneOf([sizes(64, u64), sizes(32, u32)])
+  }))
 }
 
-/** Without the ZIP64 field, whose sizes an edit would make wrong. */
-const Extras = Codec.transform(Codec.array(Extra), {
-  decode: (all) => all.filter(({ id }) => id !== ZIP64_EXTRA),
-  encode: (all) => all
-})
-
-const allOf = (...fields: Array<Codec.Codec<void>>) => constant(sequence(fields), [])
-
-export const local = ({ format, name, crc, compressedSize, size }: Central) => {
-  const hasDescriptor = compute([format], ({ flags }) => flags.descriptor)
-  const method = compute([format], (given) => (given.flags.encrypted ? "encrypted" : given.method))
-  const content = Codec.checksummed(Codec.bytes(size), { sum: crc, algorithm: Codec.crc32 })
-
-  // Writers leave zeros or ones in these too, so any value is read.
-  const copy = (field: Codec.Ref<number>) => {
-    const value = compute([hasDescriptor, field], (later, n) => (later ? 0 : n))
-    return oneOf([constant(u32, value), padding(32)])
-  }
-  const descriptor = (long: Codec.Codec<number>) =>
-    allOf(constant(u32, crc), constant(long, compressedSize), constant(long, size))
-  const Descriptor = allOf(oneOf([magic("PK\x07\x08"), padding(0)]), oneOf([descriptor(u32), descriptor(u64)]))
-
-  return struct({
+export const local = (central: Central) =>
+  struct({
     signature: magic("PK\x03\x04"),
-    format: oneOf([constant(Format, format), padding(80)]),
-    crc: copy(crc),
-    compressedSize: copy(compressedSize),
-    size: copy(size),
+    versionNeeded: u16,
+    flags: repeated(
+      Flags,
+      compute([central.format], ({ flags }) => flags)
+    ),
+    method: Method,
+    modified: repeated(
+      Modified,
+      compute([central.format], ({ modified }) => modified)
+    ),
+    crc: u32,
+    compressedSize: u32,
+    size: u32,
     nameLength: derived(u16),
     extraLength: derived(u16)
   }).pipe(
-    Codec.extend(({ nameLength, extraLength }) => ({
-      name: constant(text(format, nameLength), name),
-      extra: Codec.sized(extraLength, Extras),
-      supported: Codec.ensure(
-        compute([method], (one) => one === "stored" || one === "deflated"),
-        "the entry is encrypted, or neither stored nor deflated"
+    extend(({ nameLength, extraLength }) => ({
+      name: constant(text(central.format, nameLength), central.name),
+      extra: owned(extraLength),
+      data: payload(central.compressedSize),
+      descriptor: when(
+        compute([central.format], ({ flags }) => flags.descriptor),
+        descriptor(central)
+      )
+    })),
+    extend((own) => ({
+      sameMethod: Codec.ensure(
+        compute([own.method, central.format], (method, format) => method === format.method),
+        "the local header has another method than the directory"
       ),
-      data: Codec.sized(
-        compressedSize,
-        Codec.dynamic(method, (one) => (one === "stored" ? content : Codec.tunnel(content, deflate)))
+      sameCrc: Codec.ensure(
+        compute([own.crc, own.descriptor, central.crc], (crc, later, wanted) => (later?.crc ?? crc) === wanted),
+        "the local header has another CRC than the directory"
       ),
-      descriptor: Codec.when(hasDescriptor, Descriptor)
+      sameSize: Codec.ensure(
+        compute(
+          [own.size, own.descriptor, central.size],
+          (size, later, wanted) => !!later || size === ONES || size === wanted
+        ),
+        "the local header has another size than the directory"
+      )
     }))
   )
-}

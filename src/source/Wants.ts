@@ -76,7 +76,14 @@ export class Wants {
     )
 
   bytesOf(span: Span): Uint8Array {
-    const read = () => Effect.map(digestOf(new Joined([span]), gathering(span.size, (all) => all)), (all) => () => all)
+    const read = () =>
+      Effect.map(
+        digestOf(
+          new Joined([span]),
+          gathering(span.size, (all) => all)
+        ),
+        (all) => () => all
+      )
     return this.outcomeOf(span.holder, `${span.start} ${span.size}`, read)() as Uint8Array
   }
 }

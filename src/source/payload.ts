@@ -17,11 +17,12 @@ import {
 } from "../internal/parts/determinant.js"
 import { takesTheRest } from "../internal/parts/restRegion.js"
 import { inSequence, wholeBytes } from "../internal/tree/extent.js"
-import { asCodec, Node, nodeOf, PENDS, RESHAPES, SKIPS } from "../internal/tree/Node.js"
+import { asCodec, Node, nodeOf, PENDS, type ReadBack, RESHAPES, SKIPS } from "../internal/tree/Node.js"
 import type { Shape } from "../internal/tree/shape.js"
 import { WRONG_KIND } from "../internal/tree/Trial.js"
 import { bytes } from "../primitives/bytes.js"
 import { putSpan } from "./Gap.js"
+import type { Source } from "./Source.js"
 import { type Span, spanOver } from "./Span.js"
 import { type SourceReader, WHOLE } from "./SourceReader.js"
 import { Stretch } from "./Stretch.js"
@@ -31,7 +32,7 @@ type Payload = {
   readonly size: number
   /** Where it starts in the input. */
   readonly offset: number
-  read(offset: number, length: number): Uint8Array | Promise<Uint8Array>
+  read(offset: number, length: number): ReturnType<Source["read"]>
   readonly BYTES_PER_ELEMENT?: number
 } & { readonly size?: unknown } & { readonly offset?: unknown } & { read?: unknown }
 
@@ -56,9 +57,11 @@ const spanOf = (value: unknown): Span => {
   return span
 }
 
-const readBack = (value: unknown): unknown => {
+const readBack: ReadBack = (value, run) => {
   const span = Stretch.spanOf(value)
-  return span === undefined ? WRONG_KIND : value instanceof Stretch ? value : new Stretch(span, 0)
+  if (span === undefined) return WRONG_KIND
+  // A choice must not hold it against the user's value that it is of another class.
+  return value instanceof Stretch || run.trial?.keepsKeys ? value : new Stretch(span, 0)
 }
 
 const inMemory = (data: unknown): Stretch => new Stretch(spanOver(data as Uint8Array), 0)

@@ -49,7 +49,8 @@ const layouts = {
     ),
   "a region with room left": (data) => sized(12_000, inner(data), { trailing: "ignore" }),
   alignment: (data) => struct({ a: data(u16), gap: Codec.align(4096), b: data(u16), end: Codec.align(64) }),
-  pointers: (data) => struct({ a: pointer(varint, data(u16), { align: 16 }), b: pointer(u32, data(u16), { order: -1 }) }),
+  pointers: (data) =>
+    struct({ a: pointer(varint, data(u16), { align: 16 }), b: pointer(u32, data(u16), { order: -1 }) }),
   "shared targets": (data) => pair(pointer(u32, data(u16), { share: true })),
   "a given offset": (data) => struct({ a: pointer(6000, data(u16)), b: data(u16) }),
   "a trailer": (data) =>
@@ -71,7 +72,8 @@ const layouts = {
   "sums in sums": (data) => withCrc(pair(withCrc(data(u16)))),
   "a sum after a payload": (data) =>
     struct({ a: data(u16), own: withCrc(pointer(u16, Codec.constant(u8, 1))), b: data(u16) }),
-  "a sum of variable width": (data) => lengthPrefixed(u16, checksummed(inner(data), { sum: varint, algorithm: Codec.adler32 })),
+  "a sum of variable width": (data) =>
+    lengthPrefixed(u16, checksummed(inner(data), { sum: varint, algorithm: Codec.adler32 })),
   "a sum inside": (data) =>
     checksummed((sum) => struct({ a: data(u16), sum, b: data(u16) }), { sum: bytes(20), algorithm: sha1 }),
   "a sum in front": (data) =>
@@ -85,7 +87,7 @@ const layouts = {
     struct({ look: Codec.constant(Codec.peek(u32), 0x138802a9), a: data(u16), b: data(u16) }),
   "a view of a payload": (data) =>
     struct({ a: data(u16), b: data(u16), seen: Codec.constant(pointer(2, u8, { view: true }), 2) }),
-  "a choice": (data) => pair(Codec.oneOf([Codec.constant(u8, 0), Codec.only([Codec.constant(u8, 9), data(u16)])])),
+  "a choice": (data) => pair(Codec.oneOf([Codec.constant(u8, 0), Codec.only([Codec.constant(u8, 9), data(u16)])]))
 }
 
 describe.each(Object.entries(layouts))("%s", (_, layout) => {

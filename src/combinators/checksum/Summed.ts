@@ -61,7 +61,12 @@ export class Summed {
       const base = start - (start % 8)
       const whole = (): Running<Sum> =>
         gathering(Math.ceil((end - base) / 8), (bytes) => sum({ bytes, base }, start, end, own))
-      const digest = gaps.digestOf(serial, start, end, continues(algorithm, start, end) ? () => algorithm.start!() : whole)
+      const digest = gaps.digestOf(
+        serial,
+        start,
+        end,
+        continues(algorithm, start, end) ? () => algorithm.start!() : whole
+      )
       return digest === undefined ? undefined : inTypeOf(plan.sum, digest)
     }
     const run = (out: Writer): boolean => {

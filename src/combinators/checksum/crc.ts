@@ -216,5 +216,8 @@ const adlerOver = (bytes: Uint8Array, from: number, to: number, before = 1): num
  */
 export const adler32: Continuing<number> = /* @__PURE__ */ Object.assign(
   (bytes: Uint8Array) => adlerOver(bytes, 0, bytes.length),
-  { "~over": adlerOver, start: /* @__PURE__ */ starter(1, (before, bytes) => adlerOver(bytes, 0, bytes.length, before), Number) }
+  {
+    "~over": adlerOver,
+    start: /* @__PURE__ */ starter(1, (before, bytes) => adlerOver(bytes, 0, bytes.length, before), Number)
+  }
 )

@@ -23,7 +23,12 @@ export const runChecks = (w: Writer, checks: ReadonlyArray<OpenCheck>, follows: 
   checks.filter(({ action, region, whole }) => !action.run(w, region, whole, follows))
 
 /** A reader of a region that has been written out, as part of `whole`. */
-export const readerOf = (w: Pick<Writer, "bytes" | "base" | "index" | "bit" | "limits">, region: Region, whole: Region, follows: Follows): Reader => {
+export const readerOf = (
+  w: Pick<Writer, "bytes" | "base" | "index" | "bit" | "limits">,
+  region: Region,
+  whole: Region,
+  follows: Follows
+): Reader => {
   const r = new Reader(w.bytes, w.limits)
   r.lsb = region.lsb
   r.base = w.base
