@@ -20,7 +20,8 @@ const directory = (base: Codec.Ref<number>, short: Codec.Codec<number>, long: Co
       const first = compute([base, entries, offset], (from, all, last) =>
         all.reduce((least, one) => Math.min(least, from + one.offset), from + last)
       )
-      return { start: derived(computed(first)) }
+      // While encoding, the offsets are not known yet, so this is the number in the value.
+      return { start: computed(first) }
     }),
     extend(({ start }) => ({ before: pointer(0, payload(start), { from: "input" }) }))
   )
@@ -127,7 +128,7 @@ export const Zip: Codec.Codec<Zip> = Codec.transform(trailer(End, { signature: "
   encode: ({ before = NO_PAYLOAD, adjusted = true, comment, zip64, after = NO_BYTES, ...zip }) => {
     const start = before instanceof Uint8Array ? before.length : before.size
     const { entries, end } = widened(zip.entries, start)
-    const [base, listed] = [adjusted ? 0 : start, { entries, before }]
+    const [base, listed] = [adjusted ? 0 : start, { entries, start, before }]
     const locator = { base, end: { versionMadeBy: 45, versionNeeded: 45, directory: listed }, diskCount: 1 }
     const isWide = zip64 || end >= ONES || entries.length >= 0xffff
     return {

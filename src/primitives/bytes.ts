@@ -1,10 +1,11 @@
 import type * as Option from "effect/Option"
 import type { Codec, Size } from "../Codec.js"
 import { copyShifted, emptyLength, isBytes, viewOf } from "../internal/cursor/bits.js"
+import { HUGE_BYTES, hugeKit, meetHuge } from "../internal/engines/huge.js"
 import { expected } from "../internal/failure/Failure.js"
 import { withSize } from "../internal/parts/determinant.js"
 import { type Content, payload } from "../internal/parts/payload.js"
-import { RESHAPES } from "../internal/tree/Node.js"
+import { define, nodeOf, RESHAPES } from "../internal/tree/Node.js"
 import { WRONG_KIND } from "../internal/tree/Trial.js"
 
 const raw: Content<Uint8Array> = {
@@ -17,8 +18,9 @@ const raw: Content<Uint8Array> = {
     return g.value(`r?.copies ? ${g.apply(copyShifted, "u", "i", "0", length)} : ${view}`)
   },
   measure: (value) => {
-    if (isBytes(value)) return value.length || emptyLength(value)
-    throw expected("a Uint8Array", value)
+    if (!isBytes(value)) throw expected("a Uint8Array", value)
+    if (value.length >= HUGE_BYTES) meetHuge()
+    return value.length || emptyLength(value)
   },
   encode: (value, bytes, start, length) => {
     // A call of `set` costs as much as copying a few bytes by hand.
@@ -28,6 +30,11 @@ const raw: Content<Uint8Array> = {
   traits: RESHAPES,
   readBack: (value) =>
     !isBytes(value) ? WRONG_KIND : value.constructor === Uint8Array ? value : viewOf(value, 0, value.length)
+}
+
+const withHugeKit = (codec: Codec<Uint8Array>): Codec<Uint8Array> => {
+  const { max, spec } = nodeOf(codec, "bytes")
+  return max < HUGE_BYTES * 8 ? codec : define({ ...spec, kit: { ...spec.kit, ...hugeKit } })
 }
 
 /**
@@ -44,4 +51,4 @@ const raw: Content<Uint8Array> = {
 export const bytes: {
   (size: Codec<Option.Option<number | bigint>>): Codec<Option.Option<Uint8Array>>
   (size?: Size): Codec<Uint8Array>
-} = (given?: unknown): Codec<never> => withSize(given, (size) => payload("bytes", size, undefined, raw))
+} = (given?: unknown): Codec<never> => withSize(given, (size) => withHugeKit(payload("bytes", size, undefined, raw)))

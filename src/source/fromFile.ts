@@ -13,7 +13,7 @@ import { cannotRead, type Source, type SourceError } from "./Source.js"
 const identityOf = ({ dev, ino, birthtime }: File.Info): string =>
   [dev, Option.getOrUndefined(ino), Option.getOrUndefined(birthtime)?.getTime()].join()
 
-const modifiedAt = ({ mtime }: File.Info): number | undefined => Option.getOrUndefined(mtime)?.getTime()
+const modifiedAt = ({ mtime }: File.Info): number | undefined => mtime && Option.getOrUndefined(mtime)?.getTime()
 
 const readAt = (file: File, offset: number, length: number): Effect.Effect<Uint8Array, PlatformError> =>
   Effect.gen(function* () {

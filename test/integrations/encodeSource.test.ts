@@ -231,6 +231,30 @@ describe("checksums in pieces", () => {
   })
 })
 
+describe("encodeSync of a huge bytes field", () => {
+  const data = new Uint8Array(2 ** 26).fill(7).with(-1, 8)
+
+  it.each([
+    ["a field after it", struct({ data: bytes(u32), end: u8 }), "04000000", "08 09"],
+    ["a prefix that moves it", lengthPrefixed(varint, struct({ end: u8, data: bytes() })), "81808020 09", "07 08"],
+    ["a look at it", struct({ look: Codec.constant(Codec.peek(u8), 7), data: bytes(), end: u8 }), "", "08 09"]
+  ])("gives a buffer of its own, with %s", (_, codec, first, last) => {
+    const out = Codec.encodeSync(codec)({ data, end: 9 })
+    const start = hex(first)
+    expect([out.subarray(0, start.length), out.subarray(-2), out.buffer.byteLength]).toEqual([
+      start,
+      hex(last),
+      out.length
+    ])
+    same(out.subarray(start.length, start.length + data.length), data)
+  })
+
+  it("fails as it does for a small one", () => {
+    const result = Codec.encodeResult(struct({ data: bytes(u32), end: u8 }))({ data, end: 256 })
+    expect(result.failure.path).toEqual(["end"])
+  })
+})
+
 describe("toStream", () => {
   const copied = (source) => Effect.flatMap(encodeSource(payload(u32))(source), all)
 

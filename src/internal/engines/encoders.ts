@@ -2,6 +2,7 @@ import { allocate, Writer } from "../cursor/Writer.js"
 import { isFailure, toEncodeError } from "../failure/Failure.js"
 import { type ResolvedLimits, resolveLimits } from "../failure/limits.js"
 import { isFixed } from "../tree/extent.js"
+import type { Kit } from "../tree/Kit.js"
 import type { Node } from "../tree/Node.js"
 import { compileFixedEncoder, type Outcome, type Runner } from "./entry.js"
 import { type RunOptions, tieredRunner } from "./runners.js"
@@ -95,8 +96,13 @@ export const fixedLength = (node: Node): number | undefined => {
   return node.spec.emitWrite !== undefined && isFixed(extent) ? Math.ceil(extent.min / 8) : undefined
 }
 
+export interface EncoderKit extends Kit {
+  /** With `bytes` that may be huge: see `huge.ts`. */
+  readonly makeWriting?: typeof makeWriting
+}
+
 export const makeEncoder = (node: Node, options: RunOptions, outcome: Outcome): Runner => {
-  const general = makeWriting(node, options, outcome, copyOut)
+  const general = ((node.kit as EncoderKit).makeWriting ?? makeWriting)(node, options, outcome, copyOut)
   const length = fixedLength(node)
   if (length === undefined) return general
   return tieredRunner(
