@@ -45,6 +45,17 @@ const extras = (size: Codec.Ref<number>, compressedSize: Codec.Ref<number>, isFa
   )
 }
 
+/** A record, for nothing but the offset of its local header. */
+export const Placed = Fixed.pipe(
+  extend(({ nameLength, extraLength, commentLength, size, compressedSize, isFar }) => ({
+    near: u32,
+    name: Codec.bytes(nameLength),
+    extra: Codec.sized(extraLength, extras(size, compressedSize, isFar)),
+    comment: Codec.bytes(commentLength)
+  })),
+  extend(({ extra }) => ({ far: Codec.computed(extra.fields.offset) }))
+)
+
 /** Offsets count from `base`. */
 const record = (base: Codec.Ref<number>) =>
   Fixed.pipe(

@@ -1,7 +1,7 @@
 // ZIP archives on one disk, from PKWARE's APPNOTE. Reading starts at the end record, and writing works out every offset.
 import * as Codec from "effect-bitcodec"
 import { payload } from "effect-bitcodec/source"
-import { type Entry, entryFrom } from "./entry.js"
+import { type Entry, entryFrom, Placed } from "./entry.js"
 import { ONES, u16, u32, u64 } from "./fields.js"
 
 const { compute, computed, constant, derived, extend, magic, padding, peek, pointer, position, struct, trailer } = Codec
@@ -10,21 +10,22 @@ export type { Entry }
 export { contentOf, entry, renamed, storedEntry, ZipError } from "./content.js"
 
 /** The directory, and whatever stands before the first entry, such as a program that unpacks the archive. */
-const directory = (base: Codec.Ref<number>, short: Codec.Codec<number>, long: Codec.Codec<number>) =>
-  struct({ count: derived(short) }).pipe(
-    extend(({ count }) => ({ countOnAllDisks: constant(short, count), size: derived(long), offset: derived(long) })),
-    extend(({ count, size, offset }) => ({
-      entries: pointer(offset, Codec.sized(size, Codec.array(entryFrom(base), count)), { from: base, order: 0 })
-    })),
-    extend(({ entries, offset }) => {
-      const first = compute([base, entries, offset], (from, all, last) =>
-        all.reduce((least, one) => Math.min(least, from + one.offset), from + last)
-      )
-      // While encoding, the offsets are not known yet, so this is the number in the value.
-      return { start: computed(first) }
-    }),
-    extend(({ start }) => ({ before: pointer(0, payload(start), { from: "input" }) }))
+const directory = (base: Codec.Ref<number>, short: Codec.Codec<number>, long: Codec.Codec<number>) => {
+  const listOf = <A>(item: Codec.Codec<A>) =>
+    struct({ count: derived(short) }).pipe(
+      extend(({ count }) => ({ countOnAllDisks: constant(short, count), size: derived(long), offset: derived(long) })),
+      extend(({ count, size, offset }) => ({
+        at: computed(offset),
+        items: pointer(offset, Codec.sized(size, Codec.array(item, count)), { from: base, order: 0 })
+      }))
+    )
+  const First = peek(listOf(Placed), ({ at, items }) =>
+    items.reduce((least, { isFar, near, far }) => Math.min(least, isFar ? far : near), at)
   )
+  return extend(struct({ first: First, entries: listOf(entryFrom(base)) }), ({ first }) => ({
+    before: pointer(0, payload(compute([base, first], (from, offset) => from + offset)), { from: "input" })
+  }))
+}
 
 // Offsets count from the start of the file, or after `cat script archive` from the end of the script. Only the distance
 // between a record and the offset that leads to it can tell.
@@ -123,12 +124,13 @@ export const Zip: Codec.Codec<Zip> = Codec.transform(trailer(End, { signature: "
   decode: ({ body, comment, after }): Zip => {
     const { base } = body._tag === "Plain" ? body : body.locator
     const { before, entries } = (body._tag === "Plain" ? body : body.locator.end).directory
-    return { before, adjusted: base === 0, entries, comment, zip64: body._tag === "Zip64", after }
+    return { before, adjusted: base === 0, entries: entries.items, comment, zip64: body._tag === "Zip64", after }
   },
   encode: ({ before = NO_PAYLOAD, adjusted = true, comment, zip64, after = NO_BYTES, ...zip }) => {
     const start = before instanceof Uint8Array ? before.length : before.size
     const { entries, end } = widened(zip.entries, start)
-    const [base, listed] = [adjusted ? 0 : start, { entries, start, before }]
+    const base = adjusted ? 0 : start
+    const listed = { first: start - base, entries: { at: 0, items: entries }, before }
     const locator = { base, end: { versionMadeBy: 45, versionNeeded: 45, directory: listed }, diskCount: 1 }
     const isWide = zip64 || end >= ONES || entries.length >= 0xffff
     return {
