@@ -25,18 +25,10 @@ export class Wants {
   private round = 0
   private readonly known = new Map<object, Map<unknown, { readonly round: number; outcome?: () => unknown }>>()
 
-  /** Runs one round, in which lazy values and payloads ask this for what they must read. */
-  during<A>(body: () => A): A {
-    const outer = present
-    present = this
+  startRound(): void {
     this.jobs = []
     this.hasAdvanced = false
     this.round++
-    try {
-      return body()
-    } finally {
-      present = outer
-    }
   }
 
   private outcomeOf(owner: object, key: unknown, work: () => Effect.Effect<() => unknown, SourceError>): () => unknown {
@@ -91,3 +83,15 @@ export class Wants {
 let present: Wants | undefined
 
 export const presentWants = (): Wants | undefined => present
+
+/** Runs one round, in which lazy values and payloads ask `wants` for what they must read. */
+export const inRound = (wants: Wants, body: () => unknown): void => {
+  const outer = present
+  present = wants
+  wants.startRound()
+  try {
+    body()
+  } finally {
+    present = outer
+  }
+}

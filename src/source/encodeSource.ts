@@ -16,7 +16,7 @@ import { type Findings, GappedWriter } from "./GappedWriter.js"
 import { Joined } from "./Joined.js"
 import { refer } from "./payload.js"
 import type { Source, SourceError } from "./Source.js"
-import { Lacking, presentWants, Wants } from "./Wants.js"
+import { inRound, Lacking, presentWants, Wants } from "./Wants.js"
 
 const isLacking = (): boolean => (presentWants()?.jobs.length ?? 0) > 0
 
@@ -82,7 +82,7 @@ export const encodeSource = <A>(
     const w = new GappedWriter(limits, findings)
     linkerOf(w).refer = refer
     try {
-      findings.wants.during(() => writeScope(w, walk, value, "nothing"))
+      inRound(findings.wants, () => writeScope(w, walk, value, "nothing"))
     } catch (thrown) {
       if (w.jobs.length === 0) throw thrown
     }

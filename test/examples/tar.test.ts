@@ -54,9 +54,7 @@ describe.skipIf(!hasGnuTar)("beside GNU tar", () => {
   it.each(engines)("reads its archive, and writes one that it lists and extracts alike (%o)", (options) => {
     const bytes = pack("ustar", [...Object.keys(files), "deep", "link"])
     const archive = Codec.decodeSync(Tar, options)(bytes)
-    expect(
-      archive.entries.map(({ header: { rest: _, ...own }, data }) => [own, data.read(0, data.size)])
-    ).toMatchObject([
+    expect(archive.entries.map(({ header: own, data }) => [own, data.read(0, data.size)])).toMatchObject([
       [fields, ascii("hello\n")],
       [{ ...fields, name: full, size: 512 }, ascii("x".repeat(512))],
       [{ ...fields, name: "café", size: 0 }, ascii("")],
