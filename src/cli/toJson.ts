@@ -5,6 +5,7 @@ import type { Lazy } from "../combinators/lazy/lazy.js"
 import { UnreadBytes } from "../inspect/large/UnreadBytes.js"
 import { typedArrayName } from "../internal/cursor/bits.js"
 import { show } from "../internal/failure/show.js"
+import { listUnread } from "../ksy/runtime/unread/Unread.js"
 import type { Decoded } from "./decoded.js"
 import { hidesData } from "./hidesData.js"
 
@@ -57,11 +58,13 @@ const isLazy = (value: object): value is Lazy<unknown> => {
   return typeof get === "function" && get.length === 0 && Object.keys(value).every((key) => key === "get")
 }
 
-const fieldsJson = (value: object): Members =>
-  new Members(
-    Object.values(value),
-    Object.keys(value).map((key) => (key.startsWith("$") ? `$${key}` : key))
-  )
+const fieldsJson = (value: object): Members => {
+  const values = Object.values(value)
+  const keys = Object.keys(value).map((key) => (key.startsWith("$") ? `$${key}` : key))
+  // An imported format's encoder takes this key for the bytes that no field has read.
+  const unread = keys.includes("_unread") ? [] : listUnread(value)
+  return unread.length === 0 ? new Members(values, keys) : new Members([...values, unread], [...keys, "_unread"])
+}
 
 const objectJson = (value: object, openLazy: Decoded["open"]): Json => {
   if (value instanceof Members || value instanceof LongText) return value

@@ -2,8 +2,7 @@ import { checkFormats } from "./check/Checker.js"
 import { KsyError } from "./KsyError.js"
 import { printFile } from "./print/file.js"
 import { Plan } from "./print/Plan.js"
-import { findScoped } from "./print/struct.js"
-import { dropsBytes } from "./print/warnings.js"
+import { findScoped } from "./print/scoped.js"
 import { loadFormats } from "./read/load.js"
 
 /**
@@ -72,7 +71,7 @@ export const generate = (source: string | Uint8Array, options?: GenerateOptions)
       path: format.file,
       code: printFile(plan, format, target)
     }))
-    return { modules, warnings: [...warnings, ...dropsBytes(plan)] }
+    return { modules, warnings }
   } catch (thrown) {
     // Chains of thousands of types are within every limit, but not within the call stack.
     if (!(thrown instanceof RangeError && thrown.message.includes("call stack"))) throw thrown

@@ -2,7 +2,7 @@ import { hex } from "../support/check.js"
 
 export const format = (body, meta = "") => `meta: { id: sample, endian: be, encoding: UTF-8, ${meta} }\n${body}\n`
 
-/** What a format is about, its body, bytes, their value with instances worked out, and what is written if that differs. */
+/** What a format is about, its body, bytes, their value with instances worked out, and what a value made by hand is written as if that differs. */
 export const cases = [
   [
     "numbers of each width and order",
@@ -216,6 +216,34 @@ instances:
       real: -3,
       absent: "fails"
     }
+  ],
+  [
+    "bytes and bits that no field reads",
+    `seq:
+  - { id: a, type: b3 }
+  - { id: b, type: strz, size: 4 }
+  - { id: c, type: low, size: 2 }
+  - { id: d, type: b2 }
+types: { low: { seq: [{ id: n, type: b4le }] } }`,
+    "3f 6100eeee 21ee 7f eeee",
+    { a: 1, b: "a", c: { n: 1 }, d: 1 },
+    "20 61000000 0100 40"
+  ],
+  [
+    "a size and a count from an instance whose condition is false",
+    `seq:
+  - { id: n, type: u1 }
+  - { id: a, type: str, size: len }
+  - { id: b, type: u1, repeat: expr, repeat-expr: len }
+instances: { len: { value: n - 12, if: n >= 12 } }`,
+    "01",
+    { n: 1, a: "", b: [], len: undefined }
+  ],
+  [
+    "an expression that may fail, in a type that needs only its own fields",
+    "seq: [{ id: size, type: u1, if: true }, { id: a, size: 4 / size, repeat: expr, repeat-expr: size }]",
+    "02 0102 0304",
+    { size: 2, a: [hex("0102"), hex("0304")] }
   ],
   [
     "names that JavaScript or the output has a use for",

@@ -124,17 +124,20 @@ types: { far: { seq: [{ id: n, type: u1 }] } }`)
     return toHex(encode(value, original))
   }
 
-  it("of an offset moves its target", () => expect(edited((value) => (value.ofs = 3))).toBe("03 01 02 07"))
-  it("inside a target is written", () => expect(edited((value) => (value.far.get().n = 9))).toBe("04 01 02 00 09"))
+  it("of an offset moves its target", () => expect(edited((value) => (value.ofs = 6))).toBe("06 01 02 ee 00 00 07 ff"))
+  it("that moves a target onto unread bytes is refused", () =>
+    expect(() => edited((value) => (value.ofs = 3))).toThrow(/far: it would overwrite bytes 3 to 3.*Change ofs/))
+  it("inside a target is written", () => expect(edited((value) => (value.far.get().n = 9))).toBe("04 01 02 ee 09 ff"))
   it("under an unread instance shows through it", () =>
-    expect(edited((value) => (value.word = 0))).toBe("04 00 00 00 07"))
+    expect(edited((value) => (value.word = 0))).toBe("04 00 00 ee 07 ff"))
   it("under an instance that was read is a conflict", () =>
     expect(() => edited((value) => (value.word = value.low.get() + 1))).toThrow("share bytes"))
   it("that moves a target onto a field is a conflict", () =>
     expect(() => edited((value) => (value.ofs = 1))).toThrow("share bytes"))
-  it("keeps unread bytes with encodeOver, unless they would move", () => {
-    expect(edited((value) => (value.word = 3), Ksy.encodeOver(codec))).toBe("04 00 03 ee 07 ff")
-    expect(() => edited((value) => (value.ofs = 6), Ksy.encodeOver(codec))).toThrow("cannot be kept")
+  it("of a value that has lost its unread bytes keeps them with encodeOver, unless they would move", () => {
+    const over = (value, bytes) => Ksy.encodeOver(codec)({ ...value, _unread: [] }, bytes)
+    expect(edited((value) => (value.word = 3), over)).toBe("04 00 03 ee 07 ff")
+    expect(() => edited((value) => (value.ofs = 6), over)).toThrow("cannot be kept")
   })
 
   it("leaves compressed bytes that it does not touch as they were", () => {

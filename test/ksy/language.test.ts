@@ -17,8 +17,8 @@ describe.each(cases)("%s", (_, body, input, value, output = input) => {
     for (const one of [codec, link(generate(format(body)).modules, "ts").default]) {
       for (const options of engines) {
         expect(plain(Codec.decodeSync(one, options)(bytes))).toEqual(value)
-        for (const given of [Codec.decodeSync(one, options)(bytes), value])
-          expect(toHex(Codec.encodeSync(one, options)(given))).toBe(toHex(hex(output)))
+        expect(toHex(Codec.encodeSync(one, options)({ ...Codec.decodeSync(one, options)(bytes) }))).toBe(toHex(bytes))
+        expect(toHex(Codec.encodeSync(one, options)(value))).toBe(toHex(hex(output)))
       }
     }
   })
@@ -29,18 +29,20 @@ describe.each(cases)("%s", (_, body, input, value, output = input) => {
     for (const options of engines) {
       const decoded = Codec.decodeSync(placed, options)(Codec.encodeSync(raw)([5, bytes]))
       expect(plain(decoded)).toEqual([5, value])
-      expect(Codec.encodeSync(placed, options)(decoded)).toEqual(Codec.encodeSync(raw)([5, hex(output)]))
+      expect(Codec.encodeSync(placed, options)(decoded)).toEqual(Codec.encodeSync(raw)([5, bytes]))
     }
   })
 
   it("is read in chunks, from a source and by the inspector", async () => {
     const chunks = parser(codec)
-    expect(plain([...[...bytes].flatMap((byte) => chunks.feedSync(Uint8Array.of(byte))), ...chunks.endSync()])).toEqual(
-      [value]
-    )
+    const frames = [...[...bytes].flatMap((byte) => chunks.feedSync(Uint8Array.of(byte))), ...chunks.endSync()]
+    expect(plain(frames)).toEqual([value])
+    expect(Codec.encodeSync(codec)(frames[0])).toEqual(bytes)
     // The region starts just before the end of a page.
     const far = Codec.sequence([Codec.padding(8190 * 8), codec])
-    expect(plain(await Effect.runPromise(decodeSource(far)(new Blob([new Uint8Array(8190), bytes]))))).toEqual([value])
+    const fetched = await Effect.runPromise(decodeSource(far)(new Blob([new Uint8Array(8190), bytes])))
+    expect(plain(fetched)).toEqual([value])
+    expect(Codec.encodeSync(codec)(fetched[0])).toEqual(bytes)
     const inspection = inspect(codec)(bytes)
     expect(plain(inspection.value)).toEqual(value)
     for (const text of [toText(inspection), table(Sample)]) expect(text).toContain(Object.keys(value)[0])
@@ -55,6 +57,7 @@ it("prints a type that needs nothing else as a plain struct, with its docs and l
  */
 
 import * as Codec from "effect-bitcodec"
+import * as Ksy from "effect-bitcodec/ksy/runtime"
 
 const u1 = Codec.uint(8)
 
@@ -73,8 +76,8 @@ export const Sample: Codec.Codec<Sample> = Codec.struct({
   }))
 )
 
-/** A whole file. Bytes that no field reads are passed over. */
-export default Codec.sized("rest", Sample, { trailing: "ignore" })
+/** A whole file. Its value keeps any bytes that no field reads. */
+export default Codec.sized("rest", Ksy.substream({ keep: true }, Sample))
 `)
 })
 

@@ -6,7 +6,7 @@ import { readdirSync, readFileSync } from "node:fs"
 import { parse } from "yaml"
 import { engines, shared } from "../support/check.js"
 import { valueOf } from "./kst.js"
-import { codecOfFile, fromDisk, plain } from "./load.js"
+import { codecOfFile, fromDisk } from "./load.js"
 
 const folder = `${shared}/corpus/kaitai/tests`
 const importPaths = [`${folder}/formats/ks_path`, `${shared}/corpus/kaitai/gallery`]
@@ -73,8 +73,7 @@ describe.skipIf(!shared)("Kaitai's suite", () => {
         const written = Codec.encodeResult(codec, options)(decode(bytes))
         expect(written.failure?.message).toEqual(unwritable[spec.id] && expect.stringContaining(unwritable[spec.id]))
         if (spec.id in unwritable) continue
-        checkCase(spec, () => decode(written.success))
-        expect(plain(decode(written.success))).toStrictEqual(plain(decode(bytes)))
+        expect(written.success).toEqual(bytes)
       }
     })
   }

@@ -12,34 +12,33 @@ import { engines, shared } from "../support/check.js"
 
 const gallery = `${shared}/corpus/kaitai/gallery`
 
-/** A format, a file that another tool has made, and whether it has no bytes that the format leaves unread. */
+/** A format, and a file that another tool has made. */
 const files = [
-  ["executable/elf", "twice64.elf", true],
-  ["executable/elf", "twice32.elf", true],
-  ["archive/zip", "texts.zip", true],
-  ["image/png", "picture.png", true],
-  ["image/png", "png/ccwn3p08.png", true],
-  ["network/pcap", "packets.pcap", true],
-  ["media/quicktime_mov", "film.mov", true],
-  ["image/bmp", "picture.bmp", false],
-  ["image/ico", "picture.ico", true],
-  ["image/pcx", "picture.pcx", false],
-
-  ["image/xwd", "picture.xwd", false],
-  ["image/jpeg", "picture.jpg", false],
-  ["image/gif", "film.gif", true],
-  ["media/avi", "film.avi", true],
-  ["executable/swf", "film.swf", true],
-  ["media/au", "tone.au", false],
-  ["common/riff", "tone.wav", false],
-  ["media/ogg", "tone.ogg", true],
-  ["media/id3v1_1", "tone.mp3", false],
-  ["media/id3v2_3", "tone.mp3", false],
-  ["archive/gzip", "numbers.gz", true],
-  ["archive/cpio_old_le", "texts.cpio", true],
-  ["serialization/asn1/asn1_der", "certificate.der", true],
-  ["security/ssh_public_key", "key.ssh", true],
-  ["serialization/python_pickle", "value.pickle", true]
+  ["executable/elf", "twice64.elf"],
+  ["executable/elf", "twice32.elf"],
+  ["archive/zip", "texts.zip"],
+  ["image/png", "picture.png"],
+  ["image/png", "png/ccwn3p08.png"],
+  ["network/pcap", "packets.pcap"],
+  ["media/quicktime_mov", "film.mov"],
+  ["image/bmp", "picture.bmp"],
+  ["image/ico", "picture.ico"],
+  ["image/pcx", "picture.pcx"],
+  ["image/xwd", "picture.xwd"],
+  ["image/jpeg", "picture.jpg"],
+  ["image/gif", "film.gif"],
+  ["media/avi", "film.avi"],
+  ["executable/swf", "film.swf"],
+  ["media/au", "tone.au"],
+  ["common/riff", "tone.wav"],
+  ["media/ogg", "tone.ogg"],
+  ["media/id3v1_1", "tone.mp3"],
+  ["media/id3v2_3", "tone.mp3"],
+  ["archive/gzip", "numbers.gz"],
+  ["archive/cpio_old_le", "texts.cpio"],
+  ["serialization/asn1/asn1_der", "certificate.der"],
+  ["security/ssh_public_key", "key.ssh"],
+  ["serialization/python_pickle", "value.pickle"]
 ]
 
 const bytesOf = (file) =>
@@ -88,7 +87,7 @@ const compare = (value, peer, enums) => {
 }
 
 describe.skipIf(!shared)("a gallery format on a real file", () => {
-  it.each(files)("%s reads %s as Kaitai's JavaScript does, and writes it back", async (format, file, isAllRead) => {
+  it.each(files)("%s reads %s as Kaitai's JavaScript does, and writes it back", async (format, file) => {
     const path = `${gallery}/${format}.ksy`
     const bytes = bytesOf(file)
     const { modules } = generate(readFileSync(path), { path, importPaths: [gallery], read: fromDisk })
@@ -99,21 +98,15 @@ describe.skipIf(!shared)("a gallery format on a real file", () => {
     const peer = await peerOf(path, gallery)
     for (const options of engines) {
       const decode = Codec.decodeSync(codec, options)
-      const written = Codec.encodeSync(codec, options)(decode(bytes))
-      for (const read of [bytes, written]) {
-        const { differences, compared } = compare(decode(bytes), peer(read), enums)
-        expect(differences.slice(0, 5).join("\n")).toBe("")
-        expect(compared).toBeGreaterThan(3)
-      }
-      expect(Buffer.compare(written, bytes) === 0, "the same bytes").toBe(isAllRead)
+      const encode = Codec.encodeSync(codec, options)
+      const { differences, compared } = compare(decode(bytes), peer(bytes), enums)
+      expect(differences.slice(0, 5).join("\n")).toBe("")
+      expect(compared).toBeGreaterThan(3)
+      expect(encode(decode(bytes))).toEqual(bytes)
+      expect(encode(Ksy.fit(codec, options)(decode(bytes)))).toEqual(bytes)
       expect(Ksy.encodeOver(codec, options)(decode(bytes), bytes)).toEqual(bytes)
-      expect(Codec.encodeSync(codec, options)(decode(written))).toEqual(written)
       // By way of JSON, every instance is plain data that knows nothing of the file.
-      const json = [...toJson(decode(bytes))].join("")
-      const again = Codec.encodeSync(codec, options)(fromJson(JSON.parse(json)))
-      expect([...toJson(decode(again))].join("").replace(/"_unreadable.*/g, "")).toBe(
-        json.replace(/"_unreadable.*/g, "")
-      )
+      expect(encode(fromJson(JSON.parse([...toJson(decode(bytes))].join(""))))).toEqual(bytes)
     }
   })
 

@@ -23,6 +23,22 @@ const errorsIn = (imports) => {
 it("the project's own formats type-check", () =>
   expect(errorsIn(cases.map(([, body]) => generate(format(body)).modules))).toBe(""))
 
+it("a value instance is readonly, and optional to encode", () => {
+  const [{ code }] = generate(
+    format(`seq: [{ id: raw, type: u1 }, { id: items, type: item(raw), repeat: eos }]
+instances: { low: { value: raw & 15 }, size: { value: _io.size } }
+types: { item: { params: [{ id: kind, type: u1 }], seq: [{ id: n, type: u1 }], instances: { twice: { value: n * 2 } } } }`)
+  ).modules
+  const use = `
+const value = Codec.decodeSync(Sample)(Codec.encodeSync(Sample)({ raw: 1, items: [{ n: 2 }] }))
+export const sum: number = value.low + value.size.get() + value.items[0].twice
+// @ts-expect-error
+value.low = 1
+// @ts-expect-error
+Codec.encodeSync(Sample)({ items: [] })`
+  expect(errorsIn([[{ id: "sample", code: code + use }]])).toBe("")
+})
+
 it.skipIf(!shared).each(["gallery", "tests/formats"])("every format in %s imports, loads and type-checks", (folder) => {
   const zeros = new Uint8Array(600)
   const imports = formatsIn(folder).map((path) =>

@@ -25,6 +25,10 @@ export class Plan implements Timing {
   readonly seenFromBelow: Set<Member> = new Set()
   /** Types that need `Ksy.struct`. The others are plain structs. */
   readonly scoped: Set<TypeSpec> = new Set()
+  /** Types that are or hold one of those. */
+  readonly holdScoped: Set<TypeSpec> = new Set()
+  /** Types in which something has to know where their stream ends, so that only a substream can be their region. */
+  readonly needStream: Set<TypeSpec> = new Set()
   private readonly places = new Map<Member, number>()
   /** For a value instance, the place after which it can be worked out at once, or `undefined` if it is lazy. */
   private readonly eager = new Map<Member, number | undefined>()
@@ -34,7 +38,7 @@ export class Plan implements Timing {
   private readonly drafts = new Map<Format, Module>()
   /** Some field gives its type another parent, or none. */
   private adopts = false
-  private readonly rests = new Map<TypeSpec, boolean>()
+  private rests: Set<TypeSpec> | undefined = undefined
 
   constructor(readonly types: ReadonlyMap<TypeSpec, CheckedType>) {
     this.bits = new BitLayout([...types.values()])
@@ -163,14 +167,23 @@ export class Plan implements Timing {
     return field.attribute.role === "seq" && (field.attribute.repeat?.kind === "eos" || this.itemTakesRest(field))
   }
 
+  /** Whether the library's own region will do: the type reads every bit of it, and asks nothing about it. */
+  fillsPlainly(spec: TypeSpec): boolean {
+    const last = this.fieldsOf(spec).findLast(({ attribute }) => attribute.role === "seq")
+    if (last === undefined || last.if !== undefined || this.needStream.has(spec) || this.bits.endsMidByte.has(spec))
+      return false
+    return last.attribute.size === "eos" || last.attribute.repeat?.kind === "eos"
+  }
+
   private takesRest(spec: TypeSpec): boolean {
-    if (!this.rests.has(spec)) {
-      this.rests.set(spec, true)
-      this.rests.set(
-        spec,
-        this.fieldsOf(spec).some((field) => this.fieldTakesRest(field))
-      )
+    if (this.rests === undefined) {
+      const rests = (this.rests = new Set())
+      for (let before = -1; before < rests.size;) {
+        before = rests.size
+        for (const type of [...this.types.keys(), ...[...this.types.keys()].reverse()])
+          if (this.fieldsOf(type).some((field) => this.fieldTakesRest(field))) rests.add(type)
+      }
     }
-    return this.rests.get(spec)!
+    return this.rests.has(spec)
   }
 }

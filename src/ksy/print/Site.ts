@@ -19,6 +19,8 @@ export class Site {
   /** The members of its own type that it reads. */
   readonly members: Set<Member> = new Set()
   usesItem = false
+  /** It reads a lazy instance or a later field, for which there is no Ref. */
+  readsAhead = false
 
   constructor(
     readonly module: Module,
@@ -41,7 +43,12 @@ export class Site {
     return this.module.ksy(name)
   }
 
+  /** Whether the Refs of its own type's fields are not enough for it. */
+  get needsMore(): boolean {
+    return this.readsAhead || [...this.scope].some((key) => key !== "self")
+  }
+
   get needsScope(): boolean {
-    return this.isFragile || [...this.scope].some((key) => key !== "self")
+    return this.isFragile || this.needsMore
   }
 }

@@ -18,7 +18,7 @@ export class BitLayout {
   /** Fields that end a run of bits in the other order than their type's. The rest of their byte goes in that order too. */
   readonly endsRun: Map<Field, Endian> = new Map()
   private readonly entersMidByte = new Set<TypeSpec>()
-  private readonly endsMidByte = new Set<TypeSpec>()
+  readonly endsMidByte: Set<TypeSpec> = new Set()
   private readonly lowFirst = new Set<TypeSpec>()
   /** It has a bit field somewhere that counts on the high bit coming first. */
   private readonly needsHighFirst = new Set<TypeSpec>()
@@ -41,6 +41,13 @@ export class BitLayout {
   orderOfInstance(field: Field): Endian {
     const repeatsLowFirst = field.attribute.repeat && inlineOf(field).some((spec) => this.lowFirst.has(spec))
     return bitsOf(field)[0]?.order ?? (repeatsLowFirst ? "le" : "be")
+  }
+
+  /** Whether a field that starts on a byte may end inside one. */
+  leavesBits(field: Field): boolean {
+    return (
+      bitsOf(field).some(({ bits }) => bits % 8 !== 0) || inlineOf(field).some((spec) => this.endsMidByte.has(spec))
+    )
   }
 
   needsMsbFirst(type: TypeSpec): boolean {

@@ -41,8 +41,18 @@ export const interfaceOf = (module: Module, plan: Plan, { spec, params, fields }
       : storedType(module, spec, field)
     return plan.isLazy(spec, member) ? `Codec.Lazy<${type}>` : type
   }
-  const members = [...spec.members.values()].map((member) =>
-    `${comment(member.doc)}${keyOf(spec, member)}: ${typeOf(member)}`.replace(/: \n/, ":\n")
+  const isWorkedOut = (member: Member): boolean => member.role === "param" || member.value !== undefined
+  const all = [...spec.members.values()]
+  const members = all.map((member) =>
+    `${comment(member.doc)}${isWorkedOut(member) ? "readonly " : ""}${keyOf(spec, member)}: ${typeOf(member)}`.replace(
+      /: \n/,
+      ":\n"
+    )
   )
-  return `export interface ${module.nameOf(spec)} {${members.length === 0 ? "" : `\n${indented(members.join("\n"))}\n`}}`
+  const body = `{${members.length === 0 ? "" : `\n${indented(members.join("\n"))}\n`}}`
+  // This is how `computed` marks a key as one that `Encodable` does not ask for.
+  const marks = all.filter(isWorkedOut).map((member) => `{ readonly ${keyOf(spec, member)}?: unknown }`)
+  const name = module.nameOf(spec)
+  if (marks.length === 0) return `export interface ${name} ${body}`
+  return `export type ${name} = ${body} & ${marks.join(marks.length > 2 ? " &\n  " : " & ")}`
 }

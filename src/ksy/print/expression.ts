@@ -81,7 +81,9 @@ export class ExpressionPrinter {
     const key = keyOf(owner, member)
     const isLazy = site.timing.isLazy(owner, member)
     if (of.kind === "self") site.members.add(member)
-    if (of.kind === "self" && !isLazy && site.timing.readyAfter(owner, member) >= site.place) site.isFragile = true
+    if (of.kind === "self" && !isLazy && site.timing.readyAfter(owner, member) >= site.place)
+      site.isFragile = site.readsAhead = true
+    site.readsAhead ||= isLazy
     if (of.kind === "self" && site.isPlain) return atom(variableFor(key))
     const isScalar =
       type.kind === "enum" || type.kind === "boolean" || (type.kind === "integer" && type.form === "number")

@@ -70,7 +70,7 @@ const repeated = (owner: Owner, field: Field, item: string): string => {
   const until = field.until && owner.present(field.until)
   const isSeen =
     attribute.role === "seq" && (owner.members.includes(attribute) || owner.plan.seenFromBelow.has(attribute))
-  const varies = owner.sites.some((site) => site.isFragile || site.scope.has("index"))
+  const varies = owner.sites.some((site) => (site.isFragile && !owner.isPlain) || site.scope.has("index"))
   if (!isSeen && !varies && !owner.plan.itemTakesRest(field) && (until === undefined || isOfItemAlone(until))) {
     if (until !== undefined) return call("Codec.arrayUntil", item, arrow(until.site.usesItem ? "it" : "", until.body))
     return count === undefined
@@ -86,7 +86,7 @@ const repeated = (owner: Owner, field: Field, item: string): string => {
 }
 
 const valueCodec = (owner: Owner, { attribute, value, if: condition }: Field): string => {
-  const { module, plan } = owner
+  const { plan } = owner
   const isLazy = plan.isLazy(owner.type, attribute)
   const printed = owner.print((printer) => {
     const result = printer.loose(value!)
@@ -95,17 +95,21 @@ const valueCodec = (owner: Owner, { attribute, value, if: condition }: Field): s
       : `${atLeast(CHOICE + 1, printer.present(condition))} ? ${atLeast(CHOICE + 1, result)} : undefined`
   }, !isLazy)
   if (isLazy) return call(owner.scoped("lazyValue"), owner.lambda(printed))
-  if (condition === undefined && value!.kind === "constant") return call(module.ksy("value"), printed.body)
-  return owner.withRef(printed, "value", (ref) => call(module.ksy("value"), ref))
+  if (condition === undefined && value!.kind === "constant")
+    return call("Codec.computed", call("Codec.compute", "[]", arrow("", printed.body)))
+  return owner.withRef(printed, "value", (ref) => call("Codec.computed", ref))
 }
 
 const instanceCodec = (owner: Owner, field: Field): string => {
   const order = owner.plan.bits.orderOfInstance(field)
-  const codec = repeated(owner, field, itemCodec(owner, field, order))
+  const read = repeated(owner, field, itemCodec(owner, field, order))
+  const codec = owner.plan.bits.leavesBits(field)
+    ? call(owner.module.ksy("substream"), object(["inline: true", owner.keepAs(field.attribute)]), read)
+    : read
   const where = [
     field.if && `if: ${owner.lambda(owner.present(field.if))}`,
     field.io && `io: ${owner.lambda(owner.present(field.io))}`,
-    field.pos && `pos: ${owner.amount(field.pos)}`
+    field.pos && `pos: ${owner.position(field.pos)}`
   ]
   return call(
     owner.scoped("instance"),

@@ -2,6 +2,7 @@ import { structsOf } from "../check/checked.js"
 import { type Format, typesIn, type TypeSpec } from "../read/model.js"
 import { comment, object, quoted } from "./code.js"
 import { enumDeclaration } from "./declarations.js"
+import { inOrderOf } from "./framing.js"
 import { Module } from "./Module.js"
 import type { Plan } from "./Plan.js"
 import { structDeclaration } from "./struct.js"
@@ -35,10 +36,13 @@ const headerOf = ({ title, license, root }: Format): string => {
 const defaultExport = (module: Module, plan: Plan): string => {
   const { root } = module.format
   const name = module.nameOf(root)
-  const whole = (codec: string): string => `Codec.sized("rest", ${codec}, { trailing: "ignore" })`
+  const whole = (codec: string): string =>
+    plan.fillsPlainly(root)
+      ? `Codec.sized("rest", ${codec}, { trailing: "ignore" })`
+      : `Codec.sized("rest", ${inOrderOf(plan, root, `${module.ksy("substream")}({ keep: true }, ${codec})`)})`
   const params = `params${module.ts(() => `: Parameters<typeof ${name}>[0]`)}`
   const code = plan.types.get(root)!.params.size === 0 ? whole(name) : `(${params}) => ${whole(`${name}(params)`)}`
-  return `/** A whole file. Bytes that no field reads are passed over. */\nexport default ${code}`
+  return `/** A whole file. Its value keeps any bytes that no field reads. */\nexport default ${code}`
 }
 
 export const printFile = (plan: Plan, format: Format, { typed, resolve }: Target): string => {
@@ -47,6 +51,7 @@ export const printFile = (plan: Plan, format: Format, { typed, resolve }: Target
     [...type.enums.values()].map((spec) => enumDeclaration(module, spec))
   )
   const structs = inOrderOfUse(plan, format).map((spec) => structDeclaration(module, plan, plan.types.get(spec)!))
+  const whole = defaultExport(module, plan)
   const from = (what: string, specifier: string): string => `import ${what} from ${quoted(resolve(specifier))}`
   const imports = [
     from("* as Codec", "effect-bitcodec"),
@@ -59,13 +64,6 @@ export const printFile = (plan: Plan, format: Format, { typed, resolve }: Target
     )
   ]
   const constants = [...module.constants].map(([name, code]) => `const ${name} = ${code}`)
-  const parts = [
-    headerOf(format),
-    imports.join("\n"),
-    constants.join("\n"),
-    ...enums,
-    ...structs,
-    defaultExport(module, plan)
-  ]
+  const parts = [headerOf(format), imports.join("\n"), constants.join("\n"), ...enums, ...structs, whole]
   return `${parts.filter(Boolean).join("\n\n")}\n`
 }

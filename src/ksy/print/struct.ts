@@ -1,6 +1,6 @@
-import { type CheckedType, type Field, structsOf } from "../check/checked.js"
+import { type CheckedType, type Field } from "../check/checked.js"
 import { isLinked, structOf } from "../check/types.js"
-import { fullName, type Member, type TypeSpec } from "../read/model.js"
+import { type Endian, fullName, type Member, type TypeSpec } from "../read/model.js"
 import { arrow, call, comment, lines, object, quoted } from "./code.js"
 import { interfaceOf } from "./declarations.js"
 import { fieldCodec } from "./field.js"
@@ -15,6 +15,8 @@ interface Entry {
   /** The fields whose Refs it uses. */
   readonly needs: ReadonlyArray<Member>
   readonly needsScope: boolean
+  readonly needsStream: boolean
+  readonly keeps: boolean
 }
 
 /** The order in which the fields are worked out. A value that others may ask for comes as early as it can. */
@@ -47,14 +49,14 @@ const inOrder = (plan: Plan, { spec, fields }: CheckedType): Array<Field> => {
   return [...ordered]
 }
 
-const entriesOf = (module: Module, plan: Plan, type: CheckedType): Array<Entry> => {
+export const entriesOf = (module: Module, plan: Plan, type: CheckedType): Array<Entry> => {
   let aligns = 0
-  const aligning = (codec: string): Entry => ({
-    member: undefined,
-    code: `_align${++aligns}: ${codec}`,
-    needs: [],
-    needsScope: false
-  })
+  const aligning = (order?: Endian): Entry => {
+    const key = `_align${++aligns}`
+    const kept = call(module.ksy("substream"), object(["inline: true", `keepAs: ${quoted(key)}`]), "Codec.align()")
+    const code = `${key}: ${order === undefined ? kept : call(module.ksy("inBitOrder"), quoted(order), kept)}`
+    return { member: undefined, code, needs: [], needsScope: false, needsStream: false, keeps: true }
+  }
   return inOrder(plan, type).flatMap((field): Array<Entry> => {
     const { attribute } = field
     const owner = new Owner(
@@ -64,18 +66,19 @@ const entriesOf = (module: Module, plan: Plan, type: CheckedType): Array<Entry> 
       attribute.role === "seq" ? plan.readyAfter(type.spec, attribute) : Infinity
     )
     const code = `${keyOf(type.spec, attribute)}: ${fieldCodec(owner, field)}`
-    const entry = { member: attribute, code, needs: owner.members, needsScope: owner.needsScope }
+    const { members: needs, needsScope, needsStream, keeps } = owner
+    const entry = { member: attribute, code, needs, needsScope, needsStream, keeps }
     const order = plan.bits.endsRun.get(field)
     return [
-      ...(plan.bits.aligned.has(field) ? [aligning("Codec.align()")] : []),
+      ...(plan.bits.aligned.has(field) ? [aligning()] : []),
       entry,
-      ...(order === undefined ? [] : [aligning(call(module.ksy("inBitOrder"), quoted(order), "Codec.align()"))])
+      ...(order === undefined ? [] : [aligning(order)])
     ]
   })
 }
 
 /** The fields of `struct`, and then of each `extend`. */
-const groupsOf = (entries: ReadonlyArray<Entry>): Array<Array<Entry>> => {
+export const groupsOf = (entries: ReadonlyArray<Entry>): Array<Array<Entry>> => {
   const groups: Array<Array<Entry>> = [[]]
   const latest = new Set<Member | undefined>()
   for (const entry of entries) {
@@ -89,28 +92,7 @@ const groupsOf = (entries: ReadonlyArray<Entry>): Array<Array<Entry>> => {
   return groups
 }
 
-/** `pipe` is typed for no more steps than this, and each step builds the struct anew. */
-const MAX_STEPS = 16
-
-/** Finds the types that need `Ksy.struct`: those whose own fields do, and those that hold one. */
-export const findScoped = (plan: Plan): void => {
-  const types = [...plan.types.values()]
-  const needsScope = (type: CheckedType): boolean => {
-    const seq = [...type.fields.values()].filter(({ attribute }) => attribute.role === "seq")
-    // In a plain struct, fields after one that takes the rest would be a footer.
-    if (seq.slice(0, -1).some((field) => plan.fieldTakesRest(field))) return true
-    if (type.params.size > 0 || type.endian !== undefined || plan.located.has(type.spec)) return true
-    const entries = entriesOf(plan.draft(type.spec), plan, type)
-    return entries.some((entry) => entry.needsScope) || groupsOf(entries).length > MAX_STEPS
-  }
-  const holders = new Map<TypeSpec, Array<TypeSpec>>(types.map(({ spec }) => [spec, []]))
-  for (const { spec, fields } of types)
-    for (const held of [...fields.values()].flatMap(structsOf)) holders.get(held)!.push(spec)
-  for (const { spec } of types.filter(needsScope)) plan.scoped.add(spec)
-  for (const spec of plan.scoped) for (const holder of holders.get(spec)!) plan.scoped.add(holder)
-}
-
-const plainStruct = (spec: TypeSpec, entries: ReadonlyArray<Entry>): string => {
+const plainStruct = (module: Module, plan: Plan, spec: TypeSpec, entries: ReadonlyArray<Entry>): string => {
   const groups = groupsOf(entries)
   const fields = (group: ReadonlyArray<Entry>): string =>
     lines(
@@ -123,7 +105,10 @@ const plainStruct = (spec: TypeSpec, entries: ReadonlyArray<Entry>): string => {
     const refs = keys.map((key) => (variableFor(key) === key ? key : `${key}: ${variableFor(key)}`))
     return call("Codec.extend", arrow(`{ ${refs.join(", ")} }`, fields(group)))
   })
-  return call("Codec.struct", fields(groups[0])) + (steps.length === 0 ? "" : lines(".pipe(", steps, ")"))
+  const code = call("Codec.struct", fields(groups[0])) + (steps.length === 0 ? "" : lines(".pipe(", steps, ")"))
+  const keeps = entries.some((entry) => entry.keeps)
+  if (!keeps && !plan.holdScoped.has(spec)) return code
+  return call(module.ksy("substream"), object(["inline: true", ...(keeps ? ["keep: true"] : [])]), code)
 }
 
 const scopedStruct = (
@@ -138,7 +123,8 @@ const scopedStruct = (
     endian && `endian: ${owner.lambda(owner.present(endian))}`,
     params.size > 0 && plan.bits.orderOf(spec) === "le" && "lsbFirst: true",
     plan.nested.has(spec) && "nested: true",
-    plan.located.has(spec) && "located: true"
+    plan.located.has(spec) && "located: true",
+    entries.some((entry) => entry.keeps) && "keep: true"
   ].filter((option) => typeof option === "string")
   const shown = [...params].map(([param, type]) => `${keyOf(spec, param)}: "${isLinked(type) ? "hidden" : "shown"}"`)
   return call(
@@ -161,7 +147,9 @@ export const structDeclaration = (module: Module, plan: Plan, type: CheckedType)
   const entries = entriesOf(module, plan, type)
   const types =
     params.size === 0 ? name : `${name}, ${[...params.keys()].map((param) => quoted(keyOf(spec, param))).join(" | ")}`
-  let code = plan.scoped.has(spec) ? scopedStruct(module, plan, type, entries, types) : plainStruct(spec, entries)
+  let code = plan.scoped.has(spec)
+    ? scopedStruct(module, plan, type, entries, types)
+    : plainStruct(module, plan, spec, entries)
   if (plan.bits.orderOf(spec) === "le" && params.size === 0) code += ".pipe(Codec.lsbFirst)"
   module.defined.add(spec)
   const scope = (): string =>

@@ -19,6 +19,12 @@ const contentsOf = (value: Value): Array<number> => {
   const bytesOf = (item: Value): Array<number> => {
     const { text, plain } = read.scalar(item, "a byte or text")
     const isByte = value.kind === "list" && read.integerIn(text) !== undefined && (plain || text.startsWith("0x"))
+    if (value.kind !== "list" && plain && read.integerIn(text) !== undefined) {
+      throw new KsyError(
+        item.place,
+        `contents takes text or a list of bytes, and ${text} is a number. Write its bytes as in [0x12, 0x34], or put text in quotes`
+      )
+    }
     return isByte ? [Number(read.integer(item, -128n, 255n)) & 0xff] : [...new TextEncoder().encode(text)]
   }
   return value.kind === "list" ? value.items.flatMap(bytesOf) : bytesOf(value)

@@ -1,7 +1,7 @@
 import { KsyError } from "../KsyError.js"
 import { readAttribute, typeName } from "./attribute.js"
 import type { Documented, EnumSpec, Format, Member, Param, TypeSpec } from "./model.js"
-import { textOf } from "./text.js"
+import { isMisencoded, textOf } from "./text.js"
 import * as read from "./values.js"
 import { readYaml, type Value } from "./yaml.js"
 
@@ -83,7 +83,7 @@ const readType = (value: Value, id: string, format: Format, outer: TypeSpec | un
 
 /** Reads one file, but not what it imports. */
 export const readFormat = (source: string | Uint8Array, file: string): Format => {
-  const document = readYaml(textOf(source, file), file)
+  const document = readYaml(textOf(source, file), file, isMisencoded(source))
   const meta = new read.Keys(document, "a format", typeKeys).need("meta", metaOf)
   meta.get("ks-version", checkVersion)
   const format: Format = {

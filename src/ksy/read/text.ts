@@ -7,6 +7,16 @@ const encodingOf = ([first, second]: Uint8Array): string => {
   return (first === 0xfe && second === 0xff) || first === 0 ? "utf-16be" : "utf-8"
 }
 
+/** Whether the file has bytes that are no text, each of which `textOf` gives as U+FFFD. */
+export const isMisencoded = (source: string | Uint8Array): boolean => {
+  try {
+    if (typeof source !== "string") new TextDecoder(encodingOf(source), { fatal: true }).decode(source)
+    return false
+  } catch {
+    return true
+  }
+}
+
 /** The text of a file as people save it, with `\n` for every line end. */
 export const textOf = (source: string | Uint8Array, file: string): string => {
   const refuse = (problem: string): KsyError => new KsyError({ file, line: 1, column: 1 }, problem)

@@ -14,10 +14,12 @@ export const unexpected = (value: Value, what: string): KsyError => {
 
 export const scalar = (value: Value, what = "text"): Scalar => {
   if (value.kind !== "text") throw unexpected(value, what)
+  if (value.flaw !== undefined) throw new KsyError(value.place, value.flaw)
   return value
 }
 
-export const text = (value: Value): string => scalar(value).text
+/** A flaw does no harm in prose. */
+export const text = (value: Value): string => (value.kind === "text" ? value : scalar(value)).text
 
 export const items = (value: Value): ReadonlyArray<Value> => {
   if (value.kind !== "list") throw unexpected(value, "a list")

@@ -8,6 +8,8 @@ export interface Scalar {
   readonly place: Place
   readonly text: string
   readonly plain: boolean
+  /** Why `text` is not what its author wrote. */
+  readonly flaw?: string | undefined
   /** The place of a character of `text`, as nearly as it is known. */
   readonly placeAt: (offset: number) => Place
 }
@@ -36,8 +38,25 @@ const withMerged = (entries: ReadonlyArray<Entry>): Array<Entry> => {
   return [...byKey.values()]
 }
 
+const QUOTE = "Put the whole expression in quotes"
+
+const EXPRESSION_KEY =
+  /(?:^|[\s{,])(?:size|if|value|pos|io|repeat-expr|repeat-until|switch-on|type|valid|expr|eq|min|max|process|parent): +(.*)/
+
+/** What to say in place of YAML's message, where an expression on that line has confused it. */
+const adviceFor = (code: string, line: string): string | undefined => {
+  const expression = EXPRESSION_KEY.exec(line)?.[1] ?? ""
+  if (code.startsWith("BLOCK_") && /\?.*: /.test(expression))
+    return `YAML takes the ": " of a ? b : c for the end of a key. ${QUOTE}`
+  return code === "UNEXPECTED_TOKEN" && /["'[]/.test(expression)
+    ? `YAML takes the quotes or brackets of an expression for its own. ${QUOTE}`
+    : undefined
+}
+
+const KNOWN_TAG = /^tag:yaml\.org,2002:(str|int|float|bool|null|binary|timestamp)$/
+
 /** Parses YAML into values that know their places, with aliases expanded. */
-export const readYaml = (source: string, file: string): Value => {
+export const readYaml = (source: string, file: string, isMisencoded: boolean): Value => {
   const lineCounter = new LineCounter()
   const document = parseDocument(source, { schema: "failsafe", lineCounter, uniqueKeys: false, prettyErrors: false })
   const placeOf = (offset: number): Place => {
@@ -47,7 +66,10 @@ export const readYaml = (source: string, file: string): Value => {
   const tooDeep = `maps and lists are nested more than ${limits.nesting} deep`
   const [error] = document.errors
   if (error !== undefined) {
-    throw new KsyError(placeOf(error.pos[0]), error.code === "RESOURCE_EXHAUSTION" ? tooDeep : error.message)
+    const place = placeOf(error.pos[0])
+    const line = source.slice(...lineCounter.lineStarts.slice(place.line - 1, place.line + 1)).slice(0, 1000)
+    const advice = error.code === "RESOURCE_EXHAUSTION" ? tooDeep : adviceFor(error.code, line)
+    throw new KsyError(place, advice ?? error.message)
   }
   const anchors = new Map<string, Node>()
   let count = 0
@@ -74,12 +96,16 @@ export const readYaml = (source: string, file: string): Value => {
     if (!isScalar(node)) return { kind: "nothing", place }
     const text = node.source ?? ""
     const plain = node.type === "PLAIN"
-    if (plain && /^(|~|null|Null|NULL)$/.test(text)) return { kind: "nothing", place }
+    let flaw: string | undefined
+    if (node.tag !== undefined && !KNOWN_TAG.test(node.tag))
+      flaw = `YAML takes ! for the start of a tag. Put the expression in quotes, and write "not" for !`
+    else if (isMisencoded && text.includes("\ufffd")) flaw = "this text is not valid UTF-8. Save the file as UTF-8"
+    if (flaw === undefined && plain && /^(|~|null|Null|NULL)$/.test(text)) return { kind: "nothing", place }
     // Aliases to long text cost as much as many values.
     count += text.length >> 6
     const first = start! + (plain ? 0 : 1)
     const placeAt = (offset: number): Place => (source.startsWith(text, first) ? placeOf(first + offset) : place)
-    return { kind: "text", place, text, plain, placeAt }
+    return { kind: "text", place, text, plain, flaw, placeAt }
   }
   return convert(document.contents, { file, line: 1, column: 1 }, 0)
 }

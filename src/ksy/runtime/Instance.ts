@@ -15,6 +15,8 @@ export interface Source {
   readonly stream: InputStream
   readonly from: number
   to: number
+  /** The structs in it that have targets of their own. */
+  readonly found: Array<LiveScope>
 }
 
 const WAITING = 0
@@ -66,6 +68,12 @@ export class Instance {
     if (this.#status !== SETTLED) this.#settle()
     if (this.#scope.run.done && state.encoding === 0) this.#status = SEEN
     return this.#result
+  }
+
+  /** Makes it count as read by the user, who may have changed its value. */
+  see(): void {
+    this.get()
+    this.#status = SEEN
   }
 
   #settle(): void {

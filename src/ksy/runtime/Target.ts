@@ -54,11 +54,17 @@ export class Target implements Way {
 
   work(scope: LiveScope, instance: Instance): unknown {
     const { self } = scope
+    const { found } = scope.run
+    const { keeper } = state
     scope.self = scope.asRead ?? self
+    scope.run.found = []
+    state.keeper = scope.keeper
     try {
       return this.readFor(scope, instance)
     } finally {
       scope.self = self
+      scope.run.found = found
+      state.keeper = keeper
     }
   }
 
@@ -70,7 +76,7 @@ export class Target implements Way {
     if (from > stream.end || from < stream.base) {
       throw invalid(`the position ${(from - stream.start) / 8} is outside its stream of ${stream.size} bytes`)
     }
-    const source = { stream, from, to: from }
+    const source = { stream, from, to: from, found: scope.run.found }
     const r = scope.run.cursor as Reader
     const value = readAt(r, (this.read ??= this.build()), source)
     instance.source = source
@@ -80,9 +86,9 @@ export class Target implements Way {
 }
 
 /** Reads every target that can be read, so that the inspector shows it under its path. */
-export const showTargets = ({ value, cursor, io }: Run, engine: Engine): void => {
+export const showTargets = ({ value, cursor, io, found }: Run, engine: Engine): void => {
   const shown = new Map<Declared, Set<number>>()
-  const outer = state.scope
+  const { scope: outer, keeper } = state
   const met = new Set<unknown>()
   for (const [instance, step] of instancesIn(value, met)) {
     if (!(instance.way instanceof Target)) continue
@@ -99,12 +105,17 @@ export const showTargets = ({ value, cursor, io }: Run, engine: Engine): void =>
       }
       starts.add(source.from)
       state.scope = instance.scope
+      // What this second read finds is of no value that the user has.
+      state.keeper = undefined
+      instance.scope.run.found = []
       readAt(cursor as Reader, engine.reader(declared.target!, { field: showPath(pathOf(step)) }), { ...source })
     } catch (thrown) {
       if (!(thrown instanceof DecodeError)) throw thrown
       if (thrown.reason._tag === "LimitExceeded") return
     } finally {
       state.scope = outer
+      state.keeper = keeper
+      instance.scope.run.found = found
     }
   }
 }

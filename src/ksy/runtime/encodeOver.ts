@@ -2,11 +2,21 @@ import type { Codec } from "../../Codec.js"
 import type { Encodable } from "../../Encodable.js"
 import { invalid, toEncodeError } from "../../internal/failure/Failure.js"
 import { decodeResult, decodeSync, type EncodeOptions, encodeResult, encodeSync } from "../../run.js"
+import { usage } from "./unread/Unread.js"
 import { sameBytes } from "./write/difference.js"
 
+const withoutUnread = <A>(body: () => A): A => {
+  usage.isIgnored = true
+  try {
+    return body()
+  } finally {
+    usage.isIgnored = false
+  }
+}
+
 /**
- * Encodes an edited value, and keeps the bytes of `original` that the format does not read, such as a BMP's pixels. Unless
- * they all lie at the end, the edit must leave them where they were. It throws an `EncodeError` otherwise.
+ * Encodes a value that does not hold its unread bytes, and takes them from `original`. Unless they all lie at the end, the
+ * edit must leave them where they were. It throws an `EncodeError` otherwise. A value that holds them needs only `encodeSync`.
  *
  * @example
  * ```ts
@@ -20,8 +30,10 @@ import { sameBytes } from "./write/difference.js"
 export const encodeOver =
   <A>(codec: Codec<A>, options?: EncodeOptions) =>
   (value: Encodable<A>, original: Uint8Array): Uint8Array => {
-    const encode = encodeSync(codec, options)
-    const edited = encode(value)
+    const encode = (given: Encodable<A>): Uint8Array => withoutUnread(() => encodeSync(codec, options)(given))
+    const { found } = usage
+    const edited = encodeSync(codec, options)(value)
+    if (usage.found > found) return edited
     // This differs from the original just where bytes are dropped.
     const unedited = encode(decodeSync(codec, options)(original) as Encodable<A>)
     const tail = original.subarray(unedited.length)
@@ -36,7 +48,8 @@ export const encodeOver =
       if (edited[k] === unedited[k]) result[k] = original[k]
     }
     const seen = decodeResult(codec, options)(result)
-    const again = seen._tag === "Success" ? encodeResult(codec, options)(seen.success as Encodable<A>) : seen
+    const again =
+      seen._tag === "Success" ? withoutUnread(() => encodeResult(codec, options)(seen.success as Encodable<A>)) : seen
     if (again._tag === "Failure" || !sameBytes(again.success, edited)) throw lost()
     return result
   }

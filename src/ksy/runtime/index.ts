@@ -1,6 +1,7 @@
 export { contents, valid } from "./checks.js"
 export { encodeOver } from "./encodeOver.js"
 export { membersFor, nameOf, numberOf } from "./enums.js"
+export { fit } from "./fit/fit.js"
 export { instance, lazyValue } from "./instances.js"
 export { at, compare, div, extreme, mod, need, shift, toInteger } from "./operators.js"
 export { inBitOrder, inByteOrder } from "./orders.js"

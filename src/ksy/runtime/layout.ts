@@ -11,6 +11,8 @@ export interface StructOptions {
   readonly located?: boolean | undefined
   /** It looks at `_parent` or `_root`, or takes its byte order from there, so it cannot stand alone. */
   readonly nested?: boolean | undefined
+  /** Its value holds what the fields and instances with `keepAs` pass over. */
+  readonly keep?: boolean | undefined
 }
 
 export interface Param {
@@ -28,8 +30,11 @@ export interface Layout extends StructOptions {
   readonly keys: ReadonlyArray<string>
   readonly seq: ReadonlyArray<readonly [key: string, node: Node]>
   readonly instances: ReadonlyArray<readonly [key: string, declared: Declared]>
-  readonly hasTargets: boolean
+  /** The instances that are stored. */
+  readonly targets: Layout["instances"]
 }
+
+export const layouts: WeakMap<Node, Layout> = /* @__PURE__ */ new WeakMap()
 
 /** A value with its params, and every other key still undefined. */
 export const blank = ({ keys, params }: Layout): Members => {
@@ -48,13 +53,16 @@ export const enter = (layout: Layout, self: Members, current: Run, outer: LiveSc
   const scope = new LiveScope(self, state.io!, current, format, outer, up, related ? outer.top : nowhere)
   if (!related && layout.name === format) scope.top = scope
   if (layout.located === true) void new Located(self, scope)
-  if (layout.hasTargets) current.hasTargets = true
+  if (layout.targets.length > 0) current.hasTargets = true
   state.parent = state.params = undefined
   return (state.scope = scope)
 }
 
-export const keepAsRead = (layout: Layout, scope: LiveScope): void => {
-  const copy = (scope.asRead = { ...scope.self })
+export const keepAsRead = (layout: Layout, scope: LiveScope, copy: Members): void => {
+  scope.asRead = copy
+  scope.targets = layout.targets
+  scope.run.found.push(scope)
+  if (layout.keep === true) scope.keeper!.keepOpen(scope.run)
   for (const { key } of layout.params) copy[key] = scope.self[key]
   if (layout.located === true) void new Located(copy, scope)
 }

@@ -33,6 +33,7 @@ const open = (layout: Layout, r: Reader, self: Members): LiveScope => {
     done: false,
     hasTargets: false,
     spent: 0,
+    found: [],
     before
   }
   // Fields that were kept from an earlier try would see that try's parents.
@@ -89,40 +90,54 @@ const waysOf = ({ instances }: Layout, readerOf: (target: Node) => () => Read): 
     return value === undefined ? new Target(declared, readerOf(target!)) : { kind: "value", work: value as never }
   })
 
-export const structReader = (layout: Layout, own: Node, engine: Engine): Read => {
-  const { seq, instances } = layout
-  const reads = seq.map(([key, node]) => engine.reader(node, { field: key }))
+/** Runs `body` in a scope of its own, which starts a run if it is the outermost. */
+export const readInRun = (
+  layout: Layout,
+  own: Node,
+  engine: Engine,
+  body: (r: Reader, scope: LiveScope) => unknown
+): Read => {
   const records = isRecording(engine)
-  // The inspector shows targets after the fields, and not where an expression happens to need them.
-  const ways = waysOf(layout, (target) => () => (records ? interpreter : engine).reader(target))
   const read: Read = (r) => {
     if (r.end > r.bytes.length && own.mayDefer) return inLoadedRegion(r, read)
-    const self = blank(layout)
-    const scope = open(layout, r, self)
+    const scope = open(layout, r, blank(layout))
     try {
-      for (let k = 0; k < ways.length; k++) self[instances[k][0]] = new Instance(scope, ways[k])
-      scope.io.at = r.position
-      check(layout, scope)
-      for (let k = 0; k < seq.length; k++) {
-        const [key, node] = seq[k]
-        const start = r.position
-        try {
-          const item = reads[k](r)
-          if (!node.isVoid) self[key] = item
-        } catch (thrown) {
-          throw trace(thrown, [key], start)
-        }
-      }
-      if (layout.hasTargets) keepAsRead(layout, scope)
-      if (scope.outer !== undefined) return self
+      const value = body(r, scope)
+      if (scope.outer !== undefined) return value
       finish(scope, r.position)
       if (records) showTargets(scope.run, engine)
-      return self
+      return value
     } finally {
       close(scope)
     }
   }
   return read
+}
+
+export const structReader = (layout: Layout, own: Node, engine: Engine): Read => {
+  const { seq, instances } = layout
+  const reads = seq.map(([key, node]) => engine.reader(node, { field: key }))
+  // The inspector shows targets after the fields, and not where an expression happens to need them.
+  const targetEngine = isRecording(engine) ? interpreter : engine
+  const ways = waysOf(layout, (target) => () => targetEngine.reader(target))
+  return readInRun(layout, own, engine, (r, scope) => {
+    const { self } = scope
+    for (let k = 0; k < ways.length; k++) self[instances[k][0]] = new Instance(scope, ways[k])
+    scope.io.at = r.position
+    check(layout, scope)
+    for (let k = 0; k < seq.length; k++) {
+      const [key, node] = seq[k]
+      const start = r.position
+      try {
+        const item = reads[k](r)
+        if (!node.isVoid) self[key] = item
+      } catch (thrown) {
+        throw trace(thrown, [key], start)
+      }
+    }
+    if (layout.targets.length > 0) keepAsRead(layout, scope, { ...self })
+    return self
+  })
 }
 
 export const emitStructRead = (g: ReadEmitter, layout: Layout): string => {
@@ -143,7 +158,7 @@ export const emitStructRead = (g: ReadEmitter, layout: Layout): string => {
   const entered = `${live}.scope = new ${g.apply(LiveScope, self, `${live}.io`, `${outer}.run`, `${outer}.format`, outer, outer, `${outer}.top`)}`
   const opened = g.apply(open, g.constant(layout), g.cursor, self)
   const scope = g.value(layout.located ? opened : `${isCommon} ? (${entered}) : ${opened}`)
-  if (layout.hasTargets) g.line(`${scope}.run.hasTargets = true`)
+  if (layout.targets.length > 0) g.line(`${scope}.run.hasTargets = true`)
   if (layout.params.length > 0) g.line(`${live}.params = undefined`)
   const set = (key: string, value: string): void => g.line(`${self}[${g.literal(key)}] = ${value}`)
   g.line("try {")
@@ -160,9 +175,7 @@ export const emitStructRead = (g: ReadEmitter, layout: Layout): string => {
     if (!node.isVoid) set(key, item)
   }
   g.flush()
-  const isSimple = layout.params.length === 0 && layout.located !== true
-  if (layout.hasTargets)
-    g.line(isSimple ? `${scope}.asRead = { ...${self} }` : g.apply(keepAsRead, g.constant(layout), scope))
+  if (layout.targets.length > 0) g.line(g.apply(keepAsRead, g.constant(layout), scope, `{ ...${self} }`))
   g.line(`if (${scope}.outer === undefined) {`)
   g.attempt(g.apply(finish, scope, positionOf(g)))
   g.line(`} } finally { if (${scope}.outer === undefined) ${g.apply(close, scope)}; else ${live}.scope = ${outer} }`)

@@ -17,12 +17,12 @@ export const through = (inner: Node): Omit<NodeSpec, "reader" | "writer"> => ({
   shape: { kind: "Through", inner }
 })
 
-/** Emits `evaluate`, after a `flush`. */
-export const emitEvaluate = (g: ReadEmitter, expression: Expression<unknown>): string => {
+/** Emits `evaluate`, after a `flush`. `code` may stand for the call of the expression. */
+export const emitEvaluate = (g: ReadEmitter, expression: Expression<unknown>, code?: string): string => {
   const result = g.variable()
   const live = g.constant(state)
   g.line(`if (${live}.io !== undefined) ${live}.io.at = ${positionOf(g)}`)
-  g.line(`try { ${result} = ${g.apply(expression, `${live}.scope`)} }`)
+  g.line(`try { ${result} = ${code ?? g.apply(expression, `${live}.scope`)} }`)
   g.line(`catch (e) { ${g.fail(g.apply(fromExpression, "e"))} }`)
   return result
 }
@@ -31,9 +31,9 @@ const noScope = (): never => {
   throw mistake("Ksy.ref", "an expression runs only inside a Ksy.struct that is being decoded or encoded")
 }
 
-class ScopeRef extends ComputedRef {
+export class ScopeRef extends ComputedRef {
   // Compiled code calls `f`, which is short enough to be inlined everywhere.
-  constructor(expression: Expression<unknown>) {
+  constructor(readonly expression: Expression<unknown>) {
     super([], () => expression(state.scope as never), "its expression")
   }
 
@@ -59,7 +59,7 @@ class ScopeRef extends ComputedRef {
 export const ref = <A>(expression: Expression<A>): Ref<A> => new ScopeRef(expression) as unknown as Ref<A>
 
 /**
- * Runs an expression where the codec starts, and gives the codec a Ref to the result.
+ * Runs an expression, or a `compute` that may fail, where the codec starts, and gives the codec a Ref to the result.
  *
  * @example
  * ```ts
@@ -71,7 +71,9 @@ export const ref = <A>(expression: Expression<A>): Ref<A> => new ScopeRef(expres
  * Codec.decodeSync(Halves)(Uint8Array.of(0x61, 0x62)) // => { a: "a", b: "b" }
  * ```
  */
-export const using = <T, A>(expression: Expression<T>, build: (value: Ref<T>) => Codec<A>): Codec<A> => {
+export const using = <T, A>(given: Expression<T> | Ref<T>, build: (value: Ref<T>) => Codec<A>): Codec<A> => {
+  const source = refOf(typeof given === "function" ? ref(given) : given, "Ksy.using")
+  const expression = typeof given === "function" ? given : () => source.get()
   const cell = new CellRef("its expression")
   const inner = nodeOf(build(cell as never), "Ksy.using")
   const cells = [cell]
@@ -79,7 +81,8 @@ export const using = <T, A>(expression: Expression<T>, build: (value: Ref<T>) =>
   let latest: unknown
   return define({
     ...through(inner),
-    shape: { kind: "Dynamic", ref: refOf(ref(expression), "Ksy.using"), choose: () => inner },
+    shape: { kind: "Dynamic", ref: source, choose: () => inner },
+    uses: [source],
     binds: cells,
     readBack: (value, run) => withCells(cells, [latest], () => readBack(inner, value, run)),
     emitReadBack: undefined,
@@ -97,7 +100,10 @@ export const using = <T, A>(expression: Expression<T>, build: (value: Ref<T>) =>
     },
     emitRead: (g) => {
       g.flush()
-      const result = emitEvaluate(g, expression)
+      const result =
+        source.kind === "Cell" || source instanceof ScopeRef
+          ? emitEvaluate(g, expression, source.kind === "Cell" ? g.ref(source) : undefined)
+          : emitEvaluate(g, expression, g.apply(source.f, ...source.inputs.map((input) => g.value(g.ref(input)))))
       return g.scope(() => (g.bind(cells, result), g.read(inner)))
     }
   })

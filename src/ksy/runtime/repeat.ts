@@ -94,7 +94,9 @@ export const repeat = <A>(codec: Codec<A>, { count, until, into }: Repetition<No
       const write = engine.writer(item)
       return (w, value) => {
         const length = lengthOf(value)
-        const wanted = countAt(w.position)
+        const givesWay = typeof count === "function" && state.fitting?.isMeasuring === true
+        if (givesWay) state.fitting!.demand(count, w.position, { amount: length })
+        const wanted = givesWay ? length : countAt(w.position)
         if (wanted !== undefined && wanted !== length) throw lengthMismatch(wanted, length)
         if (until !== undefined && length === 0) throw invalid("it needs an item that ends it")
         const seen = filling(into, (items, scope) => {

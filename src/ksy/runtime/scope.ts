@@ -1,7 +1,11 @@
 import type { Reader } from "../../internal/cursor/Reader.js"
 import type { Writer } from "../../internal/cursor/Writer.js"
 import { invalid } from "../../internal/failure/Failure.js"
+import type { RefNode } from "../../internal/tree/refs.js"
+import type { Fitting } from "./fit/Fitting.js"
+import type { Layout } from "./layout.js"
 import type { Io, Stream } from "./Stream.js"
+import type { Keeper } from "./unread/Keeper.js"
 import type { Session } from "./write/Session.js"
 
 /**
@@ -34,12 +38,15 @@ export interface Scope<Self = unknown, Parent = unknown, Root = unknown> {
 /** An expression, whichever type's scope it names. */
 export type Expression<A> = (scope: never) => A
 
+/** What gives a size, a count or a position. */
+export type Amount = Expression<number | bigint> | RefNode
+
 export type Members = Record<string, unknown>
 
 /** One decode or encode, from its outermost struct on. */
 export interface Run {
   readonly cursor: Reader | Writer
-  readonly value: Members
+  value: Members
   readonly io: Stream
   readonly session: Session | undefined
   /** The outermost struct has ended, so it is the user who asks for instances. */
@@ -47,12 +54,18 @@ export interface Run {
   hasTargets: boolean
   /** Bytes that instances have taken. */
   spent: number
+  /** The structs with targets that have been read: by the fields, or by the instance that is being read. */
+  found: Array<LiveScope>
 }
 
 export class LiveScope implements Scope {
   index = 0
   /** For a struct with targets: its members as they were read, so that a changed offset does not mislead an unread one. */
   asRead: Members | undefined = undefined
+  /** Set with `asRead`. */
+  targets: Layout["targets"] | undefined = undefined
+  /** For the instances, which run when the struct has ended. */
+  readonly keeper: Keeper | undefined
   /** The byte order, where it is chosen at run time. */
   little: boolean | undefined
   readonly depth: number
@@ -67,6 +80,7 @@ export class LiveScope implements Scope {
     public up: LiveScope,
     public top: LiveScope
   ) {
+    this.keeper = state.keeper
     this.little = outer?.little
     this.depth = outer === undefined ? 0 : outer.depth + 1
   }
@@ -80,12 +94,6 @@ export class LiveScope implements Scope {
   }
 }
 
-/** Stands for a parent or a root that is not there. It has no fields and no stream. */
-export const nowhere: LiveScope = /* @__PURE__ */ (() => {
-  const scope = new LiveScope({}, undefined!, undefined!, "", undefined, undefined!, undefined!)
-  return (scope.up = scope.top = scope)
-})()
-
 interface State {
   scope: LiveScope | undefined
   io: Stream | undefined
@@ -94,10 +102,27 @@ interface State {
   parent: LiveScope | undefined
   /** How many encodes are under way. */
   encoding: number
+  /** That of the nearest struct that keeps the leftovers of its fields. */
+  keeper: Keeper | undefined
+  fitting: Fitting | undefined
 }
 
 /** Codecs run synchronously, so one state serves them all. Whoever changes it puts it back. */
-export const state: State = { scope: undefined, io: undefined, params: undefined, parent: undefined, encoding: 0 }
+export const state: State = {
+  scope: undefined,
+  io: undefined,
+  params: undefined,
+  parent: undefined,
+  encoding: 0,
+  keeper: undefined,
+  fitting: undefined
+}
+
+/** Stands for a parent or a root that is not there. It has no fields and no stream. */
+export const nowhere: LiveScope = /* @__PURE__ */ (() => {
+  const scope = new LiveScope({}, undefined!, undefined!, "", undefined, undefined!, undefined!)
+  return (scope.up = scope.top = scope)
+})()
 
 /** What to throw for something that an expression threw. */
 export const fromExpression = (thrown: unknown): unknown =>
@@ -116,6 +141,9 @@ export const evaluate = <A>(expression: Expression<A>, position: number): A => {
   if (state.io !== undefined) state.io.at = position
   return run(expression, state.scope)
 }
+
+export const amountOf = (amount: Amount, position: number): unknown =>
+  typeof amount === "function" ? evaluate(amount, position) : amount.get()
 
 /** Makes `this` in a subclass the object that is passed in. */
 const Adopting = function (value: object): object {

@@ -7,10 +7,11 @@ import { ALTERS, asCodec, define, Node, nodeOf, type NodeSpec } from "../../inte
 import { isRef } from "../../internal/tree/refs.js"
 import { WRONG_KIND } from "../../internal/tree/Trial.js"
 import { declarations } from "./instances.js"
-import type { Layout, Param, StructOptions } from "./layout.js"
+import { type Layout, layouts, type Param, type StructOptions } from "./layout.js"
 import { emitCall, emitStructRead, structReader } from "./readStruct.js"
 import { through } from "./refs.js"
 import { evaluate, type Expression, type LiveScope, type Members, nowhere, state } from "./scope.js"
+import { keeping } from "./unread/Keeper.js"
 import { structWriter } from "./write/writeStruct.js"
 
 /** A codec for each key of the value, in their order on the wire, and any alignment between them. */
@@ -30,11 +31,12 @@ const structNode = (name: string, fields: object, params: ReadonlyArray<Param>, 
     endian: options?.endian,
     located: options?.located,
     nested: options?.nested,
+    keep: options?.keep,
     params,
     keys,
     seq: nodes.filter(([, node]) => !declarations.has(node)),
     instances,
-    hasTargets: instances.some(([, { target }]) => target !== undefined)
+    targets: instances.filter(([, { target }]) => target !== undefined)
   }
   const children = nodes.map(([, node]) => node)
   const spec = {
@@ -72,7 +74,8 @@ const structNode = (name: string, fields: object, params: ReadonlyArray<Param>, 
     shape: { kind: "Through", inner: described },
     emitRead: (g) => emitCall(g, body)
   })
-  return node
+  layouts.set(node, layout)
+  return options?.keep ? keeping(node) : node
 }
 
 /**
@@ -144,7 +147,11 @@ export const structWith = <A, P extends keyof A>(
       },
       writer: (engine) => {
         const write = engine.writer(inner)
-        return (w, value) => ((state.params = ref.get() as Members), write(w, value))
+        return (w, value) => {
+          state.params = ref.get() as Members
+          state.fitting?.pass(ref, value, w.position)
+          write(w, value)
+        }
       },
       emitRead: (g) => (g.line(`${g.constant(state)}.params = ${g.ref(ref)}`), g.read(inner))
     })

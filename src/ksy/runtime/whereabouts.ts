@@ -2,7 +2,7 @@ import { toSize } from "../../internal/parts/determinant.js"
 import { tooDeep } from "../../internal/parts/nested.js"
 import { overLimit } from "../../internal/failure/limits.js"
 import type { Node } from "../../internal/tree/Node.js"
-import { type Expression, type LiveScope, run } from "./scope.js"
+import { type Amount, type Expression, type LiveScope, run } from "./scope.js"
 import type { Io, Stream } from "./Stream.js"
 
 export interface Whereabouts {
@@ -25,6 +25,20 @@ export const offsetOf = ({ pos }: Whereabouts, scope: LiveScope, stream: Stream)
 
 export const positionOf = (stream: Stream, offset: number | bigint): number =>
   stream.start + toSize(offset, "a position") * 8
+
+/** An expression as its module has it, for messages. */
+export const textOf = (amount: Amount): string => {
+  if (typeof amount !== "function" && amount.kind !== "Computed") return amount.name
+  const source = typeof amount === "function" ? amount : ((amount as { expression?: unknown }).expression ?? amount.f)
+  const [, params = "", body = String(source)] = /^([^]*?)=>\s*([^]*)/.exec(String(source)) ?? []
+  // A bundler may have renamed the parameters of a `compute`.
+  const inputs = typeof amount === "function" ? [] : amount.inputs
+  const names = new Map(params.match(/[\w$]+/g)?.map((name, k) => [name, inputs[k]?.name ?? name]))
+  return body
+    .replace(/(?<![\w$.])[\w$]+/g, (word) => names.get(word) ?? word)
+    .replace(/\bself\./g, "")
+    .replace(/\s+/g, " ")
+}
 
 /** Formats that nest in slots, as RIFF does, go over their input once for each level. */
 const FREE_PASSES = 16

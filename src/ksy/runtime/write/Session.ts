@@ -9,6 +9,11 @@ export interface Range {
 
 export const contains = (outer: Range, inner: Range): boolean => outer.from <= inner.from && inner.to <= outer.to
 
+export const overlap = (a: Range, b: Range): Range | undefined => {
+  const [from, to] = [Math.max(a.from, b.from), Math.min(a.to, b.to)]
+  return from < to ? { from, to } : undefined
+}
+
 /** One try at encoding a value. */
 export class Session {
   /** For each struct that was given, what decoding will give: expressions see that, with its instances worked out anew. */
@@ -20,11 +25,11 @@ export class Session {
   needsCheck = false
   /** Instances that the user has read. */
   readonly owners: Array<Placement> = []
-  /** An instance that the user has not read lies in bytes that belong to something else. */
-  hasViews = false
+  /** There is an instance that the user has not read, which may lie in bytes that belong to something else. */
+  hasUnread = false
   /** The size of the input that the value came from, in bytes. */
   formerSize: number | undefined = undefined
 
-  /** With `viewsFollow`, such instances are not written, and so show what was changed under them. */
+  /** With `viewsFollow`, such instances give way, and so show what was changed under them. */
   constructor(readonly viewsFollow: boolean) {}
 }

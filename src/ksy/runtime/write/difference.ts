@@ -3,6 +3,8 @@ import { type Failure, invalid, trace } from "../../../internal/failure/Failure.
 import { show } from "../../../internal/failure/show.js"
 import { Instance } from "../Instance.js"
 import type { Members } from "../scope.js"
+import { textOf } from "../whereabouts.js"
+import type { Placement } from "./Placement.js"
 
 const differs = (written: unknown, read: unknown): Failure =>
   invalid(
@@ -19,12 +21,16 @@ export const sameBytes = (a: Uint8Array, b: Uint8Array): boolean => {
 /** The first place where what was read is not what was written. */
 export const difference = (written: unknown, read: unknown, withInstances: boolean): Failure | undefined => {
   if (written instanceof Instance) {
-    if (!withInstances || !("isWritten" in written.way && written.way.isWritten)) return undefined
+    const { isWritten, isView } = written.way as Partial<Placement>
+    if (!withInstances || !(isWritten || isView)) return undefined
     try {
-      return difference(written.known, (read as Instance).get(), true)
+      const seen = (read as Instance).get()
+      return isView ? undefined : difference(written.known, seen, true)
     } catch (thrown) {
       if (!(thrown instanceof DecodeError)) throw thrown
-      return invalid(`it would not read back: ${thrown.message}`)
+      const { pos } = (written.way as Placement).declared
+      const advice = typeof pos === "function" ? `Change ${textOf(pos)}, or set` : "Set"
+      return invalid(`it would not read back: ${thrown.message}. ${advice} the instance to undefined`)
     }
   }
   if (typeof written !== "object" || typeof read !== "object" || written === null || read === null) {

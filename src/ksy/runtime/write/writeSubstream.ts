@@ -1,12 +1,17 @@
 import type { Writer } from "../../../internal/cursor/Writer.js"
 import { fillBits, putBytes, seal } from "../../../internal/cursor/writing.js"
 import { invalid, isFailure, lengthMismatch } from "../../../internal/failure/Failure.js"
+import { toSize } from "../../../internal/parts/determinant.js"
+import { openCell, settle } from "../../../internal/parts/solve.js"
 import type { Write } from "../../../internal/tree/Node.js"
-import { fitted, type Framing, terminated } from "../framing.js"
+import { isRef } from "../../../internal/tree/refs.js"
+import { fitted, type Framing, remainderFor, terminated, variableSize } from "../framing.js"
 import type { Process } from "../process.js"
 import { originals, runProcess } from "../processed.js"
-import { evaluate, state } from "../scope.js"
+import { amountOf, evaluate, state } from "../scope.js"
+import { takeStored } from "../unread/Keeper.js"
 import { sameBytes } from "./difference.js"
+import { writeLeftovers } from "./leftovers.js"
 import { OutputStream, type Piece, Sheet, writePiece, writeSheet } from "./Sheet.js"
 import { Placement } from "./Placement.js"
 
@@ -14,7 +19,7 @@ const writeIn = (w: Writer, io: OutputStream, write: Write, value: unknown): Pie
   const outer = state.io
   state.io = io
   try {
-    const piece = writePiece(w, io.start, write, value)
+    const piece = (io.fields = writePiece(w, io.start, write, value))
     io.at = piece.end
     return piece
   } finally {
@@ -34,8 +39,15 @@ const writeContent = (w: Writer, write: Write, value: unknown, likelySize: numbe
   })
 }
 
-const processed = (w: Writer, process: Process, write: Write, value: unknown, size: number | undefined): Uint8Array => {
-  const original = originals.get(value as object)
+/** `original` is what the value was decoded from. `size` is the room that the result has. */
+const processed = (
+  w: Writer,
+  process: Process,
+  write: Write,
+  value: unknown,
+  original: Uint8Array | undefined,
+  size: number | undefined
+): Uint8Array => {
   const decode = (bytes: Uint8Array): Uint8Array =>
     runProcess(() => process.decode(bytes, { maxLength: bytes.length + w.limits.maxTunnelBytes }))
   let former: Uint8Array | undefined
@@ -54,6 +66,7 @@ const processed = (w: Writer, process: Process, write: Write, value: unknown, si
   if (encode === undefined) throw invalid("its process has no encode function, so it cannot be written")
   let stored = runProcess(() => encode.call(process, plain, { size }))
   if (size !== undefined && stored.length < size) {
+    if (content.sealed) throw lengthMismatch(size, stored.length)
     // The content has left bytes unread, which zeros replace.
     const longer = new Uint8Array(plain.length + size - stored.length)
     longer.set(plain)
@@ -69,62 +82,112 @@ const needCheck = (): void => {
   if (session !== undefined) session.needsCheck = true
 }
 
-/** Content that stands in the output as it is, where instances can be written over it later. */
-const writeInPlace = (
-  w: Writer,
-  outer: OutputStream | undefined,
-  write: Write,
-  value: unknown,
-  size?: number
-): void => {
-  const start = w.position
-  const sheet = outer?.sheet ?? new Sheet(start, undefined, start)
-  const end = size === undefined ? undefined : start + size * 8
-  if (outer !== undefined && end !== undefined) outer.at = end
-  const { bytes, sealed } = writeIn(w, new OutputStream(start, sheet, end), write, value)
-  if (size !== undefined && (sealed ? bytes.length !== size : bytes.length > size))
-    throw lengthMismatch(size, bytes.length)
-  putBytes(w, bytes)
-  if (end === undefined || size === bytes.length) return
-  sheet.slack.push({ from: w.position, to: end })
-  fillBits(w, (size! - bytes.length) * 8)
+/** How many bytes a field has. */
+interface Room {
+  /** `undefined` if its content decides. */
+  readonly size: number | undefined
+  /** `fit` will change the size to what the content needs. */
+  readonly givesWay: boolean
 }
 
-export const substreamWriter = (
-  framing: Framing,
-  sizeAt: (position: number) => number | undefined,
-  write: Write
-): Write => {
-  const { process, terminator, padRight } = framing
+/** Content that stands in the output as it is, where instances can be written over it later. */
+const writeInPlace = (w: Writer, framing: Framing, { size, givesWay }: Room, write: Write, value: unknown): Piece => {
+  const outer = state.io instanceof OutputStream ? state.io : undefined
+  const start = w.position
+  const isRest = framing.size === "rest"
+  const sizedBy = isRest ? outer?.sizedBy : variableSize(framing)
+  const end = size === undefined ? undefined : start + size * 8
+  const sheet = outer?.sheet ?? new Sheet(start, undefined, start)
+  const stream = new OutputStream(start, sheet, end, givesWay ? undefined : end, sizedBy, isRest ? outer : undefined)
+  if (outer !== undefined && end !== undefined) outer.at = end
+  const piece = writeIn(w, stream, write, value)
+  const { bytes, sealed } = piece
+  if (givesWay && !isRest) state.fitting!.demand(sizedBy!, start, { amount: stream, mayExceed: !sealed })
+  if (!givesWay && size !== undefined && (sealed ? bytes.length !== size : bytes.length > size))
+    throw lengthMismatch(size, bytes.length)
+  putBytes(w, bytes)
+  if (end === undefined || end <= w.position || (givesWay && isRest)) return piece
+  sheet.holes.push({ from: w.position, to: end })
+  fillBits(w, end - w.position)
+  return piece
+}
+
+/** The bytes of a field of a given size, whose content ends at a terminator or at padding. */
+const trimmedField = (content: Uint8Array, framing: Framing, { size, givesWay }: Room): Uint8Array => {
+  const remainder = remainderFor(content, framing, takeStored(framing.keepAs))
+  const isConstant = typeof framing.size === "number"
+  if (remainder !== undefined) {
+    const length = content.length + remainder.bytes.length
+    const mustStay = !remainder.isRegular && !isConstant
+    if (size === undefined || size === length || givesWay) return fitted(content, framing, length, remainder.bytes)
+    if (mustStay) throw lengthMismatch(size, length)
+  }
+  return fitted(content, framing, givesWay && content.length > size! ? undefined : size)
+}
+
+const writeTerminated = (w: Writer, content: Uint8Array, framing: Framing, left: number | undefined): void => {
+  const { terminator, include, consume, eosError } = framing
+  const wasOpen = eosError === false && takeStored(framing.keepAs).own !== undefined
+  const atEnd = left === undefined ? wasOpen : left < content.length + (include ? 0 : terminator!.length)
+  putBytes(w, terminated(content, framing, atEnd))
+  // A terminator that is not consumed belongs to what follows, and has to be there even if nothing does.
+  if (consume === false && (eosError !== false || (left !== undefined && !atEnd && !include))) {
+    const bytes = Uint8Array.from(terminator!)
+    const patch = { from: w.position, to: w.position + bytes.length * 8, bytes, holes: [] }
+    if (state.io instanceof OutputStream) state.io.sheet.patches.push(patch)
+  }
+  if (consume === false || eosError === false) needCheck()
+}
+
+const roomFor = (framing: Framing, left: number | undefined, position: number): Room => {
+  const isMeasuring = state.fitting?.isMeasuring === true
+  const variable = variableSize(framing)
+  if (framing.size === "rest")
+    return { size: left, givesWay: isMeasuring && (state.io as OutputStream | undefined)?.sizedBy !== undefined }
+  if (variable === undefined) return { size: framing.size as number | undefined, givesWay: false }
+  if (isRef(variable) && openCell(variable) !== undefined) return { size: undefined, givesWay: false }
+  const size = amountOf(variable, position)
+  return { size: toSize(isMeasuring && (size as number) < 0 ? 0 : size), givesWay: isMeasuring }
+}
+
+export const substreamWriter = (framing: Framing, writeInner: Write): Write => {
+  const { process, terminator, padRight, keepAs } = framing
   const trims = terminator !== undefined || padRight !== undefined
+  const variable = variableSize(framing)
+  const write: Write = !framing.keep
+    ? writeInner
+    : (w, value) => (writeInner(w, value), writeLeftovers(w, state.io as OutputStream, value))
+  const contentOf = (w: Writer, value: unknown, { size, givesWay }: Room): Uint8Array => {
+    if (process === undefined) return writeContent(w, write, value, undefined).bytes
+    const { own } = takeStored(trims ? undefined : keepAs)
+    const original = originals.get(value as object) ?? own
+    const after = w.position + (size ?? 0) * 8
+    return processed(w, evaluate(process, after), write, value, original, trims || givesWay ? undefined : size)
+  }
   return (w, value) => {
+    const start = w.position
     const outer = state.io instanceof OutputStream ? state.io : undefined
-    const left = outer?.knownEnd === undefined ? undefined : Math.max(Math.floor((outer.knownEnd - w.position) / 8), 0)
-    const size = framing.size === "rest" ? left : sizeAt(w.position)
-    if (process === undefined && !trims) {
-      writeInPlace(w, outer, write, value, size)
+    const left = outer?.knownEnd === undefined ? undefined : Math.max(Math.floor((outer.knownEnd - start) / 8), 0)
+    const room = roomFor(framing, left, start)
+    let seals = framing.size === "rest"
+    if (process === undefined && !trims && (room.size !== undefined || seals)) {
+      const { sealed } = writeInPlace(w, framing, room, write, value)
+      // A region that is all of its sheet may still be padded to the size that an expression was told.
+      if (left === undefined && start === outer?.start) seals &&= sealed
+    } else if (framing.size === undefined) {
+      writeTerminated(w, contentOf(w, value, room), framing, left)
     } else {
-      const after = w.position + (size ?? 0) * 8
-      const content =
-        process === undefined
-          ? writeContent(w, write, value, undefined).bytes
-          : processed(w, evaluate(process, after), write, value, trims ? undefined : size)
-      if (framing.size !== undefined) {
-        if (!trims && content.length !== (size ?? content.length)) throw lengthMismatch(size, content.length)
-        putBytes(w, trims ? fitted(content, framing, size) : content)
-      } else {
-        const atEnd = left !== undefined && left < content.length + (framing.include ? 0 : terminator!.length)
-        putBytes(w, terminated(content, framing, atEnd))
-        // A terminator that is not consumed belongs to what follows, and has to be there even if nothing does.
-        if (
-          framing.consume === false &&
-          (framing.eosError !== false || (left !== undefined && !atEnd && !framing.include))
-        ) {
-          outer?.sheet.patches.push([w.position, Uint8Array.from(terminator!)])
-        }
-        if (framing.consume === false || framing.eosError === false) needCheck()
-      }
+      const content = contentOf(w, value, room)
+      const field = trims ? trimmedField(content, framing, room) : content
+      if (room.givesWay && variable !== undefined) state.fitting!.demand(variable, start, { amount: field.length })
+      if (!room.givesWay && field.length !== (room.size ?? field.length)) throw lengthMismatch(room.size, field.length)
+      putBytes(w, field)
     }
-    if (framing.size === "rest") seal(w)
+    if (isRef(variable) && room.size === undefined) {
+      const length = (w.position - start) / 8
+      settle(variable, length)
+      if (toSize(variable.get()) !== length) throw lengthMismatch(variable.get(), length)
+    }
+    if (seals) seal(w)
   }
 }
