@@ -1,5 +1,5 @@
 import { unfold } from "../../internal/tree/below.js"
-import { Node, type Read } from "../../internal/tree/Node.js"
+import { Node } from "../../internal/tree/Node.js"
 import { readBack } from "../../internal/tree/readBack.js"
 import { type Layout, layouts } from "./layout.js"
 import { readInRun } from "./readStruct.js"
@@ -23,10 +23,9 @@ export const hosting = (inner: Node): Node => {
       const read = engine.reader(inner)
       const hosted = readInRun(anonymous, inner, engine, (r, { run }) => (run.value = read(r) as never))
       let isNeeded: boolean | undefined
-      const choose: Read = (r) =>
-        (isNeeded ??= holdsScopes(inner)) && state.scope?.run.cursor !== r ? hosted(r) : read(r)
-      return choose
+      return (r) => ((isNeeded ??= holdsScopes(inner)) && state.scope?.run.cursor !== r ? hosted(r) : read(r))
     },
+    emitRead: (g, self) => (holdsScopes(inner) ? g.call(self) : g.read(inner)),
     writer: (engine) => {
       const write = engine.writer(inner)
       const hosted = outermostWriter(anonymous, node, engine, (w, value, { run }) => {
