@@ -1,3 +1,4 @@
+import { WHOLE } from "../../internal/failure/Failure.js"
 import { distance, OTHER_CLASS, ROUNDED } from "../../internal/tree/compare.js"
 import { domainOf, type Node } from "../../internal/tree/Node.js"
 import { tryReadBack } from "../../internal/tree/readBack.js"
@@ -10,19 +11,33 @@ import { isMisfit, type Misfit, MISFITS, type Run, Trial, WRONG_INSIDE, WRONG_KI
 /** A function may give a new codec each time that `suspend` calls it, so that the tree has no end. */
 const MAX_NODES = 10_000
 
+/** Whether `test` holds for a node at or below `root`, or there are too many to tell. It does not look below one that `isLeaf`. */
+const hasBelow = (root: Node, test: (node: Node) => boolean, isLeaf?: (node: Node) => boolean): boolean => {
+  const nodes = new Set([root])
+  for (const node of nodes) {
+    const { shape, spec } = node
+    if (test(node) || nodes.size > MAX_NODES) return true
+    if (isLeaf?.(node)) continue
+    for (const child of shape.kind === "Suspend" ? [shape.resolve()] : (spec.children ?? [])) nodes.add(child)
+  }
+  return false
+}
+
+const isAdjusting = (node: Node): boolean =>
+  (node.lossy && ["Float", "Steps"].includes(domainOf(node)?.kind ?? "")) ||
+  ["Scaled", "Default", "Dynamic"].includes(node.shape.kind)
+
 /** Whether a codec below is documented to read back as another value: it rounds, or has a default. */
-export const adjusts = (root: Node): boolean =>
-  root.lossy &&
-  root.once(adjusts, () => {
-    const nodes = new Set([root])
-    for (const node of nodes) {
-      const { shape, spec } = node
-      const rounds = node.lossy && ["Float", "Steps"].includes(domainOf(node)?.kind ?? "")
-      if (rounds || ["Scaled", "Default", "Dynamic"].includes(shape.kind) || nodes.size > MAX_NODES) return true
-      for (const child of shape.kind === "Suspend" ? [shape.resolve()] : (spec.children ?? [])) nodes.add(child)
-    }
-    return false
-  })
+export const adjusts = (root: Node): boolean => root.lossy && root.once(adjusts, () => hasBelow(root, isAdjusting))
+
+const hasKeys = ({ shape }: Node): boolean =>
+  shape.kind === "Struct" && !shape.tuple && !shape.fields.some(({ key }) => key === WHOLE)
+
+const isUsersTransform = ({ shape }: Node): boolean => shape.kind === "Transform" && shape.way !== undefined
+
+/** Whether a struct below makes part of the value. One that fits may still gain or lose a key that holds `undefined`. */
+export const tidiesKeys = (root: Node): boolean =>
+  root.once(tidiesKeys, () => hasBelow(root, hasKeys, isUsersTransform))
 
 /**
  * 0 if `value` reads back as it is, the error if it is rounded, and otherwise `Infinity`. A key that it leaves out may come

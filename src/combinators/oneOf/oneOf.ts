@@ -9,7 +9,7 @@ import { rateOf } from "./budget.js"
 import { emitOneOfRead } from "./emitRead.js"
 import { emitOneOfWrite } from "./emitWrite.js"
 import { firstByteOf } from "./FirstByte.js"
-import { adjusts } from "./judge.js"
+import { adjusts, tidiesKeys } from "./judge.js"
 import { oneOfReader } from "./read.js"
 import type { Choice } from "./rivals.js"
 import { oneOfReadBack, oneOfWriter } from "./write.js"
@@ -59,6 +59,7 @@ export const oneOf = <const Codecs extends ReadonlyArray<Codec<unknown>>>(
     writer: (engine) => oneOfWriter(choice, engine),
     emitRead: (g, self) => emitOneOfRead(g, self, alternatives),
     emitWrite: (g, value, self) => emitOneOfWrite(g, choice, value, self),
-    emitReadBack: (_, value) => (alternatives.some((node) => node.opaque || adjusts(node)) ? undefined : value)
+    emitReadBack: (_, value) =>
+      alternatives.some((node) => node.opaque || adjusts(node) || tidiesKeys(node)) ? undefined : value
   })
 }

@@ -12,7 +12,7 @@ import { readBack, tryReadBack } from "../../internal/tree/readBack.js"
 import { type Cell, isLate, UNSET } from "../../internal/tree/refs.js"
 import { type Run, Trial, WRONG_KIND } from "../../internal/tree/Trial.js"
 import { budgetOf, creditOf } from "./budget.js"
-import { adjusts, gradeOf, lossOf, nearestBack } from "./judge.js"
+import { adjusts, gradeOf, lossOf, nearestBack, tidiesKeys } from "./judge.js"
 import { type Choice, findRival, takenBy } from "./rivals.js"
 
 /** Returns a function that opens again the derived fields that an alternative has settled. */
@@ -126,10 +126,12 @@ export const oneOfReadBack = (choice: Choice): ReadBack => {
   const { alternatives } = choice
   let choose: Choose | undefined
   let mayAdjust: boolean | undefined
+  let hasStructs: boolean | undefined
   return (value, run) => {
     if (run.trial !== undefined) return nearestBack(alternatives, value, run)
     // What is written reads back as it is, unless an alternative says otherwise.
-    if (!(mayAdjust ??= alternatives.some(adjusts))) return value
+    const mayTidy = typeof value === "object" && (hasStructs ??= alternatives.some(tidiesKeys))
+    if (!mayTidy && !(mayAdjust ??= alternatives.some(adjusts))) return value
     // Writing tells which of several is used, but would write each level of a recursion once for each level above it.
     const trial = Trial.by(alternatives, run, true)
     const takers = alternatives.filter((node) => lossOf(node, value, tryReadBack(node, value, trial)) < Infinity)
