@@ -1,5 +1,6 @@
+import type * as Option from "effect/Option"
 import type { Codec, Ref, Size } from "../../Codec.js"
-import { sizeOf } from "../../internal/parts/determinant.js"
+import { sizeOf, withSize } from "../../internal/parts/determinant.js"
 import { CellRef, ComputedRef } from "../../internal/parts/refClasses.js"
 import { mistake, requireFunctions } from "../../internal/failure/mistakes.js"
 import { asCodec, nodeOf } from "../../internal/tree/Node.js"
@@ -7,6 +8,13 @@ import { isRef } from "../../internal/tree/refs.js"
 import { itemOf, lengthOf, requireBoundedItem } from "./items.js"
 import { loopNode } from "./loopNode.js"
 import { typedOf } from "./typed.js"
+
+interface Steps<S, A> {
+  readonly initial: Ref<S> | S
+  readonly item: Codec<A> | ((state: Ref<S>) => Codec<A>)
+  readonly next: (state: S, item: A) => NoInfer<S>
+  readonly done?: ((state: S) => boolean) | undefined
+}
 
 /**
  * Items that depend on those before them. A state starts as `initial`, which may be a Ref. Until it is `done`, an item is
@@ -28,35 +36,36 @@ import { typedOf } from "./typed.js"
  * Codec.encodeSync(Runs)([3, 2, 1]) // => Uint8Array.of(0b011_10_1_00)
  * ```
  */
-export const loop = <S, A>(options: {
-  readonly initial: Ref<S> | S
-  readonly item: Codec<A> | ((state: Ref<S>) => Codec<A>)
-  readonly next: (state: S, item: A) => NoInfer<S>
-  readonly done?: ((state: S) => boolean) | undefined
-  readonly count?: Size | undefined
-}): Codec<Array<A>> => {
+export const loop: {
+  <S, A>(
+    options: Steps<S, A> & { readonly count: Codec<Option.Option<number | bigint>> }
+  ): Codec<Option.Option<Array<A>>>
+  <S, A>(options: Steps<S, A> & { readonly count?: Size | undefined }): Codec<Array<A>>
+} = <S, A>(options: Steps<S, A> & { readonly count?: unknown }): Codec<never> => {
   const { initial, next, done } = options
   requireFunctions("loop", done === undefined ? { next } : { next, done })
   const { item, cell } = itemOf("loop", options.item, "state")
-  const count = options.count === undefined ? undefined : sizeOf(options.count, "loop", "the count")
-  if (count !== undefined && done !== undefined) throw mistake("loop", "it ends by count or by done, but not by both")
+  if (options.count !== undefined && done !== undefined)
+    throw mistake("loop", "it ends by count or by done, but not by both")
   requireBoundedItem("loop", item)
   const start = isRef(initial) ? initial : new ComputedRef([], () => initial)
-  return asCodec(
-    loopNode(
-      "loop",
-      {
-        kind: "Loop",
-        item,
-        into: undefined,
-        measure: lengthOf,
-        state: cell ?? new CellRef("state"),
-        initial: start,
-        next: next as never,
-        done: done as never,
-        count
-      },
-      0
+  return withSize(options.count, (count) =>
+    asCodec(
+      loopNode(
+        "loop",
+        {
+          kind: "Loop",
+          item,
+          into: undefined,
+          measure: lengthOf,
+          state: cell ?? new CellRef("state"),
+          initial: start,
+          next: next as never,
+          done: done as never,
+          count: count === undefined ? undefined : sizeOf(count, "loop", "the count")
+        },
+        0
+      )
     )
   )
 }

@@ -1,3 +1,4 @@
+import type * as Option from "effect/Option"
 import type { Codec, Size } from "../../Codec.js"
 import { expected, Failure, invalid } from "../../internal/failure/Failure.js"
 import { mistake } from "../../internal/failure/mistakes.js"
@@ -16,6 +17,8 @@ import { emitCount, emitItemRead } from "./emitRead.js"
 import { emitItemsWrite } from "./Ending.js"
 
 type Entry = { readonly key: unknown; readonly value: unknown }
+
+type CountOrNone = Codec<Option.Option<number | bigint>>
 
 /** How the entries are held. */
 interface Holder {
@@ -134,6 +137,13 @@ const recordNode = (key: Node, list: Node, { name, is, create, add, keysOf, get 
  * ```
  */
 export const record: {
+  <V>(key: Codec<string>, value: Codec<V>, count: CountOrNone): Codec<Option.Option<Record<string, V>>>
+  <K, V>(
+    key: Codec<K>,
+    value: Codec<V>,
+    count: CountOrNone,
+    options: { readonly into: MapConstructor }
+  ): Codec<Option.Option<Map<K, V>>>
   <V>(key: Codec<string>, value: Codec<V>, count?: Size): Codec<Record<string, V>>
   <K, V>(
     key: Codec<K>,
@@ -141,7 +151,12 @@ export const record: {
     count: Size | undefined,
     options: { readonly into: MapConstructor }
   ): Codec<Map<K, V>>
-} = (key: Codec<unknown>, value: Codec<unknown>, given?: Size, options?: { readonly into: unknown }): Codec<never> => {
+} = (
+  key: Codec<unknown>,
+  value: Codec<unknown>,
+  given?: unknown,
+  options?: { readonly into: unknown }
+): Codec<never> => {
   const keyNode = nodeOf(key, "record's key")
   nodeOf(value, "record's value")
   if (options?.into !== undefined && options.into !== Map)

@@ -1,4 +1,6 @@
-import { cannotWorkOut, solve } from "../../internal/parts/solve.js"
+import { invalid } from "../../internal/failure/Failure.js"
+import { plural } from "../../internal/failure/show.js"
+import { cannotWorkOut, namesOf, solve } from "../../internal/parts/solve.js"
 import { asStored } from "../../internal/parts/stored.js"
 import type { Cell, RefNode } from "../../internal/tree/refs.js"
 import type { ArrayShape } from "../../internal/tree/shape.js"
@@ -33,14 +35,24 @@ export class DraftTable {
     })
   }
 
-  settle(ref: RefNode, actual: number): void {
+  /** What `ref` reads that is not known. */
+  unknownIn(ref: RefNode): ReadonlyArray<number> {
     const asked: Array<number> = (this.asked = [])
     try {
       evaluate(ref)
     } finally {
       this.asked = undefined
     }
-    if (asked.length === 0) return
+    return asked
+  }
+
+  settle(ref: RefNode, actual: number): void {
+    const asked = this.unknownIn(ref)
+    if (asked.length === 0) {
+      const length = this.known.get(LENGTH)
+      if (length === undefined || !Number.isNaN(Number(evaluate(ref)))) return
+      throw invalid(`the derived array ${namesOf(this.cells)} has ${plural(length, "item")}, and none for this size`)
+    }
     const unknown = Math.max(...asked)
     // In a table of offsets, the first size reads two items. More is a sum over the table, which one size cannot settle.
     if (new Set(asked).size > 2 || (unknown > LENGTH && asked.includes(LENGTH))) throw cannotWorkOut(this.cells, actual)

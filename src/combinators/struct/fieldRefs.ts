@@ -4,7 +4,7 @@ import { wrappedBy } from "../../internal/tree/below.js"
 import { isVisible } from "../../internal/tree/Layout.js"
 import type { Node } from "../../internal/tree/Node.js"
 import type { Cell, RefNode } from "../../internal/tree/refs.js"
-import type { Field, StructShape } from "../../internal/tree/shape.js"
+import type { Field, Shape, StructShape } from "../../internal/tree/shape.js"
 import { scopeOf } from "./scope.js"
 import { renamedAs, structNode } from "./structNode.js"
 
@@ -29,6 +29,16 @@ const passOut = (node: Node, path: ReadonlyArray<Key>, cell: Cell, enclosed: boo
   return renamedAs(node, structNode("extend", { ...shape, scopeOf, fields, exports: [...(shape.exports ?? []), cell] }))
 }
 
+/** The `width` of `keepWidth` is only the least. Where later fields use it too, this node takes its place and checks it. */
+export const exactWidths: WeakMap<Shape, Node> = /* @__PURE__ */ new WeakMap()
+
+const withCell = (field: Field, cell: Cell, used: boolean): Field => ({
+  ...field,
+  node: (used && field.used && exactWidths.get(field.node.shape)) || field.node,
+  cells: [...field.cells, cell],
+  used: field.used || used
+})
+
 /** The same fields, but the one at `path` fills `cell`. */
 export const fill = (
   fields: ReadonlyArray<Field>,
@@ -39,7 +49,7 @@ export const fill = (
 ): Array<Field> =>
   fields.map((field) => {
     if (field.key !== key) return field
-    if (below.length === 0 && !cell.boxed) return { ...field, cells: [...field.cells, cell], used: field.used || used }
+    if (below.length === 0 && !cell.boxed) return withCell(field, cell, used)
     const node =
       below.length === 0 ? field.node.spec.expose!(cell, enclosed) : passOut(field.node, below, cell, enclosed)
     return { ...field, node, imports: [...(field.imports ?? []), cell] }
@@ -113,7 +123,7 @@ export class FieldRefs {
     const alias = field && aliasOf(field)
     const outside = alias && !this.closed ? this.fromOutside(alias, parent, shape!, above) : undefined
     if (outside !== undefined) return outside
-    if (field === undefined || isVisible(field)) {
+    if (field === undefined || (isVisible(field) && (this.closed || !exactWidths.has(field.node.shape)))) {
       const get = (value: unknown): unknown => (value as Record<string, unknown> | undefined)?.[key]
       return this.withMembers(new ComputedRef([parent], get, path.join(".")), field?.node, path)
     }

@@ -1,11 +1,15 @@
 import type { Codec } from "../../Codec.js"
 import { Writer } from "../../internal/cursor/Writer.js"
 import { putBytes } from "../../internal/cursor/writing.js"
-import { checkInteger } from "../../internal/failure/Failure.js"
+import { interpreter } from "../../internal/engines/interpreter.js"
+import { checkInteger, invalid } from "../../internal/failure/Failure.js"
 import { mistake, requireFunctions } from "../../internal/failure/mistakes.js"
+import { plural } from "../../internal/failure/show.js"
+import { type Check, checkLater } from "../../internal/layout/checks.js"
 import { writeApart } from "../../internal/layout/scope.js"
 import { emitBranches, emitThereAndBack, withBoundsChecks } from "../../internal/parts/control.js"
 import { exactly, wholeBytes } from "../../internal/tree/extent.js"
+import { cellsFor } from "../../internal/tree/inScope.js"
 import {
   around,
   asCodec,
@@ -19,9 +23,11 @@ import {
 } from "../../internal/tree/Node.js"
 import { valueOfChild } from "../../internal/tree/readBack.js"
 import type { RefNode } from "../../internal/tree/refs.js"
+import type { Determinant } from "../../internal/tree/shape.js"
 import { WRONG_KIND } from "../../internal/tree/Trial.js"
 import { oneOf } from "../oneOf/oneOf.js"
 import { extend } from "./dependent.js"
+import { exactWidths } from "./fieldRefs.js"
 import { type Fields, type Struct, struct } from "./struct.js"
 import { fieldsOf } from "./structNode.js"
 
@@ -58,6 +64,29 @@ const widthOf = (number: Node): Codec<number> =>
     },
     emitWrite: (g, width) => void g.attempt(g.apply(checkInteger, `${width} ?? 0`, "0", `${mostBytes(number)}`))
   })
+
+/** `width` for a struct whose later fields depend on it. They are laid out by the one that is given, so it may not grow. */
+const exactWidth = (width: Node, number: Node): Node => {
+  const fix = "Other fields depend on the width, so give it exactly"
+  const cells = cellsFor(number)
+  return new Node({
+    ...width.spec,
+    defers: true,
+    writer: (engine) => {
+      const [write, read] = [engine.writer(width), interpreter.reader(width)]
+      return (w, given) => {
+        if (given === undefined) throw invalid(`the field is missing. ${fix}`)
+        write(w, given)
+        const check: Check = (r) => {
+          const taken = read(r) as number
+          return taken === given ? undefined : `the number takes ${plural(taken, "byte")}, not ${given}. ${fix}`
+        }
+        checkLater(w, check, { cells, node: number })
+      }
+    },
+    emitWrite: (g, given, self) => g.call(self, given)
+  })
+}
 
 const mostBytes = ({ spec, max }: Node): number =>
   Math.min(spec.padsAs === undefined || max === Infinity ? max / 8 : MAX_VARINT, MAX_BYTES)
@@ -120,17 +149,44 @@ const atLeast = (inner: Node, ref: RefNode): Node => {
   })
 }
 
-const startsWith = (node: Node, first: Node): boolean => {
-  const lead = node.spec.children?.find((child) => child.max > 0)
-  return node.shape === first.shape || (lead !== undefined && startsWith(lead, first))
+const firstWithBits = (nodes: ReadonlyArray<Node> = []): Node | undefined => nodes.find(({ max }) => max > 0)
+
+const storedIn = (determinant: Determinant | undefined): Node | undefined =>
+  determinant?.kind === "Stored" ? determinant.node : undefined
+
+/** The child whose bytes come first, as they are and whatever the value is. */
+const leadOf = ({ shape, spec }: Node): Node | undefined => {
+  switch (shape.kind) {
+    case "Array":
+    case "Loop":
+      return storedIn(shape.count)
+    case "Optional":
+      return storedIn(shape.flag)
+    case "Enclosed":
+      return shape.transformed ? undefined : shape.inner
+    case "Pointer":
+      return storedIn(shape.offset)
+    case "Union":
+      return storedIn(shape.tag)
+    case "OneOf":
+    case "Order":
+    case "Terminated":
+    case "When":
+      return undefined
+    default:
+      return firstWithBits(spec.children)
+  }
 }
+
+const startsWith = (node: Node | undefined, first: Node): boolean =>
+  node !== undefined && (node.shape === first.shape || startsWith(leadOf(node), first))
 
 /**
  * A struct that starts with a number which has forms of several widths, and remembers the one that it was stored in. The
  * number is a varint, or a `oneOf` of whole bytes. `fields` gets it to use as a value, a size or a count.
  *
  * The value has the number of bytes as `width`. Encoding uses at least so many, and more if the number needs them. Without
- * `width` it takes the shortest form.
+ * `width` it takes the shortest form. If later fields use `width` as a Ref, it must be given exactly.
  *
  * @example
  * ```ts
@@ -154,11 +210,13 @@ export const keepWidth = <N extends number | bigint, F extends Fields>(
       "keepWidth",
       `the number must be a varint that is not strict, or a oneOf of whole bytes, but is ${inner.label}`
     )
-  return extend(struct({ width: widthOf(inner) }), ({ width }) => {
+  const least = nodeOf(widthOf(inner), "keepWidth")
+  exactWidths.set(least.shape, exactWidth(least, inner))
+  return extend(struct({ width: asCodec<number>(least) }), ({ width }) => {
     const kept = atLeast(inner, refOf(width, "keepWidth"))
     const given = fields(asCodec(kept))
-    const first = fieldsOf("keepWidth", given).find(({ node }) => node.max > 0)
-    if (first !== undefined && startsWith(first.node, kept)) return given
+    const first = firstWithBits(fieldsOf("keepWidth", given).map(({ node }) => node))
+    if (startsWith(first, kept)) return given
     throw mistake("keepWidth", "the first field must start with the number that the function gets")
   }) as never
 }

@@ -5,6 +5,7 @@ import { invalid, trace } from "../../internal/failure/Failure.js"
 import type { Link } from "../../internal/layout/Link.js"
 import { linkerOf } from "../../internal/layout/Linker.js"
 import { patch } from "../../internal/layout/scope.js"
+import type { OpenTable } from "../../internal/parts/solve.js"
 import type { Write } from "../../internal/tree/Node.js"
 import { Late, type RefNode, UNSET } from "../../internal/tree/refs.js"
 import type { ArrayShape, Field } from "../../internal/tree/shape.js"
@@ -69,13 +70,17 @@ class LateField extends Late {
   }
 }
 
-class LateTable extends LateField {
+class LateTable extends LateField implements OpenTable {
   private readonly draft: DraftTable
 
   constructor(w: Writer, plan: Plan, linked: boolean, shape: ArrayShape) {
     super(w, plan, linked)
     this.draft = new DraftTable(shape, plan.field.cells.slice(0, 1), plan.demand)
     this.value = this.draft.view
+  }
+
+  lacks(ref: RefNode): boolean {
+    return this.value === this.draft.view && this.draft.unknownIn(ref).length > 0
   }
 
   override settlePart(ref: RefNode, actual: number): void {

@@ -3,6 +3,7 @@ import { isFailure } from "../../internal/failure/Failure.js"
 import { sizeRange } from "../../internal/parts/determinant.js"
 import { asStored } from "../../internal/parts/stored.js"
 import { isFixed } from "../../internal/tree/extent.js"
+import { isVisible } from "../../internal/tree/Layout.js"
 import type { Node } from "../../internal/tree/Node.js"
 import { Late, restoreCells, saveCells, UNSET, withCells } from "../../internal/tree/refs.js"
 import type { ArrayShape, LoopShape, StructShape } from "../../internal/tree/shape.js"
@@ -38,7 +39,7 @@ const fieldsOnce = (context: Context, shape: StructShape): unknown => {
     return () => {
       if (late.value !== UNSET && field.node.free.length === 0)
         context.at(field.key, () => context.measure(field.node, late.value))
-      return field.cells.some((cell) => exports.includes(cell)) ? undefined : late.get()
+      return !isVisible(field) && field.cells.some((cell) => exports.includes(cell)) ? undefined : late.get()
     }
   })
   const members = fields.map((field, k) => [field.key, values[k]()] as const).filter((_, k) => keys[k] !== undefined)

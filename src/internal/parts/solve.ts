@@ -45,8 +45,15 @@ export const digitsOf = (size: number, weights: ReadonlyArray<number>, maxes: Re
 
 const isOpen = ({ value }: Cell): boolean => isLate(value) && value.isOpen
 
+/** A derived array, whose items are settled one by one. */
+export interface OpenTable {
+  /** Whether `ref` reads an item that nothing has settled. */
+  lacks(ref: RefNode): boolean
+}
+
 /** The first derived field behind `ref` that still waits for its data. */
-export const openCell = (ref: RefNode): Cell | undefined => ref.cells.find(isOpen)
+export const openCell = (ref: RefNode): Cell | undefined =>
+  ref.cells.find(isOpen) ?? ref.cells.find(({ value }) => isLate(value) && (value as Partial<OpenTable>).lacks?.(ref))
 
 /** The greatest value of a codec of whole numbers, or `undefined` for any other. */
 export const maxOf = (codec: Node | undefined): number | undefined => {
@@ -119,7 +126,7 @@ const sizeNow = (ref: RefNode): number => {
 
 /** Gives the derived fields behind `ref`, if they are still open, the values that make `ref` equal `actual`. */
 export const settle = (ref: RefNode, actual: unknown): void => {
-  const cell = openCell(ref)
+  const cell = ref.cells.find(isOpen)
   if (ref === cell) return void ((cell.value as Late).value = (cell.value as Late).fromSize!(actual))
   if (typeof actual !== "number") return
   if (cell === undefined) {
@@ -151,6 +158,12 @@ export interface Solver {
 
 /** Solves for the open `cell`, and any that share a size with it, at a later time and with the other cells as they are now. */
 export const solverFor = (ref: RefNode, cell: Cell): Solver => {
+  if (!isOpen(cell)) {
+    throw invalid(
+      `the derived array "${cell.name}" cannot be worked out from a size or an offset that is known only when all is laid ` +
+        "out. Give each item a derived field of its own, or keep the array in the value"
+    )
+  }
   const unknowns = ref === cell ? [cell] : unknownsOf(ref, cell)
   const lates = unknowns.map(({ value }) => value as Late)
   const converts = lates.map((late) => (typeof late.fromSize!(0) === "bigint" ? BigInt : Number))
