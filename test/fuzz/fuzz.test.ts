@@ -31,6 +31,7 @@ it("what encodes reads back, in trees of any nesting", () => forSeeds(300, check
 it.each([
   ["contexts", "an unread lazy value reads back under other Refs", 60],
   ["tiers", "turning to compiled code, or being refused that, changes nothing", 6],
+  ["choices", "both engines take the same of many alternatives", 20],
   ["depths", "maxDepth levels nest on every engine, however wide they are", 2],
   ["sharing", "shared targets read back under the default limits", 2]
 ])("%s: %s", (scene, _, seeds) => {

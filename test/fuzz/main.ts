@@ -25,6 +25,7 @@ const fuzzers = {
   trees: checkTree,
   sources: checkSlowSource,
   contexts: scene("contexts", 1),
+  choices: scene("choices", 2),
   tiers: scene("tiers", 20),
   depths: scene("depths", 50),
   sharing: scene("sharing", 100),

@@ -15,7 +15,7 @@ const kindsIn = ({ kind, children }) => [kind, ...children.flatMap(kindsIn)]
 const search = (version, property, groups) => {
   const hasAll = (kinds) => groups.every((group) => group.some((kind) => kinds.includes(kind)))
   for (let seed = 0; seed < 300_000; seed++) {
-    const tree = treeOf(seed, version.basic)
+    const tree = treeOf(seed, version.release)
     if (!hasAll(kindsIn(tree))) continue
     const { used } = partOf(tree, version)
     // A large tree takes long to shrink, and mostly to another fault.

@@ -8,14 +8,13 @@ const args = process.argv.slice(2)
 const release = args.find((arg) => arg.includes(".")) ?? "0.2.0"
 const [wanted = 1_000_000, first = Date.now() % 2 ** 30] = args.filter((arg) => arg !== release).map(Number)
 const [released, today] = [await releasedVersion(release), await releasedVersion(release, process.cwd())]
-const { basic } = released
-const { compareModelled, compareTree } = basic ? withFirst : withSecond
+const { compareModelled, compareTree } = release === "0.1.0" ? withFirst : withSecond
 const libraries = [released.library, today.library]
 const tally = newTally()
 const print = newPrinter(tally)
 let seed = first
 for (; (tally.counts.cases ?? 0) < wanted && (tally.counts.failures ?? 0) < 30; seed++) {
-  print(tryTree((...rest) => compareTree(libraries, ...rest), seed, tally, { basic }))
+  print(tryTree((...rest) => compareTree(libraries, ...rest), seed, tally, { release }))
   try {
     compareModelled(libraries, seed, tally)
   } catch (error) {

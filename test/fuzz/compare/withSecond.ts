@@ -1,10 +1,12 @@
-// Version 0.2.0 and today's library on the same codecs, values and bytes. Every byte and every part of an error counts.
+// Version 0.2.0 and today's library on the same codecs, values and bytes. Every byte and every part of an error counts,
+// but for the rewordings.
 import * as Effect from "effect/Effect"
 import * as Option from "effect/Option"
 import { mutate, randomFrom } from "../random.js"
 import { demand, limits, outcomeOf, runnersOf, split, succeeded } from "../trees/outcomes.js"
 import { expectedOf, samplesOf } from "../trees/readsBack.js"
 import { alike, evaluate, forced, same } from "../trees/values.js"
+import { inOldWords, reworded } from "./rewordings.js"
 
 const uses = (made, ...kinds) => kinds.some((kind) => made.used.has(kind))
 
@@ -29,6 +31,8 @@ const corrections = {
     uses(made, "voidItems", "voidOption", "voidField") && made.source.includes("C.oneOf") && succeeded(now),
   "only the first of two fields could set their flag": (made, { before }) =>
     uses(made, "flagOfTwo") && before.error?.message.includes("because the field is absent"),
+  "a trailer in a shared target was said to lack its signature": (made, { before, now }) =>
+    uses(made, "shared") && before.error?.message.includes("does not start with its signature") && succeeded(now),
   "of a peek and a check in the bytes that it sees, which both fail, the other was reported": (made, { before, now }) =>
     uses(made, "peek") &&
     /the data (that follows|at offset)|holds a marker/.test(before.error?.message) &&
@@ -42,6 +46,13 @@ const countsItems = (made, ...texts) =>
   made.source.includes("new Map") &&
   texts.every(({ value }) => typeof value === "string") &&
   same(...texts.map(withoutCounts))
+
+/** Both lack room at the same field. What they need counts from where each has met the end of the buffer. */
+const overflowsElsewhere = (made, before, now) =>
+  // A modelled codec has no source to look at.
+  (made.source === "" || /C\.(pointer|trailer)/.test(made.source)) &&
+  [before, now].every(({ error }) => error?.tag === "BufferFull") &&
+  same(before.error.path, now.error.path)
 
 /** The runners of `runnersOf`, and those that only 0.2.0 and later have. */
 const allRunnersOf = (library, codec, compile) => {
@@ -58,7 +69,7 @@ const allRunnersOf = (library, codec, compile) => {
         C.write(codec, options)(writer, value)
         return writer.toBytes()
       }),
-    inspect: (bytes) => outcomeOf(() => Inspect.toText(Inspect.inspect(codec, { limits })(bytes))),
+    inspect: (bytes) => outcomeOf(() => reworded(Inspect.toText(Inspect.inspect(codec, { limits })(bytes)))),
     decodeSource: (bytes) => {
       const source = { size: bytes.length, read: (at, length) => bytes.slice(at, at + length) }
       return outcomeOf(() => forced(Effect.runSync(Sources.decodeSource(codec, options)(source))))
@@ -75,7 +86,7 @@ const compare = (libraries, codecs, made, samples, random, tally) => {
   /** Gives the outcome if both have it. `excuse` may name the correction that parts them. */
   const both = (name, input, excuse?) => {
     tally("cases")
-    const [before, now] = runs.map((run) => run[name](input))
+    const [before, now] = runs.map((run) => inOldWords(run[name](input)))
     if (same(before, now)) return (tally(`same ${succeeded(now) ? "result" : "error"} of ${name}`), now)
     const correction = excuse?.(before, now)
     demand(correction && !now.thrown, `${name} gives what it did`, { compile, input, before, now })
@@ -115,7 +126,14 @@ const compare = (libraries, codecs, made, samples, random, tally) => {
       ["encodeInto", [value, bytes.length + random.int(0, 2)]],
       ["write", [value, random.int(0, 9), random.pick(["msb", "lsb"])]]
     ])
-    both(name, input, () => (hasOtherKeys(made, { isUntidy }) && Object.keys(corrections)[0]) || inDefinition())
+    both(
+      name,
+      input,
+      (before, now) =>
+        (overflowsElsewhere(made, before, now) && "BufferFull counts otherwise where targets overflow") ||
+        (hasOtherKeys(made, { isUntidy }) && Object.keys(corrections)[0]) ||
+        inDefinition()
+    )
     for (const damaged of [bytes, mutate(random, bytes), mutate(random, bytes)]) {
       both("decode", damaged, inDefinition)
       both(random.pick(["reencode", "inspect", "decodeSource"]), damaged, (before, now) => {
@@ -137,7 +155,7 @@ const compare = (libraries, codecs, made, samples, random, tally) => {
 
 /** A tree of combinators in any nesting. */
 export const compareTree = (libraries, made, random, tally) => {
-  const [before, now] = libraries.map((library) => outcomeOf(() => evaluate(made.source, library)))
+  const [before, now] = libraries.map((library) => inOldWords(outcomeOf(() => evaluate(made.source, library))))
   if (succeeded(before) && succeeded(now))
     return compare(libraries, [before.value, now.value], made, samplesOf(made, random), random, tally)
   // The values in a definition are encoded when it is made.

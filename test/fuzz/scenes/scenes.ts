@@ -3,13 +3,14 @@ import { randomFrom } from "../random.js"
 import { Violation } from "../trees/outcomes.js"
 import { checkReadsBack } from "../trees/readsBack.js"
 import { tryTree } from "../trees/search.js"
+import { checkChoices } from "./choices.js"
 import { checkContexts } from "./contexts.js"
 import { checkDepths } from "./depths.js"
 import { checkSharing } from "./sharing.js"
 import { checkTiers } from "./tiers.js"
 
 const withKeyedTree = (check) => (version, seed, tally) =>
-  tryTree((...args) => check(version, ...args), seed, tally, { scope: [{ name: "key", type: "small" }] })
+  tryTree((...args) => check(version, ...args), seed, tally, { release: version.release, scope: [{ name: "key", type: "small" }] })
 
 const withSeed = (check) => (version, seed, tally) => {
   try {
@@ -21,10 +22,11 @@ const withSeed = (check) => (version, seed, tally) => {
 }
 
 export const scenes = {
-  trees: ({ library, basic }, seed, tally) =>
-    tryTree((...args) => checkReadsBack(library, ...args), seed, tally, { basic }),
+  trees: ({ library, release }, seed, tally) =>
+    tryTree((...args) => checkReadsBack(library, ...args), seed, tally, { release }),
   contexts: withKeyedTree(checkContexts),
   tiers: withKeyedTree(checkTiers),
+  choices: withSeed(checkChoices),
   depths: withSeed(checkDepths),
   sharing: withSeed(checkSharing)
 }

@@ -3,7 +3,7 @@ import { byte } from "./leaves.js"
 import { around, hidden, lengthCodec, part, record } from "./parts.js"
 
 /** The value is that of an alternative that drops no key. Where several keep all, `env.choose` says which. */
-const oneOf = (choices) =>
+export const oneOf = (choices) =>
   part(
     `C.oneOf([${choices.map(({ source }) => source).join(", ")}])`,
     // Most values with an extra key have no alternative at all.

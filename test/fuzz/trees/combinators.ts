@@ -37,7 +37,7 @@ export const optionOf = (source, inner, isSome = ({ random }) => random.int(0, 2
   )
 
 /** Items whose codec depends on a state from 0 to 3, which `next` works out from the item as it is read. */
-const stateful = (source, name, item, count, next) =>
+export const stateful = (source, name, item, count, next) =>
   part(
     source,
     (env) => {
@@ -100,7 +100,7 @@ const unionOf = (tag, cases, pickCase, fallback?) => {
   )
 }
 
-const plainCase = (t) => record({ v: t.child() })
+export const plainCase = (t) => record({ v: t.child() })
 const eitherCase = ({ random }) => random.int(0, 1)
 const behind = (t, inner) =>
   t.random.pick([
@@ -108,7 +108,7 @@ const behind = (t, inner) =>
     around(inner, `C.refine(${inner.source}, () => true, "never")`),
     transformed(inner, `C.transform(${inner.source}, { decode: (v) => v, encode: (v) => v })`)
   ])
-const anyCase = (t, inner = plainCase(t)) =>
+export const anyCase = (t, inner = plainCase(t)) =>
   t.random.pick([
     inner,
     inner,

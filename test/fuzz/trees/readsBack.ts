@@ -75,7 +75,7 @@ const choosy =
   `sized roomy restArray restBytes restRegion tunnel tunnelByRef loop footer optionalAtEnd trailer searchedTrailer
   unclaimed line nextBit upTo peek view storedOffset arrayUntil terminated terminatedByValue rules refine charset
   paddedText openEnumeration sentinel sentinelOfAny oneOf unionOfUnion terminatedBySpecial sentinelOfSpecial
-  whenWithSpecial refineOfKeys constantOfSpecial`.split(/\s+/)
+  whenWithSpecial refineOfKeys constantOfSpecial endsAtLook restMap`.split(/\s+/)
 
 /** An encoder that refuses too much would pass all the rest. Only a length or an offset may be too large here. */
 const checkValid = (made, run, random, tally) => {
@@ -85,6 +85,8 @@ const checkValid = (made, run, random, tally) => {
   const { error } = run.encode(value)
   // The width of a sum can move an offset that it covers.
   if (made.used.has("sumElsewhere") && error?.message.includes("do not settle")) return
+  // The linker does not work out the items of an array.
+  if (made.used.has("tableOfLengths") && error?.message.includes("only when all is laid out")) return
   demand(error === undefined || error.tag === "OutOfRange", "a valid value encodes", { value, error })
 }
 

@@ -25,7 +25,7 @@ const MAX_CANDIDATES = 150
 
 /** Runs `check` on the tree of a seed. A violation comes back shrunk, as `{ property, kinds, report }`. */
 export const tryTree = (check, seed, tally, options = {}) => {
-  const tree = treeOf(seed, options.basic)
+  const tree = treeOf(seed, options.release)
   let made = partOf(tree, options)
   let found = violationOf(check, made, seed, tally)
   tally("trees")

@@ -7,12 +7,16 @@ import { fieldCombinators, fieldLeaves } from "./fields.js"
 import { byte, leaves } from "./leaves.js"
 import { offsetCombinators } from "./offsets.js"
 import { record } from "./parts.js"
+import { plainChoiceCombinators } from "./plainChoices.js"
 import { strangers } from "./values.js"
 import { voidCombinators, voidLeaves } from "./voids.js"
+import { workedOutCombinators, workedOutLeaves } from "./workedOut.js"
 
-const additions = {
-  leaves: { ...fieldLeaves, ...voidLeaves },
+const first = { leaves, combinators }
+const second = {
+  leaves: { ...leaves, ...fieldLeaves, ...voidLeaves },
   combinators: {
+    ...combinators,
     ...fieldCombinators,
     ...offsetCombinators,
     ...choiceCombinators,
@@ -20,23 +24,24 @@ const additions = {
     ...voidCombinators
   }
 }
-const kinds = { ...leaves, ...combinators, ...additions.leaves, ...additions.combinators }
+const today = {
+  leaves: { ...second.leaves, ...workedOutLeaves },
+  combinators: { ...second.combinators, ...workedOutCombinators, ...plainChoiceCombinators }
+}
+const kinds = { ...today.leaves, ...today.combinators }
 
-const namesOf = (basic) => ({
-  leaves: Object.keys({ ...leaves, ...(!basic && additions.leaves) }),
-  combinators: Object.keys({ ...combinators, ...(!basic && additions.combinators) })
-})
-const [basicNames, allNames] = [namesOf(true), namesOf(false)]
+const namesOf = (known) => ({ leaves: Object.keys(known.leaves), combinators: Object.keys(known.combinators) })
+const namesIn = { "0.1.0": namesOf(first), "0.2.0": namesOf(second), today: namesOf(today) }
 
-/** The names of the kinds: the `basic` ones, which version 0.1.0 has, or all. */
-export const kindsOf = (basic) => (basic ? basicNames : allNames)
+/** The names of the kinds that a release has. Its seeds keep their trees when kinds are added. */
+export const kindsOf = (release = "today") => namesIn[release]
 
 const plain = { kind: "byte", seed: 0, children: [] }
 
 /** Successive seeds put each kind directly inside each combinator, in surroundings that are random. */
-export const treeOf = (seed, basic) => {
+export const treeOf = (seed, release?) => {
   const random = randomFrom(seed)
-  const names = kindsOf(basic)
+  const names = kindsOf(release)
   const node = (kind, child) => ({ kind, seed: random.int(0, 2 ** 30), children: random.list(3, child) })
   const grow = (depth) =>
     depth === 0 || random.bool()
@@ -53,11 +58,13 @@ export const treeOf = (seed, basic) => {
     )
   if (random.bool()) return pair()
   // Each kind must tell a choice around it what it would drop.
-  return node(!basic && random.int(0, 3) === 0 ? "oneOfByKey" : random.pick(names.combinators), either(pair))
+  const isChosen = release !== "0.1.0" && random.int(0, 3) === 0
+  return node(isChosen ? "oneOfByKey" : random.pick(names.combinators), either(pair))
 }
 
 /** The part that a tree stands for, with the kinds that it uses and the traits that they note. It may use the Refs of `scope`. */
-export const partOf = (tree, { basic = false, scope: outermost = [] } = {}) => {
+export const partOf = (tree, { release = "today", scope: outermost = [] } = {}) => {
+  const basic = release === "0.1.0"
   const [used, traits] = [new Set(), new Set()]
   let names = 0
   const name = () => `r${names++}`
@@ -87,7 +94,7 @@ export const partOf = (tree, { basic = false, scope: outermost = [] } = {}) => {
     })
     used.add(kind)
     const bare = kinds[kind](tools(scope))
-    const isLeaf = kind in leaves || kind in additions.leaves
+    const isLeaf = kind in today.leaves
     const keys = isLeaf ? beside?.flatMap((keyAtLeaf) => keyAtLeaf() ?? []) : undefined
     const made = keys ? record({ a: bare, ...Object.fromEntries(keys.map((key) => [key, byte()])) }) : bare
     return {
@@ -96,7 +103,10 @@ export const partOf = (tree, { basic = false, scope: outermost = [] } = {}) => {
       back: (value, env) => made.back(value, env)
     }
   }
-  return { ...build(tree, outermost), used, traits, basic }
+  const root = build(tree, outermost)
+  // What looks at a whole value sees a `width` or a computed size as it was given.
+  const mayBeOutdated = !/small|C\.(peek|terminated|sentinel|when|withDefault)|view|share/.test(root.source) && !used.has("constantOfField")
+  return { ...root, value: (env) => root.value({ ...env, mayBeOutdated }), used, traits, basic }
 }
 
 /** A leaf of one of the `choices` of kinds. */

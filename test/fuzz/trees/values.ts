@@ -35,8 +35,21 @@ export const small = (value) => digest(value) % 4
 const flip = (bytes) => bytes.map((byte) => ~byte).toReversed()
 const sum8 = (bytes) => bytes.reduce((sum, byte) => (sum * 3 + byte + 1) & 255, 0)
 
+const sum16 = (bytes) => Uint8Array.of(sum8(bytes), bytes.length)
+
+/** Each byte after a 1, and then a 0. */
+const escaped = {
+  encode: (data) => Uint8Array.from([...[...data].flatMap((byte) => [1, byte]), 0]),
+  decodePrefix: (stored) => {
+    const end = stored.findIndex((byte, k) => k % 2 === 0 && byte !== 1)
+    if (end < 0) return undefined
+    if (stored[end] !== 0) return Result.fail("no such escape")
+    return { data: stored.slice(0, end).filter((_, k) => k % 2 === 1), length: end + 1 }
+  }
+}
+
 export const evaluate = (source, library) => {
-  const names = { ...library, u8: library.C.uint(8), Option, Result, Box, Entity, small, flip, sum8 }
+  const names = { ...library, u8: library.C.uint(8), Option, Result, Box, Entity, small, flip, sum8, sum16, escaped }
   return new Function(...Object.keys(names), `return ${source}`)(...Object.values(names))
 }
 
