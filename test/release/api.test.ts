@@ -162,7 +162,7 @@ it.each(
       )
     ],
     "/stream": words(
-      "decode encode decodeChannel encodeChannel decodeWithHeader encodeWithHeader duplex parser decodeTransform encodeTransform"
+      "decode encode decodeChannel encodeChannel decodeWithHeader encodeWithHeader duplex parser decodeTransform encodeTransform toReader inbox items"
     ),
     "/source": words("decodeSource load fromFile SourceError"),
     "/schema": words("toSchema withSchema"),

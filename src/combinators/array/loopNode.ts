@@ -39,10 +39,10 @@ interface Progress {
   readonly count: number
 }
 
-const afterTheEnd = (): Failure => invalid("an earlier item ends the array, so this one would be lost")
-const takenForPadding = (): Failure =>
+export const afterTheEnd = (): Failure => invalid("an earlier item ends the array, so this one would be lost")
+export const takenForPadding = (): Failure =>
   invalid("the item lies in the rest of the last byte, where it would be taken for padding")
-const neverEnds = (): Failure => invalid("the last item does not end the array")
+export const neverEnds = (): Failure => invalid("the last item does not end the array")
 
 const runsToTheEnd = ({ done, count }: LoopShape): boolean => done === undefined && count === undefined
 

@@ -1,5 +1,6 @@
+import { afterTheEnd, neverEnds, takenForPadding } from "../../../combinators/array/loopNode.js"
 import { emptyItem } from "../../../combinators/array/rest.js"
-import { invalid, lengthMismatch, trace } from "../../../internal/failure/Failure.js"
+import { lengthMismatch, trace } from "../../../internal/failure/Failure.js"
 import { overLimit } from "../../../internal/failure/limits.js"
 import { determinantWriter, toSize } from "../../../internal/parts/determinant.js"
 import type { Write } from "../../../internal/tree/Node.js"
@@ -47,13 +48,11 @@ export class OutgoingItems extends Walk implements Outgoing {
       this.writePart(determinantWriter(end.count, settings.engine), held?.length ?? index)
       for (const value of held ?? []) this.writeNow(value)
     } else if (end.kind === "Done") {
-      if (!end.done(this.state)) throw invalid("the last item does not end the array")
+      if (!end.done(this.state)) throw neverEnds()
     } else if (end.kind === "Terminator") {
       if (end.node !== undefined) this.writePart(settings.engine.writer(end.node), undefined)
     } else if (end.kind === "LastByte" && index > 0 && encoder.w.position + (-encoder.w.bit & 7) - this.lastStart < 8) {
-      throw trace(invalid("the item lies in the rest of the last byte, where it would be taken for padding"), [
-        index - 1
-      ])
+      throw trace(takenForPadding(), [index - 1])
     }
     inContext(() => encoder.end(end.kind === "LastBit" ? { item, index: cell } : undefined, index))
   }
@@ -69,8 +68,7 @@ export class OutgoingItems extends Walk implements Outgoing {
     const { item, end, hasState } = this.plan
     this.lastStart = encoder.w.position
     try {
-      if (end.kind === "Done" && end.done(this.state))
-        throw invalid("an earlier item ends the array, so this one would be lost")
+      if (end.kind === "Done" && end.done(this.state)) throw afterTheEnd()
       this.inScope(() => {
         encoder.write(this.writeItem, value, this, true)
         // The state may hold on to the item, and the caller may change that.
