@@ -37,11 +37,8 @@ const Negative64 = transform(bigUint(64), {
   is: isInteger
 })
 
-/** A length is quicker to encode if none of its forms has a bigint. One that rounds here is more than any input has. */
-const LongLength = transform(Codec.struct({ high: uint(32), low: uint(32) }), {
-  decode: ({ high, low }) => high * 2 ** 32 + low,
-  encode: (n) => ({ high: Math.floor(n / 2 ** 32), low: n % 2 ** 32 })
-})
+/** One that rounds here is more than any input has. */
+const LongLength = transform(bigUint(64), { decode: Number, encode: BigInt })
 
 const length = (major: number): Codec.Codec<number> => head(major, LongLength)
 

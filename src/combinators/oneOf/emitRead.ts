@@ -1,3 +1,4 @@
+import { stretchesOf } from "../../internal/engines/prefix.js"
 import { emitBranches, emitThereAndBack, MAY_CONTINUE } from "../../internal/parts/control.js"
 import type { ReadEmitter } from "../../internal/tree/emitters.js"
 import type { Node } from "../../internal/tree/Node.js"
@@ -8,9 +9,14 @@ import { isMismatch } from "./read.js"
 // The next byte says where to enter a chain of the alternatives. One that does not match is left by a jump, and whatever
 // the chain cannot decide goes to the node's own reader, which so gives every error that a search leads to.
 
-/** Emits `FirstByte.rulesOut`, and runs the statement `skip` if so. */
-const emitRulesOut = (g: ReadEmitter, { signature, stretches }: Signed, skip: string): void => {
+/** Emits `FirstByte.rulesOut`, and runs the statement `skip` if so. `key` has the next byte. */
+const emitRulesOut = (g: ReadEmitter, { signature, stretches }: Signed, key: string, skip: string): void => {
   if (signature === "") return
+  if (signature.length <= 8) {
+    const asByte = (bits: string): number => stretchesOf(bits.padEnd(8, "0"), g.lsb)[0].value
+    const mask = asByte(signature.replaceAll("0", "1").replaceAll("?", "0"))
+    return g.line(`if ((${key} & ${mask}) !== ${asByte(signature.replaceAll("?", "0"))}) ${skip}`)
+  }
   const { inBounds } = g
   g.line(`if (${g.remaining} >= ${signature.length}) {`)
   g.inBounds = true
@@ -49,7 +55,10 @@ export const emitOneOfRead = (g: ReadEmitter, self: Node, alternatives: Readonly
   g.flush()
   const firstByte = firstByteOf(alternatives)
   const result = g.variable()
-  const key = g.value(`${g.remaining} < 8 ? -1 : ${keyAt(g, "i", g.bit)}`)
+  // In a stream, an alternative that runs out of input has not failed.
+  const longest = alternatives.filter(isSmall).reduce((most, { max }) => Math.max(most, max), 8)
+  const isShort = `${g.remaining} < ${longest} && (${g.remaining} < 8 || ${MAY_CONTINUE})`
+  const key = g.value(`${isShort} ? -1 : ${keyAt(g, "i", g.bit)}`)
   const back = `i = ${g.value("i")}${g.phase === undefined ? `; b = ${g.value("b")}` : ""}`
   const changed = new Set<string>()
   const save = g.slot()
@@ -59,13 +68,12 @@ export const emitOneOfRead = (g: ReadEmitter, self: Node, alternatives: Readonly
   const goBack = (): void => g.line([back, ...[...changed].map((name) => restore(name, `${done}${name}`))].join("; "))
 
   const read = (node: Node, k: number, next: string): string => {
-    emitRulesOut(g, firstByte.signatures(g.lsb)[k], next)
+    emitRulesOut(g, firstByte.signatures(g.lsb)[k], key, next)
     if (!isPlain(node)) {
       g.line(`if (${g.constant(firstByte.only)}[${key}] !== ${k}) ${search}`)
       return g.read(node)
     }
     if (!isSmall(node)) return emitTry(g, node, () => search, changed)
-    g.line(`if (${MAY_CONTINUE} && ${g.remaining} < ${node.max}) ${search}`)
     const caught = `{ if (${g.apply(isMismatch, "e")}) ${next}; ${search} }`
     return emitTry(g, node, (thrown) => (thrown === "e" ? caught : next), changed)
   }

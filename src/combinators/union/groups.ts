@@ -33,7 +33,11 @@ export const emitTakes = (g: Emitter, tags: Tags, tag: string): string => {
 
 /** Gives the index of the first group that takes a tag, or -1. Those of a byte are looked up. */
 export const finderOf = (groups: ReadonlyArray<Group>): ((tag: unknown) => number) => {
-  const search = (tag: unknown): number => groups.findIndex(({ tags }) => takesTag(tags, tag))
+  const listed = new Map(
+    groups.flatMap(({ tags }, k) => (Array.isArray(tags) ? tags.map((tag) => [tag, k] as const) : []))
+  )
+  const others = [...groups.keys()].filter((k) => !Array.isArray(groups[k].tags))
+  const search = (tag: unknown): number => listed.get(tag) ?? others.find((k) => takesTag(groups[k].tags, tag)) ?? -1
   if (groups.length < 2) return search
   const ofByte = Int32Array.from({ length: 256 }, (_, byte) => search(byte))
   return (tag) => (typeof tag === "number" && (tag & 255) === tag ? ofByte[tag] : search(tag))
@@ -56,4 +60,6 @@ export const emitJoined = (g: ReadEmitter, { name, node }: Group, tag: string, v
 }
 
 export const showTags = (tags: NonNullable<Tags>): string =>
-  "min" in tags ? `${show(tags.min)} to ${show(tags.max)}` : `one of ${tags.map(show).join(", ")}`
+  "min" in tags
+    ? `${show(tags.min)} to ${show(tags.max)}`
+    : `one of ${tags.slice(0, 12).map(show).join(", ")}${tags.length > 12 ? ", …" : ""}`

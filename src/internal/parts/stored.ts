@@ -32,10 +32,11 @@ const asBigint = (node: Node, value: number): boolean | undefined => {
 
 /** Each alternative of a choice may have a type of its own. */
 const mayHoldBigints = (node: Node): boolean =>
-  node.once(
-    mayHoldBigints,
-    () => domainOf(node)?.kind === "BigInt" || asBigint(node, 1) || (node.spec.children ?? []).some(mayHoldBigints)
-  )
+  node.once(mayHoldBigints, () => {
+    const sample = domainOf(node)?.kind === "BigInt" || asBigint(node, 1)
+    const isSettled = sample === true || (sample === false && (node.traits & LINKS) === 0)
+    return isSettled ? sample : (node.spec.children ?? []).some(mayHoldBigints)
+  })
 
 const hasOneType = (node: Node): boolean =>
   !node.opaque && node.free.length === 0 && ((node.traits & LINKS) === 0 || !mayHoldBigints(node))
