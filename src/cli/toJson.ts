@@ -116,6 +116,16 @@ const jsonOf = (value: unknown, openLazy: Decoded["open"]): Json => {
   }
 }
 
+/** A line for each sample or coefficient would make the JSON of a photo longer than a string can be. */
+const NUMBERS_IN_LINE = 32
+
+const staysInLine = ({ keys, values, next }: Members): boolean =>
+  keys === undefined &&
+  values.length > NUMBERS_IN_LINE &&
+  next % NUMBERS_IN_LINE !== 0 &&
+  typeof values[next - 1] === "number" &&
+  typeof values[next] === "number"
+
 /** A value as indented JSON and a line break, in pieces that are worked out as they are asked for. */
 export function* toJson(value: unknown, openLazy: Decoded["open"] = (lazy) => lazy.get()): Generator<string> {
   const open: Array<Members> = []
@@ -151,7 +161,7 @@ export function* toJson(value: unknown, openLazy: Decoded["open"] = (lazy) => la
       yield text
       text = ""
     }
-    text += parent.next === 0 ? lineBreak() : `,${lineBreak()}`
+    text += parent.next === 0 ? lineBreak() : staysInLine(parent) ? "," : `,${lineBreak()}`
     if (parent.keys !== undefined) text += `${JSON.stringify(parent.keys[parent.next])}: `
     source = parent.values[parent.next++]
   }

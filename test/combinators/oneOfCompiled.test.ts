@@ -130,6 +130,16 @@ it("an offset that an earlier alternative would take is refused", () => {
   expect(encodeError(Cells, [7, 8]).message).toContain("would be decoded by alternative 0")
 })
 
+it.each(engines)(
+  "encodes any amount of data that an earlier alternative reads to its end and refuses: %o",
+  (engine) => {
+    const Checked = struct({ data: array(u8, u16), end: Codec.pointer(0, magic([1])) })
+    const Items = array(oneOf([Checked, Codec.bytes(u16)]))
+    const items = Array.from({ length: 100 }, () => new Uint8Array(20_000))
+    expect(Codec.encodeSync(Items, { ...engine, limits: { maxBacktrackBytes: 1000 } })(items)).toHaveLength(2_000_200)
+  }
+)
+
 it("a choice too wide for one function is compiled in parts", () => {
   let runs = 0
   const fields = (k) => Object.fromEntries(Array.from({ length: 10 }, (_, n) => [`f${k}_${n}`, u8]))

@@ -179,7 +179,7 @@ it("modules that were generated from a .ksy file find what they import", async (
   expect(Object.keys(await import("effect-bitcodec/ksy/runtime"))).toEqual(
     expect.arrayContaining(
       words(
-        "at compare contents defineProcess div encodeOver extreme inBitOrder inByteOrder instance lazyValue membersFor mod nameOf need numberOf process ref repeat scopeOf shift struct structWith substream switchOn tagged text toInteger unknownEncoding using valid value withParent"
+        "at compare contents defineProcess div encodeOver extreme fit inBitOrder inByteOrder instance lazyValue membersFor mod nameOf need numberOf process ref repeat scopeOf shift struct structWith substream switchOn tagged text toInteger unknownEncoding using valid value withParent"
       )
     )
   ))

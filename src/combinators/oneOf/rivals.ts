@@ -85,7 +85,7 @@ const decodesNow = (w: Writer, rival: Node, start: number): boolean | undefined 
 const checkWhenFinal = (w: Writer, choice: Choice, k: number, rival: number, start: Start): void => {
   const node = choice.alternatives[rival]
   const budget = budgetOf(w)
-  budget.win(choice.rate, budget.credit, 0)
+  budget.win(choice.rate, budget.credit, (w.position - start.position) / 8)
   const check = (r: Reader): string | undefined => {
     const { position } = r
     try {
