@@ -47,7 +47,10 @@ export const releasedVersion = async (release, source?) => {
     execFileSync("tar", ["-x", "-C", folder], { input })
     const basic = release === "0.1.0"
     const maker = `export { randomCodec } from ${JSON.stringify(join(folder, "test/fuzz/codecs.ts"))}`
-    return { release, ...versionOf(await loaderOf(source ?? folder, { ...entries, ...(!basic && laterEntries) }, maker)) }
+    return {
+      release,
+      ...versionOf(await loaderOf(source ?? folder, { ...entries, ...(!basic && laterEntries) }, maker))
+    }
   } finally {
     rmSync(folder, { recursive: true })
   }

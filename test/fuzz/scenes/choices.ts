@@ -6,14 +6,25 @@ import { checkedRunnersOf, demand, split, succeeded } from "../trees/outcomes.js
 import { define } from "../trees/readsBack.js"
 import { alike, Box, same, strangers } from "../trees/values.js"
 
-const boxed = (inner) => `C.transform(${inner}, { decode: (v) => new Box(v), encode: (box) => box.v, is: (v) => v instanceof Box })`
+const boxed = (inner) =>
+  `C.transform(${inner}, { decode: (v) => new Box(v), encode: (box) => box.v, is: (v) => v instanceof Box })`
 
 /** None of them rounds. */
 const bodies = [
-  ...["C.uint(3)", "u8", "C.int(8)", "C.uint(16)", "C.varint", "C.ranged(10, 20)", "C.bigUint(8)", "C.bigVarint", "C.bool"],
-  ...["C.string(1)", "C.string(C.uint(2))", "C.string(u8)", 'C.string(C.uint(2), { encoding: "latin1" })', "C.cstring()"],
-  ...["C.bytes(2)", "C.bytes(C.uint(2))", "C.array(u8, 2)", "C.array(C.uint(4), C.uint(2))", "C.sequence([u8, u8])"],
-  ...["C.struct({ a: u8 })", "C.struct({ a: C.uint(16) })", "C.struct({ a: u8, b: u8 })", "C.struct({ b: C.cstring() })"],
+  [
+    "C.uint(3)",
+    "u8",
+    "C.int(8)",
+    "C.uint(16)",
+    "C.varint",
+    "C.ranged(10, 20)",
+    "C.bigUint(8)",
+    "C.bigVarint",
+    "C.bool"
+  ],
+  ["C.string(1)", "C.string(C.uint(2))", "C.string(u8)", 'C.string(C.uint(2), { encoding: "latin1" })', "C.cstring()"],
+  ["C.bytes(2)", "C.bytes(C.uint(2))", "C.array(u8, 2)", "C.array(C.uint(4), C.uint(2))", "C.sequence([u8, u8])"],
+  ["C.struct({ a: u8 })", "C.struct({ a: C.uint(16) })", "C.struct({ a: u8, b: u8 })", "C.struct({ b: C.cstring() })"],
   "C.record(C.cstring(), u8, C.uint(2))",
   "C.record(u8, u8, C.uint(2), { into: Map })",
   "C.enumeration(C.uint(2), { a: 0, abcd: 1 })",
@@ -25,14 +36,14 @@ const bodies = [
   "C.transform(C.padding(0), { decode: () => null, encode: () => {}, is: (v) => v === null })",
   boxed("u8"),
   boxed("C.cstring()")
-]
+].flat()
 
 const values = [
-  ...[0, 1, 7, 8, 15, 127, 128, 255, 256, 70_000, -128, -129, 255n, 256n, false],
-  ...["a", "é", "€", "abc", "abcd", "éé", Uint8Array.of(1, 2), new Uint8Array(4), [1, 2], [1, 16], [1, 2, 3]],
-  ...[{ a: 1 }, { a: 256 }, { a: 1, b: 2 }, { b: "a" }, { c: 1 }, new Map([[1, 2]]), new Box(1), new Box("a")],
-  ...[{ _tag: "A" }, { _tag: "B", tag: 2, a: 1 }, Option.some(1), Option.some("a"), Option.some("abc")]
-]
+  [0, 1, 7, 8, 15, 127, 128, 255, 256, 70_000, -128, -129, 255n, 256n, false],
+  ["a", "é", "€", "abc", "abcd", "éé", Uint8Array.of(1, 2), new Uint8Array(4), [1, 2], [1, 16], [1, 2, 3]],
+  [{ a: 1 }, { a: 256 }, { a: 1, b: 2 }, { b: "a" }, { c: 1 }, new Map([[1, 2]]), new Box(1), new Box("a")],
+  [{ _tag: "A" }, { _tag: "B", tag: 2, a: 1 }, Option.some(1), Option.some("a"), Option.some("abc")]
+].flat()
 
 const markOf = (random) =>
   random.pick([

@@ -10,7 +10,10 @@ import { checkSharing } from "./sharing.js"
 import { checkTiers } from "./tiers.js"
 
 const withKeyedTree = (check) => (version, seed, tally) =>
-  tryTree((...args) => check(version, ...args), seed, tally, { release: version.release, scope: [{ name: "key", type: "small" }] })
+  tryTree((...args) => check(version, ...args), seed, tally, {
+    release: version.release,
+    scope: [{ name: "key", type: "small" }]
+  })
 
 const withSeed = (check) => (version, seed, tally) => {
   try {

@@ -38,7 +38,13 @@ const groupedUnion = (t, tagSource, pickTag) => {
 const anyTag = ({ random }) => random.int(0, 7)
 
 const nullableSize = ({ random }) =>
-  random.pick(["C.sentinel(C.int(16), -1)", "C.sentinel(u8, 255)", "C.sentinel(C.uint(13), 8191)", "C.sentinel(C.varint, 100000)", "C.sentinel(C.bigInt(64), -1n)"])
+  random.pick([
+    "C.sentinel(C.int(16), -1)",
+    "C.sentinel(u8, 255)",
+    "C.sentinel(C.uint(13), 8191)",
+    "C.sentinel(C.varint, 100000)",
+    "C.sentinel(C.bigInt(64), -1n)"
+  ])
 
 const entries = (key, item, count) => ({
   // Keys that read back as one would be refused.
@@ -91,7 +97,10 @@ export const plainChoiceCombinators = {
   nullableArray: (t, item = t.child(), list = listOf("", item, few)) =>
     optionOf(`C.array(${item.source}, ${nullableSize(t)})`, list),
   nullableLoop: (t, item = t.child()) =>
-    optionOf(`C.loop({ initial: 0, count: ${nullableSize(t)}, item: ${item.source}, next: (n) => n + 1 })`, listOf("", item, few)),
+    optionOf(
+      `C.loop({ initial: 0, count: ${nullableSize(t)}, item: ${item.source}, next: (n) => n + 1 })`,
+      listOf("", item, few)
+    ),
   nullableData: (t) => {
     const data = t.random.pick([bytesOf("C.bytes", few), part("C.string", (env) => text(env))])
     return record({ data: optionOf(`${data.source}(${nullableSize(t)})`, data), v: t.child() })

@@ -105,7 +105,8 @@ export const partOf = (tree, { release = "today", scope: outermost = [] } = {}) 
   }
   const root = build(tree, outermost)
   // What looks at a whole value sees a `width` or a computed size as it was given.
-  const mayBeOutdated = !/small|C\.(peek|terminated|sentinel|when|withDefault)|view|share/.test(root.source) && !used.has("constantOfField")
+  const mayBeOutdated =
+    !/small|C\.(peek|terminated|sentinel|when|withDefault)|view|share/.test(root.source) && !used.has("constantOfField")
   return { ...root, value: (env) => root.value({ ...env, mayBeOutdated }), used, traits, basic }
 }
 

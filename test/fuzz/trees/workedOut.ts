@@ -37,7 +37,12 @@ export const workedOutLeaves = {
 
 export const workedOutCombinators = {
   keptCount: (t, name = t.name(), item = t.child()) =>
-    keepingWidth(t, name, { items: listOf(`C.array(${item.source}, ${name})`, item, few) }, ({ items }) => items?.length),
+    keepingWidth(
+      t,
+      name,
+      { items: listOf(`C.array(${item.source}, ${name})`, item, few) },
+      ({ items }) => items?.length
+    ),
   computed: (t) =>
     steered(t, (ref, u) => {
       const shown = part(
