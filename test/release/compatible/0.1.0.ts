@@ -1,9 +1,11 @@
 // Where the tests, docs and examples of version 0.1.0 do not hold for today's source, and why that breaks no promise.
 // check.ts says what each list means.
+import { countedInBytes, superset, undocumentedExports } from "./since.js"
 
 export const regenerated = ["vlcdef/vlcdef.test.ts"]
 
 export const preparations = [
+  ...countedInBytes,
   ["test/docs/docs.test.ts", "src/internal/limits.js", "released-src/internal/limits.js"],
   // The JSDoc examples that run are the released ones.
   ["test/docs/blocks.ts", 'readdirSync("src"', 'readdirSync("released-src"'],
@@ -12,13 +14,7 @@ export const preparations = [
   ["test/release/package.test.ts", "toBeLessThan(12_000)", "toBeLessThan(13_000)"]
 ]
 
-const cutShort = "error: [100] at byte 200, bit 0: unexpected end: needs 16 bits, 8 left"
-
-const superset = [
-  "test/release/api.test.ts",
-  "toSorted()).toEqual(names.toSorted())",
-  "toSorted()).toEqual(expect.arrayContaining(names))"
-]
+const cutShort = "error: [100] at byte 200, bit 0: unexpected end: needs 2 bytes, 1 left"
 
 export const exceptions = [
   {
@@ -29,13 +25,7 @@ export const exceptions = [
     because: "exports: there are more, and none is gone",
     edits: [superset]
   },
-  {
-    tests: [
-      "every export has JSDoc with an example",
-      "the reference names every export, and the limits page every default"
-    ],
-    because: "exports: the released docs cannot know the new ones. test/docs checks today's"
-  },
+  undocumentedExports,
   {
     tests: ["imports point one way, and only the command line uses Node"],
     because: "folders: test/rooms.test.ts checks today's"

@@ -1,5 +1,6 @@
 // Where the tests, docs and examples of version 0.2.0 do not hold for today's source, and why that breaks no promise.
 // check.ts says what each list means.
+import { countedInBytes, inBytes, superset, undocumentedExports } from "./since.js"
 
 export const regenerated = [
   "vlcdef/vlcdef.test.ts",
@@ -10,6 +11,8 @@ export const regenerated = [
 ]
 
 export const preparations = [
+  ...countedInBytes,
+  inBytes("docs/debugging.md", 40, 8),
   // These only borrow a constant or a tool from the source.
   ["test/docs/docs.test.ts", "../src/", "../released-src/"],
   ["test/ksy/input.test.ts", "../src/", "../released-src/"],
@@ -23,6 +26,12 @@ export const preparations = [
 ]
 
 export const exceptions = [
+  {
+    tests: ["", "/stream", "/source"].map((entry) => `effect-bitcodec${entry} has these exports and no others`),
+    because: "exports: there are more, and none is gone",
+    edits: [superset]
+  },
+  undocumentedExports,
   {
     tests: ["every file is in a room", "imports, of types too, point one way, and only the command line uses Node"],
     because: "folders: test/rooms.test.ts checks today's"
