@@ -164,7 +164,7 @@ it.each(
     "/stream": words(
       "decode encode decodeChannel encodeChannel decodeWithHeader encodeWithHeader duplex parser decodeTransform encodeTransform toReader inbox items"
     ),
-    "/source": words("decodeSource load fromFile SourceError"),
+    "/source": words("decodeSource load fromFile SourceError payload encodeSource toStream"),
     "/schema": words("toSchema withSchema"),
     "/arbitrary": words("arbitrary"),
     "/inspect": words("inspect toText toHtml describe"),
