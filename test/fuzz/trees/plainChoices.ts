@@ -4,7 +4,6 @@ import { anyCase, optionOf, plainCase, stateful, wrapping } from "./combinators.
 import { lenient } from "./keys.js"
 import { byte, bytesOf, filler, noNegativeZero, text } from "./leaves.js"
 import {
-  around,
   backOrSame,
   childUsing,
   extended,
