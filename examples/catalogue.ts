@@ -55,6 +55,7 @@ const isPacket = (file: Sample): boolean =>
   file.size >= 20 && /^[E-O]/.test(textAt(file, 0, 1)) && bytesAt(file, 2, 2).readUInt16BE() === file.size
 
 export const catalogue: ReadonlyArray<Listing> = [
+  { id: "cbor", name: "CBOR", main: "Cbor", summary: "one CBOR value" },
   { id: "dns", name: "DNS", main: "Message", summary: "a DNS or mDNS message" },
   {
     id: "elf",

@@ -21,6 +21,8 @@ interface Loaded {
   readonly codec: Codec.Codec<unknown>
   /** What a file holds beside its format's own data. */
   extras?(value: unknown): Array<string>
+  /** The value without what only says where its parts lie. */
+  content?(value: unknown): unknown
 }
 
 const counted = (bytes: number, where: string): Array<string> =>
@@ -41,6 +43,8 @@ const flacExtras = ({ id3v2, id3v1 }: Flac): Array<string> => [
   ...(Option.isSome(id3v1) ? ["an ID3v1 tag after the stream"] : [])
 ]
 
+const zipContent = (zip: Zip): Zip => ({ ...zip, entries: zip.entries.map((entry) => ({ ...entry, offset: 0 })) })
+
 export const formats: Readonly<Record<string, Loaded>> = {
   elf: { codec: Elf },
   flac: { codec: Flac, extras: flacExtras },
@@ -55,7 +59,7 @@ export const formats: Readonly<Record<string, Loaded>> = {
   tar: { codec: Tar },
   truetype: { codec: Font },
   wasm: { codec: Module },
-  zip: { codec: Zip }
+  zip: { codec: Zip, content: zipContent }
 }
 
 export const sampleOf = (bytes: Uint8Array): Sample => ({

@@ -7,7 +7,7 @@ const isLazy = (value: object): value is Codec.Lazy<unknown> =>
 const isContainer = (value: unknown): value is Record<string, unknown> =>
   typeof value === "object" && value !== null && !ArrayBuffer.isView(value)
 
-/** Whether two decoded values are equal, with their lazy parts read. */
+/** Whether two decoded values are equal, with their lazy parts and payloads read. */
 export const sameContent = (a: unknown, b: unknown): boolean => {
   if (!isContainer(a) || !isContainer(b)) return Object.is(a, b) || isDeepStrictEqual(a, b)
   if (isLazy(a) && isLazy(b)) return sameContent(a.get(), b.get())

@@ -18,7 +18,8 @@ const report = (path: string): string => {
   if (error !== undefined) throw error
   const again = Codec.encodeSync(format.codec, { compile: true })(value)
   const same = Buffer.compare(again, bytes) === 0
-  if (!same && !sameContent(Codec.decodeSync(format.codec)(again), value))
+  const { content = (whole: unknown) => whole } = format
+  if (!same && !sameContent(content(Codec.decodeSync(format.codec)(again)), content(value)))
     throw new Error("encoding it again gives other content")
   const verdict = same
     ? "the bytes match"

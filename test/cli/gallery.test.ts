@@ -1,5 +1,6 @@
 import { describe, expect, it } from "@effect/vitest"
 import * as Codec from "effect-bitcodec"
+import { payload } from "effect-bitcodec/source"
 import { existsSync, readdirSync, readFileSync, symlinkSync, truncateSync, writeFileSync } from "node:fs"
 import { resolve } from "node:path"
 import { catalogue, hasSignature, identify } from "../../examples/catalogue.js"
@@ -68,8 +69,8 @@ describe("recognising", () => {
       expect(formats[id].codec).toBe((await import(`../../examples/${id}/index.ts`))[main])
   })
 
-  it("compares the lazy parts of values for npm start", () => {
-    const decode = Codec.decodeSync(Codec.array(Codec.struct({ data: Codec.lazy(Codec.bytes(1)) })))
+  it.each([Codec.lazy(Codec.bytes(1)), payload(1)])("compares the unread parts of values for npm start (%#)", (data) => {
+    const decode = Codec.decodeSync(Codec.array(Codec.struct({ data })))
     expect(["0102", "0103", "01"].map((other) => sameContent(decode(hex("0102")), decode(hex(other))))).toEqual([
       true,
       false,
@@ -121,7 +122,7 @@ describe("the installed command", () => {
     ["decode gif picture", 1, /lists no such format/],
     ["decode png#Nope picture", 1, /Its codecs are .*Png/],
     ["copy png", 2, /needs -o DIR/],
-    ["copy png gif -o out", 2, /unknown format "gif": use dns, /]
+    ["copy png gif -o out", 2, /unknown format "gif": use cbor, dns, /]
   ])("%s fails with code %d", (args, status, message) =>
     expect(cli(cwd, args)).toMatchObject({ status, stderr: expect.stringMatching(message) })
   )
