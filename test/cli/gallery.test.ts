@@ -69,14 +69,17 @@ describe("recognising", () => {
       expect(formats[id].codec).toBe((await import(`../../examples/${id}/index.ts`))[main])
   })
 
-  it.each([Codec.lazy(Codec.bytes(1)), payload(1)])("compares the unread parts of values for npm start (%#)", (data) => {
-    const decode = Codec.decodeSync(Codec.array(Codec.struct({ data })))
-    expect(["0102", "0103", "01"].map((other) => sameContent(decode(hex("0102")), decode(hex(other))))).toEqual([
-      true,
-      false,
-      false
-    ])
-  })
+  it.each([Codec.lazy(Codec.bytes(1)), payload(1)])(
+    "compares the unread parts of values for npm start (%#)",
+    (data) => {
+      const decode = Codec.decodeSync(Codec.array(Codec.struct({ data })))
+      expect(["0102", "0103", "01"].map((other) => sameContent(decode(hex("0102")), decode(hex(other))))).toEqual([
+        true,
+        false,
+        false
+      ])
+    }
+  )
 })
 
 describe("the installed command", () => {
