@@ -75,7 +75,7 @@ const choosy =
   `sized roomy restArray restBytes restRegion tunnel tunnelByRef loop footer optionalAtEnd trailer searchedTrailer
   unclaimed line nextBit upTo peek view storedOffset arrayUntil terminated terminatedByValue rules refine charset
   paddedText openEnumeration sentinel sentinelOfAny oneOf unionOfUnion terminatedBySpecial sentinelOfSpecial
-  whenWithSpecial refineOfKeys constantOfSpecial endsAtLook restMap`.split(/\s+/)
+  whenWithSpecial refineOfKeys constantOfSpecial endsAtLook restMap oneOfByTest`.split(/\s+/)
 
 /** An encoder that refuses too much would pass all the rest. Only a length or an offset may be too large here. */
 const checkValid = (made, run, random, tally) => {

@@ -112,7 +112,7 @@ export const sourceOf = (value) => {
   if (ArrayBuffer.isView(value)) return `${value.constructor.name}.of(${value.join(", ")})`
   if (Option.isOption(value)) return value._tag === "Some" ? `Option.some(${sourceOf(value.value)})` : "Option.none()"
   if (isLazy(value)) return `{ get: () => (${sourceOf(value.get())}) }`
-  const members = Object.entries(value).map(([key, member]) => `${key}: ${sourceOf(member)}`)
+  const members = Object.entries(value).map(([key, member]) => `${key || '""'}: ${sourceOf(member)}`)
   const object = `{ ${members.join(", ")} }`
   if (isPlain(value)) return object
   if (value instanceof Entity) return `Object.assign(new Entity({ v: 0 }), ${object})`
