@@ -3,7 +3,8 @@ import { requireKept } from "./keys.js"
 import { between, byte, bytesOf, noNegativeZero } from "./leaves.js"
 import { around, extended, few, hidden, lengthCodec, listOf, part, record, steered } from "./parts.js"
 
-const ebml = "C.oneOf([1, 2, 3].map((n) => C.only([C.constant(C.uint(n), 1), C.uint(7 * n)])))"
+const ebml =
+  "C.oneOf([1, 2, 3].map((n) => C.only([C.constant(C.uint(n - 1), 0), C.constant(C.uint(1), 1), C.uint(7 * n)])))"
 
 /** A struct of `keepWidth`. Each of the numbers has seven bits in a byte. */
 const keepingWidth = (t, name, fields, numberOf) => {
