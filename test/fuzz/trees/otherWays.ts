@@ -69,7 +69,7 @@ const gist = ({ error, ...rest }) =>
 
 /** Each gets any bytes, and what they decode as. */
 export const waysToDecode = {
-  inspect: ({ Inspect }, codec, { bytes, read, mayBeLazy }, random) => {
+  inspect: ({ Inspect }, codec, { bytes, read, mayBeLazy, chooses }, random) => {
     const seen = outcomeOf(() => {
       const inspection = Inspect.inspect(codec, { limits, maxItems: random.pick([1, 100]) })(bytes)
       Inspect.toText(inspection)
@@ -78,6 +78,8 @@ export const waysToDecode = {
     })
     // It reads a lazy value at once, so of two faults it may meet the earlier.
     if (mayBeLazy && seen.error?.bitOffset < read.error?.bitOffset) return
+    // For the same reason another alternative may get furthest.
+    if (mayBeLazy && chooses && seen.error && read.error) return
     demand(same(seen, read), "the inspector agrees", { bytes, read, seen })
   },
   chunks: ({ Streams }, codec, { bytes }, random) => {

@@ -49,7 +49,12 @@ const dependsOnLayout =
 
 const checkDamage = (made, run, bytes, alsoTry) => {
   const decoded = run.decode(bytes)
-  alsoTry(waysToDecode, { bytes, read: decoded, mayBeLazy: made.used.has("lazy") })
+  alsoTry(waysToDecode, {
+    bytes,
+    read: decoded,
+    mayBeLazy: made.used.has("lazy"),
+    chooses: made.source.includes("C.oneOf")
+  })
   if (!succeeded(decoded)) return
   const again = run.reencode(bytes)
   if (!succeeded(again))

@@ -60,8 +60,8 @@ export const newPrinter = (tally) => {
 }
 
 /** Checks the tree of a seed on today's library, and returns the number of cases. */
-export const checkTree = (seed, tally = newTally()) => {
-  const found = tryTree((...args) => checkReadsBack(today, ...args), seed, tally)
+export const checkTree = (seed, tally = newTally(), release = "today") => {
+  const found = tryTree((...args) => checkReadsBack(today, ...args), seed, tally, { release })
   if (found !== undefined) throw new Error(found.report)
   return tally.counts.cases ?? 0
 }
