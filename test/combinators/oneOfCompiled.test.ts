@@ -140,6 +140,22 @@ it.each(engines)(
   }
 )
 
+it("a Ref sees a choice whose alternatives share a derived count", () => {
+  const Values = Codec.extend(struct({ n: Codec.derived(u8) }), ({ n }) => ({
+    all: oneOf([
+      Codec.only([magic([1]), array(Codec.float(16), n)]),
+      Codec.only([magic([2]), array(Codec.float(32), n)])
+    ])
+  }))
+  const Checked = Codec.extend(struct({ values: Values }), ({ values }) => ({
+    count: constant(
+      u8,
+      Codec.compute([values], ({ all }) => all.length)
+    )
+  }))
+  expectWire(Checked, { values: { all: [1.5] } }, "01 01 3e00 01")
+})
+
 it("a choice too wide for one function is compiled in parts", () => {
   let runs = 0
   const fields = (k) => Object.fromEntries(Array.from({ length: 10 }, (_, n) => [`f${k}_${n}`, u8]))

@@ -56,7 +56,7 @@ group("inspect", () => {
 group("toText", () => {
   it("folds a long array and marks the failure in it", () =>
     expect(toText(inspect(array(uint(16)))(new Uint8Array(201)), { maxItems: 1 }).split("\n")).toEqual([
-      "error: [100] at byte 200, bit 0: unexpected end: needs 16 bits, 8 left",
+      "error: [100] at byte 200, bit 0: unexpected end: needs 2 bytes, 1 left",
       "  offset      size    field",
       "       0         2    [0]: uint(16) = 0",
       "       2       198    … 99 more items",

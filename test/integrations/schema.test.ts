@@ -14,7 +14,7 @@ it("toSchema goes both ways, and its issues keep the path", () => {
   expect(Schema.decodeSync(schema)({ body: hex("0102") })).toEqual({ body: { x: 1, y: 2 } })
   expect(Schema.encodeSync(schema)({ body: { x: 1, y: 2 } })).toEqual({ body: hex("0102") })
   expect(issuesOf(Schema.decodeResult(schema)({ body: hex("01") }))).toMatchObject([
-    { path: ["body", "y"], message: "at byte 1, bit 0: unexpected end: needs 8 bits, 0 left" }
+    { path: ["body", "y"], message: "at byte 1, bit 0: unexpected end: needs 1 byte, 0 left" }
   ])
   expect(issuesOf(Schema.encodeResult(schema)({ body: { x: 256, y: 0 } }))).toMatchObject([
     { path: ["body", "x"], message: "256 does not fit in 8 bits (0 to 255)" }

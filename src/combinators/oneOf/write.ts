@@ -134,8 +134,11 @@ export const oneOfReadBack = (choice: Choice): ReadBack => {
     if (!mayTidy && !(mayAdjust ??= alternatives.some(adjusts))) return value
     // Writing tells which of several is used, but would write each level of a recursion once for each level above it.
     const trial = Trial.by(alternatives, run, true)
-    const takers = alternatives.filter((node) => lossOf(node, value, tryReadBack(node, value, trial)) < Infinity)
-    if (takers.length === 1) return readBack(takers[0], value, run)
+    const losses = alternatives.map((node) => lossOf(node, value, tryReadBack(node, value, trial)))
+    const takers = alternatives.filter((_, k) => losses[k] < Infinity)
+    // Nothing can be written while a field that it depends on has no value.
+    const isBlind = takers.some(({ free }) => free.some((cell) => cell.value === UNSET))
+    if (takers.length === 1 || isBlind) return readBack(alternatives[losses.indexOf(Math.min(...losses))], value, run)
     const k = chooseApart(choice, (choose ??= chooser(choice, interpreter)), value, run)
     return readBack(alternatives[k], value, run)
   }
