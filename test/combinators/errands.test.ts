@@ -314,3 +314,8 @@ describe("a target that compiled code reads in line", () => {
     expect(decodeError(codec, "ff00000000000008 07").tag).toBe("Overflow")
   })
 })
+
+it("a target holds a region with targets of its own", () => {
+  const Inner = lengthPrefixed(u8, pointer(u8, text))
+  expectWire(array(pointer(u8, Inner), 2), ["a", "bc"], "02 06 03016100 0401626300")
+})

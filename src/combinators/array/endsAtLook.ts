@@ -2,6 +2,7 @@ import { mistake } from "../../internal/failure/mistakes.js"
 import { show } from "../../internal/failure/show.js"
 import { itemReader } from "../../internal/parts/named.js"
 import { Node } from "../../internal/tree/Node.js"
+import type { Field } from "../../internal/tree/shape.js"
 import { emitItemsWrite, type Ending, writeItems } from "./Ending.js"
 
 const explain = (next: unknown, ends: unknown): string =>
@@ -40,7 +41,16 @@ export const endsAtLook = (item: Node, given: Node): Ending => {
       return g.read(item)
     },
     emitWrite: (g, value) => {
-      emitItemsWrite(g, item, value, (one) => (g.write(look, "false"), g.write(item, one)))
+      const fields = [look, item].map((node, key): Field => ({ key, node, derived: undefined, cells: [] }))
+      emitItemsWrite(g, item, value, (one) => {
+        // As in a struct, a look that the item's own bits settle is a comparison after them.
+        const before = look.kit.watch!(g, fields)
+        for (const [k, given] of ["false", one].entries()) {
+          before(k)
+          g.write(fields[k].node, given)
+        }
+        before(fields.length)
+      })
       g.write(look, "true")
     }
   }

@@ -81,11 +81,31 @@ const openTarget = (w: Writer, slot: Slot, place: number, start: number, from: n
   return at
 }
 
-/** `openTarget` and `closeTarget` in one, after a target that needs nothing of either. */
-const putTarget = (w: Writer, slot: Slot, place: number, start: number, end: number): void => {
-  const linker = linkerOf(w)
+/** `openTarget` and `closeTarget` in one, after a target that has been written at the end of the heap, up to `end`. */
+const putTarget = (w: Writer, slot: Slot, place: number, bytes: Uint8Array, end: number): void => {
+  const linker = w.linker as Linker
+  const { errands, heap } = linker
+  if (end > MAX_INDEX) throw new SlowDown([slot.shortcut])
+  const at = addTarget(w, linker, slot, place)
+  errands.numbers[at + STORED] = heap.used
+  errands.numbers[at + LENGTH] = end - heap.used
   w.high = 0
-  store(linker, slot, addTarget(w, linker, slot, place), w.bytes, start, end)
+  heap.used = end
+  if (bytes !== heap.bytes) heap.bytes = bytes
+}
+
+/** A region hides its pointers from what is around it, but their targets pass through the heap too. */
+const mayUseHeap = (node: Node): boolean =>
+  node.once(mayUseHeap, () => mayUseRegion(node) || node.opaque || (node.spec.children ?? []).some(mayUseHeap))
+
+/** A target that needs nothing of the writer but its array is written straight into the heap. */
+const emitIntoHeap = (g: WriteEmitter, inner: Node, slot: Slot, place: string, value: string): void => {
+  const [bytes, start, heap] = [g.value("u"), g.value("i"), g.value(`${g.apply(linkerOf, "w")}.heap`)]
+  g.line(`u = w.bytes = ${heap}.bytes; i = ${heap}.used; try {`)
+  inOwnBlock(g, () => withBoundsChecks(g, () => g.write(inner, value)))
+  emitToByte(g)
+  g.line(`${g.apply(putTarget, "w", g.constant(slot), place, "u", "i")} } finally { w.bytes = ${bytes} }`)
+  g.line(`u = ${bytes}; i = ${start}`)
 }
 
 /** Adds a target whose bytes are there already. */
@@ -188,19 +208,15 @@ export const emitErrand = (
   from = "-1"
 ): void => {
   g.flush()
-  const start = g.value("i")
   const enters = needsOwnPlace(inner)
-  const kind = g.constant(slot)
-  const opens = enters || slot.share || isSpecial(slot)
-  const at = opens ? g.value(g.apply(openTarget, "w", kind, place, start, from)) : undefined
-  const outer = enters ? g.value(g.apply(enterTarget, "w", at!)) : undefined
+  if (!enters && !mayUseHeap(inner) && !slot.share && !isSpecial(slot))
+    return emitIntoHeap(g, inner, slot, place, value)
+  const [start, kind] = [g.value("i"), g.constant(slot)]
+  const at = g.value(g.apply(openTarget, "w", kind, place, start, from))
+  const outer = enters ? g.value(g.apply(enterTarget, "w", at)) : undefined
   inOwnBlock(g, () => withBoundsChecks(g, () => g.write(inner, value)))
   emitToByte(g)
-  if (outer !== undefined) g.line(g.apply(leaveTarget, "w", kind, at!, outer))
-  g.attempt(
-    at === undefined
-      ? g.apply(putTarget, "w", kind, place, start, "i")
-      : g.apply(closeTarget, "w", kind, g.constant(inner), at, "i")
-  )
+  if (outer !== undefined) g.line(g.apply(leaveTarget, "w", kind, at, outer))
+  g.attempt(g.apply(closeTarget, "w", kind, g.constant(inner), at, "i"))
   g.line(`i = ${start}`)
 }

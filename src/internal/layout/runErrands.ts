@@ -75,12 +75,35 @@ const checkMixed = (w: Writer, { numbers, kinds }: Errands): boolean => {
   return takesRest
 }
 
+/** The usual case: the targets are stored in the order of their offsets, which all lie in the region's own data. */
+const appendInOne = (w: Writer, { numbers, kinds }: Errands, heap: Heap): boolean => {
+  const { floor, index } = w
+  const first = numbers[floor * STRIDE + STORED]
+  const last = w.errands * STRIDE
+  let next = first
+  for (let at = floor * STRIDE; at < last; at += STRIDE) {
+    if (numbers[at + STORED] !== next || numbers[at + LENGTH] < 0 || numbers[at + OWNER] >= floor) return false
+    next += numbers[at + LENGTH]
+  }
+  if (w.sealed >= 0 || index + next - first > MAX_INDEX) return false
+  w.room((next - first) * 8)
+  const { bytes } = w
+  const shift = index - anchorIndex(w) - first
+  for (let at = floor * STRIDE; at < last; at += STRIDE)
+    storeOffset(bytes, numbers[at + PLACE], kinds[numbers[at + KIND]] as Slot, numbers[at + STORED] + shift)
+  copyBytes(heap.bytes, first, next, bytes, index)
+  heap.used = Math.min(heap.used, first)
+  w.index += next - first
+  return true
+}
+
 /** Returns what `checkMixed` does. */
 const appendTargets = (w: Writer, errands: Errands, heap: Heap, fit: Region["fit"]): boolean => {
   const { isMixed, stretches } = errands
   if (isMixed && stretches) throw errands.slowDown(w)
   padToByte(w)
   if (stretches) stretch(w, errands, heap)
+  else if (!isMixed && !errands.hasGaps && !errands.hasOrders && appendInOne(w, errands, heap)) return false
   const start = w.index
   const end = isMixed ? placeMixed(w, errands, fit) : placeFloating(w, errands, start)
   // Which field takes the rest, and which target it would take in, is for the general way to say.
