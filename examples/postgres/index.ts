@@ -9,7 +9,7 @@ import { ConnectionClosed, LoginError, ServerError } from "./errors.js"
 import { Backend, backendWith, Frontend, Opening, SaslResponse, SaslStart, TlsAnswer } from "./messages.js"
 import { type Column, type Row, rowOf } from "./rows.js"
 import { scram } from "./scram.js"
-import { open, type Wire, type WireError } from "./wire.js"
+import { open, type Wire } from "./wire.js"
 
 export { Backend, ConnectionClosed, Frontend, LoginError, ServerError }
 
@@ -28,9 +28,12 @@ export interface Result {
   readonly command: string
 }
 
-const next = (wire: Wire, codec: typeof Backend) =>
-  Effect.flatMap(wire.reader.atEnd, (isClosed): Effect.Effect<Backend, WireError | ConnectionClosed> =>
-    isClosed ? Effect.fail(new ConnectionClosed()) : wire.reader.read(codec)
+/** A read that fails leaves its bytes, so the end comes next only if no message was cut short. */
+const next = ({ reader }: Wire, codec: typeof Backend) =>
+  Effect.catchTag(reader.read(codec), "DecodeError", (error) =>
+    Effect.flatMap(error.reason._tag === "UnexpectedEnd" ? reader.atEnd : Effect.succeed(false), (isClosed) =>
+      Effect.fail(isClosed ? new ConnectionClosed() : error)
+    )
   )
 
 const nextLoginStep = Effect.fnUntraced(function* (wire: Wire) {
@@ -77,21 +80,22 @@ export const connect = Effect.fnUntraced(function* (socket: Socket.Socket, optio
 
   const replies = Effect.gen(function* () {
     const results: Array<Result> = []
-    let [codec, columns, rows] = [Backend, [] as Array<Column>, [] as Array<Row>]
+    const anyReply = next(wire, Backend)
+    let [reply, columns, rows] = [anyReply, [] as Array<Column>, [] as Array<Row>]
     while (!isReady) {
-      const message = yield* next(wire, codec)
+      const message = yield* reply
       switch (message._tag) {
         case "DataRow":
           rows.push(message.row)
           break
         case "RowDescription":
           columns = message.columns
-          codec = backendWith(rowOf(columns))
+          reply = next(wire, backendWith(rowOf(columns)))
           break
         case "CommandComplete":
         case "EmptyQueryResponse":
           results.push({ columns, rows, command: "command" in message ? message.command : "" })
-          ;[codec, columns, rows] = [Backend, [], []]
+          ;[reply, columns, rows] = [anyReply, [], []]
           break
         case "ErrorResponse":
           return yield* ServerError.fromFields(message.fields)
