@@ -70,12 +70,29 @@ const settleWidths = (w: Writer, errands: Errands): number => {
   throw errands.slowDown(w)
 }
 
+/** The errands in each block, from its last to its first. A block's place is its owner's number beyond `floor`, plus one. */
+interface Blocks {
+  readonly last: Array<number>
+  readonly before: Array<number>
+}
+
+const blocksOf = ({ floor, errands: count }: Writer, { numbers }: Errands): Blocks => {
+  const [last, before]: Array<Array<number>> = [[-1], []]
+  for (let errand = floor; errand < count; errand++) {
+    const block = Math.max(numbers[errand * STRIDE + OWNER] - floor + 1, 0)
+    before.push(last[block])
+    last[block] = errand
+    last.push(-1)
+  }
+  return { last, before }
+}
+
 /** Moves the bytes of a block, which end at `end`, apart for its offsets. `shift` leads from its places to `bytes`. */
 const widen = (
   w: Writer,
   errands: Errands,
+  { last, before }: Blocks,
   owner: number,
-  last: number,
   bytes: Uint8Array,
   shift: number,
   end: number,
@@ -85,8 +102,8 @@ const widen = (
   let left = growth
   let stop = end
   let later = Infinity
-  for (let at = last * STRIDE; at >= w.floor * STRIDE && at > owner * STRIDE; at -= STRIDE) {
-    if (Math.max(numbers[at + OWNER], w.floor - 1) !== owner) continue
+  for (let errand = last[owner - w.floor + 1]; errand >= 0; errand = before[errand - w.floor]) {
+    const at = errand * STRIDE
     const place = numbers[at + PLACE] + shift
     // A derived field may lie before the offset of an earlier pointer.
     if (place > later) throw errands.slowDown(w)
@@ -103,15 +120,13 @@ const widen = (
   }
 }
 
-/** Stores a target anew if offsets in it have grown. Its errands follow its own. */
-const widenTarget = (w: Writer, errands: Errands, heap: Heap, owner: number): void => {
+/** Stores a target anew if offsets in it have grown. */
+const widenTarget = (w: Writer, errands: Errands, heap: Heap, blocks: Blocks, owner: number): void => {
   const { numbers, kinds } = errands
-  let last = owner
   let growth = 0
-  while (last + 1 < w.errands && numbers[(last + 1) * STRIDE + OWNER] >= owner) {
-    const at = ++last * STRIDE
-    const slot = kinds[numbers[at + KIND]] as Slot
-    if (numbers[at + OWNER] === owner && slot.write !== undefined) growth += numbers[at + WIDTH] - slot.bytes
+  for (let errand = blocks.last[owner - w.floor + 1]; errand >= 0; errand = blocks.before[errand - w.floor]) {
+    const slot = kinds[numbers[errand * STRIDE + KIND]] as Slot
+    if (slot.write !== undefined) growth += numbers[errand * STRIDE + WIDTH] - slot.bytes
   }
   if (growth === 0) return
   const at = owner * STRIDE
@@ -119,15 +134,16 @@ const widenTarget = (w: Writer, errands: Errands, heap: Heap, owner: number): vo
   const stored = heap.take(length + growth)
   copyBytes(heap.bytes, numbers[at + STORED], numbers[at + STORED] + length, heap.bytes, stored)
   numbers[at + STORED] = stored
-  widen(w, errands, owner, last, heap.bytes, stored - numbers[at + WRITTEN], stored + length, growth)
+  widen(w, errands, blocks, owner, heap.bytes, stored - numbers[at + WRITTEN], stored + length, growth)
 }
 
 /** Makes room for the offsets, in the region's own data and in its targets. */
 export const stretch = (w: Writer, errands: Errands, heap: Heap): void => {
   const growth = settleWidths(w, errands)
-  for (let owner = w.floor; owner < w.errands - 1; owner++) widenTarget(w, errands, heap, owner)
+  const blocks = blocksOf(w, errands)
+  for (let owner = w.floor; owner < w.errands - 1; owner++) widenTarget(w, errands, heap, blocks, owner)
   if (growth === 0) return
   w.room(growth * 8)
-  widen(w, errands, w.floor - 1, w.errands - 1, w.bytes, 0, w.index, growth)
+  widen(w, errands, blocks, w.floor - 1, w.bytes, 0, w.index, growth)
   w.index += growth
 }
