@@ -43,7 +43,7 @@ const headerFields = (checksum: Codec.Codec<void>) =>
     }))
   )
 
-export const Header = Codec.checksummed(headerFields, { sum: uint(16), algorithm: (data) => internetChecksum(data) })
+const Header = Codec.checksummed(headerFields, { sum: uint(16), algorithm: (data) => internetChecksum(data) })
 
 /** Gives the codec of a payload. A fragment has no `protocol`. `addresses` is the sum of their 16-bit words. */
 export type ByProtocol<A> = (protocol: Codec.Ref<number | undefined>, addresses: Codec.Ref<number>) => Codec.Codec<A>

@@ -73,7 +73,7 @@ export const peekNode = (
     defers: true,
     kit: watching,
     isVoid,
-    absorbs: ALTERS | RESHAPES | MAPS,
+    absorbs: ALTERS | MAPS | (given === undefined ? 0 : RESHAPES),
     readBack: given === undefined ? checkedAgainstBytes(valueOfChild(inner).readBack) : asItIs,
     reader: (engine) => {
       const read = inner.max < Infinity ? seeingReserved(engine.reader(inner)) : engine.reader(inner)

@@ -80,3 +80,15 @@ it("a compute sees the value of a oneOf without keys that hold undefined", () =>
   }))
   expectWire(PerKey, { by: { a: 7, b: undefined }, n: 9 }, "01 07 09", { by: { a: 7 }, n: 9 })
 })
+
+it.each([
+  ["view", (codec) => Codec.pointer(0, codec, { view: true })],
+  ["peek", Codec.peek]
+])("a callback sees the value of a %s without keys that hold undefined", (_, look) => {
+  const byte = Codec.uint(8)
+  const Summed = Codec.checksummed(Codec.struct({ x: look(Codec.struct({ a: byte })), a: byte }), {
+    sum: byte,
+    algorithm: (_bytes, { x }) => Object.keys(x).length
+  })
+  expectWire(Summed, { x: { a: 7, z: undefined }, a: 7 }, "07 01", { x: { a: 7 }, a: 7 })
+})

@@ -1,3 +1,4 @@
+import { sameValue } from "./compare.js"
 import type { WriteEmitter } from "./emitters.js"
 import type { Node, NodeSpec, ReadBack } from "./Node.js"
 import { isLate, type RefNode, UNSET } from "./refs.js"
@@ -78,10 +79,19 @@ export const emitIsItself = (g: WriteEmitter, node: Node, value: string): string
   return emitIsSame(g, back.layout, value, (field, item) => emitIsItself(g, field, item))
 }
 
-/** For a node whose writer checks the value against the bytes: it reads back as it is, unless `back` finds a misfit. */
+/** For a node whose writer checks the value against the bytes: it reads back as an equal one, or is refused later. */
 export const checkedAgainstBytes =
   (back: ReadBack): ReadBack =>
   (value, run) => {
-    const seen = run.trial && back(value, run)
-    return isMisfit(seen) ? seen : value
+    if (run.trial !== undefined) {
+      const seen = back(value, run)
+      return isMisfit(seen) ? seen : value
+    }
+    // No writer has looked at it yet, so it may be anything.
+    try {
+      const seen = back(value, run)
+      return sameValue(seen, value) ? seen : value
+    } catch {
+      return value
+    }
   }

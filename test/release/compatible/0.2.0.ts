@@ -33,6 +33,26 @@ export const exceptions = [
   },
   undocumentedExports,
   {
+    tests: [
+      "an edit of an offset moves its target",
+      "an edit inside a target is written",
+      "an edit under an unread instance shows through it",
+      "an edit keeps unread bytes with encodeOver, unless they would move",
+      ...[
+        "a switch, with tags, raw bytes and no case",
+        "an instance that a field needs, and a gap",
+        "xor, rotation and zlib"
+      ].flatMap((name) => [
+        `${name} is read and written, from TypeScript and from JavaScript`,
+        `${name} works in a region at any bit offset`
+      ]),
+      "prints a type that needs nothing else as a plain struct, with its docs and licence"
+    ],
+    because:
+      "corrected: a module that is imported today keeps the bytes that no field reads, where 0.2.0's wrote zeros",
+    newModulesOnly: true
+  },
+  {
     tests: ["every file is in a room", "imports, of types too, point one way, and only the command line uses Node"],
     because: "folders: test/rooms.test.ts checks today's"
   }

@@ -12,12 +12,14 @@ const describe = ({ file, name, message }) => `${file}: ${name}\n  ${message.spl
  * - `preparations` are edits without which a test file cannot load, or would test the wrong thing.
  * - `regenerated` are test files that run once more, on modules that the release's own generators write.
  * - Each of the `tests` of an exception must fail as it was released. With its `edits`, which say what holds instead,
- *   it must then pass. `because` starts with the kind: exports, folders, wording, lifted or corrected.
+ *   it must then pass. `because` starts with the kind: exports, folders, wording, lifted or corrected. With
+ *   `newModulesOnly`, it must still pass on modules that the release's own generators write.
  */
 export const checkRelease = (version, { preparations, regenerated, exceptions }, only) => {
   const cwd = checkOutUpgraded(version)
   const problems = []
-  const exceptionFor = ({ name }) => exceptions.find(({ tests }) => tests.includes(name))
+  const exceptionFor = ({ name, file }) =>
+    exceptions.find(({ tests, newModulesOnly }) => tests.includes(name) && !(newModulesOnly && file.startsWith(TWIN)))
   const edit = ([file, from, to]) => {
     for (const path of new Set([file, file.replace(/^test\//, `${TWIN}/`)].map((name) => join(cwd, name)))) {
       if (path !== join(cwd, file) && !existsSync(path)) continue
