@@ -69,6 +69,7 @@ export const when: {
   // Only objects and NaN can be the same value without being identical.
   const emitDiffers = (g: Emitter, value: string, wanted = emitUsual(g)): string =>
     `(${value} !== ${wanted} && ((typeof ${value} !== "object" && ${value} === ${value}) || !${g.apply(same, value, wanted)}))`
+  const isUsual = (value: unknown): boolean => (fallback === undefined || isKnown(fallback)) && !differs(value)
   const isDerived = condition.kind === "Cell" && condition.derived
   if (isDerived) Object.assign(condition, { idle: false, isCondition: true })
   return define({
@@ -80,11 +81,10 @@ export const when: {
     measure: isDerived ? { ref: condition, of: differs, needs: fallback, emit: emitDiffers } : undefined,
     isVoid: inner.isVoid,
     readBack: (value, run) => {
-      const isUsual = (): boolean => (fallback === undefined || isKnown(fallback)) && !differs(value)
-      if (run.trial?.flags.includes(condition) && !isUsual()) (condition as Cell).value = true
-      if (isKnown(condition) ? condition.get() : !isUsual()) return readBack(inner, value, run)
+      if (run.trial?.flags.includes(condition) && !isUsual(value)) (condition as Cell).value = true
+      if (isKnown(condition) ? condition.get() : !isUsual(value)) return readBack(inner, value, run)
       if (fallback !== undefined && !isKnown(fallback)) return value
-      return run.trial === undefined || isUsual() ? usual() : WRONG_INSIDE
+      return run.trial === undefined || isUsual(value) ? usual() : WRONG_INSIDE
     },
     reader: (engine) => {
       const read = engine.reader(inner)

@@ -220,3 +220,20 @@ describe("a union of schemas", () => {
   })
   it("still hands it its own", () => expect(Schema.encodeSync(Either)("on")).toEqual(hex("80")))
 })
+
+describe("with either engine", () => {
+  it.each([true, false])("names the first of two faults, one of them in a look (compile: %s)", (compile) => {
+    const marked = struct({ b: Codec.upTo({ lookahead: 1, isMarker: (next) => next === 10 }, Codec.string()), n: u8 })
+    const choice = oneOf([Codec.refine(A, (v) => "a" in v, "no a"), Codec.refine(marked, (v) => "b" in v, "no b")])
+    const encode = Codec.encodeSync(pointer(uint(16), Codec.lengthPrefixed(uint(16), choice)), { compile })
+    expect(() => encode({ b: "cc", n: 1 })).toThrow("b: no marker follows the content")
+  })
+
+  it.each([true, false])("makes no copy of arrays that a transform gives back unchanged (compile: %s)", (compile) => {
+    const reversed = transform(array(u8, 2), { decode: (v) => v.toReversed(), encode: (v) => v.toReversed() })
+    const [rows, seen] = [[[1, 2]], []]
+    const codec = Codec.refine(array(reversed, 1), (value) => seen.push(value) > 0, "never")
+    expect(toHex(Codec.encodeSync(codec, { compile })(rows))).toBe(toHex(hex("02 01")))
+    expect(seen.at(-1)[0]).toBe(rows[0])
+  })
+})

@@ -142,7 +142,9 @@ export class Linker implements Links {
   ): boolean {
     // Shortcuts take no numbers, so a failure's field is found only without them.
     // A guess excuses a failure only in a field whose positions are the general way's.
-    const isOpen = thrown instanceof SlowDown || isBlamed(thrown) || (isFailure(thrown) && this.guesses !== undefined)
+    // The check that a look stands for may fail before the failure that was met.
+    const mayDiffer = this.guesses !== undefined || this.errands.hasLooks
+    const isOpen = thrown instanceof SlowDown || isBlamed(thrown) || (isFailure(thrown) && mayDiffer)
     if (redo === undefined || !isOpen) {
       const trapAt = (fresh: Writer, trap: number, trapped: Failure): void =>
         void Object.assign(linkerOf(fresh), { trap, trapped, refer: this.refer, guesses: this.guesses?.again() })

@@ -17,6 +17,14 @@ const unwrap = (output: unknown): unknown => {
   throw rejection(result.failure)
 }
 
+/** `value` where `seen` is a copy of that array, so that what holds thousands of them is not copied to read it back. */
+const unlessCopy = (seen: unknown, value: unknown): unknown => {
+  if (!Array.isArray(seen) || !Array.isArray(value) || seen.length !== value.length) return seen
+  if (Object.getPrototypeOf(seen) !== Object.getPrototypeOf(value)) return seen
+  for (let k = 0; k < seen.length; k++) if (!Object.is(seen[k], value[k])) return seen
+  return value
+}
+
 /** Maps a node's value both ways. With `fallible`, both functions return a `Result`. */
 export const mappedNode = (
   label: string,
@@ -38,7 +46,7 @@ export const mappedNode = (
       return decodeBack(inner, stored, forMadeValue(run), (seen) => (surelySame(stored, seen) ? value : decoded(seen)))
     }
     const known = mappings?.in(run)
-    if (!known?.has(value)) return decodeBack(inner, encoded(value), forMadeValue(run), decoded)
+    if (!known?.has(value)) return unlessCopy(decodeBack(inner, encoded(value), forMadeValue(run), decoded), value)
     return recalled(node, value, run, () => decodeBack(inner, known.get(value), forMadeValue(run), decoded))
   }
   const requireDecodable = (stored: unknown, run: Run | undefined): void => {
