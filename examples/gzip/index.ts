@@ -35,9 +35,13 @@ const CheckedHeader = Codec.checksummed(Header, {
   name: "crc"
 })
 
+/** Tokens take several times the memory of their data, so those of a larger member are let go. */
+const MOST_KEPT = 2 ** 22
+
 const Data = Codec.transformOrFail(Blocks, {
-  decode: (blocks) => Result.map(inflate(blocks), (data) => ({ blocks, data })),
-  encode: ({ blocks }) => Result.succeed(blocks)
+  decode: (blocks) =>
+    Result.map(inflate(blocks), (data) => ({ blocks: data.length > MOST_KEPT ? undefined : blocks, data })),
+  encode: ({ blocks, data }) => Result.succeed(blocks ?? compress(data))
 })
 
 /** Whether bytes follow that do not start another member. gzip passes over them with a warning. */
@@ -64,7 +68,7 @@ const MemberFields = Codec.struct({
 type Member = Pick<typeof MemberFields.Type, "header" | "zeros"> & {
   data: Uint8Array
   /** How `data` was compressed. Where they are left out, or hold other data, it is compressed anew. */
-  blocks?: Array<Block>
+  blocks?: Array<Block> | undefined
   trailer?: Uint8Array | undefined
 }
 
