@@ -4,6 +4,7 @@ import * as Codec from "effect-bitcodec"
 import { Cbor, Simple, Tag } from "../../examples/cbor/index.js"
 import { randomFrom } from "../fuzz/random.js"
 import { decodeError, encodeError, engines, expectWire, hex } from "../support/check.js"
+import { nestedValues } from "../support/nestedValues.js"
 
 const upTo25 = Array.from({ length: 25 }, (_, k) => k + 1)
 const upTo25Hex = "0102030405060708090a0b0c0d0e0f101112131415161718181819"
@@ -146,14 +147,7 @@ describe("cborg writes the same bytes", () => {
   )("for %s on both sides of each boundary", (_, values) => values.forEach(expectAgreement))
 
   it("for nested values", () => {
-    const random = randomFrom(7)
-    const leaves = [() => null, () => random.int(-70_000, 70_000), () => "é".repeat(random.int(0, 20)), () => 0.3]
-    const valueOf = (depth) => {
-      if (depth === 0 || random.int(0, 3) === 0) return leaves[random.int(0, 3)]()
-      const items = random.list(random.int(0, 4), () => valueOf(depth - 1))
-      return random.int(0, 1) ? items : Object.fromEntries(items.map((item, k) => [`k${k}`, item]))
-    }
-    for (let k = 0; k < 100; k++) expectAgreement(valueOf(5))
+    for (const value of nestedValues()) expectAgreement(value)
   })
 })
 

@@ -2,8 +2,8 @@ import { describe, expect, it } from "@effect/vitest"
 import { decode, encode, ExtData } from "@msgpack/msgpack"
 import * as Codec from "effect-bitcodec"
 import { Extension, MessagePack } from "../../examples/messagepack/index.js"
-import { randomFrom } from "../fuzz/random.js"
 import { decodeError, encodeError, engines, expectWire, hex, wires } from "../support/check.js"
+import { nestedValues } from "../support/nestedValues.js"
 
 const around = (edges) => edges.flatMap((edge) => [edge - 1, edge])
 const objectOf = (count) => Object.fromEntries(Array.from({ length: count }, (_, k) => [`k${k}`, k]))
@@ -38,14 +38,7 @@ describe("@msgpack/msgpack writes the same bytes, on both sides of each boundary
   })
 
   it("nested values", () => {
-    const random = randomFrom(7)
-    const leaves = [() => null, () => random.int(-70_000, 70_000), () => "é".repeat(random.int(0, 20)), () => 0.3]
-    const valueOf = (depth) => {
-      if (depth === 0 || random.int(0, 3) === 0) return leaves[random.int(0, 3)]()
-      const items = random.list(random.int(0, 4), () => valueOf(depth - 1))
-      return random.int(0, 1) ? items : Object.fromEntries(items.map((item, k) => [`k${k}`, item]))
-    }
-    for (let k = 0; k < 100; k++) expectAgreement(valueOf(5))
+    for (const value of nestedValues()) expectAgreement(value)
   })
 })
 
